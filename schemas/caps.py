@@ -1,0 +1,24 @@
+"""The sizes beyond which a request is refused."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Caps:
+    """Each field is also a setting: `max_transfers` is `LASTLINK_MAX_TRANSFERS`."""
+
+    max_body_bytes: int = 32 * 2**20
+    max_nesting: int = 32
+    max_metadata_bytes: int = 64 * 2**10
+    max_directions: int = 5_000
+    max_stops: int = 500_000
+    max_transfers: int = 200_000
+    max_time_limit_s: int = 3_600
+    max_shift_window_s: int = 6 * 3_600
+    max_population: int = 10_000
+    max_genes: int = 20_000_000
+    max_unpacked_bytes: int = 2 * 2**30
+
+    def refusal(self, cap: str, problem: str) -> str:
+        """Say what is too large, and which setting decides that."""
+        return f"{problem}; the limit is {getattr(self, cap):,} (LASTLINK_{cap.upper()})."

@@ -1,0 +1,111 @@
+"""A solve's result, as frozen values. Times are seconds since the service day began."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from schemas.request import Algorithm, Model
+
+
+class StopReason(StrEnum):
+    OPTIMAL = "optimal"
+    TIME_LIMIT = "time_limit"
+    GENERATIONS = "generations"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    connected: float
+    upper_bound: float
+    seconds: float
+    generation: int
+
+
+@dataclass(frozen=True, slots=True)
+class Passengers:
+    total: float
+    connected: float
+    upper_bound: float
+    current: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TransferOutcome:
+    station: str
+    from_line: str
+    from_direction: str
+    to_station: str
+    to_line: str
+    to_direction: str
+    passengers: float
+    walk_s: int
+    required: bool
+    connected: bool
+    slack_s: int | None = None
+    connected_now: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class OrderedCall:
+    line: str
+    direction: str
+    station: str
+    call: int
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedStop:
+    station: str
+    arrival: int
+    departure: int
+    shift_s: int
+    hold_s: int
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedTrain:
+    line: str
+    direction: str
+    shift_s: int
+    max_shift_s: int
+    hold_s: int
+    stops: tuple[PlannedStop, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Changes:
+    trains_moved: int
+    max_shift_s: int
+    total_shift_s: int
+    gained: tuple[int, ...]
+    lost: tuple[int, ...]
+    passengers_gained: float
+    passengers_lost: float
+
+
+@dataclass(frozen=True, slots=True)
+class ConvergencePoint:
+    seconds: float
+    generation: int
+    best: float
+    upper_bound: float
+    mean: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    model: Model
+    algorithm: Algorithm
+    seed: int
+    seconds: float
+    passengers: Passengers
+    optimal: bool
+    stop_reason: StopReason
+    transfers: tuple[TransferOutcome, ...]
+    convergence: tuple[ConvergencePoint, ...]
+    warnings: tuple[str, ...]
+    name: str | None = None
+    order: tuple[OrderedCall, ...] | None = None
+    chromosome: tuple[int, ...] | None = None
+    timetable: tuple[PlannedTrain, ...] | None = None
+    changes: Changes | None = None

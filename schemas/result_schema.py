@@ -1,0 +1,162 @@
+"""The result as JSON, and back."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from marshmallow import EXCLUDE, Schema, fields, post_dump, post_load
+
+from schemas import result
+from schemas.fields import ResultTime
+from schemas.request import Algorithm, Model
+
+
+def about(description: str, *, required: bool = True, **openapi: Any) -> dict[str, Any]:
+    """The keyword arguments that document a field of a reply."""
+    return {"required": required, "metadata": {"description": description, **openapi}}
+
+
+class Count(fields.Float):
+    """Passengers, written without a fraction when they have none."""
+
+    def _serialize(self, value: float | None, *_: Any, **__: Any) -> Any:
+        return int(value) if value is not None and value == int(value) else value
+
+
+class ValueSchema(Schema):
+    """Loads into the frozen `value_type`, and leaves out the fields that do not apply."""
+
+    value_type: ClassVar[Callable[..., Any]]
+
+    class Meta:
+        unknown = EXCLUDE
+
+    @post_load
+    def _freeze(self, data: dict[str, Any], **_: Any) -> Any:
+        frozen = {
+            key: tuple(each) if isinstance(each, list) else each for key, each in data.items()
+        }
+        return type(self).value_type(**frozen)
+
+    @post_dump
+    def _drop_absent(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
+        return {key: value for key, value in data.items() if value is not None}
+
+
+class ProgressSchema(ValueSchema):
+    value_type = result.Progress
+    connected = Count(**about("Passengers in the best plan so far."))
+    upper_bound = Count(**about("No plan connects more."))
+    seconds = fields.Float(**about("Solving time so far."))
+    generation = fields.Integer(**about("Generations so far."))
+
+
+class PassengersSchema(ValueSchema):
+    value_type = result.Passengers
+    total = Count(**about("On all transfers."))
+    connected = Count(**about("On the transfers that the plan makes."))
+    upper_bound = Count(**about("Proven: no plan connects more."))
+    current = Count(**about("With times: connected by today's timetable.", required=False))
+
+
+class TransferOutcomeSchema(ValueSchema):
+    value_type = result.TransferOutcome
+    station = fields.String(required=True)
+    from_line = fields.String(required=True)
+    from_direction = fields.String(required=True)
+    to_station = fields.String(required=True)
+    to_line = fields.String(required=True)
+    to_direction = fields.String(required=True)
+    passengers = Count(required=True)
+    walk_s = fields.Integer(required=True)
+    required = fields.Boolean(required=True)
+    connected = fields.Boolean(**about("The plan makes this transfer."))
+    slack_s = fields.Integer(**about("With times: departure - arrival - walk.", required=False))
+    connected_now = fields.Boolean(**about("With times: it connects today.", required=False))
+
+
+class OrderedCallSchema(ValueSchema):
+    value_type = result.OrderedCall
+    line = fields.String(required=True)
+    direction = fields.String(required=True)
+    station = fields.String(required=True)
+    call = fields.Integer(**about("Counts the direction's stops from 0."))
+
+
+class PlannedStopSchema(ValueSchema):
+    value_type = result.PlannedStop
+    station = fields.String(required=True)
+    arrival = ResultTime(**about("HH:MM:SS, with hours past 24.", type="string"))
+    departure = ResultTime(**about("HH:MM:SS, with hours past 24.", type="string"))
+    shift_s = fields.Integer(**about("The departure against today's; negative is earlier."))
+    hold_s = fields.Integer(**about("How much longer than today the train stands here."))
+
+
+class PlannedTrainSchema(ValueSchema):
+    value_type = result.PlannedTrain
+    line = fields.String(required=True)
+    direction = fields.String(required=True)
+    shift_s = fields.Integer(**about("The first departure against today's; negative is earlier."))
+    max_shift_s = fields.Integer(**about("The furthest that any time moves, either way."))
+    hold_s = fields.Integer(**about("The holds at all stops together."))
+    stops = fields.List(fields.Nested(PlannedStopSchema), required=True)
+
+
+class ChangesSchema(ValueSchema):
+    value_type = result.Changes
+    trains_moved = fields.Integer(**about("Trains with any time changed."))
+    max_shift_s = fields.Integer(**about("The largest of the trains' max_shift_s."))
+    total_shift_s = fields.Integer(**about("The sum of the trains' max_shift_s."))
+    gained = fields.List(fields.Integer(), **about("Rows of transfers: missed today, now made."))
+    lost = fields.List(fields.Integer(), **about("Rows of transfers: made today, now missed."))
+    passengers_gained = Count(required=True)
+    passengers_lost = Count(required=True)
+
+
+class ConvergencePointSchema(ValueSchema):
+    value_type = result.ConvergencePoint
+    seconds = fields.Float(required=True)
+    generation = fields.Integer(required=True)
+    best = Count(**about("Passengers in the best plan so far."))
+    upper_bound = Count(**about("The bound at that moment."))
+    mean = Count(**about("The population's mean, once there is one.", required=False))
+
+
+class ResultSchema(ValueSchema):
+    value_type = result.Result
+    name = fields.String(**about("The request's name.", required=False))
+    model = fields.Enum(Model, by_value=True, required=True)
+    algorithm = fields.Enum(Algorithm, by_value=True, required=True)
+    seed = fields.Integer(required=True)
+    seconds = fields.Float(**about("Wall time of the solve."))
+    passengers = fields.Nested(PassengersSchema, required=True)
+    optimal = fields.Boolean(**about("True exactly when upper_bound equals connected."))
+    stop_reason = fields.Enum(result.StopReason, by_value=True, required=True)
+    warnings = fields.List(fields.String(), required=True)
+    changes = fields.Nested(ChangesSchema, **about("With times: against today.", required=False))
+    transfers = fields.List(
+        fields.Nested(TransferOutcomeSchema), **about("The request's rows, in their order.")
+    )
+    order = fields.List(
+        fields.Nested(OrderedCallSchema),
+        **about("Scheme: the calls that have a transfer, first to last.", required=False),
+    )
+    chromosome = fields.List(
+        fields.Integer(),
+        **about("Scheme: the order as the request's directions, from 1.", required=False),
+    )
+    timetable = fields.List(
+        fields.Nested(PlannedTrainSchema), **about("With times: every train.", required=False)
+    )
+    convergence = fields.List(
+        fields.Nested(ConvergencePointSchema), **about("1,000 points at most.")
+    )
+
+
+def dump_result(value: result.Result) -> dict[str, Any]:
+    document: dict[str, Any] = ResultSchema().dump(value)
+    return document
+
+
+def load_result(document: dict[str, Any]) -> result.Result:
+    value: result.Result = ResultSchema().load(document)
+    return value

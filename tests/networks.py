@@ -1,0 +1,78 @@
+"""Small request documents for tests."""
+
+from itertools import permutations
+from random import Random
+
+from schemas.clock import format_time
+
+
+def transfer(station, feeder, receiver, passengers=1, **more):
+    """`feeder` and `receiver` are written "line direction"."""
+    (from_line, from_direction), (to_line, to_direction) = feeder.split(), receiver.split()
+    return {
+        "station": station,
+        "from_line": from_line,
+        "from_direction": from_direction,
+        "to_line": to_line,
+        "to_direction": to_direction,
+        "passengers": passengers,
+        **more,
+    }
+
+
+def timed_line(line, direction, *stops, **more):
+    """Each stop is (station, time) or (station, arrival, departure)."""
+    written = [{"station": at, "arrival": times[0], "departure": times[-1]} for at, *times in stops]
+    return {"id": line, "directions": [{"id": direction, "stops": written, **more}]}
+
+
+def two_lines(**options):
+    """Today Blue leaves Cross 210 s too early for Red's 120 riders."""
+    red = [("Mill", "23:00"), ("Cross", "23:10", "23:10:30"), ("Port", "23:20")]
+    blue = [("Park", "23:01"), ("Cross", "23:09"), ("Hill", "23:25")]
+    return {
+        "name": "Two lines",
+        "lines": [timed_line("Red", "east", *red), timed_line("Blue", "north", *blue)],
+        "transfers": [transfer("Cross", "Red east", "Blue north", 120, walk_s=150)],
+        "options": options,
+    }
+
+
+def random_network(seed, *, trains=4, stops=4, stations="abcde", step_s=60):
+    """Loops, three-line stations, repeated rows, fractions and required rows all occur.
+
+    Times are multiples of `step_s`, and limits at most three such steps.
+    """
+    dice = Random(seed)
+    lines, calls = [], []
+    for line in range(trains):
+        clock, timed = 23 * 3600 + step_s * dice.randint(0, 3), []
+        for station in dice.choices(stations, k=dice.randint(1, stops)):
+            arrival = clock + step_s * dice.randint(0, 2)
+            clock = arrival + step_s * dice.randint(0, 1)
+            timed.append((station, format_time(arrival), format_time(clock)))
+            calls.append((station, f"L{line} on"))
+        limits = {
+            "max_advance_s": step_s * dice.choice([0, 0, 1]),
+            "max_delay_s": step_s * dice.randint(0, 2),
+            "max_hold_s": step_s * dice.choice([0, 0, 1]),
+        }
+        lines.append(timed_line(f"L{line}", "on", *timed, limits=limits))
+    flow = dice.choice(
+        [lambda: dice.randint(0, 30), lambda: dice.randint(0, 300) / 100, lambda: dice.random() * 9]
+    )
+    required_share = dice.choice([0, 0, 0.1, 0.3])
+    rows = [
+        transfer(
+            station,
+            feeder,
+            receiver,
+            flow(),
+            to_station=to_station,
+            walk_s=step_s * dice.randint(0, 1),
+            required=dice.random() < required_share,
+        )
+        for (station, feeder), (to_station, receiver) in permutations(calls, 2)
+        if feeder != receiver and dice.random() < (0.8 if station == to_station else 0.08)
+    ]
+    return {"lines": lines, "transfers": rows, "options": {}}
