@@ -1,0 +1,1 @@
+"""The scheme model: an order of calls."""

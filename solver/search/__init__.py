@@ -1,0 +1,1 @@
+"""The memetic genetic algorithm that both models share."""

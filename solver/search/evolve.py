@@ -1,0 +1,60 @@
+"""The evolutionary loop.
+
+A small population converges quickly. When it has, a new one is founded with longer local
+searches, so a short solve and a long one both spend their time well. Nothing here reads the
+clock: the same seed gives the same generations, on any number of threads.
+"""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from functools import partial
+from itertools import count, islice
+from math import sqrt
+from statistics import fmean
+
+from numpy.random import SeedSequence
+
+from solver.search.breeder import Breeder, Individual
+from solver.standing import Standing
+
+POPULATION = 8
+FIRST_SWEEPS = 20
+MOST_SWEEPS = 10_000
+PATIENCE = 3
+MOST_GENERATIONS = 30
+
+
+def evolve(standing: Standing, seed: int, generations: int | None, threads: Executor) -> None:
+    breeder = Breeder(standing.problem, standing.halt)
+    populations = _populations(breeder, SeedSequence(seed), threads)
+    best = breeder.rate(standing.plan)
+    for generation, population in enumerate(islice(populations, generations), 1):
+        for individual in population:
+            best = breeder.combine(best, individual)
+        standing.offer(best.plan)
+        standing.end_generation(generation, fmean(each.gain for each in population))
+        if standing.stopped.is_set():
+            return
+
+
+def _populations(
+    breeder: Breeder, seeds: SeedSequence, threads: Executor
+) -> Iterator[list[Individual]]:
+    for era in count():
+        sweeps = min(FIRST_SWEEPS << era, MOST_SWEEPS)
+        population = list(threads.map(partial(breeder.found, sweeps), seeds.spawn(POPULATION)))
+        yield population
+        idle = 0
+        for _ in range(MOST_GENERATIONS):
+            # A child competes with its own mother only, which keeps the population varied.
+            breed = partial(breeder.breed, int(8 * sqrt(sweeps)), population)
+            children = list(threads.map(breed, population, seeds.spawn(POPULATION)))
+            idle = 0 if _total(children) > _total(population) else idle + 1
+            population = children
+            yield population
+            if idle == PATIENCE:
+                break
+
+
+def _total(population: list[Individual]) -> int:
+    return sum(individual.gain for individual in population)

@@ -1,0 +1,138 @@
+"""Request in, result out."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.request import Algorithm, Model, Options, Request
+from schemas.result import ConvergencePoint, Passengers, Progress, Result, StopReason
+from schemas.summary import request_warnings
+from solver.native.sandbox import Sandbox
+from solver.scheme.paper import run_paper
+from solver.scheme.planner import SchemePlanner
+from solver.search.evolve import evolve
+from solver.standing import Standing
+from solver.timetable.planner import TimetablePlanner
+from solver.weights import Weights, weigh
+
+Observer = Callable[[Progress], bool]
+"""Hears of progress about ten times a second, on the caller's thread. True cancels the solve."""
+
+Planner = SchemePlanner | TimetablePlanner
+
+_PROGRESS_EVERY_S = 0.1
+_MOST_POINTS = 1_000
+_SAME_PASSENGERS = 1e-6
+# Writing a plan out takes a few times as long as reading its request in.
+_WRITING_PER_READING = 3
+
+
+def solve(request: Request, observer: Observer = lambda _: False) -> Result:
+    """Call `warm_up` first, or the time limit pays for compiling."""
+    started, options = time.monotonic(), request.options
+    weights = weigh(np.array([row.passengers for row in request.transfers], np.float64))
+    kind = SchemePlanner if options.model is Model.SCHEME else TimetablePlanner
+    planner: Planner = kind(request, weights.units)
+    writing_s = min(_WRITING_PER_READING * (time.monotonic() - started), options.time_limit_s / 2)
+    deadline = started + options.time_limit_s - writing_s
+    standing = Standing(planner.problem, planner.first_plan, planner.first_bound, deadline)
+
+    def report() -> bool:
+        figures = weights.passengers(standing.gain), weights.passengers(standing.bound)
+        return observer(
+            Progress(*figures, round(time.monotonic() - started, 3), standing.generation)
+        )
+
+    proof_warnings = () if standing.stopped.is_set() else _race(planner, standing, options, report)
+    outcome = planner.outcome(standing.plan)
+    connected, total = outcome.connected, request.total_passengers
+    bound = min(total, weights.passengers(standing.bound))
+    optimal = standing.gain >= standing.bound or bound <= connected + _SAME_PASSENGERS
+    bound = connected if optimal else bound
+    seconds = round(time.monotonic() - started, 3)
+    last_point = ConvergencePoint(seconds, standing.generation, connected, bound, None)
+    return Result(
+        name=request.name,
+        model=options.model,
+        algorithm=options.algorithm,
+        seed=options.seed,
+        seconds=seconds,
+        passengers=Passengers(
+            total, connected, bound, request.current_passengers if request.timed else None
+        ),
+        optimal=optimal,
+        stop_reason=StopReason.OPTIMAL
+        if optimal
+        else standing.stop_reason or StopReason.TIME_LIMIT,
+        transfers=outcome.transfers,
+        order=outcome.order,
+        chromosome=outcome.chromosome,
+        timetable=outcome.timetable,
+        changes=outcome.changes,
+        convergence=_convergence(standing, weights, started, last_point),
+        warnings=request_warnings(request) + outcome.warnings + proof_warnings,
+    )
+
+
+def _race(
+    planner: Planner, standing: Standing, options: Options, report: Callable[[], bool]
+) -> tuple[str, ...]:
+    """Run the search and the proof side by side until either ends it; return any warnings."""
+    proving = options.algorithm is Algorithm.AUTO
+    with (
+        ThreadPoolExecutor(max(options.threads, 1 + proving)) as cores,
+        ThreadPoolExecutor(1) as conductor,
+        closing(Sandbox()) as sandbox,
+    ):
+        # The proof takes one of the search's threads, and gives it back if it can do no more.
+        proof = cores.submit(planner.prove, standing, sandbox) if proving else None
+        if options.algorithm is Algorithm.PAPER:
+            search = conductor.submit(run_paper, standing, options)
+        else:
+            search = conductor.submit(evolve, standing, options.seed, options.generations, cores)
+        search.add_done_callback(lambda _: standing.stop(StopReason.GENERATIONS))
+        try:
+            while not standing.stopped.wait(min(_PROGRESS_EVERY_S, standing.seconds_left)):
+                if report():
+                    standing.stop(StopReason.CANCELLED)
+                elif not standing.seconds_left:
+                    standing.stop(StopReason.TIME_LIMIT)
+        finally:
+            standing.stop(StopReason.CANCELLED)
+        warnings = _proof_warnings(proof)
+    search.result()
+    return warnings
+
+
+def _proof_warnings(proof: Future[None] | None) -> tuple[str, ...]:
+    failure = proof.exception() if proof and proof.done() else None
+    if failure is None:
+        return ()
+    return (f"The proof stopped early ({failure}). The plan and the bound so far still hold.",)
+
+
+def _convergence(
+    standing: Standing, weights: Weights, started: float, last: ConvergencePoint
+) -> tuple[ConvergencePoint, ...]:
+    """Thinned by keeping the improvements first, and ending on the result's own figures."""
+    history = standing.history
+    improved = np.diff([gain for _, _, gain, _, _ in history], prepend=-1) > 0
+    chosen: list[int] = []
+    for moments in (np.flatnonzero(improved), np.flatnonzero(~improved)):
+        room = min(len(moments), _MOST_POINTS - 1 - len(chosen))
+        chosen += moments[np.linspace(0, len(moments) - 1, room).astype(int)].tolist()
+    points = [
+        ConvergencePoint(
+            seconds=round(at - started, 3),
+            generation=generation,
+            best=min(weights.passengers(gain), last.best),
+            upper_bound=max(weights.passengers(bound), last.upper_bound),
+            mean=None if mean is None else min(round(weights.passengers(mean), 3), last.best),
+        )
+        for at, generation, gain, bound, mean in (history[moment] for moment in sorted(chosen))
+    ]
+    return (*points, replace(last, mean=points[-1].mean))

@@ -1,0 +1,1 @@
+"""The timetable model: a shift for every time, within the limits."""
