@@ -9,14 +9,19 @@ _PAPER_PARAMETERS = ("population", "crossover_rate", "theta", "mutation_start", 
 
 
 @dataclass(frozen=True, slots=True)
+class Demand:
+    total: float
+    current: float | None
+
+
+@dataclass(frozen=True, slots=True)
 class Summary:
     model: Model
     lines: int
     directions: int
     stations: int
     transfers: int
-    total: float
-    current: float | None
+    passengers: Demand
     warnings: tuple[str, ...]
 
 
@@ -27,8 +32,9 @@ def summarise(request: Request) -> Summary:
         directions=len(request.trains),
         stations=len({station for train in request.trains for station in train.stations}),
         transfers=len(request.transfers),
-        total=request.total_passengers,
-        current=request.current_passengers if request.timed else None,
+        passengers=Demand(
+            request.total_passengers, request.current_passengers if request.timed else None
+        ),
         warnings=request_warnings(request),
     )
 

@@ -62,7 +62,7 @@ def _loaded(program: LinearProgram, seconds: float) -> Any:
     kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
     model.integrality_ = [kinds[is_whole] for is_whole in program.is_whole.tolist()]
 
-    highs: Any = highspy.Highs()
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in (_OPTIONS | {"time_limit": seconds}).items():
         highs.setOptionValue(name, value)
     highs.passModel(model)

@@ -164,6 +164,6 @@ def test_the_summary_warns_of_what_is_allowed_but_odd():
     document = two_lines(theta=0.5)
     document["transfers"] *= 2
     summary = summarise(load_request(document))
-    assert (summary.total, summary.current, summary.stations) == (240, 0, 5)
+    assert (summary.passengers.total, summary.passengers.current, summary.stations) == (240, 0, 5)
     assert "more than one row" in summary.warnings[0]
     assert "theta" in summary.warnings[1]

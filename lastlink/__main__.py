@@ -1,0 +1,3 @@
+from lastlink.cli import main
+
+main(prog_name="lastlink")

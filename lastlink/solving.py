@@ -1,0 +1,53 @@
+"""`lastlink solve`: a solve in this process, with a progress bar."""
+
+import signal
+import sys
+from functools import partial
+
+import click
+
+from schemas.request import Request
+from schemas.result import Progress, Result
+from service.wording import number
+from solver.solve import solve
+from solver.warm import warm_up
+
+_COMPILING = "Compiling the solver. This happens once per install, and is not on the clock."
+_BAR_STEPS = 1_000
+
+
+def solve_with_progress(request: Request) -> Result:
+    """Ctrl-C ends the solve with its best plan so far."""
+    warm_up(partial(click.echo, _COMPILING, err=True))
+    interrupts: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    bar = click.progressbar(
+        iterable=None,
+        length=_BAR_STEPS,
+        file=sys.stderr,
+        hidden=not sys.stderr.isatty(),
+        show_eta=False,
+        show_percent=False,
+        item_show_func=_describe,
+        width=20,
+    )
+
+    def observe(progress: Progress) -> bool:
+        done = int(_BAR_STEPS * min(1, progress.seconds / request.options.time_limit_s))
+        bar.current_item = progress
+        bar.make_step(done - bar.pos)
+        bar.render_progress()
+        return bool(interrupts)
+
+    try:
+        with bar:
+            return solve(request, observe)
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _describe(progress: Progress | None) -> str:
+    if progress is None:
+        return ""
+    figures = f"{number(progress.connected)} connected, bound {number(progress.upper_bound)}"
+    return f"{progress.seconds:.1f} s  {figures}"

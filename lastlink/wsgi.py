@@ -1,0 +1,10 @@
+"""The application that gunicorn serves."""
+
+from lastlink.logs import log_as_json
+from lastlink.settings import read_settings
+from service.app import create_app
+from worker.store import Store
+
+log_as_json()
+_settings = read_settings()
+app = create_app(Store(_settings.queue), _settings.caps, _settings.api.api_keys)

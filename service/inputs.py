@@ -1,0 +1,20 @@
+"""Getting a request ready, without queueing anything."""
+
+from flask_smorest import Blueprint
+
+from schemas.summary import Summary, summarise
+from service.bodies import REQUEST_BODY, read_request
+from service.problems import may_refuse
+from service.replies import SummarySchema
+
+blueprint = Blueprint("requests", __name__, url_prefix="/v1", description="Preparing a request.")
+
+
+@blueprint.route("/validate", methods=["POST"])
+@may_refuse(400, 401, 403, 413, 422)
+@blueprint.doc(requestBody=REQUEST_BODY)
+@blueprint.response(200, SummarySchema)
+def validate() -> Summary:
+    """Check a request as a submit would, and describe it."""
+    _, request = read_request()
+    return summarise(request)

@@ -1,0 +1,85 @@
+"""Health, readiness and metrics."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+from flask import Response
+from flask_smorest import Blueprint
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    HistogramMetricFamily,
+    Metric,
+)
+from prometheus_client.registry import Collector
+from werkzeug.exceptions import ServiceUnavailable
+
+from service.backend import backend
+from service.problems import may_refuse
+from service.replies import HealthSchema
+from worker.job import Status
+from worker.store import SOLVE_BUCKETS_S
+
+blueprint = Blueprint("operations", __name__, description="For monitors. These need no key.")
+
+
+@blueprint.route("/healthz")
+@blueprint.doc(security=[])
+@blueprint.response(200, HealthSchema)
+def health() -> dict[str, str]:
+    """The API process is alive."""
+    return {"status": "ok"}
+
+
+@blueprint.route("/readyz")
+@may_refuse(503)
+@blueprint.doc(security=[])
+@blueprint.response(200, HealthSchema)
+def readiness() -> dict[str, str | int]:
+    """Redis answers and a worker is alive."""
+    workers = backend().store.census().workers
+    if not workers:
+        raise ServiceUnavailable("No worker is alive. Jobs are accepted, and wait for one.")
+    return {"status": "ready", "workers": workers}
+
+
+@blueprint.route("/metrics")
+@may_refuse(503)
+@blueprint.doc(security=[])
+@blueprint.response(200, {"type": "string"}, content_type="text/plain")
+def metrics() -> Response:
+    """Prometheus metrics for the whole service."""
+    return Response(generate_latest(_FromRedis()), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+
+class _FromRedis(Collector):
+    """The figures live in Redis, so every API process on every machine gives the same ones."""
+
+    def collect(self) -> Iterator[Metric]:
+        census = backend().store.census()
+        for name, meaning, value in (
+            ("queue_depth", "Jobs that wait for a worker.", census.queued),
+            ("oldest_queued_job_age_seconds", "Since it was submitted.", census.oldest_queued_s),
+            ("jobs_running", "Jobs that a worker holds.", census.running),
+            ("workers", "Workers heard from within the lease.", census.workers),
+        ):
+            yield GaugeMetricFamily(f"lastlink_{name}", meaning, value)
+        for name, meaning, count in (
+            ("jobs_submitted", "Jobs accepted.", "submitted"),
+            ("lost_attempts", "Attempts whose worker vanished.", "lost_attempts"),
+        ):
+            yield CounterMetricFamily(f"lastlink_{name}", meaning, census.counts.get(count, 0))
+        ended = CounterMetricFamily("lastlink_jobs_finished", "Jobs ended.", labels=["outcome"])
+        for status in Status:
+            if status.is_final:
+                ended.add_metric([status.value], census.counts.get(status, 0))
+        yield ended
+        solves = accumulate(census.counts.get(f"solves:{most}", 0) for most in SOLVE_BUCKETS_S)
+        edges = [str(float(most)).replace("inf", "+Inf") for most in SOLVE_BUCKETS_S]
+        yield HistogramMetricFamily(
+            "lastlink_solve_seconds",
+            "Wall time of the solves that gave a result.",
+            buckets=list(zip(edges, solves, strict=True)),
+            sum_value=census.counts.get("solve_ms", 0) / 1000,
+        )

@@ -1,0 +1,47 @@
+"""The shapes of the API's replies, other than the result and errors."""
+
+from marshmallow import Schema, fields
+
+from schemas.request import Model
+from schemas.result_schema import Count, ProgressSchema, ValueSchema, about
+from worker.job import ErrorCode, Status
+
+
+class JobSchema(Schema):
+    id = fields.String(required=True)
+    status = fields.Enum(Status, by_value=True, required=True)
+    name = fields.String(allow_none=True, **about("The request's name."))
+    metadata = fields.Dict(allow_none=True, **about("The request's metadata."))
+    created_at = fields.DateTime(required=True)
+    started_at = fields.DateTime(allow_none=True, **about("When the latest attempt began."))
+    finished_at = fields.DateTime(allow_none=True, required=True)
+    attempts = fields.Integer(**about("How often a worker has started the job."))
+    cancel_requested = fields.Boolean(**about("A cancel arrived before the job ended."))
+    progress = fields.Nested(ProgressSchema, allow_none=True, **about("Once the solve reports."))
+    error = fields.String(allow_none=True, **about("Why the job failed."))
+    error_code = fields.Enum(ErrorCode, by_value=True, allow_none=True, required=True)
+
+
+class JobPageSchema(Schema):
+    jobs = fields.List(fields.Nested(JobSchema), **about("Newest first."))
+    next = fields.String(allow_none=True, **about("The cursor of the next page, if there is one."))
+
+
+class DemandSchema(ValueSchema):
+    total = Count(**about("On all transfers."))
+    current = Count(**about("With times: connected by today's timetable.", required=False))
+
+
+class SummarySchema(Schema):
+    model = fields.Enum(Model, by_value=True, **about("The model that a job would solve."))
+    lines = fields.Integer(required=True)
+    directions = fields.Integer(required=True)
+    stations = fields.Integer(required=True)
+    transfers = fields.Integer(required=True)
+    passengers = fields.Nested(DemandSchema, required=True)
+    warnings = fields.List(fields.String(), required=True)
+
+
+class HealthSchema(Schema):
+    status = fields.String(required=True)
+    workers = fields.Integer(**about("Readiness only: live workers.", required=False))

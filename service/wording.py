@@ -1,0 +1,74 @@
+"""A result in words, the same on the command line and in the report."""
+
+from math import ceil
+
+from schemas.result import Result, StopReason
+
+_ENDINGS = {
+    StopReason.OPTIMAL: "until the proof was complete",
+    StopReason.TIME_LIMIT: "until the time limit",
+    StopReason.GENERATIONS: "to its last generation",
+    StopReason.CANCELLED: "until it was cancelled",
+}
+
+
+def number(passengers: float) -> str:
+    return f"{passengers:,.2f}".rstrip("0").rstrip(".")
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def duration(seconds: int) -> str:
+    hours, rest = divmod(abs(seconds), 3_600)
+    parts = zip((hours, *divmod(rest, 60)), ("h", "min", "s"), strict=True)
+    return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
+
+
+def answer(result: Result) -> str:
+    figures = result.passengers
+    made = f"The plan connects {number(figures.connected)} of {plural(figures.total, 'passenger')}"
+    if figures.current is None:
+        return f"{made}."
+    gain = figures.connected - figures.current
+    if number(abs(gain)) == "0":
+        return f"{made}, the same as today."
+    share = f" ({gain / figures.current:+.1%})" if figures.current else ""
+    change = f"{number(abs(gain))} {'more' if gain > 0 else 'fewer'}{share}"
+    return f"{made}, against {number(figures.current)} today: {change}."
+
+
+def proof(result: Result) -> str:
+    rival = "order of trains" if result.model == "scheme" else "timetable within the limits"
+    if result.optimal:
+        return f"This is proven best: no {rival} connects more."
+    connected, bound = result.passengers.connected, result.passengers.upper_bound
+    verdict = f"This is not proven best, but no {rival} connects more than {number(bound)}"
+    if not connected:
+        return f"{verdict}."
+    # Rounded up, since it is a promise.
+    return f"{verdict}: at most {ceil(1_000 * (bound / connected - 1)) / 10:g}% more."
+
+
+def movement(result: Result) -> str | None:
+    changes = result.changes
+    if changes is None or result.timetable is None:
+        return None
+    if not changes.trains_moved:
+        return "No train moves."
+    return (
+        f"It moves {changes.trains_moved:,} of {plural(len(result.timetable), 'last train')} "
+        f"by at most {duration(changes.max_shift_s)}, "
+        f"which gains {plural(len(changes.gained), 'connection')} and loses {len(changes.lost):,}."
+    )
+
+
+def run(result: Result) -> str:
+    what = f"Model {result.model}, algorithm {result.algorithm}, seed {result.seed}"
+    return f"{what}: ran for {result.seconds:.2f} s, {_ENDINGS[result.stop_reason]}."
+
+
+def summary(result: Result) -> str:
+    lines = [result.name, answer(result), proof(result), movement(result), run(result)]
+    return "\n".join([*filter(None, lines), *(f"Warning: {each}" for each in result.warnings)])

@@ -1,0 +1,1 @@
+"""Jobs: their records in Redis, the Celery task that runs them, and recovery."""

@@ -1,0 +1,81 @@
+"""A job's record, as frozen values."""
+
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+from schemas.result import Progress
+
+FORMAT = 1
+"""Stored with each job. It covers the record, the request and the result."""
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def is_final(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+class ErrorCode(StrEnum):
+    WORKER_LOST = "worker_lost"
+    SOLVER_ERROR = "solver_error"
+
+
+class Attempt(NamedTuple):
+    """The right to write to a job. It lapses when the job is deleted or given to another."""
+
+    job_id: str
+    number: int
+
+
+def lua_hash(flat: list[bytes]) -> dict[str, str]:
+    """Lua returns a hash as field, value, field, value."""
+    return {key.decode(): each.decode() for key, each in zip(flat[::2], flat[1::2], strict=True)}
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    id: str
+    sequence: int
+    status: Status
+    name: str | None
+    metadata: dict[str, Any] | None
+    created_at: datetime | None
+    started_at: datetime | None
+    finished_at: datetime | None
+    attempts: int
+    cancel_requested: bool
+    progress: Progress | None
+    error: str | None
+    error_code: ErrorCode | None
+
+    @classmethod
+    def from_record(cls, flat: list[bytes]) -> Self:
+        record = lua_hash(flat)
+
+        def moment(key: str) -> datetime | None:
+            return datetime.fromtimestamp(int(record[key]) / 1000, UTC) if key in record else None
+
+        return cls(
+            id=record["id"],
+            sequence=int(record["sequence"]),
+            status=Status(record["status"]),
+            name=json.loads(record["name"]),
+            metadata=json.loads(record["metadata"]),
+            created_at=moment("created_ms"),
+            started_at=moment("started_ms"),
+            finished_at=moment("finished_ms"),
+            attempts=int(record["attempts"]),
+            cancel_requested="cancel" in record,
+            progress=Progress(**json.loads(record["progress"])) if "progress" in record else None,
+            error=record.get("error"),
+            error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,
+        )

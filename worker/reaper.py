@@ -1,0 +1,52 @@
+"""Recovery. Every worker runs a reaper, so none of them is special."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+
+from redis import RedisError
+
+from worker.events import log_event
+from worker.job import Status
+from worker.store import Store
+from worker.tickets import Tickets
+
+_TICK_S = 1.0
+_GRACE_S = 4.0
+
+
+class Reaper(threading.Thread):
+    def __init__(self, store: Store, worker: str) -> None:
+        super().__init__(daemon=True)
+        self._store, self._worker, self._tickets = store, worker, Tickets(store)
+        self._over = threading.Event()
+        self._in_touch_since: float | None = None
+
+    def run(self) -> None:
+        while not self._over.is_set():
+            try:
+                self._tick()
+            except Exception as error:
+                if self._in_touch_since is not None or not isinstance(error, RedisError):
+                    log_event("reaper.interrupted", logging.WARNING, cause=str(error))
+                self._in_touch_since = None
+            self._over.wait(min(_TICK_S, self._store.settings.lease_s / 4))
+        with suppress(RedisError):
+            self._store.announce(self._worker, alive=False)
+
+    def stop(self) -> None:
+        self._over.set()
+
+    def _tick(self) -> None:
+        # Expiry comes first because it frees memory: a full Redis refuses the other writes.
+        for job_id in self._store.expire():
+            log_event("job.expired", job_id=job_id)
+        self._store.announce(self._worker)
+        self._in_touch_since = self._in_touch_since or time.monotonic()
+        # After an outage every lease looks lapsed. Live workers get a moment to renew theirs.
+        if time.monotonic() - self._in_touch_since >= min(_GRACE_S, self._store.settings.lease_s):
+            for job in self._store.reap():
+                outcome = "requeued" if job.status is Status.QUEUED else job.status
+                log_event(f"job.{outcome}", logging.WARNING, job_id=job.id, cause="worker lost")
+        self._tickets.top_up()

@@ -1,0 +1,194 @@
+-- Every change to a job is one of these operations, and Redis runs each without interruption.
+-- ARGV[1] names the operation. Times come from Redis, so the machines' clocks need not agree.
+
+local function key(...)
+  return "lastlink:" .. table.concat({ ... }, ":")
+end
+
+local clock = redis.call("TIME")
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+
+local function get(id, field)
+  return redis.call("HGET", key("job", id), field)
+end
+
+local function set(id, ...)
+  redis.call("HSET", key("job", id), ...)
+end
+
+local function record(id)
+  return redis.call("HGETALL", key("job", id))
+end
+
+local function count(name, by)
+  return redis.call("HINCRBY", key("counts"), name, by)
+end
+
+local function leave_status(id)
+  local status = get(id, "status")
+  if not status then return end
+  redis.call("ZREM", key("status", status), id)
+  redis.call("ZREM", key("leases"), id)
+  if status == "queued" then count("queued_bytes", -get(id, "bytes")) end
+end
+
+-- A job that is queued again keeps its place, ahead of those that came after it.
+local function set_status(id, status)
+  leave_status(id)
+  set(id, "status", status)
+  redis.call("ZADD", key("status", status), get(id, "sequence"), id)
+  if status == "queued" then count("queued_bytes", get(id, "bytes")) end
+end
+
+local function conclude(id, status)
+  set_status(id, status)
+  set(id, "finished_ms", now)
+  redis.call("ZADD", key("finished"), now, id)
+  count(status, 1)
+end
+
+local function release(id)
+  if get(id, "cancel") then
+    conclude(id, "cancelled")
+  else
+    set_status(id, "queued")
+    redis.call("HDEL", key("job", id), "progress")
+  end
+end
+
+local function remove(id)
+  local idempotency = get(id, "idempotency")
+  leave_status(id)
+  redis.call("ZREM", key("jobs"), id)
+  redis.call("ZREM", key("finished"), id)
+  if idempotency then redis.call("HDEL", key("idempotency"), idempotency) end
+  return redis.call("UNLINK", key("job", id), key("request", id), key("result", id))
+end
+
+-- The fence: a worker that was given up for dead may wake at any time, and must write nothing.
+local function is_current(id, attempt)
+  return get(id, "status") == "running" and get(id, "attempts") == attempt
+end
+
+local operations = {}
+
+function operations.submit(id, format, name, metadata, request, idempotency, digest, most, room)
+  local earlier = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
+  if earlier then
+    return { get(earlier, "digest") == digest and "repeated" or "conflict", record(earlier) }
+  end
+  if redis.call("ZCARD", key("status", "queued")) >= tonumber(most) then
+    return { "max_queued_jobs", {} }
+  end
+  if count("queued_bytes", 0) + #request > tonumber(room) then
+    return { "max_queued_bytes", {} }
+  end
+  local sequence = count("submitted", 1)
+  redis.call("SET", key("request", id), request)
+  redis.call("ZADD", key("jobs"), sequence, id)
+  set(id, "id", id, "format", format, "sequence", sequence, "created_ms", now, "attempts", 0)
+  set(id, "name", name, "metadata", metadata, "bytes", #request)
+  if idempotency ~= "" then
+    set(id, "idempotency", idempotency, "digest", digest)
+    redis.call("HSET", key("idempotency"), idempotency, id)
+  end
+  set_status(id, "queued")
+  return { "created", record(id) }
+end
+
+operations.read = record
+operations.delete = remove
+
+function operations.page(status, before, size)
+  local index = status == "" and key("jobs") or key("status", status)
+  local records = {}
+  for nth, id in ipairs(redis.call("ZREVRANGEBYSCORE", index, before, 0, "LIMIT", 0, size)) do
+    records[nth] = record(id)
+  end
+  return records
+end
+
+function operations.cancel(id)
+  local status = get(id, "status")
+  if status == "queued" or status == "running" then set(id, "cancel", 1) end
+  if status == "queued" then conclude(id, "cancelled") end
+  return record(id)
+end
+
+function operations.claim(lease_ms)
+  local id = redis.call("ZRANGE", key("status", "queued"), 0, 0)[1]
+  if not id then return false end
+  set_status(id, "running")
+  set(id, "started_ms", now)
+  redis.call("ZADD", key("leases"), now + lease_ms, id)
+  return { id, redis.call("HINCRBY", key("job", id), "attempts", 1) }
+end
+
+function operations.renew(id, attempt, lease_ms, progress)
+  if not is_current(id, attempt) then return "stale" end
+  redis.call("ZADD", key("leases"), now + lease_ms, id)
+  if progress ~= "" then set(id, "progress", progress) end
+  return get(id, "cancel") and "cancel" or "go_on"
+end
+
+function operations.finish(id, attempt, status, result, progress, bucket, solve_ms)
+  if not is_current(id, attempt) then return false end
+  redis.call("SET", key("result", id), result)
+  set(id, "progress", progress)
+  conclude(id, status)
+  count("solves:" .. bucket, 1)
+  count("solve_ms", solve_ms)
+  return true
+end
+
+function operations.fail(id, attempt, code, detail)
+  if not is_current(id, attempt) then return false end
+  set(id, "error_code", code, "error", detail)
+  conclude(id, "failed")
+  return true
+end
+
+function operations.hand_back(id, attempt)
+  if not is_current(id, attempt) then return false end
+  release(id)
+  return true
+end
+
+function operations.reap(most_losses, code, detail)
+  local records = {}
+  for nth, id in ipairs(redis.call("ZRANGEBYSCORE", key("leases"), 0, now, "LIMIT", 0, 100)) do
+    local losses = redis.call("HINCRBY", key("job", id), "losses", 1)
+    count("lost_attempts", 1)
+    if losses >= tonumber(most_losses) and not get(id, "cancel") then
+      operations.fail(id, get(id, "attempts"), code, detail)
+    else
+      release(id)
+    end
+    records[nth] = record(id)
+  end
+  return records
+end
+
+function operations.expire(retention_ms)
+  local ids = redis.call("ZRANGEBYSCORE", key("finished"), 0, now - retention_ms, "LIMIT", 0, 500)
+  for _, id in ipairs(ids) do remove(id) end
+  return ids
+end
+
+function operations.announce(worker, for_ms)
+  redis.call("ZADD", key("workers"), now + for_ms, worker)
+  redis.call("ZREMRANGEBYSCORE", key("workers"), 0, now)
+end
+
+function operations.census()
+  local oldest = redis.call("ZRANGE", key("status", "queued"), 0, 0)[1]
+  return {
+    redis.call("ZCARD", key("status", "queued")),
+    redis.call("ZCARD", key("status", "running")),
+    oldest and now - get(oldest, "created_ms") or 0,
+    redis.call("ZCOUNT", key("workers"), now, "+inf"),
+    redis.call("HGETALL", key("counts")),
+  }
+end
+
+return operations[ARGV[1]](unpack(ARGV, 2))

@@ -1,0 +1,167 @@
+"""The job store. A job's record in Redis is the truth; queue messages only wake workers."""
+
+import json
+import zlib
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from hashlib import sha256
+from importlib.resources import files
+from math import inf
+from typing import Any
+from uuid import uuid4
+
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from schemas.json_input import encode_json
+from schemas.result import Progress
+from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, lua_hash
+from worker.settings import QueueSettings
+
+MOST_LOSSES = 3
+SOLVE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 1_800, inf)
+
+_SCRIPT = files("worker").joinpath("store.lua").read_text()
+_LOST = (
+    f"The worker died or fell silent in {MOST_LOSSES} attempts at this job. "
+    "The job may need more memory than the workers have; their logs say more."
+)
+
+
+class KeyReusedError(Exception):
+    """The idempotency key belongs to a job with another body."""
+
+
+class QueueFullError(Exception):
+    pass
+
+
+class Verdict(StrEnum):
+    GO_ON = "go_on"
+    CANCEL = "cancel"
+    STALE = "stale"
+
+
+@dataclass(frozen=True, slots=True)
+class Census:
+    queued: int
+    running: int
+    oldest_queued_s: float
+    workers: int
+    counts: dict[str, int]
+
+
+class Store:
+    """Every method raises `RedisError` within about 2 s when Redis is away."""
+
+    def __init__(self, settings: QueueSettings) -> None:
+        self.settings = settings
+        self.redis = Redis.from_url(
+            settings.redis_url,
+            socket_timeout=2,
+            socket_connect_timeout=1,
+            retry=Retry(NoBackoff(), 0),
+        )
+        self._script = self.redis.register_script(_SCRIPT)
+        self._lease_ms = round(1000 * settings.lease_s)
+
+    def submit(self, document: dict[str, Any], key: str | None = None) -> tuple[Job, bool]:
+        """Queue a request that has been validated; return its job, and whether that is new."""
+        fingerprints, name = ("", ""), document.get("name")
+        if key is not None:
+            fingerprints = _digest(key), _digest(json.dumps(document, sort_keys=True))
+        outcome, record = self._run(
+            "submit",
+            str(uuid4()),
+            FORMAT,
+            encode_json(None if name is None else str(name)),
+            encode_json(document.get("metadata")),
+            _packed(document),
+            *fingerprints,
+            self.settings.max_queued_jobs,
+            self.settings.max_queued_bytes,
+        )
+        if outcome == b"conflict":
+            raise KeyReusedError(Job.from_record(record).id)
+        if not record:
+            cap = outcome.decode()
+            limit = f"{getattr(self.settings, cap):,} (LASTLINK_{cap.upper()})"
+            raise QueueFullError(f"The queue is full; the limit is {limit}.")
+        return Job.from_record(record), outcome == b"created"
+
+    def job(self, job_id: str) -> Job | None:
+        record = self._run("read", job_id)
+        return Job.from_record(record) if record else None
+
+    def page(self, status: Status | None, before: int | None, size: int) -> list[Job]:
+        """The newest jobs whose `sequence` is below `before`."""
+        below = "+inf" if before is None else f"({before}"
+        return [Job.from_record(each) for each in self._run("page", status or "", below, size)]
+
+    def request_json(self, job_id: str) -> bytes | None:
+        return self._unpacked(f"lastlink:request:{job_id}")
+
+    def result_json(self, job_id: str) -> bytes | None:
+        return self._unpacked(f"lastlink:result:{job_id}")
+
+    def cancel(self, job_id: str) -> Job | None:
+        record = self._run("cancel", job_id)
+        return Job.from_record(record) if record else None
+
+    def delete(self, job_id: str) -> bool:
+        return bool(self._run("delete", job_id))
+
+    def claim(self) -> Attempt | None:
+        """Take the oldest queued job, if there is one."""
+        claimed = self._run("claim", self._lease_ms)
+        return Attempt(claimed[0].decode(), claimed[1]) if claimed else None
+
+    def renew(self, attempt: Attempt, progress: Progress | None) -> Verdict:
+        written = encode_json(asdict(progress)) if progress else ""
+        return Verdict(self._run("renew", *attempt, self._lease_ms, written).decode())
+
+    def finish(self, attempt: Attempt, status: Status, result: Any, progress: Progress) -> bool:
+        """Like `fail` and `hand_back`, returns False and does nothing if the attempt is stale."""
+        bucket = next(most for most in SOLVE_BUCKETS_S if progress.seconds <= most)
+        written = _packed(result), encode_json(asdict(progress))
+        solve_ms = round(1000 * progress.seconds)
+        return bool(self._run("finish", *attempt, status, *written, str(bucket), solve_ms))
+
+    def fail(self, attempt: Attempt, code: ErrorCode, detail: str) -> bool:
+        return bool(self._run("fail", *attempt, code, detail))
+
+    def hand_back(self, attempt: Attempt) -> bool:
+        return bool(self._run("hand_back", *attempt))
+
+    def reap(self) -> list[Job]:
+        """Queue again, or give up on, the jobs whose leases have run out."""
+        records = self._run("reap", MOST_LOSSES, ErrorCode.WORKER_LOST, _LOST)
+        return [Job.from_record(record) for record in records]
+
+    def expire(self) -> list[str]:
+        retention_ms = round(1000 * self.settings.retention_s)
+        return [job_id.decode() for job_id in self._run("expire", retention_ms)]
+
+    def announce(self, worker: str, alive: bool = True) -> None:
+        self._run("announce", worker, self._lease_ms if alive else 0)
+
+    def census(self) -> Census:
+        queued, running, oldest_ms, workers, flat = self._run("census")
+        counts = {name: int(count) for name, count in lua_hash(flat).items()}
+        return Census(queued, running, oldest_ms / 1000, workers, counts)
+
+    def _run(self, operation: str, *arguments: str | bytes | int) -> Any:
+        return self._script(args=[operation, *arguments])
+
+    def _unpacked(self, key: str) -> bytes | None:
+        packed: Any = self.redis.get(key)
+        return None if packed is None else zlib.decompress(packed)
+
+
+def _packed(document: Any) -> bytes:
+    return zlib.compress(encode_json(document), level=3)
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()

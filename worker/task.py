@@ -1,0 +1,95 @@
+"""One attempt at one job, from the claim to the stored result."""
+
+import json
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from math import inf
+from typing import TypeVar
+
+from redis import RedisError
+
+from schemas.load import load_request
+from schemas.result import Progress, Result, StopReason
+from schemas.result_schema import dump_result
+from solver.solve import solve
+from worker.events import log_event
+from worker.job import Attempt, ErrorCode, Status
+from worker.lease import Lease
+from worker.store import Store, Verdict
+
+_Answer = TypeVar("_Answer")
+
+_RETRY_S = 0.25
+_HUNG_AFTER_S = 300
+
+
+class Slot:
+    """Runs jobs one at a time. `stopping` turns true when the worker is asked to shut down."""
+
+    def __init__(self, store: Store, stopping: Callable[[], bool]) -> None:
+        self._store, self._stopping = store, stopping
+
+    def run_next_job(self) -> None:
+        # Whatever Redis misses here, the reaper makes good: a ticket, or a lease that lapses.
+        with suppress(RedisError):
+            attempt = None if self._stopping() else self._store.claim()
+            if attempt is not None:
+                log_event("job.started", job_id=attempt.job_id, attempt=attempt.number)
+                with Lease(self._store, attempt) as lease:
+                    event, write = self._attempt(attempt, lease)
+                    event = event if self._patiently(write) else "job.superseded"
+                log_event(event, job_id=attempt.job_id, attempt=attempt.number)
+
+    def _attempt(self, attempt: Attempt, lease: Lease) -> tuple[str, Callable[[], bool]]:
+        """What came of it, and the write that records that."""
+        store = self._store
+        try:
+            result = self._solve(attempt, lease)
+        except SystemExit:
+            # A SIGTERM to the whole process group reaches this process before the worker asks.
+            store.hand_back(attempt)
+            raise
+        except RedisError:
+            raise
+        except Exception as error:
+            log_event("job.error", logging.ERROR, trace=True, job_id=attempt.job_id)
+            detail = f"The solver failed: {type(error).__name__}: {error}"
+            return "job.failed", partial(store.fail, attempt, ErrorCode.SOLVER_ERROR, detail)
+        interrupted = result is not None and result.stop_reason is StopReason.CANCELLED
+        if result is None or (interrupted and lease.verdict is not Verdict.CANCEL):
+            return "job.handed_back", partial(store.hand_back, attempt)
+        status = Status.CANCELLED if interrupted else Status.SUCCEEDED
+        figures, generation = result.passengers, result.convergence[-1].generation
+        progress = Progress(figures.connected, figures.upper_bound, result.seconds, generation)
+        return f"job.{status}", partial(
+            store.finish, attempt, status, dump_result(result), progress
+        )
+
+    def _solve(self, attempt: Attempt, lease: Lease) -> Result | None:
+        stored = self._patiently(partial(self._store.request_json, attempt.job_id))
+        if stored is None:
+            return None
+        request = load_request(json.loads(stored))
+        lease.hung_at = time.monotonic() + request.options.time_limit_s + _HUNG_AFTER_S
+
+        def observe(progress: Progress) -> bool:
+            lease.progress = progress
+            return lease.verdict is not Verdict.GO_ON or self._stopping()
+
+        try:
+            return solve(request, observe)
+        finally:
+            lease.hung_at = inf
+
+    def _patiently(self, operation: Callable[[], _Answer]) -> _Answer:
+        """Wait out a Redis outage, so that finished work is not thrown away."""
+        while True:
+            try:
+                return operation()
+            except RedisError:
+                if self._stopping():
+                    raise
+                time.sleep(_RETRY_S)

@@ -1,0 +1,88 @@
+"""The Celery queue. Its messages are *tickets*: each tells one worker to take the oldest job.
+
+A ticket names no job, so one too many does no harm and one too few is easily made up.
+"""
+
+import logging
+import ssl
+from typing import Any
+from urllib.parse import quote
+
+from celery import Celery
+from kombu.exceptions import KombuError
+from redis import RedisError
+from redis.connection import parse_url
+
+from worker.events import log_event
+from worker.store import Store
+
+QUEUE = "lastlink:tickets"
+TASK = "lastlink.run_next_job"
+
+_MOST_AT_ONCE = 200
+
+
+def celery_app(redis_url: str) -> Celery:
+    app = Celery("lastlink", set_as_current=False)
+    broker_url = _broker_url(redis_url)
+    app.conf.update(
+        # These two win over a CELERY_BROKER_URL that was set for some other program.
+        broker_read_url=broker_url,
+        broker_write_url=broker_url,
+        broker_transport_options={
+            "socket_timeout": 2,
+            "socket_connect_timeout": 1,
+            "max_retries": 0,
+        },
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        accept_content=["json"],
+        task_serializer="json",
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # Leases recover lost work. Late acks would run long jobs twice, and would stop the worker
+        # when Redis restarts during a task.
+        task_acks_late=False,
+        worker_disable_prefetch=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_enable_remote_control=False,
+        worker_redirect_stdouts=False,
+    )
+    if redis_url.startswith("rediss:") and "ssl_cert_reqs" not in redis_url:
+        # Unlike redis-py, Kombu would otherwise trust any certificate.
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
+    return app
+
+
+def _broker_url(redis_url: str) -> str:
+    """Kombu spells a Unix socket differently from redis-py."""
+    parts: Any = parse_url(redis_url)
+    if "path" not in parts:
+        return redis_url
+    user, password = (quote(parts.get(key, ""), safe="") for key in ("username", "password"))
+    login = f"{user}:{password}@" if password else ""
+    return f"redis+socket://{login}{quote(parts['path'])}?virtual_host={parts.get('db', 0)}"
+
+
+class Tickets:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._app = celery_app(store.settings.redis_url)
+
+    def send(self) -> bool:
+        """A failure is only logged: the job is stored, and `top_up` will send its ticket."""
+        try:
+            self._app.send_task(TASK, ignore_result=True)
+        except (KombuError, RedisError, OSError) as error:
+            log_event("ticket.not_sent", logging.WARNING, cause=str(error))
+            return False
+        return True
+
+    def top_up(self) -> None:
+        waiting: Any = self._store.redis.llen(QUEUE)
+        for _ in range(min(self._store.census().queued - waiting, _MOST_AT_ONCE)):
+            if not self.send():
+                return
