@@ -11,13 +11,12 @@ from ipaddress import ip_address
 from pathlib import Path
 
 import click
-from redis import AuthenticationError, RedisError
 
 from lastlink.children import Child
 from lastlink.embedded import embedded_valkey
 from lastlink.settings import Settings
 from schemas.faults import BadInputError
-from worker.durability import warn_unless_durable
+from worker.redis_server import answers, warn_unless_durable
 from worker.store import Store
 
 _PYTHON = (sys.executable, "-P", "-m")
@@ -39,7 +38,7 @@ def serve(settings: Settings, host: str, port: int, data_dir: Path, slots: int) 
             stack.callback(_stop, embedded)
             valkey.start()
         store = Store(queue)
-        while not _answers(store) and embedded and not signals:
+        while not answers(store.redis) and embedded and not signals:
             valkey.keep_alive()
             time.sleep(_WATCH_S)
         warn_unless_durable(store.redis)
@@ -64,22 +63,13 @@ def _listen(host: str, port: int, has_keys: bool) -> socket.socket:
         family, *_, address = min(found, key=lambda each: each[0])
         if not has_keys and not ip_address(address[0]).is_loopback:
             raise BadInputError(
-                f"Without LASTLINK_API_KEYS, anyone who reaches {address[0]} could use the service. "
-                "Set it, or bind to 127.0.0.1."
+                f"Without LASTLINK_API_KEYS, anyone who reaches {address[0]} could use the "
+                "service. Set it, or bind to 127.0.0.1."
             )
         return socket.create_server(address, family=family, backlog=2_048)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         raise BadInputError(f"Cannot listen on {host}, port {port}: {cause}.") from None
-
-
-def _answers(store: Store) -> bool:
-    try:
-        return bool(store.redis.ping())
-    except AuthenticationError:
-        raise BadInputError("Redis refuses the user or password in LASTLINK_REDIS_URL.") from None
-    except RedisError:
-        return False
 
 
 def _api_and_worker(listener: socket.socket, redis_url: str, slots: int) -> list[Child]:

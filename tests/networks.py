@@ -3,6 +3,7 @@
 from itertools import permutations
 from random import Random
 
+from benchmarks.metro import metro
 from schemas.clock import format_time
 
 
@@ -36,6 +37,12 @@ def two_lines(**options):
         "transfers": [transfer("Cross", "Red east", "Blue north", 120, walk_s=150)],
         "options": options,
     }
+
+
+def lasting(seconds=3_600):
+    """A request whose solve takes its whole time limit."""
+    options = {"algorithm": "ga", "time_limit_s": seconds, "threads": 1}
+    return metro(10, seed=1) | {"options": options}
 
 
 def random_network(seed, *, trains=4, stops=4, stations="abcde", step_s=60):

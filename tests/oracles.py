@@ -6,6 +6,9 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
+from schemas.load import load_request
+from schemas.result_schema import load_result
+
 
 def best_scheme(request):
     """Dynamic programming over chain prefixes. None if the required transfers cannot hold."""
@@ -108,3 +111,7 @@ def _connected_in_time(request, result):
         stop(row.feeder).arrival + row.walk_s <= stop(row.receiver).departure
         for row in request.transfers
     ]
+
+
+def check_documents(request, result):
+    check_result(load_request(request), load_result(result))

@@ -13,9 +13,11 @@ from celery.worker import state
 from celery.worker.consumer import Consumer
 from redis import RedisError
 
+from solver.native.orphans import die_with_parent
 from solver.warm import warm_up
 from worker.events import log_event
 from worker.reaper import Reaper
+from worker.redis_server import answers
 from worker.settings import QueueSettings
 from worker.store import Store
 from worker.task import Slot
@@ -26,10 +28,13 @@ _RECONNECT_S = 0.5
 
 def run_worker(settings: QueueSettings, slots: int) -> int:
     """Runs until SIGTERM or SIGINT, and returns the exit status."""
+    store = Store(settings)
+    if not answers(store.redis):
+        log_event("redis.away", logging.WARNING, detail="The worker will wait for it.")
     # Before the pool forks, so that every slot shares the loaded kernels.
     warm_up(lambda: log_event("worker.compiling", detail="Compiling the solver, once per install."))
     name = f"{uuid4().hex[:8]}.{os.getpid()}@{socket.gethostname()}"
-    store, reaper = Store(settings), Reaper(Store(settings), name)
+    reaper = Reaper(Store(settings), name)
     # Memory shared across the fork: Celery itself has no way to tell a task to wind up.
     stopping = mmap.mmap(-1, 1)
     slot = Slot(Store(settings), lambda: bool(stopping[0]))
@@ -52,6 +57,8 @@ def run_worker(settings: QueueSettings, slots: int) -> int:
 
     app = celery_app(settings.redis_url)
     app.task(name=TASK, shared=False)(run_next_job)
+    # A slot without its worker would finish its job and then linger for ever.
+    signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
     signals.worker_ready.connect(on_ready)
     signals.worker_shutting_down.connect(on_shutdown)
     # With a listener here, Celery leaves the logging as it finds it.

@@ -59,7 +59,7 @@ def celery_app(redis_url: str) -> Celery:
 
 def _broker_url(redis_url: str) -> str:
     """Kombu spells a Unix socket differently from redis-py."""
-    parts: Any = parse_url(redis_url)
+    parts: Any = parse_url(redis_url)  # type: ignore[no-untyped-call]
     if "path" not in parts:
         return redis_url
     user, password = (quote(parts.get(key, ""), safe="") for key in ("username", "password"))

@@ -1,0 +1,60 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+
+import pytest
+
+from benchmarks.stack import LASTLINK
+from tests.commands import lastlink, refused
+from tests.networks import lasting, two_lines
+from tests.oracles import check_documents
+
+
+@pytest.fixture
+def request_file(tmp_path):
+    (tmp_path / "request.json").write_text(json.dumps(two_lines()))
+    return tmp_path / "request.json"
+
+
+def test_a_summary_for_people_and_a_result_file(request_file, tmp_path):
+    run = lastlink("solve", request_file, "-o", tmp_path / "result.json")
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "connects 120 of 120 passengers, against 0 today" in run.stdout
+    assert "proven best" in run.stdout
+    check_documents(two_lines(), json.loads((tmp_path / "result.json").read_text()))
+
+
+def test_pipes_carry_json_alone_and_flags_override_options():
+    flags = ("--model", "scheme", "--algorithm", "paper", "--seed", 5, "--time-limit", 60)
+    run = lastlink("solve", "-", "-o", "-", *flags, stdin=json.dumps(two_lines(seed=1)))
+    result = json.loads(run.stdout)
+    assert (result["model"], result["algorithm"], result["seed"]) == ("scheme", "paper", 5)
+
+
+def test_bad_input_exits_2_and_touches_no_file(request_file, tmp_path):
+    written = request_file.read_text()
+    assert "No such file" in refused("solve", tmp_path / "missing.json")
+    assert "line 1, column 2" in refused("solve", "-", "-o", request_file, stdin="{")
+    assert "/options/time_limit_s" in refused("solve", request_file, "--time-limit", 0)
+    assert "no folder" in refused("solve", request_file, "-o", tmp_path / "no/result.json")
+    assert "named twice" in refused("solve", request_file, "-o", request_file)
+    assert request_file.read_text() == written
+
+
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_keeps_the_best_plan(request_file, tmp_path):
+    request_file.write_text(json.dumps(lasting()))
+    screen, terminal = pty.openpty()
+    command = [*LASTLINK, "solve", request_file, "-o", tmp_path / "result.json"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal) as solving:
+        os.close(terminal)
+        shown = b""
+        while b"connected, bound" not in shown:
+            shown += os.read(screen, 1_000)
+        solving.send_signal(signal.SIGINT)
+    os.close(screen)
+    assert solving.returncode == 130
+    result = json.loads((tmp_path / "result.json").read_text())
+    assert result["stop_reason"] == "cancelled"
+    check_documents(lasting(), result)

@@ -1,0 +1,38 @@
+"""Schemathesis looks for a 500, or a reply that /openapi.json does not describe."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+import schemathesis
+
+from tests.networks import two_lines
+
+CHECKS = (
+    "not_a_server_error,status_code_conformance,content_type_conformance,"
+    "response_headers_conformance,response_schema_conformance"
+)
+
+
+def test_generated_calls_stay_within_the_spec(stack):
+    server = stack.serve(slots=0)
+    examples, seed = os.environ.get("FUZZ_EXAMPLES", "15"), os.environ.get("FUZZ_SEED", "1")
+    command = [sys.executable, "-c", "from schemathesis.cli import schemathesis as main; main()"]
+    command += ["run", f"{server.url}/openapi.json", "--checks", CHECKS]
+    # Readiness rightly answers 503 here, where there is no worker.
+    command += ["--exclude-path", "/readyz", "--suppress-health-check", "all"]
+    command += ["--max-examples", examples, "--seed", seed]
+    run = subprocess.run(command, cwd=stack.folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    assert len(server.events("request")) > 100
+
+
+@pytest.mark.parametrize("model", ["scheme", "timetable"])
+def test_a_finished_jobs_replies_stay_within_the_spec(server, model):
+    spec = schemathesis.openapi.from_dict(server.call("GET", "/openapi.json").json())
+    job_id = server.ended(server.submit(two_lines(model=model)))["id"]
+    for path in [path for path, routes in spec.raw_schema["paths"].items() if "get" in routes]:
+        reply = server.call("GET", path.format(job_id=job_id))
+        assert reply.status_code == 200
+        spec[path]["GET"].validate_response(reply)
