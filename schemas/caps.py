@@ -18,6 +18,8 @@ class Caps:
     max_population: int = 10_000
     max_genes: int = 20_000_000
     max_unpacked_bytes: int = 2 * 2**30
+    max_feed_rows: int = 3_000_000
+    max_workbook_bytes: int = 128 * 2**20
 
     def refusal(self, cap: str, problem: str) -> str:
         """Say what is too large, and which setting decides that."""

@@ -4,10 +4,10 @@ import re
 
 HOUR_S = 3_600
 DAY_S = 24 * HOUR_S
+SERVICE_DAY_STARTS_S = 4 * HOUR_S
 TIME_PATTERN = r"^([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?$"
 
 _TIME = re.compile(TIME_PATTERN)
-_SERVICE_DAY_STARTS_S = 4 * HOUR_S
 # A step back on the clock crosses midnight only if the wait it implies is believable.
 _LONGEST_STEP_OVER_MIDNIGHT_S = 6 * HOUR_S
 
@@ -28,7 +28,7 @@ def format_time(seconds: int) -> str:
 def on_service_day(written: int, previous: int | None) -> int | None:
     """Place a train's next time after its `previous` one; None if it runs backwards."""
     if previous is None:
-        return written + DAY_S if written < _SERVICE_DAY_STARTS_S else written
+        return written + DAY_S if written < SERVICE_DAY_STARTS_S else written
     if written >= previous:
         return written
     if 0 <= written + DAY_S - previous <= _LONGEST_STEP_OVER_MIDNIGHT_S:

@@ -50,6 +50,9 @@ class Faults:
             more = Fault("", f"Checking stopped after {MOST_FAULTS} faults; there may be more.")
             raise BadInputError([*self._found, more])
 
+    def mention(self, place: str) -> bool:
+        return any(fault.detail.startswith(place) for fault in self._found)
+
     def raise_any(self) -> None:
         if self._found:
             raise BadInputError(self._found)
@@ -62,6 +65,14 @@ def pointer(*path: str | int) -> str:
 
 def quote(text: str) -> str:
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
+
+
+def listed(items: Iterable[str], joint: str = "and") -> str:
+    """As in a sentence, and cut short if there are many."""
+    every = list(items)
+    if len(every) > _MOST_LISTED + 1:
+        every[_MOST_LISTED:] = [f"{len(every) - _MOST_LISTED:,} more"]
+    return f" {joint} ".join(filter(None, [", ".join(every[:-1]), *every[-1:]]))
 
 
 def suggestion(unknown: str, known: Collection[str]) -> str:

@@ -1,0 +1,1 @@
+"""From a GTFS Schedule feed to one night's last trains."""

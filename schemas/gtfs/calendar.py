@@ -1,0 +1,99 @@
+"""Which services run on which dates."""
+
+from collections import Counter, defaultdict
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from schemas.faults import BadInputError
+from schemas.gtfs.feed import Feed, Row
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MIDWEEK, _WORKDAYS = range(1, 4), range(5)
+_YEAR_DAYS = 366
+
+
+class _Period(NamedTuple):
+    service: str
+    first: date
+    last: date
+    weekdays: tuple[bool, ...]
+
+
+class Calendar:
+    def __init__(self, feed: Feed, trips_by_service: Counter[str]) -> None:
+        """Services that have no trips are left out."""
+        if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
+            raise BadInputError(f"{feed.name} has neither calendar.txt nor calendar_dates.txt.")
+        self._trips = trips_by_service
+        columns = ("service_id", "start_date", "end_date", *_WEEKDAYS)
+        self._periods = [
+            _Period(
+                row["service_id"],
+                _date(row, "start_date"),
+                _date(row, "end_date"),
+                tuple(row.parsed(day, ("0", "1").index, "0 or 1") == 1 for day in _WEEKDAYS),
+            )
+            for row in feed.rows("calendar.txt", *columns, only=self._trips, optional=True)
+        ]
+        self._added: dict[date, set[str]] = defaultdict(set)
+        self._removed: dict[date, set[str]] = defaultdict(set)
+        columns = ("service_id", "date", "exception_type")
+        for row in feed.rows("calendar_dates.txt", *columns, only=self._trips, optional=True):
+            is_removal = row.parsed("exception_type", ("1", "2").index, "1 or 2")
+            (self._removed if is_removal else self._added)[_date(row, "date")].add(
+                row["service_id"]
+            )
+        spans = [(each.first, each.last) for each in self._periods]
+        self._spans = spans + [(day, day) for day in self._added]
+        if not self._spans:
+            raise BadInputError(f"{feed.name} gives no date on which these routes run.")
+
+    @property
+    def span(self) -> str:
+        firsts, lasts = zip(*self._spans, strict=True)
+        return f"{min(firsts)} to {max(lasts)}"
+
+    def services(self, day: date) -> set[str]:
+        regular = {
+            each.service
+            for each in self._periods
+            if each.first <= day <= each.last and each.weekdays[day.weekday()]
+        }
+        return (regular - self._removed.get(day, set())) | self._added.get(day, set())
+
+    def typical_day(self) -> date:
+        """The middle one of the midweek days that have the most usual number of trips.
+
+        Holidays and works have unusual numbers, and Friday's last trains often run later.
+        """
+        firsts, lasts = (
+            [day.toordinal() for day in days] for days in zip(*self._spans, strict=True)
+        )
+        # Some feeds claim to hold for ever, so only the dates around their last change count.
+        start = max(min(firsts), max(firsts) - _YEAR_DAYS)
+        days = map(date.fromordinal, range(start, min(max(lasts), max(firsts) + _YEAR_DAYS) + 1))
+        trips = {day: sum(self._trips[each] for each in self.services(day)) for day in days}
+        for weekdays in (_MIDWEEK, _WORKDAYS, range(7)):
+            counts = {day: n for day, n in trips.items() if n and day.weekday() in weekdays}
+            if counts:
+                busiest = max(counts.values())
+                usual = Counter(n for n in counts.values() if 2 * n > busiest)
+                typical = max(usual, key=lambda n: (usual[n], n))
+                alike = [day for day, n in counts.items() if n == typical]
+                return alike[len(alike) // 2]
+        return date.fromordinal(start)
+
+
+def day_after(day: date) -> date:
+    return day + timedelta(days=day < date.max)
+
+
+def _date(row: Row, column: str) -> date:
+    return row.parsed(column, _parse_date, "a date like 20260506")
+
+
+@lru_cache(4_096)
+def _parse_date(text: str) -> date:
+    digits = text.replace("-", "")
+    return datetime.strptime(digits if len(digits) == 8 else "", "%Y%m%d").date()

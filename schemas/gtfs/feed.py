@@ -1,0 +1,163 @@
+"""A feed's files, streamed row by row."""
+
+import csv
+import io
+import json
+import zlib
+from collections.abc import Callable, Container, Iterator
+from functools import partial
+from itertools import chain
+from pathlib import Path, PurePosixPath
+from typing import IO, TypeVar
+from zipfile import BadZipFile, ZipFile
+
+from schemas.archive import check_unpacked_size
+from schemas.caps import Caps
+from schemas.faults import BadInputError, listed, quote
+from schemas.fields import clean_name
+
+_Value = TypeVar("_Value")
+
+_LONGEST_LINE = 2**20
+_DAMAGED = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError)
+
+
+class Row:
+    """A column that the file lacks reads as blank."""
+
+    __slots__ = ("_cells", "_columns", "_feed", "_file", "_line")
+
+    def __init__(
+        self, feed: "Feed", file: str, line: int, columns: dict[str, int], cells: list[str]
+    ) -> None:
+        self._feed, self._file, self._line = feed, file, line
+        self._columns, self._cells = columns, cells
+
+    def __getitem__(self, column: str) -> str:
+        at = self._columns.get(column, len(self._cells))
+        return self._cells[at].strip() if at < len(self._cells) else ""
+
+    def name(self, column: str) -> str:
+        """Text that people will read, and that therefore has to be decoded rightly."""
+        raw = self[column].encode(errors="surrogateescape")
+        for encoding in ("utf-8", self._feed.encoding or "utf-8"):
+            try:
+                return clean_name(raw.decode(encoding))
+            except UnicodeDecodeError:
+                continue
+        raise self.fault(column, "GTFS must be UTF-8. Name this feed's encoding (--encoding).")
+
+    def parsed(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value:
+        try:
+            return parse(self[column])
+        except ValueError:
+            raise self.fault(column, f"{quote(self[column])} is not {kind}.") from None
+
+    def optional(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value | None:
+        return self.parsed(column, parse, kind) if self[column] else None
+
+    def fault(self, column: str, cause: str) -> BadInputError:
+        return self._feed.fault(self._file, f"row {self._line}, column {column}: {cause}")
+
+
+class Feed:
+    """A zip archive, with the files at its top or in one folder, or an unpacked folder."""
+
+    def __init__(
+        self, name: str, source: Path | IO[bytes], caps: Caps, encoding: str | None = None
+    ) -> None:
+        self.name, self.encoding, self._caps = name, encoding, caps
+        self._rows_left = caps.max_feed_rows
+        members = self._members(source)
+        folders = sorted(path.parent for path in members if path.name.lower() == "stop_times.txt")
+        folders = [
+            each for each in folders if len(each.parts) == min(len(f.parts) for f in folders)
+        ]
+        if not folders:
+            inner = [path.name for path in members if path.suffix.lower() == ".zip"]
+            advice = f" Unpack it and import {listed(inner, 'or')}." if inner else ""
+            raise BadInputError(f"{name} is not a GTFS feed: it has no stop_times.txt.{advice}")
+        if len(folders) > 1:
+            raise BadInputError(
+                f"{name} holds several feeds: {listed(map(str, folders))}. Pick one."
+            )
+        self._files = {
+            path.name.lower(): opener
+            for path, opener in members.items()
+            if path.parent == folders[0]
+        }
+
+    def has(self, file: str) -> bool:
+        return file in self._files
+
+    def rows(
+        self, file: str, *needed: str, only: Container[str] | None = None, optional: bool = False
+    ) -> Iterator[Row]:
+        """The file must have the `needed` columns. `only` filters by the first of them."""
+        if not self.has(file):
+            if optional:
+                return
+            raise BadInputError(f"{self.name} has no {file}, which every GTFS feed needs.")
+        try:
+            with self._files[file]() as stream:
+                yield from self._read(file, stream, needed, only)
+        except csv.Error:
+            raise self.fault(file, "A quotation mark is not closed.") from None
+        except _DAMAGED:
+            raise self.fault(file, "The file is damaged. Download the feed again.") from None
+
+    def fault(self, file: str, cause: str) -> BadInputError:
+        joint = ", " if cause.startswith("row ") else ": "
+        message = f"{self.name}, {file}{joint}{cause}"
+        return BadInputError(message.encode(errors="replace").decode())
+
+    def _members(self, source: Path | IO[bytes]) -> dict[PurePosixPath, Callable[[], IO[bytes]]]:
+        try:
+            if isinstance(source, Path) and source.is_dir():
+                found = [path for path in source.iterdir() if path.is_file()]
+                return {PurePosixPath(path.name): partial(_open_binary, path) for path in found}
+            archive = ZipFile(source)
+        except OSError as error:
+            raise BadInputError(f"Cannot read {self.name}: {error.strerror}.") from None
+        except (*_DAMAGED, ValueError):
+            raise BadInputError(f"{self.name} is not a zip archive, or is cut short.") from None
+        check_unpacked_size(self.name, archive, self._caps, "max_unpacked_bytes")
+        return {
+            PurePosixPath(member.replace("\\", "/")): partial(archive.open, member)
+            for member in archive.namelist()
+        }
+
+    def _read(
+        self, file: str, stream: IO[bytes], needed: tuple[str, ...], only: Container[str] | None
+    ) -> Iterator[Row]:
+        encoding = json.detect_encoding(stream.read(4))
+        stream.seek(0)
+        text = io.TextIOWrapper(stream, encoding, errors="surrogateescape")
+        lines = iter(partial(text.readline, _LONGEST_LINE), "")
+        first = next(lines, "")
+        separator = max(",;\t", key=first.count)
+        reader = csv.reader(chain([first], lines), delimiter=separator, skipinitialspace=True)
+        header = next(filter(any, reader), None)
+        if header is None:
+            return
+        columns = {name.strip().lower(): at for at, name in enumerate(header)}
+        if lacking := [name for name in needed if name not in columns]:
+            raise self.fault(file, f"row {reader.line_num}: There is no column {listed(lacking)}.")
+        key, line = columns[needed[0]] if needed else 0, reader.line_num
+        for cells in reader:
+            line += 1
+            if reader.line_num > line and len(cells) != len(header):
+                raise self.fault(file, f"row {line}: A quotation mark is not closed.")
+            line = reader.line_num
+            if len(cells) > key and (
+                cells[key].strip() in only if only is not None else any(cells)
+            ):
+                self._rows_left -= 1
+                if self._rows_left < 0:
+                    problem = f"{self.name} has too many rows for these routes"
+                    raise BadInputError(self._caps.refusal("max_feed_rows", problem))
+                yield Row(self, file, line, columns, cells)
+
+
+def _open_binary(path: Path) -> IO[bytes]:
+    return path.open("rb")

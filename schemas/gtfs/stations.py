@@ -1,0 +1,181 @@
+"""From a feed's stops to stations, and the walks that join stations of different names."""
+
+import math
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations, product
+from typing import NamedTuple
+
+from schemas.faults import listed, quote
+from schemas.gtfs.feed import Feed
+from schemas.importing.names import unqualified
+
+_METRES_PER_DEGREE = 111_200
+_SAME_NAME_M = 500
+_NEXT_DOOR_M = 150
+_WALKABLE_M = 400
+
+
+class Place(NamedTuple):
+    """A row of stops.txt."""
+
+    name: str
+    parent: str
+    position: tuple[float, float] | None
+
+
+class Places:
+    def __init__(self, feed: Feed) -> None:
+        self._places = {}
+        for row in feed.rows("stops.txt", "stop_id"):
+            north, east = (
+                row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon")
+            )
+            position = (north or 0.0, east or 0.0) if north or east else None
+            name = row.name("stop_name") or row.name("stop_id")
+            self._places[row["stop_id"]] = Place(name, row["parent_station"], position)
+
+    def __contains__(self, stop: str) -> bool:
+        return stop in self._places
+
+    def __getitem__(self, stop: str) -> Place:
+        return self._places[stop]
+
+    def children(self) -> Iterator[tuple[str, str]]:
+        return ((stop, place.parent) for stop, place in self._places.items() if place.parent)
+
+    def site(self, stop: str) -> str:
+        """The feed's own station for a platform: its parent, or else the stop itself."""
+        parent = self._places[stop].parent if stop in self._places else ""
+        return parent if parent in self._places else stop
+
+    def metres(self, one: str, other: str) -> float | None:
+        here, there = self._places[one].position, self._places[other].position
+        if here is None or there is None:
+            return None
+        east = (here[1] - there[1]) * math.cos(math.radians(here[0]))
+        return _METRES_PER_DEGREE * math.hypot(here[0] - there[0], east)
+
+
+@dataclass
+class Stations:
+    """Sites of one name that riders can walk between are one station."""
+
+    places: Places
+    of_site: dict[str, str]
+    """Each site's station, which is known by one of its sites."""
+    links: set[tuple[str, str]] = field(default_factory=set)
+    guessed: set[tuple[str, str]] = field(default_factory=set)
+
+    def of_stop(self, stop: str) -> str:
+        return self.of_site[self.places.site(stop)]
+
+    def names(self, lines_at: Mapping[str, Collection[str]], notes: list[str]) -> dict[str, str]:
+        """Namesakes get their lines added and, if that is not enough, a number."""
+        names = {station: self.places[station].name for station in sorted(lines_at)}
+        namesakes = [name for name, count in Counter(names.values()).items() if count > 1]
+        seen: Counter[str] = Counter()
+        for station, name in names.items():
+            if name in namesakes:
+                lines = ", ".join(sorted(lines_at[station])[:6])[:60]
+                seen[name + lines] += 1
+                again = f" #{seen[name + lines]}" if seen[name + lines] > 1 else ""
+                names[station] = f"{name} ({lines}{again})"
+        if namesakes:
+            shown = listed(map(quote, sorted(namesakes)))
+            notes.append(f"Different stations of one name have their lines added: {shown}.")
+        return names
+
+
+def find_stations(
+    places: Places, routes_at: Mapping[str, set[str]], stated: Iterable[tuple[str, str]]
+) -> Stations:
+    """`routes_at` has the routes at each site in use. `stated` are the feed's own transfers."""
+    pairs = {(places.site(one), places.site(other)) for one, other in stated}
+    pairs = {pair for pair in pairs if pair[0] in routes_at and pair[1] in routes_at}
+    links = {(one, other) for one, other in pairs if one != other}
+    # A feed that links its stations is trusted where it leaves two of them unlinked.
+    described = {site for pair in pairs for site in pair} if links else set()
+    platforms_only = {site for site in routes_at} - {parent for _, parent in places.children()}
+    near = [
+        (metres, one, other)
+        for metres, one, other in sorted(_nearby(places, routes_at))
+        if not {one, other} <= described
+        or (
+            metres <= _NEXT_DOOR_M
+            and {one, other} <= platforms_only
+            and _is_namesake(places, one, other)
+        )
+    ]
+    stations = Stations(places, {site: site for site in routes_at})
+    members = {site: [site] for site in routes_at}
+    for one, other in [*sorted(links), *((one, other) for _, one, other in near)]:
+        kept, gone = sorted((stations.of_site[one], stations.of_site[other]))
+        if kept != gone and _is_namesake(places, one, other):
+            stations.of_site |= dict.fromkeys(members[gone], kept)
+            members[kept] += members.pop(gone)
+    stations.links = {(stations.of_site[one], stations.of_site[other]) for one, other in links}
+    routes = {
+        station: set().union(*(routes_at[s] for s in sites)) for station, sites in members.items()
+    }
+    _guess_links(stations, routes, near)
+    stations.links = {(one, other) for one, other in stations.links if one != other}
+    return stations
+
+
+def _guess_links(
+    stations: Stations, routes: dict[str, set[str]], near: list[tuple[float, str, str]]
+) -> None:
+    """Link stations that are next door, nearly of one name, or two routes' only meeting."""
+    meeting = {pair for calling in routes.values() for pair in product(calling, calling)}
+    meeting |= {pair for a, b in stations.links for pair in product(routes[a], routes[b])}
+    for metres, *sites in near:
+        one, other = (stations.of_site[site] for site in sites)
+        if metres > _WALKABLE_M or routes[one] & routes[other] or (one, other) in stations.links:
+            continue
+        words, other_words = (set(_words(unqualified(stations.places[s].name))) for s in sites)
+        alike = words <= other_words or other_words <= words
+        pairs = set(product(routes[one], routes[other]))
+        if metres <= _NEXT_DOOR_M or alike or not pairs & meeting:
+            stations.links |= {(one, other), (other, one)}
+            stations.guessed.add((one, other))
+            meeting |= pairs | set(product(routes[other], routes[one]))
+
+
+def _nearby(places: Places, sites: Collection[str]) -> Iterator[tuple[float, str, str]]:
+    """Pairs within reach. Without positions, only a shared name can tell."""
+    located = sorted((place, site) for site in sites if (place := places[site].position))
+    for index, ((north, _), site) in enumerate(located):
+        for ahead in range(index + 1, len(located)):
+            (other_north, _), other = located[ahead]
+            if (other_north - north) * _METRES_PER_DEGREE > _SAME_NAME_M:
+                break
+            if (metres := places.metres(site, other) or 0) <= _SAME_NAME_M:
+                yield metres, site, other
+    of_name = defaultdict(list)
+    for site in sites:
+        of_name[_words(places[site].name)].append(site)
+    for namesakes in of_name.values():
+        if any(places[site].position is None for site in namesakes):
+            yield from (
+                (0, *pair) for pair in combinations(namesakes, 2) if places.metres(*pair) is None
+            )
+
+
+def _is_namesake(places: Places, one: str, other: str) -> bool:
+    return _words(places[one].name) == _words(places[other].name)
+
+
+def _words(name: str) -> tuple[str, ...]:
+    """Without case, accents or punctuation."""
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    return tuple(re.findall(r"\w+", unaccented.casefold())) or (name,)
+
+
+def _degrees(text: str) -> float:
+    if not -360 <= (degrees := float(text.replace(",", "."))) <= 360:
+        raise ValueError(text)
+    return degrees

@@ -1,0 +1,1 @@
+"""From a planner's files to a request: the steps that feeds and tables share."""

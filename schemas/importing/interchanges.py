@@ -1,0 +1,135 @@
+"""Which changes between last trains a rider would make, when no flows say so.
+
+A change is sensible if it takes riders from a station that the receiver does not serve to one
+that the feeder does not serve. Trains that run side by side get one change for the whole stretch.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from schemas.caps import Caps
+from schemas.faults import BadInputError
+from schemas.importing.network import Change, ImportedNetwork, LastTrain
+from schemas.request import DEFAULT_WALK_S
+
+_CHANGES_PER_TRANSFER = 5
+
+
+class _Option(NamedTuple):
+    change: Change
+    origins: set[str]
+    destinations: set[str]
+    walk_s: int
+
+
+def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
+    """Sorted by station."""
+    reach = {train: _within_reach(network, train) for train in network.trains}
+    of_line = defaultdict(list)
+    for train in network.trains:
+        of_line[train.line].append(train)
+    chosen = []
+    for changes in _possible_changes(network, caps):
+        options = []
+        for change in sorted(changes, key=lambda change: (change.alights, change.boards)):
+            origins = _origins(change.feeder, change.alights) - reach[change.receiver]
+            destinations = _destinations(change.receiver, change.boards) - reach[change.feeder]
+            if origins and destinations and not (walk := network.walk(change)).forbidden:
+                walk_s = DEFAULT_WALK_S if walk.seconds is None else walk.seconds
+                options.append(_Option(change, origins, destinations, walk_s))
+        best = map(_best_of, _stretches(options))
+        chosen += [option.change for option in best if _joins_last_trains(option, of_line)]
+    order = {train: position for position, train in enumerate(network.trains)}
+    return sorted(
+        chosen,
+        key=lambda each: (
+            each.feeder.stops[each.alights].station,
+            order[each.feeder],
+            order[each.receiver],
+        ),
+    )
+
+
+def _within_reach(network: ImportedNetwork, train: LastTrain) -> set[str]:
+    return set(train.alighting).union(*(network.neighbours.get(at, ()) for at in train.alighting))
+
+
+def _origins(train: LastTrain, alights: int) -> set[str]:
+    if not train.stops[alights].lets_off:
+        return set()
+    return {stop.station for stop in train.stops[:alights] if stop.takes_on}
+
+
+def _destinations(train: LastTrain, boards: int) -> set[str]:
+    if not train.stops[boards].takes_on:
+        return set()
+    return {stop.station for stop in train.stops[boards + 1 :] if stop.lets_off}
+
+
+def _possible_changes(network: ImportedNetwork, caps: Caps) -> Iterator[list[Change]]:
+    """Every place where riders could change, for each feeder and receiver of different lines."""
+    calling = defaultdict(list)
+    for train in network.trains:
+        for station in train.boarding:
+            calling[station].append(train)
+    room = _CHANGES_PER_TRANSFER * caps.max_transfers
+    for feeder in network.trains:
+        changes = defaultdict(list)
+        for station, alights in feeder.alighting.items():
+            # Nobody walks to a station that one of the two trains calls at anyway.
+            near = sorted(network.neighbours.get(station, set()) - feeder.alighting.keys())
+            for to_station in (station, *near):
+                for receiver in calling[to_station]:
+                    if to_station == station or station not in receiver.boarding:
+                        boards = receiver.boarding[to_station]
+                        changes[receiver].append(Change(feeder, alights, receiver, boards))
+                room -= len(calling[to_station])
+        if room < 0:
+            raise BadInputError(caps.refusal("max_transfers", "These trains meet too often"))
+        yield from (found for receiver, found in changes.items() if receiver.line != feeder.line)
+
+
+def _stretches(options: list[_Option]) -> list[list[_Option]]:
+    """Options are on one stretch until both trains have had a station to themselves."""
+    stretches: list[list[_Option]] = []
+    for option in options:
+        before = stretches[-1][-1] if stretches else None
+        if before and (
+            before.origins == option.origins or before.destinations == option.destinations
+        ):
+            stretches[-1].append(option)
+        else:
+            stretches.append([option])
+    return stretches
+
+
+def _best_of(stretch: list[_Option]) -> _Option:
+    """Trains that run opposite ways: where they first meet. Else: where the most can change."""
+    if stretch[-1].change.boards < stretch[0].change.boards:
+        return min(
+            stretch, key=lambda each: (each.change.alights - each.change.boards, each.walk_s)
+        )
+    return max(
+        reversed(stretch),
+        key=lambda each: (len(each.origins) * len(each.destinations), -each.walk_s),
+    )
+
+
+def _joins_last_trains(option: _Option, of_line: dict[str, list[LastTrain]]) -> bool:
+    """False if a later train of either line makes all of the same journeys."""
+    (feeder, alights, receiver, boards), origins, destinations, _ = option
+    arriving, leaving = feeder.stops[alights], receiver.stops[boards]
+    for other in of_line[feeder.line]:
+        at = other.alighting.get(arriving.station)
+        if at is not None and _is_later(other.stops[at].arrival, arriving.arrival):
+            origins = origins - _origins(other, at)
+    for other in of_line[receiver.line]:
+        at = other.boarding.get(leaving.station)
+        if at is not None and _is_later(other.stops[at].departure, leaving.departure):
+            destinations = destinations - _destinations(other, at)
+    return bool(origins and destinations)
+
+
+def _is_later(time: int | None, than: int | None) -> bool:
+    return time is not None and than is not None and time > than

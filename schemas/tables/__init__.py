@@ -1,0 +1,1 @@
+"""Timetables and flows as people save them: CSV, TSV and XLSX."""

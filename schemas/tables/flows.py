@@ -1,0 +1,68 @@
+"""A flows table: one row for each transfer."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from schemas.caps import Caps
+from schemas.faults import BadInputError, listed
+from schemas.importing.network import ImportedNetwork
+from schemas.tables.cells import decimal_mark, read_flag, read_name, read_number
+from schemas.tables.delimited import write_csv
+from schemas.tables.headers import FLOWS
+from schemas.tables.source import DecimalMark, TableFile
+from schemas.tables.table import Table, open_table
+
+FIELDS = (*FLOWS.required, "to_station", "walk_s", "required")
+
+_INHERITS = {"station": None, "from_line": None, "from_direction": "from_line", "to_line": None}
+_SECONDS_IN = {"walk_s": 1, "walk_min": 60, "walk": 1}
+_LONGEST_WALK_IN_MINUTES = 20
+
+
+def read_flows(
+    file: TableFile, network: ImportedNetwork, caps: Caps, notes: list[str]
+) -> tuple[Table, list[dict[str, Any]]]:
+    """The table, and for each of its rows a transfer whose names are yet to be checked."""
+    names = {stop.station for train in network.trains for stop in train.stops}
+    names |= {name for train in network.trains for name in (train.line, train.direction)}
+    table = open_table(file, FLOWS, caps, notes, names)
+    numbers = (
+        table.cell(row, field) for row in table.rows for field in ("passengers", *_SECONDS_IN)
+    )
+    mark = file.decimal or decimal_mark(numbers, table.sheet.separator)
+    transfers = []
+    walks = _walks(table, mark)
+    for row, inherited, walk_s in zip(
+        table.rows, table.names(_INHERITS, notes), walks, strict=True
+    ):
+        transfer = inherited | {
+            "to_direction": table.read(row, "to_direction", read_name, needed=True),
+            "passengers": table.read(
+                row, "passengers", partial(read_number, mark=mark), needed=True
+            ),
+            "to_station": table.read(row, "to_station", read_name),
+            "walk_s": walk_s,
+            "required": table.read(row, "required", read_flag) or None,
+        }
+        transfers.append({field: value for field, value in transfer.items() if value is not None})
+    table.faults.raise_any()
+    return table, transfers
+
+
+def write_flows(transfers: Iterable[Mapping[str, Any]]) -> bytes:
+    return write_csv(FIELDS, ([row.get(field) for field in FIELDS] for row in transfers))
+
+
+def _walks(table: Table, mark: DecimalMark | None) -> list[float | None]:
+    given = [field for field in _SECONDS_IN if field in table.columns] or ["walk_s"]
+    if len(given) > 1:
+        both = listed(table.header[table.columns[field]] for field in given)
+        raise BadInputError(f"{table.sheet.name}: Columns {both} both give the walk. Keep one.")
+    [field] = given
+    walks = [table.read(row, field, partial(read_number, mark=mark)) for row in table.rows]
+    longest = max(filter(None, walks), default=0)
+    if field == "walk" and 0 < longest <= _LONGEST_WALK_IN_MINUTES:
+        cause = "These could be minutes or seconds. Head the column walk_min or walk_s."
+        table.refuse(table.rows[walks.index(longest)], field, cause)
+    return [walk and round(60 * walk) for walk in walks] if field == "walk_min" else walks

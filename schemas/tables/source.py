@@ -1,0 +1,34 @@
+"""A table file before it is read, and the rows that come out of it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+MOST_COLUMNS = 256
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+@dataclass(frozen=True, slots=True)
+class TableFile:
+    """`encoding` and `decimal` settle what the content alone leaves open."""
+
+    name: str
+    content: bytes
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    name: str
+    rows: dict[int, list[Any]]
+    """The rows that hold anything, by the number that a spreadsheet shows."""
+    separator: str | None = None
+
+
+class UnsavedFormula:
+    """A cell whose workbook holds a formula for it, but no value."""
