@@ -7,19 +7,13 @@ from typing import Any
 
 import click
 
-from lastlink import files
 from lastlink.children import ChildFailedError
+from lastlink.import_command import import_command
 from lastlink.logs import log_as_json
 from lastlink.settings import read_settings
+from lastlink.solve_command import solve_command
 from schemas.faults import BadInputError
-from schemas.json_input import decode_json, encode_json
-from schemas.request import Algorithm, Model
-from schemas.result import StopReason
-from service.wording import summary
 from worker.cores import default_slots
-
-_FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
-_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -40,37 +34,8 @@ def main() -> None:
     """Plan a metro's last trains so that the most passengers make their connection."""
 
 
-@main.command()
-@click.argument("request_file", metavar="REQUEST", type=_FILE)
-@click.option("-o", "--output", type=_FILE, help="Write the result as JSON; - prints it alone.")
-@click.option("--model", type=click.Choice([each.value for each in Model]))
-@click.option("--algorithm", type=click.Choice([each.value for each in Algorithm]))
-@click.option("--seed", type=int)
-@click.option("--time-limit", "time_limit_s", type=float, metavar="SECONDS")
-@click.option("--generations", type=int)
-@click.option("--threads", type=int)
-def solve(request_file: Path, output: Path | None, **options: Any) -> None:
-    """Solve a request, with no server. Flags override the request's options."""
-    from schemas.load import load_request
-    from schemas.result_schema import dump_result
-
-    files.check_outputs([output], [request_file])
-    caps = read_settings().caps
-    document = decode_json(files.read(request_file), caps)
-    flags = {key: value for key, value in options.items() if value is not None}
-    if isinstance(document, dict) and isinstance(given := document.get("options") or {}, dict):
-        document["options"] = given | flags
-    request = load_request(document, caps)
-
-    from lastlink.solving import solve_with_progress
-
-    result = solve_with_progress(request)
-    if output:
-        files.write(output, encode_json(dump_result(result)) + b"\n")
-    if output != files.STANDARD_STREAM:
-        click.echo(summary(result))
-    if result.stop_reason is StopReason.CANCELLED:
-        sys.exit(_INTERRUPTED)
+main.add_command(import_command)
+main.add_command(solve_command)
 
 
 def _default_data_dir() -> Path:

@@ -5,9 +5,12 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+import click
+
 from schemas.faults import BadInputError
 
 STANDARD_STREAM = Path("-")
+FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 
 def read(path: Path) -> bytes:
@@ -15,6 +18,10 @@ def read(path: Path) -> bytes:
         return sys.stdin.buffer.read() if path == STANDARD_STREAM else path.read_bytes()
     except OSError as error:
         raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def shown(path: Path) -> str:
+    return "standard input" if path == STANDARD_STREAM else click.format_filename(path, True)
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -61,6 +61,14 @@ class PlannedStop:
     shift_s: int
     hold_s: int
 
+    @property
+    def today_departure(self) -> int:
+        return self.departure - self.shift_s
+
+    @property
+    def today_arrival(self) -> int:
+        return self.arrival - self.shift_s + self.hold_s
+
 
 @dataclass(frozen=True, slots=True)
 class PlannedTrain:
@@ -70,6 +78,11 @@ class PlannedTrain:
     max_shift_s: int
     hold_s: int
     stops: tuple[PlannedStop, ...]
+
+    @property
+    def holds(self) -> list[PlannedStop]:
+        """Where it is held on its way. A hold at the first stop is only a later start."""
+        return [stop for stop in self.stops[1:] if stop.hold_s]
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from flask_smorest import Api
 from flask_swagger_ui import get_swaggerui_blueprint
 
 from schemas.caps import Caps
-from service import inputs, jobs, operations, results
+from service import imports, jobs, operations, results, validation
 from service.backend import Backend
 from service.guard import guard
 from service.problems import handle_errors
@@ -35,7 +35,7 @@ def create_app(store: Store, caps: Caps, api_keys: tuple[str, ...] = ()) -> Flas
     )
     api = _Api(app, spec_kwargs={"security": [{"key": []}] if api_keys else [{}, {"key": []}]})
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
-    for views in (jobs, results, inputs, operations):
+    for views in (jobs, results, validation, imports, operations):
         api.register_blueprint(views.blueprint)
     _add_browser(app)
     handle_errors(app)

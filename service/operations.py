@@ -17,7 +17,7 @@ from werkzeug.exceptions import ServiceUnavailable
 
 from service.backend import backend
 from service.problems import may_refuse
-from service.replies import HealthSchema
+from service.replies import TEXT, HealthSchema
 from worker.job import Status
 from worker.store import SOLVE_BUCKETS_S
 
@@ -47,7 +47,7 @@ def readiness() -> dict[str, str | int]:
 @blueprint.route("/metrics")
 @may_refuse(503)
 @blueprint.doc(security=[])
-@blueprint.response(200, {"type": "string"}, content_type="text/plain")
+@blueprint.response(200, TEXT, content_type="text/plain")
 def metrics() -> Response:
     """Prometheus metrics for the whole service."""
     return Response(generate_latest(_FromRedis()), content_type=CONTENT_TYPE_PLAIN_0_0_4)

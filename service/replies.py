@@ -1,10 +1,18 @@
 """The shapes of the API's replies, other than the result and errors."""
 
+from flask import Response
 from marshmallow import Schema, fields
 
 from schemas.request import Model
 from schemas.result_schema import Count, ProgressSchema, ValueSchema, about
 from worker.job import ErrorCode, Status
+
+TEXT = {"type": "string"}
+
+
+def csv_download(name: str, content: bytes) -> Response:
+    disposition = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, headers=disposition, mimetype="text/csv")
 
 
 class JobSchema(Schema):

@@ -1,5 +1,6 @@
 """A result in words, the same on the command line and in the report."""
 
+import re
 from math import ceil
 
 from schemas.result import Result, StopReason
@@ -26,9 +27,15 @@ def duration(seconds: int) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
+def unit(result: Result) -> str:
+    """What the figures count. Where every flow is 1, they are not numbers of people."""
+    is_count = len(result.transfers) > 1 and all(row.passengers == 1 for row in result.transfers)
+    return "transfer" if is_count else "passenger"
+
+
 def answer(result: Result) -> str:
     figures = result.passengers
-    made = f"The plan connects {number(figures.connected)} of {plural(figures.total, 'passenger')}"
+    made = f"The plan connects {number(figures.connected)} of {plural(figures.total, unit(result))}"
     if figures.current is None:
         return f"{made}."
     gain = figures.connected - figures.current
@@ -72,3 +79,9 @@ def run(result: Result) -> str:
 def summary(result: Result) -> str:
     lines = [result.name, answer(result), proof(result), movement(result), run(result)]
     return "\n".join([*filter(None, lines), *(f"Warning: {each}" for each in result.warnings)])
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts line 2 before line 10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [(len(part) if nth % 2 else 0, part) for nth, part in enumerate(parts)]

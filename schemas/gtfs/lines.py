@@ -1,11 +1,11 @@
 """From routes to lines, and from a line's trips to its last trains."""
 
-import os.path
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, takewhile
 
 from schemas.clock import HOUR_S, format_time
 from schemas.faults import listed
@@ -160,13 +160,7 @@ def _line_name(routes: list[Route]) -> str:
 
 
 def _stem(*names: str) -> str:
-    """What "Yellow-N" and "Yellow-S" share, if it ends where a word or a number does."""
-    common = os.path.commonprefix(names)
-    while common and any(
-        name[len(common) - 1 : len(common) + 1].isalpha()
-        or name[len(common) - 1 : len(common) + 1].isdigit()
-        for name in names
-        if name != common
-    ):
-        common = common[:-1]
-    return common.rstrip(" -_/:(")
+    """The whole words that "Yellow-N" and "Yellow-S" begin with."""
+    words = zip(*(re.findall(r"\d+|[^\W\d]+|\W", name) for name in names), strict=False)
+    common = takewhile(lambda nth: len(set(nth)) == 1, words)
+    return "".join(nth[0] for nth in common).rstrip(" -_/:(")

@@ -97,19 +97,8 @@ def find_stations(
     pairs = {(places.site(one), places.site(other)) for one, other in stated}
     pairs = {pair for pair in pairs if pair[0] in routes_at and pair[1] in routes_at}
     links = {(one, other) for one, other in pairs if one != other}
-    # A feed that links its stations is trusted where it leaves two of them unlinked.
     described = {site for pair in pairs for site in pair} if links else set()
-    platforms_only = {site for site in routes_at} - {parent for _, parent in places.children()}
-    near = [
-        (metres, one, other)
-        for metres, one, other in sorted(_nearby(places, routes_at))
-        if not {one, other} <= described
-        or (
-            metres <= _NEXT_DOOR_M
-            and {one, other} <= platforms_only
-            and _is_namesake(places, one, other)
-        )
-    ]
+    near = sorted(_open_to_guessing(places, routes_at, described))
     stations = Stations(places, {site: site for site in routes_at})
     members = {site: [site] for site in routes_at}
     for one, other in [*sorted(links), *((one, other) for _, one, other in near)]:
@@ -143,6 +132,18 @@ def _guess_links(
             stations.links |= {(one, other), (other, one)}
             stations.guessed.add((one, other))
             meeting |= pairs | set(product(routes[other], routes[one]))
+
+
+def _open_to_guessing(
+    places: Places, sites: Collection[str], described: set[str]
+) -> Iterator[tuple[float, str, str]]:
+    """A feed that links some stations is trusted where it `described` one and gave no link."""
+    parents = {parent for _, parent in places.children()}
+    for metres, one, other in _nearby(places, sites):
+        are_platforms = not {one, other} & parents and _is_namesake(places, one, other)
+        is_unclear = are_platforms or not {one, other} <= described
+        if not {one, other} & described or (is_unclear and metres <= _NEXT_DOOR_M):
+            yield metres, one, other
 
 
 def _nearby(places: Places, sites: Collection[str]) -> Iterator[tuple[float, str, str]]:

@@ -112,7 +112,7 @@ def _best_of(stretch: list[_Option]) -> _Option:
         )
     return max(
         reversed(stretch),
-        key=lambda each: (len(each.origins) * len(each.destinations), -each.walk_s),
+        key=lambda each: (len(each.origins) * len(each.destinations), -(each.walk_s // 60)),
     )
 
 

@@ -1,4 +1,4 @@
-"""`lastlink solve`: a solve in this process, with a progress bar."""
+"""A solve in this process, with a progress bar."""
 
 import signal
 import sys

@@ -1,4 +1,4 @@
-"""Getting a request ready, without queueing anything."""
+"""/v1/validate: checking a request, without queueing anything."""
 
 from flask_smorest import Blueprint
 

@@ -1,0 +1,90 @@
+"""`lastlink solve`."""
+
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lastlink import files
+from lastlink.files import FILE
+from lastlink.settings import read_settings
+from schemas.faults import BadInputError
+from schemas.json_input import decode_json, encode_json
+from schemas.request import Algorithm, Limits, Model
+from schemas.result import Result, StopReason
+from service.wording import summary
+
+_INTERRUPTED = 130
+_LIMITS = {limit.name for limit in fields(Limits)}
+_SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
+
+
+@click.command("solve")
+@click.argument("request_file", metavar="REQUEST", type=FILE)
+@click.option("-o", "--output", type=FILE, help="Write the result as JSON; - prints it alone.")
+@click.option("--report", type=FILE, help="Write the report, one HTML page.")
+@click.option("--transfers-csv", type=FILE, help="Write each transfer and its outcome.")
+@click.option("--timetable-csv", type=FILE, help="Write the planned timetable.")
+@click.option("--model", type=click.Choice([each.value for each in Model]))
+@click.option("--algorithm", type=click.Choice([each.value for each in Algorithm]))
+@click.option("--seed", type=int, help="Seeds every random choice.")
+@click.option("--time-limit", "time_limit_s", type=float, metavar="SECONDS", help="Default 10.")
+@click.option("--generations", type=int, help="Stop after this many.")
+@click.option("--threads", type=int, help="The most cores to use. Default 2.")
+@click.option("--max-delay", "max_delay_s", help="How much later a train may run.", **_SECONDS)
+@click.option("--max-advance", "max_advance_s", help="How much earlier.", **_SECONDS)
+@click.option("--max-hold", "max_hold_s", help="How long it may be held at a stop.", **_SECONDS)
+@click.option("--keep-current", is_flag=True, default=None, help="Lose no connection of today's.")
+def solve_command(
+    request_file: Path,
+    output: Path | None,
+    report: Path | None,
+    transfers_csv: Path | None,
+    timetable_csv: Path | None,
+    **flags: Any,
+) -> None:
+    """Solve a request, with no server. Flags override the request's options and limits."""
+    from schemas.load import load_request
+
+    outputs = (output, report, transfers_csv, timetable_csv)
+    files.check_outputs(outputs, [request_file])
+    caps = read_settings().caps
+    request = load_request(_overridden(decode_json(files.read(request_file), caps), flags), caps)
+    if timetable_csv and not request.timed:
+        raise BadInputError("The request has no times, so there is no timetable to write.")
+
+    from lastlink.progress import solve_with_progress
+
+    result = solve_with_progress(request)
+    if any(outputs):
+        _write(result, outputs)
+    if files.STANDARD_STREAM not in outputs:
+        click.echo(summary(result))
+    if result.stop_reason is StopReason.CANCELLED:
+        sys.exit(_INTERRUPTED)
+
+
+def _overridden(document: Any, flags: dict[str, Any]) -> Any:
+    """Parts that are malformed are left as they are, for the validation to report."""
+    for flag, value in flags.items():
+        part = "limits" if flag in _LIMITS else "options"
+        if value is not None and isinstance(document, dict):
+            given = {} if document.get(part) is None else document[part]
+            document[part] = given | {flag: value} if isinstance(given, dict) else given
+    return document
+
+
+def _write(result: Result, outputs: tuple[Path | None, ...]) -> None:
+    from schemas.result_schema import dump_result
+    from service.report.page import render_report
+    from service.tables import timetable_csv, transfers_csv
+
+    def as_json(result: Result) -> bytes:
+        return encode_json(dump_result(result)) + b"\n"
+
+    forms = (as_json, render_report, transfers_csv, timetable_csv)
+    for path, render in zip(outputs, forms, strict=True):
+        if path:
+            files.write(path, render(result))

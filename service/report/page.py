@@ -1,0 +1,67 @@
+"""Putting the page together."""
+
+from base64 import b64encode
+from functools import partial
+from hashlib import sha256
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from schemas.clock import format_time
+from schemas.result import Result, TransferOutcome
+from service import wording
+from service.report.convergence import plot_convergence
+from service.report.stations import station_tables
+from service.report.trains import chart_trains
+
+_ASSETS = files("service.report") / "templates"
+_SCRIPT = (_ASSETS / "report.js").read_text(encoding="utf-8")
+_SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
+CONTENT_POLICY = f"default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{_SCRIPT_HASH}'"
+"""Even if a name escaped as markup, the page could run and fetch nothing for it."""
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("service.report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"number": wording.number, "duration": wording.duration}
+
+
+def render_report(result: Result) -> bytes:
+    stations = station_tables(result.transfers)
+    rows, changes = result.transfers, result.changes
+    moved = [train for train in result.timetable or () if train.max_shift_s]
+    to_the_second = any(
+        time % 60
+        for train in moved
+        for stop in train.stops
+        for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
+    )
+    page = _TEMPLATES.get_template("report.html").render(
+        result=result,
+        wording=wording,
+        unit=wording.unit(result),
+        policy=CONTENT_POLICY,
+        script=_SCRIPT,
+        clock=partial(_clock, to_the_second),
+        moved=moved,
+        gained=_largest_first([rows[row] for row in changes.gained] if changes else []),
+        lost=_largest_first([rows[row] for row in changes.lost] if changes else []),
+        missed=_largest_first([row for row in rows if not row.connected and row.passengers]),
+        chart=chart_trains(result, {each.name: each.anchor for each in stations}),
+        stations=stations,
+        lines=sorted({line for each in stations for line in each.lines}, key=wording.natural),
+        plot=plot_convergence(result),
+    )
+    return page.encode()
+
+
+def _largest_first(rows: list[TransferOutcome]) -> list[TransferOutcome]:
+    return sorted(rows, key=lambda row: (-row.passengers, abs(row.slack_s or 0)))
+
+
+def _clock(to_the_second: bool, seconds: int) -> str:
+    return format_time(seconds) if to_the_second else format_time(seconds)[:-3]

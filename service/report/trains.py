@@ -1,0 +1,129 @@
+"""The picture: a row for each train, with a mark wherever riders leave it to change."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from math import fsum, sqrt
+from statistics import median
+from typing import NamedTuple
+
+from schemas.clock import HOUR_S, format_time
+from schemas.result import OrderedCall, PlannedTrain, Result, TransferOutcome
+from service.report.axes import Scale, Tick
+from service.wording import natural, number
+
+_STEPS_S = (300, 600, 900, 1_800, HOUR_S, 2 * HOUR_S, 4 * HOUR_S, 12 * HOUR_S)
+_MOST_TICKS = 7
+_EARLIEST_SHOWN_S = 3 * HOUR_S
+
+Train = tuple[str, str]
+Feeding = dict[Train, dict[str, list[TransferOutcome]]]
+
+
+class Mark(NamedTuple):
+    at: float
+    size: float
+    """From 0 to 1, so that area follows passengers."""
+    outcome: str
+    station: str
+    anchor: str
+    missed: float
+    told: str
+
+
+class Row(NamedTuple):
+    line: str
+    direction: str
+    run: tuple[float, float]
+    today: tuple[float, float] | None
+    marks: list[Mark]
+    connected: float
+    total: float
+    ended: str = ""
+    """When a train ended its run, if that was before the picture begins."""
+
+    @property
+    def worst(self) -> Mark | None:
+        missed = (mark for mark in self.marks if mark.missed)
+        return max(missed, key=lambda mark: mark.missed, default=None)
+
+
+class Chart(NamedTuple):
+    rows: list[Row]
+    ticks: list[Tick]
+
+
+def chart_trains(result: Result, anchors: dict[str, str]) -> Chart:
+    feeding: Feeding = defaultdict(lambda: defaultdict(list))
+    for row in result.transfers:
+        feeding[row.from_line, row.from_direction][row.station].append(row)
+    marker = _Marker(feeding, anchors)
+    if result.timetable:
+        return _over_time(result.timetable, marker, clip=result.order is None)
+    return _in_calling_order(result.order or (), marker)
+
+
+class _Marker:
+    def __init__(self, feeding: Feeding, anchors: dict[str, str]) -> None:
+        self._feeding, self._anchors = feeding, anchors
+        calls = (rows for stations in feeding.values() for rows in stations.values())
+        self._busiest = max((_passengers(rows) for rows in calls), default=0) or 1
+
+    def stations(self, train: Train) -> Sequence[str]:
+        return list(self._feeding[train])
+
+    def row(self, train: Train, places: dict[str, float], run: tuple[float, float]) -> Row:
+        calls = self._feeding[train]
+        rows = [row for at_station in calls.values() for row in at_station]
+        marks = [self._mark(station, places[station], calls[station]) for station in calls]
+        made = _passengers([row for row in rows if row.connected])
+        # Small marks are drawn last, so that large ones do not hide them.
+        marks.sort(key=lambda mark: -mark.size)
+        return Row(*train, run, None, marks, made, _passengers(rows))
+
+    def _mark(self, station: str, at: float, rows: list[TransferOutcome]) -> Mark:
+        missed = [row for row in rows if not row.connected]
+        outcome = "missed" if len(missed) == len(rows) else "partly" if missed else "made"
+        total, left = _passengers(rows), _passengers(missed)
+        told = f"{station}: {number(total - left)} connected, {number(left)} missed"
+        size = round(sqrt(total / self._busiest), 2)
+        return Mark(at, size, outcome, station, self._anchors[station], left, told)
+
+
+def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -> Chart:
+    starts = [min(each.stops[0].arrival, each.stops[0].today_arrival) for each in timetable]
+    ends = [max(each.stops[-1].arrival, each.stops[-1].today_arrival) for each in timetable]
+    # A line that closes at noon would squeeze the night into a corner.
+    earliest = median(starts) - _EARLIEST_SHOWN_S if clip else 0
+    scale = Scale(min(start for start in starts if start >= earliest), max(ends))
+    rows = []
+    for train in timetable:
+        first, last = train.stops[0], train.stops[-1]
+        places = {stop.station: scale.percent(stop.arrival) for stop in train.stops}
+        run = scale.percent(first.departure), scale.percent(last.arrival)
+        today = scale.percent(first.today_departure), scale.percent(last.today_arrival)
+        row = marker.row((train.line, train.direction), places, run)
+        if last.arrival < scale.low:
+            rows.append(row._replace(marks=[], ended=format_time(last.arrival)[:-3]))
+        else:
+            rows.append(row._replace(today=today if train.max_shift_s else None))
+    least = (scale.high - scale.low) / _MOST_TICKS
+    step = next((each for each in _STEPS_S if each >= least), HOUR_S * (least // HOUR_S + 1))
+    ticks = [Tick(scale.percent(at), format_time(int(at))[:-3]) for at in scale.multiples(step)]
+    return Chart(rows, ticks)
+
+
+def _in_calling_order(order: Sequence[OrderedCall], marker: _Marker) -> Chart:
+    calls: dict[Train, dict[str, int]] = defaultdict(dict)
+    for each in order:
+        calls[each.line, each.direction][each.station] = each.call
+    scale = Scale(-0.5, max((len(marker.stations(train)) for train in calls), default=0) - 0.5)
+    rows = []
+    for train in sorted(calls, key=lambda train: [natural(part) for part in train]):
+        if stations := sorted(marker.stations(train), key=calls[train].__getitem__):
+            places = {station: scale.percent(nth) for nth, station in enumerate(stations)}
+            rows.append(marker.row(train, places, (0, scale.percent(len(stations) - 0.5))))
+    return Chart(rows, [])
+
+
+def _passengers(rows: list[TransferOutcome]) -> float:
+    return fsum(row.passengers for row in rows)
