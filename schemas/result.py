@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from schemas.request import Algorithm, Model
+from schemas.request import Algorithm, Limits, Model
 
 
 class StopReason(StrEnum):
@@ -77,6 +77,7 @@ class PlannedTrain:
     shift_s: int
     max_shift_s: int
     hold_s: int
+    limits: Limits
     stops: tuple[PlannedStop, ...]
 
     @property

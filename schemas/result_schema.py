@@ -7,7 +7,7 @@ from marshmallow import EXCLUDE, Schema, fields, post_dump, post_load
 
 from schemas import result
 from schemas.fields import ResultTime
-from schemas.request import Algorithm, Model
+from schemas.request import Algorithm, Limits, Model
 
 
 def about(description: str, *, required: bool = True, **openapi: Any) -> dict[str, Any]:
@@ -91,6 +91,13 @@ class PlannedStopSchema(ValueSchema):
     hold_s = fields.Integer(**about("How much longer than today the train stands here."))
 
 
+class TrainLimitsSchema(ValueSchema):
+    value_type = Limits
+    max_advance_s = fields.Integer(required=True)
+    max_delay_s = fields.Integer(required=True)
+    max_hold_s = fields.Integer(required=True)
+
+
 class PlannedTrainSchema(ValueSchema):
     value_type = result.PlannedTrain
     line = fields.String(required=True)
@@ -98,6 +105,7 @@ class PlannedTrainSchema(ValueSchema):
     shift_s = fields.Integer(**about("The first departure against today's; negative is earlier."))
     max_shift_s = fields.Integer(**about("The furthest that any time moves, either way."))
     hold_s = fields.Integer(**about("The holds at all stops together."))
+    limits = fields.Nested(TrainLimitsSchema, **about("The request's, for this train."))
     stops = fields.List(fields.Nested(PlannedStopSchema), required=True)
 
 

@@ -1,8 +1,10 @@
 """A result in words, the same on the command line and in the report."""
 
 import re
+from collections import Counter
 from math import ceil
 
+from schemas.faults import listed
 from schemas.result import Result, StopReason
 
 _ENDINGS = {
@@ -58,6 +60,27 @@ def proof(result: Result) -> str:
     return f"{verdict}: at most {ceil(1_000 * (bound / connected - 1)) / 10:g}% more."
 
 
+def limits(result: Result) -> str:
+    """What the plan was allowed to do."""
+    if result.model == "scheme" or not result.timetable:
+        return (
+            "A scheme sets which train comes first at each interchange, whatever delay that takes."
+        )
+    (usual, count), *_ = Counter(train.limits for train in result.timetable).most_common(1)
+    freedoms = [
+        text.format(duration(seconds))
+        for seconds, text in (
+            (usual.max_delay_s, "run up to {} later"),
+            (usual.max_advance_s, "run up to {} earlier"),
+            (usual.max_hold_s, "be held up to {} at a stop"),
+        )
+        if seconds
+    ]
+    others = len(result.timetable) - count
+    exceptions = f" Other limits apply to {plural(others, 'train')}." if others else ""
+    return f"The limits: a train may {listed(freedoms) or 'not move'}.{exceptions}"
+
+
 def movement(result: Result) -> str | None:
     changes = result.changes
     if changes is None or result.timetable is None:
@@ -77,7 +100,14 @@ def run(result: Result) -> str:
 
 
 def summary(result: Result) -> str:
-    lines = [result.name, answer(result), proof(result), movement(result), run(result)]
+    lines = [
+        result.name,
+        answer(result),
+        proof(result),
+        limits(result),
+        movement(result),
+        run(result),
+    ]
     return "\n".join([*filter(None, lines), *(f"Warning: {each}" for each in result.warnings)])
 
 

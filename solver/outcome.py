@@ -66,6 +66,7 @@ def _planned(train: Train, shifts: list[int]) -> PlannedTrain:
         shift_s=shifts[1],
         max_shift_s=max(map(abs, shifts)),
         hold_s=shifts[-1] - shifts[0],
+        limits=train.limits,
         stops=tuple(
             PlannedStop(station, arrival + coming, departure + going, going, going - coming)
             for station, arrival, departure, coming, going in calls

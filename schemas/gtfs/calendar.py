@@ -26,7 +26,7 @@ class Calendar:
         if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
             raise BadInputError(f"{feed.name} has neither calendar.txt nor calendar_dates.txt.")
         self._trips = trips_by_service
-        columns = ("service_id", "start_date", "end_date", *_WEEKDAYS)
+        columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *_WEEKDAYS)
         self._periods = [
             _Period(
                 row["service_id"],

@@ -32,7 +32,10 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
     """Each of `wanted` is a route's id or name, or `type=N`, or `all`. The default is rail."""
     routes = {
         row["route_id"]: Route(
-            *map(row.name, ("route_id", "agency_id", "route_short_name", "route_long_name")),
+            row.name("route_id"),
+            row["agency_id"],
+            row.name("route_short_name"),
+            row.name("route_long_name"),
             row["route_color"].upper(),
             row.parsed("route_type", int, "a route type"),
         )

@@ -63,7 +63,7 @@ class Walks:
     def between(self, feeder: Trip, alights: int, receiver: Trip, boards: int) -> Walk:
         start, end = feeder.stops[alights].stop, receiver.stops[boards].stop
         # A platform's rule comes first, and so wins over its station's if they rank alike.
-        pairs = product(*((stop, self._places.site(stop)) for stop in (start, end)))
+        pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
         rules = [
             r for pair in pairs for r in self._rules.get(pair, ()) if r.applies(feeder, receiver)
         ]

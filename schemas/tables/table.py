@@ -166,8 +166,8 @@ def _columns(sheet: Sheet, row: int, layout: Layout, notes: list[str]) -> dict[s
     for column, text in unused.items():
         if (meant := layout.misspelt(text)) and meant not in columns:
             raise BadInputError(
-                f"{sheet.name}, row {row}, column {get_column_letter(column + 1)}: Is {quote(text)} "
-                f"meant to be {quote(meant)}? Correct the header, or give it a different one."
+                f"{sheet.name}, row {row}, column {get_column_letter(column + 1)}: "
+                f"Is {quote(text)} meant to be {quote(meant)}? Correct it, or rename it."
             )
     if unused:
         notes.append(f"{sheet.name}: Columns not used: {listed(map(quote, unused.values()))}.")

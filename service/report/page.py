@@ -17,7 +17,10 @@ from service.report.trains import chart_trains
 _ASSETS = files("service.report") / "templates"
 _SCRIPT = (_ASSETS / "report.js").read_text(encoding="utf-8")
 _SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
-CONTENT_POLICY = f"default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{_SCRIPT_HASH}'"
+CONTENT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    f"script-src 'sha256-{_SCRIPT_HASH}'"
+)
 """Even if a name escaped as markup, the page could run and fetch nothing for it."""
 
 _TEMPLATES = Environment(

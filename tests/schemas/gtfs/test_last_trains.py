@@ -1,0 +1,171 @@
+from datetime import date
+
+import pytest
+
+from schemas.caps import Caps
+from tests.files import CROSSING, content, feed, imported, notes, refusal, trains, zipped
+
+WEDNESDAY, SATURDAY = date(2026, 5, 6), date(2026, 5, 9)
+DATES = "service_id,date,exception_type"
+
+
+def test_each_directions_last_trip_needs_no_direction_id():
+    trips = {
+        "1 early": "A 23:00, B 23:10",
+        "1 late": "A 23:55, B 24:05",
+        "1 back": "B 23:30, A 23:40",
+        "1 party weekend": "A 25:00, B 25:10",
+    }
+    request = imported(gtfs=feed(trips))
+    assert trains(request) == {"1 to A": "B 23:30, A 23:40", "1 to B": "A 23:55, B 24:05"}
+    assert "No date was given, so this is Tuesday 2026-05-19" in notes(request)
+    assert trains(imported(gtfs=feed(trips), day=SATURDAY)) == {"1 to B": "A 25:00, B 25:10"}
+
+
+def test_branches_and_later_short_turns_are_last_trains_too():
+    trips = {
+        "1 main": "A 23:00, B 23:10, C 23:20",
+        "1 main2": "A 22:00, B 22:10, C 22:20",
+        "1 branch": "A 22:50, B 23:00, D 23:10",
+        "1 short": "A 23:30, B 23:40",
+        "1 inner": "B 23:50, C 24:00",
+        "1 express": "A 22:40, C 22:50",
+    }
+    assert [*trains(imported(gtfs=feed(trips)))] == ["1 to B", "1 to C", "1 to C from B", "1 to D"]
+
+
+def test_a_morning_extra_is_left_out_but_a_branch_that_closes_early_is_not():
+    def hourly(name, to, hours):
+        return {f"1 {name}{hour}": f"A {hour}:00, {to} {hour}:10" for hour in hours}
+
+    trips = hourly("m", "B", range(6, 24)) | hourly("b", "C", range(6, 20)) | hourly("x", "D", [8])
+    request = imported(gtfs=feed(trips))
+    assert [*trains(request)] == ["1 to B", "1 to C"]
+    assert "Rare runs" in notes(request)
+
+
+def test_a_ring_line():
+    trips = {
+        "O in": "A 23:00, B 23:05, C 23:10, A 23:15",
+        "O out": "A 23:01, C 23:06, B 23:11, A 23:16",
+    }
+    assert [*trains(imported(gtfs=feed(trips)))] == ["O to A via B", "O to A via C"]
+
+
+def test_calendar_dates_with_and_without_a_calendar():
+    trips = {"1 usual": "A 23:00, B 23:10", "1 holiday weekend": "A 22:00, B 22:10"}
+    swapped = [DATES, "weekday,20260506,2", "weekend,20260506,1"]
+    for calendar in ({}, {"calendar": None}):
+        request = imported(gtfs=feed(trips, calendar_dates=swapped, **calendar), day=WEDNESDAY)
+        assert trains(request) == {"1 to B": "A 22:00, B 22:10"}
+
+
+def test_a_holiday_is_not_a_typical_day():
+    extra = CROSSING | {"Red h weekend": "Mill 22:00, Port 22:10"}
+    holiday = [DATES, "weekday,20260519,2", "weekend,20260519,1"]
+    assert trains(imported(gtfs=feed(extra, calendar_dates=holiday))) == trains(
+        imported(gtfs=feed(CROSSING))
+    )
+
+
+@pytest.mark.parametrize(
+    ("end", "last"), [("23:30", "23:20"), ("23:31", "23:30"), ("00:15", "24:10")]
+)
+def test_frequencies(end, last):
+    periods = ["trip_id,start_time,end_time,headway_secs", f"t,22:00:00,{end}:00,600"]
+    request = imported(gtfs=feed({"1 t": "A 05:00, B 05:07"}, frequencies=periods))
+    assert trains(request) == {"1 to B": f"A {last}, B {last[:-1]}7"}
+
+
+def test_a_last_train_that_is_listed_under_the_next_day():
+    trips = {
+        "1 evening": "A 23:00, B 23:10",
+        "1 night": "A 00:20, B 00:30",
+        "1 dawn": "A 05:00, B 05:10",
+    }
+    assert trains(imported(gtfs=feed(trips), day=WEDNESDAY)) == {"1 to B": "A 24:20, B 24:30"}
+    assert trains(imported(gtfs=feed(trips), day=date(2026, 5, 8))) == {
+        "1 to B": "A 23:00, B 23:10"
+    }
+
+
+def test_a_line_that_never_closes_ends_with_its_service_day():
+    trips = {f"1 t{hour}": f"A {hour:02d}:00, B {hour:02d}:10" for hour in range(24)}
+    assert trains(imported(gtfs=feed(trips))) == {"1 to B": "A 23:00, B 23:10"}
+
+
+def test_blank_times_are_filled_in_and_passing_points_left_out():
+    calls = "A 23:50, B -, Junction - no-pickup no-drop-off, C 00:05"
+    assert trains(imported(gtfs=feed({"1 t": calls}))) == {"1 to C": "A 23:50, B 23:55, C 24:05"}
+
+
+def test_a_broken_trip_is_named():
+    request = imported(gtfs=feed(CROSSING | {"Red bad": "Mill 23:30, Port 23:20"}))
+    assert '"bad". Check that none is a last train' in notes(request)
+
+
+def test_one_route_for_each_direction_is_one_line():
+    trips = {"Gold-N n": "A 23:00, B 23:05, C 23:10", "Gold-S s": "C 23:00, B 23:05, A 23:10"}
+    request = imported(gtfs=feed(trips))
+    assert ([*trains(request)], request["transfers"]) == (["Gold to A", "Gold to C"], [])
+
+
+def test_rail_is_the_default_and_routes_choose_otherwise():
+    routes = ["route_id,route_short_name,route_long_name,route_type", "Red,R,Red,401", "Blue,7,,3"]
+
+    def lines(*wanted):
+        request = imported(gtfs=feed(CROSSING, routes=routes), routes=wanted)
+        return [line["id"] for line in request["lines"]]
+
+    assert (lines(), lines("type=3"), lines("r, Blue"), lines("all")) == (
+        ["Red"],
+        ["7"],
+        ["Red", "7"],
+        ["Red", "7"],
+    )
+    assert 'Did you mean "Red"' in refusal(gtfs=feed(CROSSING, routes=routes), routes=("Redd",))
+
+
+def test_files_in_a_folder_with_marks_spaces_and_rows_out_of_order():
+    files = feed(CROSSING)
+    header, *rows = files["stop_times"].splitlines()
+    untidy = files | {"stop_times": "\n".join([header, *rows[::-1]])}
+    untidy = {
+        name: "\ufeff" + text.replace(",", ", ").replace("\n", "\r\n\r\n")
+        for name, text in untidy.items()
+    }
+    assert content(imported(gtfs=zipped(untidy, "export/gtfs/"))) == content(imported(gtfs=files))
+
+
+def test_a_feed_that_is_not_utf8():
+    files = feed(CROSSING, stops=["Mill,Mühle,51,8,"])
+    files["stops"] = files["stops"].encode("cp1252")
+    assert "stops.txt, row 2, column stop_name: GTFS must be UTF-8" in refusal(gtfs=files)
+    assert "Mühle" in trains(imported(gtfs=files, encoding="cp1252"))["Red to Port"]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "said"),
+    [
+        ("stop_times", "23:10:00,23", "later,23", 'row 3, column arrival_time: "later" is not'),
+        ("stop_times", "stop_id", "halt", "row 1: There is no column stop_id"),
+        ("stops", "Cross,Cross", "X,Cross", '"Cross", which stops.txt lacks'),
+        ("stops", "Cross,Cross", 'Cross,"Cross', "row 3: A quotation mark is not closed"),
+        ("calendar", "20260531", "31/05/2026", "row 2, column end_date"),
+        ("routes", ",1\n", ",3\n", "no rail routes. Choose others with --routes, such as type=3"),
+    ],
+)
+def test_faults_in_a_feed(file, old, new, said):
+    files = feed(CROSSING)
+    assert said in refusal(gtfs=files | {file: files[file].replace(old, new)})
+
+
+def test_feeds_that_cannot_be_used():
+    files = feed(CROSSING)
+    assert "covers 2026-05-04 to 2026-05-31" in refusal(gtfs=files, day=date(2027, 1, 1))
+    assert "no stop_times.txt" in refusal(gtfs=files | {"stop_times": None})
+    assert "neither calendar.txt" in refusal(gtfs=files | {"calendar": None})
+    assert "not a zip" in refusal(gtfs=zipped(files)[:-30])
+    assert "LASTLINK_MAX_FEED_ROWS" in refusal(gtfs=files, caps=Caps(max_feed_rows=10))
+    bomb = files | {"shapes": "0" * 2_000_000}
+    assert "LASTLINK_MAX_UNPACKED_BYTES" in refusal(gtfs=bomb, caps=Caps(max_unpacked_bytes=10**6))

@@ -1,0 +1,67 @@
+import json
+
+import pytest
+
+from tests.commands import lastlink
+from tests.files import CROSSING, FLOWS, TIMETABLE, content, feed, imported, rows_of, zipped
+from tests.networks import two_lines
+
+FEED = ("feed.zip", zipped(feed(CROSSING)))
+
+
+def test_from_a_feed_to_a_report_and_tables(server, tmp_path):
+    parts = {"files": {"gtfs": FEED}, "data": {"date": "2026-05-06"}}
+    request = server.call("POST", "/v1/imports", **parts).json()
+    (tmp_path / "feed.zip").write_bytes(FEED[1])
+    printed = lastlink("import", "--gtfs", tmp_path / "feed.zip", "--date", "2026-05-06").stdout
+    assert request == json.loads(printed)
+
+    job = server.ended(server.submit(request))
+    page = server.call("GET", f"/v1/jobs/{job['id']}/report")
+    assert page.headers["Content-Type"] == "text/html; charset=utf-8"
+    assert "default-src 'none'" in page.headers["Content-Security-Policy"]
+    assert "The plan connects 1 of 2 transfers" in page.text
+    for name, rows in (("transfers.csv", 2), ("timetable.csv", 6)):
+        table = server.call("GET", f"/v1/jobs/{job['id']}/{name}")
+        assert table.headers["Content-Disposition"] == f'attachment; filename="{name}"'
+        assert len(rows_of(table.text)) == 1 + rows
+
+
+def test_tables_and_the_flows_template(server):
+    tables = {"timetable": ("t.csv", TIMETABLE.encode("utf-16")), "flows": ("f.csv", FLOWS)}
+    reply = server.call("POST", "/v1/imports", files=tables, data={"date": ""})
+    assert content(reply.json()) == content(imported(TIMETABLE, FLOWS))
+    template = server.call("POST", "/v1/imports/flows.csv", files={"gtfs": FEED})
+    assert [row[:2] for row in rows_of(template.text)[1:]] == [["Cross", "Red"], ["Cross", "Blue"]]
+
+
+@pytest.mark.parametrize(
+    ("call", "status", "said"),
+    [
+        ({"json": {}}, 400, "multipart"),
+        (
+            {"data": "--x\r\n", "headers": {"Content-Type": "multipart/form-data; boundary=x"}},
+            400,
+            "cut",
+        ),
+        ({"files": {"flows": ("f.csv", FLOWS)}}, 422, "one of gtfs and timetable"),
+        ({"files": {"gtfs": FEED, "flow": ("f.csv", FLOWS)}}, 422, 'Did you mean "flows"'),
+        ({"files": {"gtfs": FEED}, "data": {"date": "6 May"}}, 422, "/date"),
+        ({"files": {"gtfs": FEED, "flows": ("f.csv", FLOWS)}}, 422, "f.csv, row 2, column C"),
+        ({"files": {"gtfs": ("feed.zip", b"")}}, 422, "not a zip"),
+    ],
+)
+def test_refusals(server, call, status, said):
+    reply = server.call("POST", "/v1/imports", **call)
+    assert (reply.status_code, reply.headers["Content-Type"]) == (
+        status,
+        "application/problem+json",
+    )
+    assert said in reply.json()["detail"]
+
+
+def test_an_untimed_job_has_no_timetable(server):
+    lines = [{"id": "1", "stations": ["a", "b"]}]
+    job = server.ended(server.submit(two_lines() | {"lines": lines, "transfers": []}))
+    assert server.call("GET", f"/v1/jobs/{job['id']}/timetable.csv").status_code == 409
+    assert server.call("GET", f"/v1/jobs/{job['id']}/report").status_code == 200
