@@ -21,6 +21,7 @@ _CODE_PAGES = {
     "cp1250": "Windows-1250",
 }
 _CLEAR_LEAD = 1.5
+_FEWEST_BYTES = 7
 _MOST_WORDS = 2_000
 # No code page here uses these bytes inside a character.
 _BETWEEN_CELLS = re.compile(rb'[,;\t\r\n"]')
@@ -68,7 +69,7 @@ def _guess(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -
             readings.setdefault(sample.decode(page), page)
     known = {text: sum(map(is_known, text.split("\n"))) for text in readings}
     likely = [text for text in readings if known[text] == max(known.values())]
-    if len(likely) > 1:
+    if len(likely) > 1 and len(sample) >= _FEWEST_BYTES:
         likely = _most_natural(sample, {text: readings[text] for text in likely})
     shown = [f"{_CODE_PAGES[readings[text]]} ({quote(text.splitlines()[0])})" for text in likely]
     if len(likely) != 1:
@@ -98,5 +99,8 @@ def _most_natural(sample: bytes, readings: dict[str, str]) -> list[str]:
         if text in score:
             score[text] = max(score[text], guess["confidence"])
     likely = [text for text in readings if score[text] * _CLEAR_LEAD >= max(score.values())]
-    # These two nearly always score alike, and the Western one is far more common.
-    return likely[:1] if [readings[text] for text in likely] == ["cp1252", "cp1250"] else likely
+    # These two score much alike. The commoner one wins a tie, and the other is never assumed.
+    latin = [text for text in readings if readings[text] in ("cp1252", "cp1250")]
+    if likely == latin:
+        return latin[:1]
+    return latin if likely == latin[1:] else likely

@@ -1,0 +1,113 @@
+"""The service on loopback: scaling out, status polls and listing."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+from http.client import HTTPConnection
+from pathlib import Path
+from statistics import median, quantiles
+from tempfile import TemporaryDirectory
+from urllib.parse import urlsplit
+
+from benchmarks.metro import metro
+from benchmarks.runs import print_table
+from benchmarks.stack import Server, Stack, wait_for
+from solver.warm import warm_up
+
+BATCH = 12
+POLLS_PER_S = 500
+POLLING_S = 10
+CLIENTS = 10
+STORED = (100, 10_000)
+
+
+def scaling(stack: Stack) -> None:
+    redis = stack.redis()
+    api = stack.serve(slots=0, redis_url=redis.url)
+    options = {
+        "model": "scheme",
+        "algorithm": "ga",
+        "threads": 1,
+        "generations": 30,
+        "time_limit_s": 600,
+    }
+    request, took = metro(28, seed=1) | {"options": options}, []
+    for workers in (1, 2):
+        stack.worker(redis_url=redis.url)
+        api.await_workers(workers)
+        started = time.monotonic()
+        for _ in range(BATCH):
+            api.submit(request)
+        wait_for(
+            lambda count=workers * BATCH: redis.store.census().counts.get("succeeded") == count
+        )
+        took.append(time.monotonic() - started)
+    rows = ([str(nth), f"{each:.1f}", f"{took[0] / each:.2f}"] for nth, each in enumerate(took, 1))
+    print_table(f"{BATCH} equal jobs", ["one-slot workers", "seconds", "speed-up"], rows)
+
+
+def polls(stack: Stack) -> None:
+    api, rows, medians = stack.serve(slots=1), [], []
+    for transfers, lines in ((100, 4), (10_000, 280)):
+        job = api.ended(api.submit(metro(lines, 1, transfers) | {"options": {"time_limit_s": 0.5}}))
+        started = time.monotonic() + 0.1
+        with ThreadPoolExecutor(CLIENTS) as clients:
+            client = partial(_poll, api, f"/v1/jobs/{job['id']}", started)
+            waits = [1000 * wait for each in clients.map(client, range(CLIENTS)) for wait in each]
+        rate = len(waits) / (time.monotonic() - started)
+        medians.append(median(waits))
+        figures = rate, medians[-1], quantiles(waits, n=100)[-1], medians[-1] / medians[0]
+        rows.append([f"{transfers:,}", *map(format, figures, (".0f", ".1f", ".1f", ".2f"))])
+    header = [
+        "transfers in the job",
+        "polls a second",
+        "median (ms)",
+        "p99 (ms)",
+        "ratio of medians",
+    ]
+    print_table(f"Status polls for {POLLING_S} s", header, rows)
+
+
+def _poll(api: Server, path: str, started: float, client: int) -> list[float]:
+    """A wait counts from when the poll was due, so a stall is not hidden by polling less."""
+    waits = []
+    with closing(HTTPConnection(urlsplit(api.url).netloc, timeout=10)) as connection:
+        for poll in range(client, POLLS_PER_S * POLLING_S, CLIENTS):
+            due = started + poll / POLLS_PER_S
+            time.sleep(max(0, due - time.monotonic()))
+            _get(connection, path)
+            waits.append(time.monotonic() - due)
+    return waits
+
+
+def listing(stack: Stack) -> None:
+    redis = stack.redis()
+    api, request, medians = stack.serve(slots=0, redis_url=redis.url), metro(2, 1, 4), []
+    for stored in STORED:
+        for _ in range(stored - redis.store.census().queued):
+            redis.store.submit(request)
+        with closing(HTTPConnection(urlsplit(api.url).netloc, timeout=10)) as connection:
+            medians.append(median(1000 * _get(connection, "/v1/jobs") for _ in range(500)))
+    rows = (
+        [f"{stored:,}", f"{each:.1f}", f"{each / medians[0]:.2f}"]
+        for stored, each in zip(STORED, medians, strict=True)
+    )
+    print_table("Listing a page of 50", ["stored jobs", "median (ms)", "ratio"], rows)
+
+
+def _get(connection: HTTPConnection, path: str) -> float:
+    started = time.monotonic()
+    connection.request("GET", path)
+    reply = connection.getresponse()
+    body = reply.read()
+    if reply.status != 200:
+        raise RuntimeError(body)
+    return time.monotonic() - started
+
+
+if __name__ == "__main__":
+    warm_up()
+    for measure in (scaling, polls, listing):
+        with TemporaryDirectory() as folder, Stack(Path(folder)) as programs:
+            measure(programs)

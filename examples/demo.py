@@ -1,0 +1,73 @@
+"""Start the service, solve the example city over HTTP, save its report, and stop.
+
+`solve` is a whole client, in the standard library alone.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from urllib.request import ProxyHandler, Request, build_opener
+
+CITY = Path(__file__).with_name("city.json")
+REPORT = Path("report.html")
+
+
+def call(url: str, body: bytes | None = None) -> bytes:
+    request = Request(url, body, {"Content-Type": "application/json"})
+    with build_opener(ProxyHandler({})).open(request, timeout=60) as reply:
+        return reply.read()
+
+
+def solve(service: str, request: bytes) -> tuple[Any, bytes]:
+    """The result, and the report."""
+    job = json.loads(call(f"{service}/v1/jobs", request))
+    address, said = f"{service}/v1/jobs/{job['id']}", None
+    print(f"POST /v1/jobs: job {job['id']}")
+    while True:
+        if job["status"] != said:
+            print(f"  {(said := job['status'])}", flush=True)
+        if job["status"] not in ("queued", "running"):
+            return json.loads(call(f"{address}/result")), call(f"{address}/report")
+        time.sleep(0.2)
+        job = json.loads(call(address))
+
+
+def main() -> None:
+    lastlink = [sys.executable, "-m", "lastlink"]
+    with TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
+        print("Starting gunicorn, a Celery worker and Valkey.")
+        print("The first run also compiles the solver, which takes about a minute.", flush=True)
+        command = [*lastlink, "serve", "--port", "0", "--workers", "1", "--data-dir", folder]
+        # The reader's own keys and Redis are left out of it.
+        clean = {
+            name: text for name, text in os.environ.items() if not name.startswith("LASTLINK_")
+        }
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=log, text=True, env=clean
+        ) as serve:
+            try:
+                greeting = serve.stdout.readline() if serve.stdout else ""
+                if not greeting:
+                    sys.exit(Path(log.name).read_text())
+                print(greeting, end="")
+                result, report = solve(greeting.split()[-1], CITY.read_bytes())
+            finally:
+                serve.terminate()
+    REPORT.write_bytes(report)
+    figures, changes = result["passengers"], result["changes"]
+    print(f"\n{result['name']}")
+    print(f"Today {figures['current']:,} of {figures['total']:,} passengers connect.")
+    print(
+        f"Move {changes['trains_moved']} last trains by at most {changes['max_shift_s'] / 60:g} min, "
+        f"and {figures['connected']:,} do. No timetable connects more than {figures['upper_bound']:,}."
+    )
+    print(f"The report is in {REPORT.resolve()}")
+
+
+if __name__ == "__main__":
+    main()
