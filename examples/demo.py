@@ -62,10 +62,9 @@ def main() -> None:
     figures, changes = result["passengers"], result["changes"]
     print(f"\n{result['name']}")
     print(f"Today {figures['current']:,} of {figures['total']:,} passengers connect.")
-    print(
-        f"Move {changes['trains_moved']} last trains by at most {changes['max_shift_s'] / 60:g} min, "
-        f"and {figures['connected']:,} do. No timetable connects more than {figures['upper_bound']:,}."
-    )
+    moved, minutes = changes["trains_moved"], changes["max_shift_s"] / 60
+    print(f"Move {moved} last trains by at most {minutes:g} min, and {figures['connected']:,} do.")
+    print(f"No timetable within the limits connects more than {figures['upper_bound']:,}.")
     print(f"The report is in {REPORT.resolve()}")
 
 
