@@ -1,5 +1,6 @@
 """The service on loopback: scaling out, status polls and listing."""
 
+import gc
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -29,7 +30,7 @@ def scaling(stack: Stack) -> None:
         "model": "scheme",
         "algorithm": "ga",
         "threads": 1,
-        "generations": 30,
+        "generations": 100,
         "time_limit_s": 600,
     }
     request, took = metro(28, seed=1) | {"options": options}, []
@@ -108,6 +109,8 @@ def _get(connection: HTTPConnection, path: str) -> float:
 
 if __name__ == "__main__":
     warm_up()
+    # The client's own pauses would count as the service's.
+    gc.freeze()
     for measure in (scaling, polls, listing):
         with TemporaryDirectory() as folder, Stack(Path(folder)) as programs:
             measure(programs)

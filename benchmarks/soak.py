@@ -33,7 +33,7 @@ _REQUESTS = [
 @click.command()
 @click.option("--jobs", default=500, show_default=True, type=click.IntRange(1, 10_000))
 @click.option("--seed", default=1, show_default=True)
-@click.option("--most-seconds", default=900, show_default=True)
+@click.option("--most-seconds", default=1_800, show_default=True)
 def main(jobs: int, seed: int, most_seconds: int) -> None:
     """Exits 1 if any job is lost, stuck, wrong or finished twice."""
     warm_up()

@@ -7,7 +7,9 @@ import json
 import math
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
@@ -229,6 +231,28 @@ class StrictSchema(Schema):
 
     class Meta:
         unknown = EXCLUDE
+
+    def load(self, data: Any, **options: Any) -> Any:
+        """A row of plain values that has no fault is loaded directly, several times faster."""
+        if self._is_flat and type(data) is dict and self._required <= data.keys():
+            with suppress(ValidationError, KeyError):
+                return {key: self._loaded(self.fields[key], each) for key, each in data.items()}
+        return super().load(data, **options)
+
+    @cached_property
+    def _is_flat(self) -> bool:
+        return not any(isinstance(field, Part | Rows) for field in self.fields.values())
+
+    @cached_property
+    def _required(self) -> set[str]:
+        return {name for name, field in self.fields.items() if field.required}
+
+    @staticmethod
+    def _loaded(field: fields.Field[Any], written: Any) -> Any:
+        value = field._deserialize(written, None, None)
+        for check in field.validators:
+            check(value)
+        return value
 
     @validates_schema(pass_original=True, skip_on_field_errors=False)
     def _refuse_unknown_fields(self, data: dict[str, Any], original: Any, **_: Any) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from marshmallow import EXCLUDE, Schema, fields, post_dump, post_load
+from marshmallow import EXCLUDE, Schema, fields, post_load
 
 from schemas import result
 from schemas.fields import ResultTime
@@ -37,9 +37,13 @@ class ValueSchema(Schema):
         }
         return type(self).value_type(**frozen)
 
-    @post_dump
-    def _drop_absent(self, data: dict[str, Any], **_: Any) -> dict[str, Any]:
-        return {key: value for key, value in data.items() if value is not None}
+    def dump(self, obj: Any, **_: Any) -> dict[str, Any]:
+        """Without marshmallow's hooks and lookups, for which a cancel would have to wait."""
+        return {
+            name: field._serialize(value, name, obj)
+            for name, field in self.dump_fields.items()
+            if (value := getattr(obj, name)) is not None
+        }
 
 
 class ProgressSchema(ValueSchema):

@@ -36,11 +36,6 @@ class Attempt(NamedTuple):
     number: int
 
 
-def lua_hash(flat: list[bytes]) -> dict[str, str]:
-    """Lua returns a hash as field, value, field, value."""
-    return {key.decode(): each.decode() for key, each in zip(flat[::2], flat[1::2], strict=True)}
-
-
 @dataclass(frozen=True, slots=True)
 class Job:
     id: str
@@ -58,8 +53,8 @@ class Job:
     error_code: ErrorCode | None
 
     @classmethod
-    def from_record(cls, flat: list[bytes]) -> Self:
-        record = lua_hash(flat)
+    def from_record(cls, written: bytes) -> Self:
+        record = json.loads(written)
 
         def moment(key: str) -> datetime | None:
             return datetime.fromtimestamp(int(record[key]) / 1000, UTC) if key in record else None

@@ -16,8 +16,15 @@ local function set(id, ...)
   redis.call("HSET", key("job", id), ...)
 end
 
+-- One string is far quicker for the client to parse than a reply of thirty parts.
+local function whole(hash)
+  local flat, fields = redis.call("HGETALL", hash), {}
+  for at = 1, #flat, 2 do fields[flat[at]] = flat[at + 1] end
+  return #flat > 0 and cjson.encode(fields) or ""
+end
+
 local function record(id)
-  return redis.call("HGETALL", key("job", id))
+  return whole(key("job", id))
 end
 
 local function count(name, by)
@@ -78,10 +85,10 @@ function operations.submit(id, format, name, metadata, request, idempotency, dig
     return { get(earlier, "digest") == digest and "repeated" or "conflict", record(earlier) }
   end
   if redis.call("ZCARD", key("status", "queued")) >= tonumber(most) then
-    return { "max_queued_jobs", {} }
+    return { "max_queued_jobs", "" }
   end
   if count("queued_bytes", 0) + #request > tonumber(room) then
-    return { "max_queued_bytes", {} }
+    return { "max_queued_bytes", "" }
   end
   local sequence = count("submitted", 1)
   redis.call("SET", key("request", id), request)
@@ -187,7 +194,7 @@ function operations.census()
     redis.call("ZCARD", key("status", "running")),
     oldest and now - get(oldest, "created_ms") or 0,
     redis.call("ZCOUNT", key("workers"), now, "+inf"),
-    redis.call("HGETALL", key("counts")),
+    whole(key("counts")),
   }
 end
 

@@ -16,7 +16,7 @@ from redis.retry import Retry
 
 from schemas.json_input import encode_json
 from schemas.result import Progress
-from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, lua_hash
+from worker.job import FORMAT, Attempt, ErrorCode, Job, Status
 from worker.settings import QueueSettings
 
 MOST_LOSSES = 3
@@ -147,8 +147,8 @@ class Store:
         self._run("announce", worker, self._lease_ms if alive else 0)
 
     def census(self) -> Census:
-        queued, running, oldest_ms, workers, flat = self._run("census")
-        counts = {name: int(count) for name, count in lua_hash(flat).items()}
+        queued, running, oldest_ms, workers, written = self._run("census")
+        counts = {name: int(count) for name, count in json.loads(written or "{}").items()}
         return Census(queued, running, oldest_ms / 1000, workers, counts)
 
     def _run(self, operation: str, *arguments: str | bytes | int) -> Any:
