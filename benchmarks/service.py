@@ -15,6 +15,8 @@ from benchmarks.metro import metro
 from benchmarks.runs import print_table
 from benchmarks.stack import Server, Stack, wait_for
 from solver.warm import warm_up
+from worker.settings import QueueSettings
+from worker.store import Store
 
 BATCH = 12
 POLLS_PER_S = 500
@@ -83,13 +85,17 @@ def _poll(api: Server, path: str, started: float, client: int) -> list[float]:
 
 
 def listing(stack: Stack) -> None:
-    redis = stack.redis()
-    api, request, medians = stack.serve(slots=0, redis_url=redis.url), metro(2, 1, 4), []
-    for stored in STORED:
-        for _ in range(stored - redis.store.census().queued):
-            redis.store.submit(request)
-        with closing(HTTPConnection(urlsplit(api.url).netloc, timeout=10)) as connection:
-            medians.append(median(1000 * _get(connection, "/v1/jobs") for _ in range(500)))
+    """Two services take turns, so that a slow spell of the machine falls on both."""
+    redis, request, connections = stack.redis(), metro(2, 1, 4), []
+    for database, stored in enumerate(STORED):
+        url = redis.url.removesuffix("/0") + f"/{database}"
+        api, store = stack.serve(slots=0, redis_url=url), Store(QueueSettings(url))
+        for _ in range(stored):
+            store.submit(request)
+        connections.append(HTTPConnection(urlsplit(api.url).netloc, timeout=10))
+        stack.callback(connections[-1].close)
+    turns = [[1000 * _get(each, "/v1/jobs") for each in connections] for _ in range(500)]
+    medians = [median(waits) for waits in zip(*turns, strict=True)]
     rows = (
         [f"{stored:,}", f"{each:.1f}", f"{each / medians[0]:.2f}"]
         for stored, each in zip(STORED, medians, strict=True)

@@ -15,6 +15,7 @@ from solver.timetable.relaxation import Relaxation
 
 _PASSES_PER_ROUND = 10
 _MOST_TABLE_CELLS = 5_000_000
+_CELLS_PER_S = 400_000
 _MOST_TABLES = 10_000
 _MOST_LINKS_FOR_MIP = 150
 _FIRST_SEARCH_S = 10.0
@@ -30,10 +31,10 @@ def prove_timetable(standing: Standing, sandbox: Sandbox) -> None:
             _search_seconds(standing, sandbox, seconds)
         while relaxation.table_cells > _MOST_TABLE_CELLS // 5 and not standing.stopped.is_set():
             _descend(standing, relaxation, stall=0.0005)
-            if relaxation.is_exact or not relaxation.has_room:
+            if relaxation.is_exact or not relaxation.has_room or standing.stopped.is_set():
                 break
             relaxation.split(2)
-        if standing.stopped.is_set() or not _fits_tables(relaxation):
+        if standing.stopped.is_set() or not _is_worth_searching(relaxation, standing.seconds_left):
             return
         if not _search_slots(standing, sandbox, relaxation, seconds):
             seconds *= 4
@@ -42,10 +43,10 @@ def prove_timetable(standing: Standing, sandbox: Sandbox) -> None:
             _descend(standing, relaxation, stall=0.01)
 
 
-def _fits_tables(relaxation: Relaxation) -> bool:
-    return (
-        relaxation.table_cells <= _MOST_TABLE_CELLS and len(relaxation.pairs.first) <= _MOST_TABLES
-    )
+def _is_worth_searching(relaxation: Relaxation, seconds_left: float) -> bool:
+    """On larger tables toulbar2 takes the memory and the time, and ends before it has begun."""
+    most_cells = min(_MOST_TABLE_CELLS, _CELLS_PER_S * max(1.0, seconds_left))
+    return relaxation.table_cells <= most_cells and len(relaxation.pairs.first) <= _MOST_TABLES
 
 
 def _descend(standing: Standing, relaxation: Relaxation, stall: float) -> None:
@@ -57,6 +58,8 @@ def _descend(standing: Standing, relaxation: Relaxation, stall: float) -> None:
             standing.prove(floor(bound))
             if standing.stopped.is_set():
                 return
+        if standing.seconds_left < relaxation.split_s:
+            continue
         relaxation.split(1)
         if before - bound < stall * (bound - standing.gain):
             return

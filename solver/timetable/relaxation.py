@@ -13,6 +13,7 @@ from solver.timetable.pairs import grid_of, pairs_of
 _SCALED_TOTAL = 2**50
 _FIRST_SLOTS = 64
 _MOST_MOVED = 8_000_000
+_MOVED_PER_S = 5_000_000
 
 
 class Relaxation:
@@ -50,6 +51,11 @@ class Relaxation:
     @property
     def has_room(self) -> bool:
         return 2 * len(self._dual.moved) <= _MOST_MOVED
+
+    @property
+    def split_s(self) -> float:
+        """About the longest that a `split` takes. Nothing can interrupt one."""
+        return len(self._dual.moved) / _MOVED_PER_S
 
     @property
     def table_cells(self) -> int:
