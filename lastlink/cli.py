@@ -2,6 +2,7 @@
 
 import os
 import sys
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,9 @@ class _Commands(click.Group):
 @click.version_option(package_name="lastlink")
 def main() -> None:
     """Plan a metro's last trains so that the most passengers make their connection."""
+    # A name that the terminal cannot show must not cost the summary.
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
 
 
 main.add_command(import_command)

@@ -37,6 +37,10 @@ class Row:
         at = self._columns.get(column, len(self._cells))
         return self._cells[at].strip() if at < len(self._cells) else ""
 
+    def code(self, column: str) -> str:
+        """A whole number, which a data frame may have written as "1.0"."""
+        return self[column].removesuffix(".0")
+
     def name(self, column: str) -> str:
         """Text that people will read, and that therefore has to be decoded rightly."""
         raw = self[column].encode(errors="surrogateescape")
@@ -49,7 +53,7 @@ class Row:
 
     def parsed(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value:
         try:
-            return parse(self[column])
+            return parse(self.code(column))
         except ValueError:
             raise self.fault(column, f"{quote(self[column])} is not {kind}.") from None
 

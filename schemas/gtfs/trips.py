@@ -141,8 +141,8 @@ def _timed_trips(feed: Feed, wanted: set[str], notes: list[str]) -> dict[str, tu
                 sys.intern(row["stop_id"]),
                 row.optional("arrival_time", _time, _TIME),
                 row.optional("departure_time", _time, _TIME),
-                row["drop_off_type"] != _NOT_AVAILABLE,
-                row["pickup_type"] != _NOT_AVAILABLE,
+                row.code("drop_off_type") != _NOT_AVAILABLE,
+                row.code("pickup_type") != _NOT_AVAILABLE,
                 sys.intern(row["shape_dist_traveled"]),
             )
         )

@@ -44,7 +44,7 @@ class Walks:
         self._rules: dict[tuple[str, str], list[_Rule]] = defaultdict(list)
         known = {*stops, *map(places.site, stops)}
         for row in feed.rows("transfers.txt", "transfer_type", optional=True):
-            pair, kind = (row["from_stop_id"], row["to_stop_id"]), row["transfer_type"]
+            pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
             if known.issuperset(pair) and kind != _NOT_IN_SEAT:
                 seconds = 0 if kind == _IN_SEAT else _duration(row, "min_transfer_time")
                 routes, trips = (
@@ -107,7 +107,7 @@ def _pathways(feed: Feed, places: Places) -> dict[str, list[tuple[int, str]]]:
             metres = _duration(row, "length")
             seconds = _UNMEASURED_PATHWAY_S if metres is None else ceil(metres / _WALKING_M_PER_S)
         paths[start].append((seconds, end))
-        if row["is_bidirectional"] == "1":
+        if row.code("is_bidirectional") == "1":
             paths[end].append((seconds, start))
     # A platform that has boarding areas has no pathways of its own.
     for area, platform in places.children():

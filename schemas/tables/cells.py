@@ -13,7 +13,7 @@ from schemas.fields import clean_name
 from schemas.tables.delimited import unescaped
 from schemas.tables.source import DecimalMark, UnsavedFormula
 
-_PLAIN = str.maketrans("０１２３４５６７８９", "0123456789", "\u200b\ufeff")
+_PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 _NO_VALUE = {"", "-", "--", "—", "——", "–", "/", "n/a", "na", "null", "none"}
 _TIME = re.compile(

@@ -1,6 +1,6 @@
 """A timetable table: one row for each stop of each last train."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import partial
 from itertools import pairwise
 from pathlib import PurePath
@@ -16,6 +16,7 @@ from schemas.tables.source import TableFile
 from schemas.tables.table import Table, open_table
 
 _TIMES = ("arrival", "departure")
+_LONGEST_CODE = 2
 _LONGEST_RUN_S = 6 * HOUR_S
 
 
@@ -23,16 +24,22 @@ def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> ImportedNet
     table = open_table(file, TIMETABLE, caps, notes)
     if not table.rows:
         raise BadInputError(f"{table.sheet.name} has a header and no rows.")
+    named = list(table.names({"line": None, "direction": "line"}, notes))
+    written = [table.read(row, "station", read_name, needed=True) or "" for row in table.rows]
+    stations = dict(zip(table.rows, _respelt(table, written, notes), strict=True))
+    lines, directions = (
+        _respelt(table, [names[field] for names in named], notes) for field in ("line", "direction")
+    )
     rows_of = defaultdict(list)
-    inherited = table.names({"line": None, "direction": "line"}, notes)
-    for row, names in zip(table.rows, inherited, strict=True):
-        rows_of[names["line"], names["direction"]].append(row)
+    for row, line, direction in zip(table.rows, lines, directions, strict=True):
+        rows_of[line, direction].append(row)
     trains = [
-        LastTrain(line, direction, _stops(table, _in_calling_order(table, rows)))
+        LastTrain(line, direction, _stops(table, _in_calling_order(table, rows), stations))
         for (line, direction), rows in rows_of.items()
     ]
     table.faults.raise_any()
-    notes += _lookalikes(table, trains)
+    if lone := [f"{each.line} ({each.direction})" for each in trains if len(each.stops) == 1]:
+        notes.append(f"{table.sheet.name}: Only one stop is listed for {listed(lone)}.")
     if not any(field in table.columns for field in _TIMES):
         notes.append(
             f"{table.sheet.name} has no arrival or departure column, so there are no times."
@@ -52,8 +59,8 @@ def _in_calling_order(table: Table, rows: list[int]) -> list[int]:
     return [row for _, row in ordered] if len(ordered) == len(rows) else rows
 
 
-def _stops(table: Table, rows: list[int]) -> tuple[Stop, ...]:
-    stations = [table.read(row, "station", read_name, needed=True) or "" for row in rows]
+def _stops(table: Table, rows: list[int], station_in: dict[int, str]) -> tuple[Stop, ...]:
+    stations = [station_in[row] for row in rows]
     written = [{field: table.read(row, field, read_time) for field in _TIMES} for row in rows]
     if all(time is None for times in written for time in times.values()):
         return tuple(map(Stop, stations))
@@ -82,16 +89,16 @@ def _placed(table: Table, row: int, field: str, written: int, previous: int | No
     return written if time is None else time
 
 
-def _lookalikes(table: Table, trains: list[LastTrain]) -> list[str]:
-    """Names that differ only in case or spacing stay apart, which may not be what was meant."""
-    spellings = defaultdict(set)
-    for train in trains:
-        named = [("line", train.line), (f"direction of {train.line}", train.direction)]
-        for kind, name in [*named, *(("station", stop.station) for stop in train.stops)]:
-            spellings[kind, loosely(name)].add(name)
-    alike = [
-        " / ".join(map(quote, sorted(names))) for names in spellings.values() if len(names) > 1
-    ]
-    return (
-        [f"{table.sheet.name}: These count as different names: {listed(alike)}."] if alike else []
-    )
+def _respelt(table: Table, names: list[str], notes: list[str]) -> list[str]:
+    """Names that differ only in case or spacing take their commonest spelling.
+
+    Codes such as "a" and "A" may well be meant to differ, and are left alone.
+    """
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
+        for name, _ in Counter(names).most_common()
+    }
+    if changed := [f"{quote(old)} as {quote(new)}" for old, new in spelling.items() if old != new]:
+        notes.append(f"{table.sheet.name}: Read {listed(changed)}.")
+    return [spelling[name] for name in names]

@@ -92,6 +92,7 @@ def test_pickup_and_drop_off_types(flag, left):
         (["S,S,2,90,Red,", "R,B,2,60,,"], {RED_TO_BLUE: 90, BLUE_TO_RED: None}),
         (["S,S,2,90,Red,", "S,S,2,30,,b"], {RED_TO_BLUE: 30, BLUE_TO_RED: None}),
         (["S,S,2,240,,", "B,R,3,,,"], {RED_TO_BLUE: 240}),
+        (["S,S,2.0,240.0,,", "B,R,3.0,,,"], {RED_TO_BLUE: 240}),
     ],
 )
 def test_the_most_specific_transfer_rule_holds(rules, walks):

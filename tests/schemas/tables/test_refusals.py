@@ -73,7 +73,7 @@ def test_a_conflict_names_the_tables_rows():
 
 def test_every_fault_is_reported_together():
     said = refusal(TIMETABLE.replace("23:55,", "soon,").replace("Hill", ""))
-    assert [line.split(", ")[1] for line in said.splitlines()] == ["row 3", "row 7"]
+    assert {line.split(", ")[1] for line in said.splitlines()} == {"row 3", "row 7"}
 
 
 def test_workbooks():
@@ -110,4 +110,4 @@ def test_what_is_passed_over_is_said():
         )
     )
     assert 'Columns not used: "driver"' in said
-    assert '"Cross" / "cross"' in said
+    assert 'Read "cross" as "Cross"' in said

@@ -49,6 +49,7 @@ def reordered(text):
         lambda text: re.sub(".*", lambda top: top[0].upper().replace("_", " "), text, count=1),
         lambda text: text.translate(str.maketrans("0123456789:", "０１２３４５６７８９：")),
         lambda text: workbook([["Title"], [], *rows_of(text)], [["Remarks"]]),
+        lambda text: text.replace("Red,east,Port", "RED.,East\xa0,Port"),
         reordered,
     ],
 )
