@@ -62,11 +62,14 @@ def _keys(variable: str, text: str) -> tuple[str, ...]:
 
 
 def _redis_url(variable: str, text: str) -> str:
+    from redis import ConnectionPool, RedisError
+
     # The value may hold a password, so the message does not repeat it.
     try:
-        url = urlsplit(text)
-        usable = text.startswith(("redis://", "rediss://", "unix://")) and url.port != 0
-    except ValueError:
+        # This checks the options, and opens nothing.
+        ConnectionPool.from_url(text).make_connection()
+        usable = urlsplit(text).port != 0
+    except (ValueError, TypeError, RedisError):
         usable = False
     if not usable:
         raise BadInputError(

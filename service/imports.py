@@ -96,6 +96,8 @@ def _form() -> tuple[dict[str, str], dict[str, tuple[str, bytes]]]:
     for name, file_name, content in parts:
         if name not in _PARTS:
             faults.add(pointer(name), f"Unknown part {quote(name)}.{suggestion(name, _PARTS)}")
+        elif name in _FILES and not file_name and "\ufffd".encode() in content:
+            faults.add(pointer(name), "Without a file name a part is taken as UTF-8. Give it one.")
         elif name in texts or name in files:
             faults.add(pointer(name), "This part is given twice.")
         elif name in _FILES and (content or file_name):

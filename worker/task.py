@@ -59,7 +59,9 @@ class Slot:
             detail = f"The solver failed: {type(error).__name__}: {error}"
             return "job.failed", partial(store.fail, attempt, ErrorCode.SOLVER_ERROR, detail)
         interrupted = result is not None and result.stop_reason is StopReason.CANCELLED
-        if result is None or (interrupted and lease.verdict is not Verdict.CANCEL):
+        # Asked afresh, since a cancel and a shutdown can both come between two beats.
+        verdict = self._patiently(partial(store.renew, attempt, None)) if interrupted else None
+        if result is None or (interrupted and verdict is not Verdict.CANCEL):
             return "job.handed_back", partial(store.hand_back, attempt)
         status = Status.CANCELLED if interrupted else Status.SUCCEEDED
         figures, generation = result.passengers, result.convergence[-1].generation

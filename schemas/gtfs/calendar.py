@@ -1,6 +1,7 @@
 """Which services run on which dates."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -67,12 +68,7 @@ class Calendar:
 
         Holidays and works have unusual numbers, and Friday's last trains often run later.
         """
-        firsts, lasts = (
-            [day.toordinal() for day in days] for days in zip(*self._spans, strict=True)
-        )
-        # Some feeds claim to hold for ever, so only the dates around their last change count.
-        start = max(min(firsts), max(firsts) - _YEAR_DAYS)
-        days = map(date.fromordinal, range(start, min(max(lasts), max(firsts) + _YEAR_DAYS) + 1))
+        days = sorted({*self._regular_days(), *sorted(self._added)[-2 * _YEAR_DAYS :]})
         trips = {day: sum(self._trips[each] for each in self.services(day)) for day in days}
         for weekdays in (_MIDWEEK, _WORKDAYS, range(7)):
             counts = {day: n for day, n in trips.items() if n and day.weekday() in weekdays}
@@ -82,7 +78,17 @@ class Calendar:
                 typical = max(usual, key=lambda n: (usual[n], n))
                 alike = [day for day, n in counts.items() if n == typical]
                 return alike[len(alike) // 2]
-        return date.fromordinal(start)
+        return self._spans[0][0]
+
+    def _regular_days(self) -> Iterator[date]:
+        """Some feeds claim to hold for ever, so only the days around the main service's start."""
+        if self._periods:
+            main = max(
+                self._periods, key=lambda each: self._trips[each.service] * sum(each.weekdays)
+            )
+            start, end = main.first.toordinal(), date.max.toordinal()
+            around = range(max(1, start - _YEAR_DAYS), min(end, start + _YEAR_DAYS))
+            yield from map(date.fromordinal, around)
 
 
 def day_after(day: date) -> date:

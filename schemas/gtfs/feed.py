@@ -110,6 +110,13 @@ class Feed:
         except _DAMAGED:
             raise self.fault(file, "The file is damaged. Download the feed again.") from None
 
+    def count(self, rows: int) -> None:
+        """Refuse before more is held in memory than the caps allow."""
+        self._rows_left -= rows
+        if self._rows_left < 0:
+            problem = f"{self.name} has too many rows and journeys on these routes"
+            raise BadInputError(self._caps.refusal("max_feed_rows", problem))
+
     def fault(self, file: str, cause: str) -> BadInputError:
         joint = ", " if cause.startswith("row ") else ": "
         message = f"{self.name}, {file}{joint}{cause}"
@@ -156,10 +163,7 @@ class Feed:
             if len(cells) > key and (
                 cells[key].strip() in only if only is not None else any(cells)
             ):
-                self._rows_left -= 1
-                if self._rows_left < 0:
-                    problem = f"{self.name} has too many rows for these routes"
-                    raise BadInputError(self._caps.refusal("max_feed_rows", problem))
+                self.count(1)
                 yield Row(self, file, line, columns, cells)
 
 

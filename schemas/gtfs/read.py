@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from math import comb
 
 from schemas.faults import listed, quote
 from schemas.gtfs.feed import Feed
@@ -22,7 +23,11 @@ def read_feed(
     places = Places(feed)
     walks = Walks(feed, places, {stop.stop for trip in trips for stop in trip.stops})
     stations = find_stations(places, _routes_by_site(feed, places, trips), walks.stated())
-    lines = form_lines(routes, patterns_by_route(trips, stations), notes)
+    of_route = patterns_by_route(trips, stations)
+    feed.count(sum(comb(len(each.stations), 2) for group in of_route.values() for each in group))
+    lines = form_lines(routes, of_route, notes)
+    if not lines:
+        raise feed.fault("stop_times.txt", f"No trip of {day} carries riders between two stations.")
 
     lines_at, thinned = defaultdict(set), []
     for line, patterns in lines.items():

@@ -17,7 +17,7 @@ class Route(NamedTuple):
     short_name: str
     long_name: str
     colour: str
-    type: int
+    type: int | None
 
     @property
     def name(self) -> str:
@@ -37,7 +37,7 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
             row.name("route_short_name"),
             row.name("route_long_name"),
             row["route_color"].upper(),
-            row.parsed("route_type", int, "a route type"),
+            row.parsed("route_type", int, "a route type") if row["route_type"] else None,
         )
         for row in feed.rows("routes.txt", "route_id", "route_type")
     }

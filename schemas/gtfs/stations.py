@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
-from schemas.faults import listed, quote
-from schemas.gtfs.feed import Feed
+from schemas.faults import BadInputError, listed, quote
+from schemas.gtfs.feed import Feed, Row
 from schemas.importing.names import unqualified
 
 _METRES_PER_DEGREE = 111_200
@@ -29,19 +29,22 @@ class Place(NamedTuple):
 
 class Places:
     def __init__(self, feed: Feed) -> None:
-        self._places = {}
+        self._places: dict[str, Place] = {}
+        self._faults: dict[str, BadInputError] = {}
         for row in feed.rows("stops.txt", "stop_id"):
-            north, east = (
-                row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon")
-            )
-            position = (north or 0.0, east or 0.0) if north or east else None
-            name = row.name("stop_name") or row.name("stop_id")
-            self._places[row["stop_id"]] = Place(name, row["parent_station"], position)
+            try:
+                self._places[row["stop_id"]] = _place(row)
+            except BadInputError as fault:
+                # It matters only if a chosen route calls there.
+                self._places[row["stop_id"]] = Place("", row["parent_station"], None)
+                self._faults[row["stop_id"]] = fault
 
     def __contains__(self, stop: str) -> bool:
         return stop in self._places
 
     def __getitem__(self, stop: str) -> Place:
+        if stop in self._faults:
+            raise self._faults[stop]
         return self._places[stop]
 
     def children(self) -> Iterator[tuple[str, str]]:
@@ -174,6 +177,12 @@ def _words(name: str) -> tuple[str, ...]:
     """Without case, accents or punctuation."""
     unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
     return tuple(re.findall(r"\w+", unaccented.casefold())) or (name,)
+
+
+def _place(row: Row) -> Place:
+    north, east = (row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon"))
+    position = (north or 0.0, east or 0.0) if north or east else None
+    return Place(row.name("stop_name") or row.name("stop_id"), row["parent_station"], position)
 
 
 def _degrees(text: str) -> float:

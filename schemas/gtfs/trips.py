@@ -71,12 +71,16 @@ def read_trips(
     }
     starts |= _frequencies(feed, timed, notes)
 
-    closes = _closing_times(
-        (listing[trip][0], each)
-        for trip in timed
-        if listing[trip][1] in tomorrow
-        for each in starts[trip]
-    )
+    def closing_times(services: set[str]) -> dict[str, int]:
+        chosen = (trip for trip in timed if listing[trip][1] in services)
+        return _closing_times((listing[trip][0], each) for trip in chosen for each in starts[trip])
+
+    closes = closing_times(tomorrow)
+    if any(latest and not closes.get(route) for route, latest in closing_times(today).items()):
+        notes.append(
+            f"Trips of {day} that start before 04:00 belong to the night before, as GTFS has it, "
+            "and are left out. If the feed means 24:00 and later, last trains are missing."
+        )
     trips = []
     for trip, stops in timed.items():
         route, service = listing[trip]

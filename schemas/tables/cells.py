@@ -138,9 +138,9 @@ def _clock_time(match: re.Match[str]) -> int:
     if half.startswith(_MORNING + _AFTERNOON):
         if hours > 12 and half.startswith(_MORNING):
             raise CellError(f"{quote(match[0])} is not a time of the morning.")
-        is_midnight = half == "晚上" and hours == 12
+        is_past_midnight = half == "晚上" and hours % 12 < 5 and hours <= 12
         hours = hours if hours > 12 else hours % 12 + 12 * half.startswith(_AFTERNOON)
-        hours += 12 * is_midnight
+        hours += 12 * is_past_midnight
     elif half and hours < 24:
         hours += 24
     return hours * HOUR_S + int(match["minutes"]) * 60 + int(match["seconds"] or 0)

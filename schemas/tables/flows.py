@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from schemas.caps import Caps
-from schemas.faults import BadInputError, listed
+from schemas.clock import DAY_S
+from schemas.faults import BadInputError, listed, quote
 from schemas.importing.network import ImportedNetwork
 from schemas.tables.cells import decimal_mark, read_flag, read_name, read_number
 from schemas.tables.delimited import write_csv
@@ -45,6 +46,8 @@ def read_flows(
             "walk_s": walk_s,
             "required": table.read(row, "required", read_flag) or None,
         }
+        if (row, table.columns["passengers"]) in table.sheet.merged:
+            table.refuse(row, "passengers", "This cell is merged. Give each row its own number.")
         transfers.append({field: value for field, value in transfer.items() if value is not None})
     table.faults.raise_any()
     return table, transfers
@@ -55,6 +58,10 @@ def write_flows(transfers: Iterable[Mapping[str, Any]]) -> bytes:
 
 
 def _walks(table: Table, mark: DecimalMark | None) -> list[float | None]:
+    if "walk_in_doubt" in table.columns:
+        header = quote(table.header[table.columns["walk_in_doubt"]])
+        cause = f"The unit of {header} is not clear. Head a time walk_s or walk_min."
+        raise BadInputError(f"{table.sheet.name}: {cause}")
     given = [field for field in _SECONDS_IN if field in table.columns] or ["walk_s"]
     if len(given) > 1:
         both = listed(table.header[table.columns[field]] for field in given)
@@ -65,4 +72,8 @@ def _walks(table: Table, mark: DecimalMark | None) -> list[float | None]:
     if field == "walk" and 0 < longest <= _LONGEST_WALK_IN_MINUTES:
         cause = "These could be minutes or seconds. Head the column walk_min or walk_s."
         table.refuse(table.rows[walks.index(longest)], field, cause)
-    return [walk and round(60 * walk) for walk in walks] if field == "walk_min" else walks
+    return (
+        [walk and round(60 * max(-DAY_S, min(walk, DAY_S))) for walk in walks]
+        if field == "walk_min"
+        else walks
+    )

@@ -43,10 +43,15 @@ class Layout:
             return None
         text = unicodedata.normalize("NFKC", header)
         whole, bare = _key(text), _key(_REMARK.sub("", text))
-        if found := self._fields.get(whole) or self._fields.get(bare):
+        if found := self._fields.get(whole):
             return found
         latin, other = (self._fields.get(re.sub(cut, "", bare)) for cut in ("[^ -~]", "[ -~]"))
-        return latin if latin == other else None
+        found = self._fields.get(bare) or (latin if latin == other else None)
+        # A walk's remark is its unit, and a known one would have matched above.
+        if found and found.startswith("walk") and whole != bare:
+            unit = _key("".join(_REMARK.findall(text)))
+            return found if self._fields.get(f"walk{unit}") == found else "walk_in_doubt"
+        return found
 
     def misspelt(self, header: object) -> str | None:
         near = get_close_matches(_key(str(header)[:100]), self._fields, n=1, cutoff=_TYPO)
@@ -92,8 +97,9 @@ FLOWS = Layout(
         "passengers": "passengers passenger pax riders flow volume demand 换乘客流 换乘客流量 客流 "
         "客流量 换乘量 换乘人数 人数 乘客 乘客数 換乘客流 轉乘人數 轉乘人次 人數 乗換人数 환승인원",
         "walk_s": _joined(_WALK, "s sec secs seconds 秒"),
-        "walk_min": _joined(_WALK, "min mins minutes 分 分钟 分鐘"),
+        "walk_min": _joined(_WALK, "min mins minute minutes 分 分钟 分鐘"),
         "walk": _WALK,
+        "walk_in_doubt": "",
         "required": "required mandatory 必须 必须衔接 必保 是否必须 必須 必需",
     },
 )

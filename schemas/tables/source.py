@@ -28,6 +28,8 @@ class Sheet:
     rows: dict[int, list[Any]]
     """The rows that hold anything, by the number that a spreadsheet shows."""
     separator: str | None = None
+    merged: frozenset[tuple[int, int]] = frozenset()
+    """The row, and the column from 0, of each cell that repeats the top of its merge."""
 
 
 class UnsavedFormula:

@@ -1,6 +1,7 @@
 """A timetable table: one row for each stop of each last train."""
 
 from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 from pathlib import PurePath
@@ -18,6 +19,17 @@ from schemas.tables.table import Table, open_table
 _TIMES = ("arrival", "departure")
 _LONGEST_CODE = 2
 _LONGEST_RUN_S = 6 * HOUR_S
+_ODDITIES: tuple[tuple[Callable[[Sequence[Stop]], bool], str], ...] = (
+    (lambda stops: len(stops) == 1, "Only one stop is listed."),
+    (
+        lambda stops: 0 < (stops[0].departure or 0) < 13 * HOUR_S,
+        "The times are read as morning or midday. For the night, write 23:05, 11:05 PM or 28:10.",
+    ),
+    (
+        lambda stops: len({*pairwise(stop.station for stop in stops)}) < len(stops) - 1,
+        "A stretch is run twice. If these are two trains, give each a direction of its own.",
+    ),
+)
 
 
 def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> ImportedNetwork:
@@ -38,8 +50,9 @@ def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> ImportedNet
         for (line, direction), rows in rows_of.items()
     ]
     table.faults.raise_any()
-    if lone := [f"{each.line} ({each.direction})" for each in trains if len(each.stops) == 1]:
-        notes.append(f"{table.sheet.name}: Only one stop is listed for {listed(lone)}.")
+    for is_odd, doubt in _ODDITIES:
+        if odd := [f"{each.line} ({each.direction})" for each in trains if is_odd(each.stops)]:
+            notes.append(f"{table.sheet.name}: Check {listed(odd)}. {doubt}")
     if not any(field in table.columns for field in _TIMES):
         notes.append(
             f"{table.sheet.name} has no arrival or departure column, so there are no times."

@@ -27,7 +27,7 @@ def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
             warnings.filterwarnings("ignore", module="openpyxl")
             book = load_workbook(BytesIO(file.content), read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [Sheet(f'{file.name}, sheet "{sheet.title}"', _rows(sheet)) for sheet in visible]
+            return [_read(f'{file.name}, sheet "{sheet.title}"', sheet) for sheet in visible]
     except BadInputError:
         raise
     except Exception:
@@ -35,7 +35,7 @@ def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
         raise BadInputError(f"{file.name} is damaged, or is not an XLSX workbook.") from None
 
 
-def _rows(sheet: Any) -> dict[int, list[Any]]:
+def _read(name: str, sheet: Any) -> Sheet:
     # Some programs declare a size that leaves rows out.
     sheet.reset_dimensions()
     rows = {
@@ -47,10 +47,11 @@ def _rows(sheet: Any) -> dict[int, list[Any]]:
         markup = _Markup(xml)
     for number, column in markup.unsaved:
         _put(rows, number, column, UnsavedFormula())
-    for top, column, number in markup.merged_cells(rows):
+    merged = list(markup.merged_cells(rows))
+    for top, column, number in merged:
         if column <= len(rows[top]):
             _put(rows, number, column, rows[top][column - 1])
-    return rows
+    return Sheet(name, rows, merged=frozenset((row, column - 1) for _, column, row in merged))
 
 
 def _put(rows: dict[int, list[Any]], number: int, column: int, value: Any) -> None:

@@ -192,6 +192,14 @@ def test_sigterm_hands_the_job_back(stack, api, redis, whole_group):
     assert (api.metrics()["lost_attempts_total"], api.metrics()["workers"]) == (0, 0)
 
 
+def test_a_cancel_just_before_sigterm_keeps_the_plan(api, add_worker):
+    worker, job_id = add_worker(), api.submit(lasting())
+    api.solving(job_id)
+    api.call("POST", f"/v1/jobs/{job_id}/cancel")
+    worker.stop()
+    assert_ended_once(api, {job_id: lasting()}, "cancelled")
+
+
 def test_a_long_job_starts_once_and_holds_up_no_short_one(api, add_worker):
     add_worker(), add_worker()
     api.await_workers(2)

@@ -89,6 +89,18 @@ def test_a_last_train_that_is_listed_under_the_next_day():
     }
 
 
+def test_small_hours_that_may_mean_tonight_are_pointed_out():
+    files = feed({"1 night": "A 00:20, B 00:30", "1 day": "A 23:00, B 23:10"})
+    assert "the night before" in notes(imported(gtfs=files, day=date(2026, 5, 8)))
+    assert "the night before" not in notes(imported(gtfs=files, day=WEDNESDAY))
+
+
+def test_a_far_off_special_and_a_faulty_stop_elsewhere_change_nothing():
+    trips = CROSSING | {"Red x special": "Mill 12:00, Port 12:30"}
+    files = feed(trips, calendar_dates=[DATES, "special,20280530,1"], stops=["bus,Bus,n/a,n/a,"])
+    assert "Tuesday 2026-05-19" in imported(gtfs=files)["name"]
+
+
 def test_a_line_that_never_closes_ends_with_its_service_day():
     trips = {f"1 t{hour}": f"A {hour:02d}:00, B {hour:02d}:10" for hour in range(24)}
     assert trains(imported(gtfs=feed(trips))) == {"1 to B": "A 23:00, B 23:10"}
@@ -167,5 +179,7 @@ def test_feeds_that_cannot_be_used():
     assert "neither calendar.txt" in refusal(gtfs=files | {"calendar": None})
     assert "not a zip" in refusal(gtfs=zipped(files)[:-30])
     assert "LASTLINK_MAX_FEED_ROWS" in refusal(gtfs=files, caps=Caps(max_feed_rows=10))
+    endless = feed({"1 t": ", ".join(f"s{nth} 23:00" for nth in range(100))})
+    assert "LASTLINK_MAX_FEED_ROWS" in refusal(gtfs=endless, caps=Caps(max_feed_rows=1_000))
     bomb = files | {"shapes": "0" * 2_000_000}
     assert "LASTLINK_MAX_UNPACKED_BYTES" in refusal(gtfs=bomb, caps=Caps(max_unpacked_bytes=10**6))

@@ -66,6 +66,30 @@ def test_a_walk_without_a_unit():
     )
 
 
+@pytest.mark.parametrize("header", ["Walks (min)", "walk (m)", "walk_min (s)", "walk [minutos]"])
+def test_a_walk_with_a_doubtful_unit(header):
+    assert "is not clear" in refusal(TIMETABLE, FLOWS.replace("walk_s", header))
+
+
+def test_an_endless_walk():
+    flows = FLOWS.replace("walk_s", "walk_min").replace("150", "1e308")
+    assert "row 2: Must be 0 or more, and at most 86,400" in refusal(TIMETABLE, flows)
+
+
+def test_merged_passengers_are_not_counted_twice():
+    flows = workbook(rows_of(FLOWS), merges=["F2:F3"])
+    assert "row 3, column F (passengers): This cell is merged" in refusal(TIMETABLE, flows)
+
+
+def test_trains_that_look_wrong_are_pointed_out():
+    twice = TIMETABLE + "Blue,north,Park,24:11,\nBlue,north,Cross,24:24,"
+    assert "Check Blue (north). A stretch is run twice" in notes(imported(twice))
+    assert "read as morning" in notes(
+        imported(TIMETABLE.replace("23:", "11:").replace("24:", "12:"))
+    )
+    assert "Check" not in notes(imported(TIMETABLE))
+
+
 def test_a_conflict_names_the_tables_rows():
     said = refusal(TIMETABLE, "Title\n" + FLOWS.replace("1200,,", "1200,,yes"))
     assert "row 3, row 4 cannot all hold" in said
