@@ -28,14 +28,14 @@ def _explain(request: Request, rows: list[int], why: str) -> list[Fault]:
     named = ", ".join(pointer("transfers", row) for row in rows[:_MOST_NAMED])
     if len(rows) > _MOST_NAMED:
         named += f" and {len(rows) - _MOST_NAMED} more"
-    verdict = "cannot hold" if len(rows) == 1 else "cannot all hold"
+    verdict = "cannot hold" if len(rows) == 1 else f"{named} cannot all hold"
     faults = []
     for row in rows[:MOST_FAULTS]:
         transfer = request.transfers[row]
         feeder, receiver = (request.trains[c.train] for c in (transfer.feeder, transfer.receiver))
         duty = "is required" if transfer.required else "is kept by keep_current"
         this = f"{feeder.label} to {receiver.label} at {request.station(transfer.feeder)} {duty}"
-        faults.append(Fault(pointer("transfers", row), f"{this}, but {named} {verdict}: {why}."))
+        faults.append(Fault(pointer("transfers", row), f"{this}, but {verdict}: {why}."))
     return faults
 
 

@@ -95,6 +95,13 @@ class Request:
         return all(train.arrivals for train in self.trains)
 
     @property
+    def import_notes(self) -> tuple[str, ...] | None:
+        """What an import assumed, if the metadata still holds that as the import wrote it."""
+        notes = (self.metadata or {}).get("import_notes")
+        is_text = isinstance(notes, list) and all(isinstance(note, str) for note in notes)
+        return tuple(notes) if notes and is_text else None
+
+    @property
     def total_passengers(self) -> float:
         return fsum(transfer.passengers for transfer in self.transfers)
 

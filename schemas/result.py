@@ -123,3 +123,4 @@ class Result:
     chromosome: tuple[int, ...] | None = None
     timetable: tuple[PlannedTrain, ...] | None = None
     changes: Changes | None = None
+    import_notes: tuple[str, ...] | None = None

@@ -144,6 +144,10 @@ class ResultSchema(ValueSchema):
     optimal = fields.Boolean(**about("True exactly when upper_bound equals connected."))
     stop_reason = fields.Enum(result.StopReason, by_value=True, required=True)
     warnings = fields.List(fields.String(), required=True)
+    import_notes = fields.List(
+        fields.String(),
+        **about("From the request's metadata: what its import assumed.", required=False),
+    )
     changes = fields.Nested(ChangesSchema, **about("With times: against today.", required=False))
     transfers = fields.List(
         fields.Nested(TransferOutcomeSchema), **about("The request's rows, in their order.")

@@ -2,9 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from statistics import median
 
+from schemas.clock import HOUR_S
+from schemas.faults import listed
 from schemas.request import Algorithm, Model, Options, Request
 
+_LONG_BEFORE_S = 6 * HOUR_S
 _PAPER_PARAMETERS = ("population", "crossover_rate", "theta", "mutation_start", "mutation_end")
 
 
@@ -50,6 +54,14 @@ def request_warnings(request: Request) -> tuple[str, ...]:
     untimed = [train.label for train in request.trains if not train.arrivals]
     if 0 < len(untimed) < len(request.trains):
         warnings.append(f"{untimed[0]} has no times, so the other directions' times are not used.")
+    if request.timed:
+        night = median(train.departures[0] for train in request.trains)
+        if early := [
+            each.label for each in request.trains if each.arrivals[-1] < night - _LONG_BEFORE_S
+        ]:
+            warnings.append(
+                f"Check the times of {listed(early)}: over 6 h before most last trains."
+            )
     if options.keep_current and options.model is Model.SCHEME:
         warnings.append("keep_current applies to the timetable model only, and is not used.")
     defaults = Options(options.model)

@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from math import ceil
+from math import ceil, fsum
 
 from schemas.faults import listed
-from schemas.result import Result, StopReason
+from schemas.result import Result, StopReason, TransferOutcome
 
 _ENDINGS = {
     StopReason.OPTIMAL: "until the proof was complete",
@@ -87,11 +87,18 @@ def movement(result: Result) -> str | None:
         return None
     if not changes.trains_moved:
         return "No train moves."
-    return (
-        f"It moves {changes.trains_moved:,} of {plural(len(result.timetable), 'last train')} "
-        f"by at most {duration(changes.max_shift_s)}, "
-        f"which gains {plural(len(changes.gained), 'connection')} and loses {len(changes.lost):,}."
-    )
+    trains = f"{changes.trains_moved:,} of {plural(len(result.timetable), 'last train')}"
+    moves = f"moves {trains} by at most {duration(changes.max_shift_s)}"
+    if result.model == "scheme":
+        made = fsum(row.passengers for row in result.transfers if not is_missed(row))
+        return f"Its timetable {moves}, and by the clock connects {plural(made, unit(result))}."
+    gains = f"gains {plural(len(changes.gained), 'connection')} and loses {len(changes.lost):,}"
+    return f"It {moves}, which {gains}."
+
+
+def is_missed(row: TransferOutcome) -> bool:
+    """A scheme's timetable can happen to make a transfer that its order does not count."""
+    return not row.connected and (row.slack_s is None or row.slack_s < 0)
 
 
 def run(result: Result) -> str:

@@ -48,7 +48,8 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
         )
 
     proof_warnings = () if standing.stopped.is_set() else _race(planner, standing, options, report)
-    outcome = planner.outcome(standing.plan)
+    spare_s = 0 if standing.stop_reason is StopReason.CANCELLED else standing.seconds_left
+    outcome = planner.outcome(standing.plan, spare_s)
     connected, total = outcome.connected, request.total_passengers
     bound = min(total, weights.passengers(standing.bound))
     optimal = standing.gain >= standing.bound or bound <= connected + _SAME_PASSENGERS
@@ -74,6 +75,7 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
         timetable=outcome.timetable,
         changes=outcome.changes,
         convergence=_convergence(standing, weights, started, last_point),
+        import_notes=request.import_notes,
         warnings=request_warnings(request) + outcome.warnings + proof_warnings,
     )
 

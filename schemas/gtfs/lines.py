@@ -17,6 +17,7 @@ Ride = tuple[str, str]
 
 _LONG_BEFORE_CLOSING_S = 1.5 * HOUR_S
 _RARE_SHARE = 0.2
+_RUNS_OF_A_BRANCH = 10
 _MIRROR_SHARE = 0.7
 
 
@@ -85,8 +86,8 @@ def form_lines(
     return lines
 
 
-def last_trains(patterns: list[Pattern]) -> tuple[list[Pattern], int]:
-    """The trips that are the line's last between some two stations, and how many were let go.
+def last_trains(patterns: list[Pattern]) -> tuple[list[Pattern], list[Pattern]]:
+    """The trips that are the line's last between some two stations, and those let go.
 
     Peak extras and depot runs are last in that sense too, so rare ones that end early are let go.
     """
@@ -101,13 +102,17 @@ def last_trains(patterns: list[Pattern]) -> tuple[list[Pattern], int]:
     rare = _RARE_SHARE * max(offered.values())
     regular = {last[ride] for ride, runs in offered.items() if runs >= rare}
     winners = set(last.values())
-    kept = [
-        pattern
-        for pattern in patterns
-        if pattern in winners
-        and (pattern in regular or closes - pattern.ends <= _LONG_BEFORE_CLOSING_S)
+    kept = {
+        each for each in winners if each in regular or closes - each.ends <= _LONG_BEFORE_CLOSING_S
+    }
+    served = {station for each in kept for station in each.stations}
+    kept |= {
+        each for each in winners if each.runs >= _RUNS_OF_A_BRANCH and set(each.stations) - served
+    }
+    let_go = winners - kept
+    return [each for each in patterns if each in kept], [
+        each for each in patterns if each in let_go
     ]
-    return kept, len(winners) - len(kept)
 
 
 def direction_names(trains: list[Pattern], names: dict[str, str]) -> dict[str, Pattern]:
@@ -116,8 +121,9 @@ def direction_names(trains: list[Pattern], names: dict[str, str]) -> dict[str, P
     for train in sorted(trains, key=lambda each: (-each.runs, -each.ends)):
         first, second, last = (names[train.stations[at]] for at in (0, 1, -1))
         plain = f"to {last} via {second}" if first == last else f"to {last}"
-        longer = plain if first == last else f"{plain} from {first}"
-        timed = f"{longer} at {format_time(train.trip.stops[0].departure)}"
+        starts_alike = plain in named and named[plain].stations[0] == train.stations[0]
+        longer = plain if starts_alike else f"{plain} from {first}"
+        timed = f"{longer} at {format_time(train.trip.stops[0].departure)[:-3]}"
         choices = (plain, longer, timed, f"{timed} #{len(named)}")
         named[next(name for name in choices if name not in named)] = train
     return dict(sorted(named.items()))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from math import comb
 
+from schemas.clock import format_time
 from schemas.faults import listed, quote
 from schemas.gtfs.feed import Feed
 from schemas.gtfs.lines import direction_names, form_lines, last_trains, patterns_by_route
@@ -32,12 +33,15 @@ def read_feed(
     lines_at, thinned = defaultdict(set), []
     for line, patterns in lines.items():
         lines[line], let_go = last_trains(patterns)
-        thinned += [line] if let_go else []
+        thinned += [
+            f"{line} to {places[each.stations[-1]].name} at {format_time(each.ends)[:-3]}"
+            for each in let_go
+        ]
         for station in (station for train in lines[line] for station in train.stations):
             lines_at[station].add(line)
     if thinned:
         notes.append(
-            f"Rare runs that end long before their line closes are left out on {listed(thinned)}."
+            f"Rare runs that end long before their line closes are left out: {listed(thinned)}."
         )
 
     names, trip_of = stations.names(lines_at, notes), {}

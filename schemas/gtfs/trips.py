@@ -16,6 +16,7 @@ from schemas.gtfs.feed import Feed
 _TIME = "a time like 23:05:00"
 _NOT_AVAILABLE = "1"
 _SHORTEST_CLOSURE_S = 1.5 * HOUR_S
+_LATEST_CLOSING_S = 3 * HOUR_S
 
 
 class TripStop(NamedTuple):
@@ -76,11 +77,8 @@ def read_trips(
         return _closing_times((listing[trip][0], each) for trip in chosen for each in starts[trip])
 
     closes = closing_times(tomorrow)
-    if any(latest and not closes.get(route) for route, latest in closing_times(today).items()):
-        notes.append(
-            f"Trips of {day} that start before 04:00 belong to the night before, as GTFS has it, "
-            "and are left out. If the feed means 24:00 and later, last trains are missing."
-        )
+    running_routes = {listing[trip][0] for trip in timed if listing[trip][1] in today}
+    notes += _night_notes(running_routes, closing_times(today), closes)
     trips = []
     for trip, stops in timed.items():
         route, service = listing[trip]
@@ -105,11 +103,27 @@ def _closing_times(starts: Iterator[tuple[str, range]]) -> dict[str, int]:
     for route, periods in of_route.items():
         latest = 0
         for first, last in [*sorted(periods), (2 * DAY_S, 2 * DAY_S)]:
-            if first - latest >= _SHORTEST_CLOSURE_S and latest < SERVICE_DAY_STARTS_S:
+            if first - latest >= _SHORTEST_CLOSURE_S and latest < _LATEST_CLOSING_S:
                 closes[route] = latest
-                break
             latest = max(latest, last)
     return closes
+
+
+def _night_notes(
+    routes: set[str], last_night: dict[str, int], tonight: dict[str, int]
+) -> Iterator[str]:
+    if any(tonight.values()):
+        yield "Trips that the feed lists in the small hours of the next day count as this night's."
+    if any(latest and not tonight.get(route) for route, latest in last_night.items()):
+        yield (
+            "Trips that start in the small hours of this date belong to the night before, as GTFS "
+            "has it, and are left out. If the feed means 24:00 and later, last trains are missing."
+        )
+    if never_closing := routes - last_night.keys():
+        yield (
+            f"Routes that run all night, and so have no true last train: {len(never_closing)}. "
+            "Each gets the last of its service day."
+        )
 
 
 def _shifted(stops: tuple[TripStop, ...], by_s: int) -> tuple[TripStop, ...]:

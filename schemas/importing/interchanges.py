@@ -9,11 +9,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from schemas.caps import Caps
+from schemas.clock import HOUR_S
 from schemas.faults import BadInputError
 from schemas.importing.network import Change, ImportedNetwork, LastTrain
 from schemas.request import DEFAULT_WALK_S
 
 _CHANGES_PER_TRANSFER = 5
+_LONGEST_WAIT_S = 6 * HOUR_S
 
 
 class _Option(NamedTuple):
@@ -39,7 +41,8 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
                 walk_s = DEFAULT_WALK_S if walk.seconds is None else walk.seconds
                 options.append(_Option(change, origins, destinations, walk_s))
         best = map(_best_of, _stretches(options))
-        chosen += [option.change for option in best if _joins_last_trains(option, of_line)]
+        joining = (option.change for option in best if _joins_last_trains(option, of_line))
+        chosen += filter(_is_one_night, joining)
     order = {train: position for position, train in enumerate(network.trains)}
     return sorted(
         chosen,
@@ -129,6 +132,13 @@ def _joins_last_trains(option: _Option, of_line: dict[str, list[LastTrain]]) -> 
         if at is not None and _is_later(other.stops[at].departure, leaving.departure):
             destinations = destinations - _destinations(other, at)
     return bool(origins and destinations)
+
+
+def _is_one_night(change: Change) -> bool:
+    """A line that ends at noon has a last train too, but nobody changes to the night's from it."""
+    arrives = change.feeder.stops[change.alights].arrival
+    leaves = change.receiver.stops[change.boards].departure
+    return arrives is None or leaves is None or abs(leaves - arrives) <= _LONGEST_WAIT_S
 
 
 def _is_later(time: int | None, than: int | None) -> bool:

@@ -11,7 +11,7 @@ _QUALIFIER = re.compile(r" \([^()]*\)$")
 
 
 def loosely(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".*")
 
 
 def unqualified(name: str) -> str:

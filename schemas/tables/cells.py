@@ -15,6 +15,7 @@ from schemas.tables.source import DecimalMark, UnsavedFormula
 
 _PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+_AS_ABOVE = {"", "〃", "″", '"', "ditto", "同上"}
 _NO_VALUE = {"", "-", "--", "—", "——", "–", "/", "n/a", "na", "null", "none"}
 _TIME = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ t])?"
@@ -45,7 +46,8 @@ def read_name(cell: Any) -> str | None:
     if isinstance(cell, date | time | timedelta):
         raise CellError("This is a date or time, not a name. Format the column as text.")
     whole = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
-    return unescaped(clean_name(_text(whole).translate(_PLAIN))) or None
+    name = unescaped(clean_name(_text(whole).translate(_PLAIN)))
+    return None if name.casefold() in _AS_ABOVE else name
 
 
 def read_time(cell: Any) -> int | None:
@@ -98,6 +100,10 @@ def decimal_mark(cells: Iterable[Any], separator: str | None) -> DecimalMark | N
     # Between commas, a bare 1.234 is the plain notation of every program that writes CSV.
     plain = all(each[DecimalMark.POINT] <= each[DecimalMark.COMMA] for each in readings if each)
     return DecimalMark.POINT if separator == "," and plain else None
+
+
+def reads_both_ways(cell: Any) -> bool:
+    return isinstance(cell, str) and not cell.isdigit() and len({*_readings(cell).values()}) > 1
 
 
 def read_flag(cell: Any) -> bool | None:

@@ -1,6 +1,6 @@
 """A flows table: one row for each transfer."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -8,10 +8,10 @@ from schemas.caps import Caps
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError, listed, quote
 from schemas.importing.network import ImportedNetwork
-from schemas.tables.cells import decimal_mark, read_flag, read_name, read_number
+from schemas.tables.cells import decimal_mark, read_flag, read_name, read_number, reads_both_ways
 from schemas.tables.delimited import write_csv
 from schemas.tables.headers import FLOWS
-from schemas.tables.source import DecimalMark, TableFile
+from schemas.tables.source import TableFile
 from schemas.tables.table import Table, open_table
 
 FIELDS = (*FLOWS.required, "to_station", "walk_s", "required")
@@ -28,20 +28,15 @@ def read_flows(
     names = {stop.station for train in network.trains for stop in train.stops}
     names |= {name for train in network.trains for name in (train.line, train.direction)}
     table = open_table(file, FLOWS, caps, notes, names)
-    numbers = (
-        table.cell(row, field) for row in table.rows for field in ("passengers", *_SECONDS_IN)
-    )
-    mark = file.decimal or decimal_mark(numbers, table.sheet.separator)
+    passengers = _number_reader(table, "passengers", file, notes)
     transfers = []
-    walks = _walks(table, mark)
+    walks = _walks(table, file, notes)
     for row, inherited, walk_s in zip(
         table.rows, table.names(_INHERITS, notes), walks, strict=True
     ):
         transfer = inherited | {
             "to_direction": table.read(row, "to_direction", read_name, needed=True),
-            "passengers": table.read(
-                row, "passengers", partial(read_number, mark=mark), needed=True
-            ),
+            "passengers": table.read(row, "passengers", passengers, needed=True),
             "to_station": table.read(row, "to_station", read_name),
             "walk_s": walk_s,
             "required": table.read(row, "required", read_flag) or None,
@@ -57,7 +52,19 @@ def write_flows(transfers: Iterable[Mapping[str, Any]]) -> bytes:
     return write_csv(FIELDS, ([row.get(field) for field in FIELDS] for row in transfers))
 
 
-def _walks(table: Table, mark: DecimalMark | None) -> list[float | None]:
+def _number_reader(
+    table: Table, field: str, file: TableFile, notes: list[str]
+) -> Callable[[Any], float | None]:
+    cells = {row: table.cell(row, field) for row in table.rows}
+    mark = file.decimal or decimal_mark(cells.values(), table.sheet.separator)
+    doubtful = next((row for row, cell in cells.items() if reads_both_ways(cell)), None)
+    if mark and doubtful and not file.decimal:
+        reading = f"{quote(cells[doubtful])} is read as {read_number(cells[doubtful], mark)}"
+        notes.append(f"{table.place(doubtful, field)}: {reading}. If not, give --decimal.")
+    return partial(read_number, mark=mark)
+
+
+def _walks(table: Table, file: TableFile, notes: list[str]) -> list[float | None]:
     if "walk_in_doubt" in table.columns:
         header = quote(table.header[table.columns["walk_in_doubt"]])
         cause = f"The unit of {header} is not clear. Head a time walk_s or walk_min."
@@ -67,7 +74,8 @@ def _walks(table: Table, mark: DecimalMark | None) -> list[float | None]:
         both = listed(table.header[table.columns[field]] for field in given)
         raise BadInputError(f"{table.sheet.name}: Columns {both} both give the walk. Keep one.")
     [field] = given
-    walks = [table.read(row, field, partial(read_number, mark=mark)) for row in table.rows]
+    reader = _number_reader(table, field, file, notes)
+    walks = [table.read(row, field, reader) for row in table.rows]
     longest = max(filter(None, walks), default=0)
     if field == "walk" and 0 < longest <= _LONGEST_WALK_IN_MINUTES:
         cause = "These could be minutes or seconds. Head the column walk_min or walk_s."

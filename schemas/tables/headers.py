@@ -43,14 +43,17 @@ class Layout:
             return None
         text = unicodedata.normalize("NFKC", header)
         whole, bare = _key(text), _key(_REMARK.sub("", text))
+        remark = _key("".join(_REMARK.findall(text)))
+        if re.search("first|首班|始発", remark):
+            return None
         if found := self._fields.get(whole):
-            return found
+            # "walk_min (s)" spells the same key as "walk_mins".
+            return "walk_in_doubt" if (found, remark) == ("walk_min", "s") else found
         latin, other = (self._fields.get(re.sub(cut, "", bare)) for cut in ("[^ -~]", "[ -~]"))
         found = self._fields.get(bare) or (latin if latin == other else None)
         # A walk's remark is its unit, and a known one would have matched above.
         if found and found.startswith("walk") and whole != bare:
-            unit = _key("".join(_REMARK.findall(text)))
-            return found if self._fields.get(f"walk{unit}") == found else "walk_in_doubt"
+            return found if self._fields.get(f"walk{remark}") == found else "walk_in_doubt"
         return found
 
     def misspelt(self, header: object) -> str | None:
@@ -78,7 +81,7 @@ TIMETABLE = Layout(
         + _joined("到达 到站 到達 抵達 到着", "时间 时刻 時間 時刻"),
         "departure": _joined("departure depart departs dep", "time")
         + " departure depart departs dep time 出发 发车 离站 发点 出發 發車 出発 発車 発時刻 "
-        + "时间 时刻 時間 時刻 末班车时间 末班時間 출발 출발시간 "
+        + "lasttrain 末班车 末班車 終電 时间 时刻 時間 時刻 末班车时间 末班時間 출발 출발시간 "
         + _joined("出发 发车 离站 出發 發車 離站 出発 発車", "时间 时刻 時間 時刻"),
         "sequence": "sequence seq stopsequence order stoporder 序号 顺序 站序 序號 順序 順番 순번",
     },
@@ -96,8 +99,8 @@ FLOWS = Layout(
         "to_direction": _joined(_TO, _DIRECTION),
         "passengers": "passengers passenger pax riders flow volume demand 换乘客流 换乘客流量 客流 "
         "客流量 换乘量 换乘人数 人数 乘客 乘客数 換乘客流 轉乘人數 轉乘人次 人數 乗換人数 환승인원",
-        "walk_s": _joined(_WALK, "s sec secs seconds 秒"),
-        "walk_min": _joined(_WALK, "min mins minute minutes 分 分钟 分鐘"),
+        "walk_s": _joined(_WALK, "s sec secs seconds inseconds 秒"),
+        "walk_min": _joined(_WALK, "min mins minute minutes inminutes 分 分钟 分鐘"),
         "walk": _WALK,
         "walk_in_doubt": "",
         "required": "required mandatory 必须 必须衔接 必保 是否必须 必須 必需",

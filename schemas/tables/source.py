@@ -30,6 +30,7 @@ class Sheet:
     separator: str | None = None
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row, and the column from 0, of each cell that repeats the top of its merge."""
+    hidden: frozenset[int] = frozenset()
 
 
 class UnsavedFormula:

@@ -53,7 +53,7 @@ class Table:
             self.refuse(row, field, str(error))
             return None
         if value is None and needed:
-            self.refuse(row, field, "This cell needs a value.")
+            self.refuse(row, field, "This cell needs a value. Delete a row of totals or remarks.")
         return value
 
     def names(self, inherits: dict[str, str | None], notes: list[str]) -> Iterator[dict[str, str]]:
@@ -82,24 +82,31 @@ def open_table(
     file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
 ) -> Table:
     """`names` are likely to occur in the file, and help to tell its encoding."""
-    sheet, header_row = _locate(file, _sheets(file, layout, caps, notes, names), layout)
+    sheets = _sheets(file, layout, caps, notes, names)
+    sheet, header_row = _locate(file, sheets, layout)
+    if unused := [each.name for each in sheets if each.rows and each is not sheet]:
+        notes.append(f"Not read as {layout.kind}, for lack of its headers: {listed(unused)}.")
+    if hidden := sheet.hidden & sheet.rows.keys():
+        notes.append(f"{sheet.name}: Hidden rows count too: {listed(map(str, sorted(hidden)))}.")
     header = sheet.rows[header_row]
     if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
         raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
-    # Tables that were printed, or pasted together, repeat their header.
-    rows = [row for row, cells in sheet.rows.items() if row > header_row and cells != header]
-    rows = [row for row in rows if not _is_comment(sheet.rows[row])]
-    table = Table(sheet, header, _columns(sheet, header_row, layout, notes), rows, Faults())
+    columns = _columns(sheet, header_row, layout, notes)
+
+    def holds_data(cells: list[Any]) -> bool:
+        """Not a comment, nor the header again: on a later page, or in a second language."""
+        named = ((field, columns[field]) for field in layout.required)
+        is_header = all(at < len(cells) and layout.field(cells[at]) == field for field, at in named)
+        return not is_header and not (str(cells[0]).startswith("# ") and not any(cells[1:]))
+
+    rows = [row for row, cells in sheet.rows.items() if row > header_row and holds_data(cells)]
+    table = Table(sheet, header, columns, rows, Faults())
     for row in rows if sheet.separator else ():
         if any(cell.strip() for cell in sheet.rows[row][len(header) :]):
             cause = "There are more cells than headers. Put quotes around a value that holds"
             table.refuse(row, None, f"{cause} {quote(sheet.separator or '')}.")
     table.faults.raise_any()
     return table
-
-
-def _is_comment(cells: list[Any]) -> bool:
-    return str(cells[0]).startswith("# ") and not any(cells[1:])
 
 
 def _sheets(

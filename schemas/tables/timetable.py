@@ -89,7 +89,9 @@ def _stops(table: Table, rows: list[int], station_in: dict[int, str]) -> tuple[S
         else:
             field = "departure" if "departure" in table.columns else "arrival"
             if not table.faults.mention(f"{table.place(row)},"):
-                table.refuse(row, field, "The train has times at other stops, and needs one here.")
+                table.refuse(
+                    row, field, "The train has times at other stops. Give one, or delete the row."
+                )
     return tuple(stops)
 
 

@@ -51,7 +51,8 @@ def _read(name: str, sheet: Any) -> Sheet:
     for top, column, number in merged:
         if column <= len(rows[top]):
             _put(rows, number, column, rows[top][column - 1])
-    return Sheet(name, rows, merged=frozenset((row, column - 1) for _, column, row in merged))
+    repeats = frozenset((row, column - 1) for _, column, row in merged)
+    return Sheet(name, rows, merged=repeats, hidden=frozenset(markup.hidden))
 
 
 def _put(rows: dict[int, list[Any]], number: int, column: int, value: Any) -> None:
@@ -61,10 +62,11 @@ def _put(rows: dict[int, list[Any]], number: int, column: int, value: Any) -> No
 
 
 class _Markup:
-    """What openpyxl's streaming mode does not tell: merges, and formulas without a value."""
+    """What openpyxl's streaming mode does not tell: merges, hidden rows and unsaved formulas."""
 
     def __init__(self, xml: IO[bytes]) -> None:
         self.unsaved: list[tuple[int, int]] = []
+        self.hidden: list[int] = []
         self._merges: list[str] = []
         self._cell: dict[str, str] = {}
         self._tag = ""
@@ -88,6 +90,8 @@ class _Markup:
         self._tag = name.rpartition(":")[2]
         if self._tag == "mergeCell":
             self._merges.append(attributes["ref"])
+        elif self._tag == "row" and attributes.get("hidden") in ("1", "true"):
+            self.hidden.append(int(attributes.get("r", 0)))
         elif self._tag == "c":
             self._cell, self._awaits_value = attributes, False
         elif self._tag == "f":

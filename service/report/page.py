@@ -36,6 +36,7 @@ _TEMPLATES.filters |= {"number": wording.number, "duration": wording.duration}
 def render_report(result: Result) -> bytes:
     stations = station_tables(result.transfers)
     rows, changes = result.transfers, result.changes
+    missed = [row for row in rows if wording.is_missed(row)]
     moved = [train for train in result.timetable or () if train.max_shift_s]
     to_the_second = any(
         time % 60
@@ -52,8 +53,8 @@ def render_report(result: Result) -> bytes:
         clock=partial(_clock, to_the_second),
         moved=moved,
         gained=_largest_first([rows[row] for row in changes.gained] if changes else []),
-        lost=_largest_first([rows[row] for row in changes.lost] if changes else []),
-        missed=_largest_first([row for row in rows if not row.connected and row.passengers]),
+        lost=_largest_first([row for row in missed if row.connected_now]),
+        missed=_largest_first([row for row in missed if row.passengers and not row.connected_now]),
         chart=chart_trains(result, {each.name: each.anchor for each in stations}),
         stations=stations,
         lines=sorted({line for each in stations for line in each.lines}, key=wording.natural),

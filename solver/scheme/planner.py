@@ -13,7 +13,7 @@ from solver.problem import hold
 from solver.rules import pushed_later
 from solver.scheme.model import scheme_problem
 from solver.scheme.proof import prove_scheme
-from solver.scheme.realise import passes_limits, realise
+from solver.scheme.realise import exceeds_limits, realise
 from solver.standing import Standing
 from solver.timetable.model import Moments
 
@@ -29,7 +29,7 @@ class SchemePlanner:
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_scheme(standing, sandbox)
 
-    def outcome(self, plan: Ints) -> Outcome:
+    def outcome(self, plan: Ints, _spare_s: float) -> Outcome:
         request, places = self._request, ranks(plan)
         connected = hold(self._rows, places)
         if self._moments is None:
@@ -51,11 +51,11 @@ class SchemePlanner:
 
 
 def _limit_warnings(moments: Moments, shifts: Ints) -> tuple[str, ...]:
-    passed = passes_limits(moments, shifts)
+    passed = exceeds_limits(moments, shifts)
     if not passed.any():
         return ()
     return (
-        f"The timetable for this scheme passes the limits on {passed.sum()} of {len(passed)} "
+        f"The timetable for this scheme exceeds the limits on {passed.sum()} of {len(passed)} "
         f"trains, with delays of up to {shifts.max() / 60:,.0f} min. "
         'For a timetable within the limits, use the model "timetable".',
     )

@@ -20,7 +20,7 @@ def realise(moments: Moments, connected: Flags, receiver_places: Ints) -> Ints:
     return shifts
 
 
-def passes_limits(moments: Moments, shifts: Ints) -> Flags:
+def exceeds_limits(moments: Moments, shifts: Ints) -> Flags:
     """For each train."""
     too_far = shifts > moments.latest
     too_far[1:] |= (np.diff(shifts) > moments.most_hold[1:]) & (np.diff(moments.train) == 0)

@@ -28,8 +28,8 @@ class TimetablePlanner:
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_timetable(standing, sandbox)
 
-    def outcome(self, plan: Ints) -> Outcome:
+    def outcome(self, plan: Ints, spare_s: float) -> Outcome:
         moments = self._moments
-        shifts, is_least = settle(moments, self.problem, plan, self._moment_of)
+        shifts, is_least = settle(moments, self.problem, plan, self._moment_of, spare_s)
         outcome = timed_outcome(self._request, hold(moments.rows, shifts), moments, shifts)
         return outcome if is_least else replace(outcome, warnings=(_NOT_THE_LEAST,))

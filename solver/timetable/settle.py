@@ -16,10 +16,13 @@ from solver.search.shove import gain_of_events
 from solver.timetable.model import Moments
 
 _MOST_ROUNDS = 5
-_PROGRAM_S = 0.6
+# Enough to start HiGHS, and little enough for a time limit or a cancel to be kept.
+_PROGRAM_S = 0.6, 1.5
 
 
-def settle(moments: Moments, problem: Problem, plan: Ints, moment_of: Ints) -> tuple[Ints, bool]:
+def settle(
+    moments: Moments, problem: Problem, plan: Ints, moment_of: Ints, spare_s: float
+) -> tuple[Ints, bool]:
     """The shift of every moment, and whether no other timetable with its connections moves less."""
     train_start = group_starts(problem.train, len(moments.first) - 1)
     plan = plan.copy()
@@ -33,7 +36,7 @@ def settle(moments: Moments, problem: Problem, plan: Ints, moment_of: Ints) -> t
     # Only an advance gives a choice between moving the feeder and moving the receiver.
     if (shifts <= tied.earliest.clip(min=0)).all():
         return shifts[event_of], True
-    least = _least_in_sum(tied)
+    least = _least_in_sum(tied, float(np.clip(spare_s, *_PROGRAM_S)))
     return (shifts if least is None else least)[event_of], least is not None
 
 
@@ -52,7 +55,7 @@ def nearest_today(tied: Problem) -> Ints:
     return pushed_later(tied, np.maximum(np.minimum(tied.latest, 0), tied.earliest))
 
 
-def _least_in_sum(tied: Problem) -> Ints | None:
+def _least_in_sum(tied: Problem, seconds: float) -> Ints | None:
     """Minimise the sum over trains of their mean shift, either way; None if HiGHS does not answer.
 
     Each shift is a delay less an advance. The rules are differences, so the answer is whole.
@@ -70,10 +73,10 @@ def _least_in_sum(tied: Problem) -> Ints | None:
         factor=np.stack((rows.factor, -rows.factor), axis=1).ravel(),
     )
     with closing(Sandbox()) as sandbox:
-        alarm = threading.Timer(_PROGRAM_S, sandbox.close)
+        alarm = threading.Timer(seconds, sandbox.close)
         alarm.start()
         try:
-            *_, finding = sandbox.run(program, _PROGRAM_S)
+            *_, finding = sandbox.run(program, seconds)
         except SolverFailedError:
             return None
         finally:

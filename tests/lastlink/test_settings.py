@@ -23,6 +23,7 @@ def test_variables_override_defaults_and_empty_ones_do_not():
         ("LASTLINK_API_KEYS", "secret\x07"),
         ("LASTLINK_REDIS_URL", "http://:secret@localhost"),
         ("LASTLINK_REDIS_URL", "redis://:secret@localhost:port"),
+        ("LASTLINK_REDIS_URL", "redis://:secret@localhost?foo=1"),
     ],
 )
 def test_a_bad_setting_is_named_and_a_secret_is_not(variable, text):

@@ -21,6 +21,7 @@ def test_from_a_feed_to_a_report_and_tables(server, tmp_path):
     assert page.headers["Content-Type"] == "text/html; charset=utf-8"
     assert "default-src 'none'" in page.headers["Content-Security-Policy"]
     assert "The plan connects 1 of 2 transfers" in page.text
+    assert "sensible transfers counts 1" in page.text
     for name, rows in (("transfers.csv", 2), ("timetable.csv", 6)):
         table = server.call("GET", f"/v1/jobs/{job['id']}/{name}")
         assert table.headers["Content-Disposition"] == f'attachment; filename="{name}"'

@@ -132,6 +132,16 @@ def test_it_fits_a_phone(page, show, change):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
+def test_a_scheme_lists_as_lost_only_what_its_timetable_misses(page, show):
+    rows = show(
+        CITY | {"options": {"model": "scheme", "algorithm": "ga", "generations": 1}}
+    ).transfers
+    made = sum(row.passengers for row in rows if row.slack_s >= 0)
+    assert f"by the clock connects {made:,} passengers" in page.inner_text("#changes")
+    assert "not in order" in page.inner_text("#stations")
+    assert "not in order" not in page.text_content("#connections")
+
+
 def test_users_text_stays_text(page, show):
     hostile = "</title></script><img src=x onerror=alert(1)>'\"{{7*7}}"
     text = json.dumps(two_lines())

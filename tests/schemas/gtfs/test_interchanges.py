@@ -1,5 +1,7 @@
 import pytest
 
+from schemas.load import load_request
+from schemas.summary import summarise
 from schemas.tables.flows import write_flows
 from tests.files import CROSSING, changes, content, feed, imported, notes, refusal, trains
 
@@ -99,6 +101,13 @@ def test_the_most_specific_transfer_rule_holds(rules, walks):
     assert (
         changes(imported(gtfs=feed(APART, stops=PLATFORMS, transfers=[TRANSFERS, *rules]))) == walks
     )
+
+
+def test_a_line_that_ends_at_noon_feeds_no_last_train_and_gets_a_warning():
+    noon = {"Peak p": "Farm 11:50, Cross 12:00, Dock 12:10"}
+    request = imported(gtfs=feed(CROSSING | noon))
+    assert {*changes(request)} == {RED_TO_BLUE, BLUE_TO_RED}
+    assert "Check the times of Peak (to Dock)" in summarise(load_request(request)).warnings[0]
 
 
 def test_pathways_give_the_shortest_walk():

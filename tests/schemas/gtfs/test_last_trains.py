@@ -41,7 +41,26 @@ def test_a_morning_extra_is_left_out_but_a_branch_that_closes_early_is_not():
     trips = hourly("m", "B", range(6, 24)) | hourly("b", "C", range(6, 20)) | hourly("x", "D", [8])
     request = imported(gtfs=feed(trips))
     assert [*trains(request)] == ["1 to B", "1 to C"]
-    assert "Rare runs" in notes(request)
+    assert "are left out: 1 to D at 08:10" in notes(request)
+
+
+def test_a_thin_branch_with_its_own_station_is_kept():
+    trunk = {
+        f"1 t{h}{m}": f"A {h}:{m}, B {h}:{m + 1}" for h in range(6, 24) for m in range(10, 59, 9)
+    }
+    branch = {f"1 b{hour}": f"A {hour}:00, Airport {hour}:10" for hour in range(8, 20)}
+    assert [*trains(imported(gtfs=feed(trunk | branch)))] == ["1 to Airport", "1 to B"]
+
+
+def test_a_late_trip_under_the_next_day_after_a_pause():
+    trips = {
+        "1 late": "A 25:00, B 25:10",
+        "1 last": "A 01:35, B 01:45",
+        "1 dawn": "A 05:00, B 05:10",
+    }
+    request = imported(gtfs=feed(trips))
+    assert trains(request) == {"1 to B": "A 25:35, B 25:45"}
+    assert "count as this night's" in notes(request)
 
 
 def test_a_ring_line():

@@ -2,8 +2,10 @@
 
 import re
 from datetime import datetime, time, timedelta
+from io import BytesIO
 
 import pytest
+from openpyxl import load_workbook
 
 from tests.files import FLOWS, TIMETABLE, content, imported, notes, refusal, rows_of, workbook
 
@@ -50,6 +52,7 @@ def reordered(text):
         lambda text: text.translate(str.maketrans("0123456789:", "０１２３４５６７８９：")),
         lambda text: workbook([["Title"], [], *rows_of(text)], [["Remarks"]]),
         lambda text: text.replace("Red,east,Port", "RED.,East\xa0,Port"),
+        lambda text: text.replace("Red,east,Port", "〃,同上,Port"),
         reordered,
     ],
 )
@@ -158,6 +161,23 @@ def test_a_sequence_column_orders_the_rows():
 def test_numbers(first, second, more):
     flows = FLOWS.replace("1200", second).replace("120.5", first)
     assert content(imported(TIMETABLE, flows, **more)) == CLEAN
+
+
+def test_a_header_repeated_in_a_second_language_is_no_train():
+    assert content(imported("线路,方向,车站,到达,出发\n" + TIMETABLE, FLOWS)) == CLEAN
+
+
+def test_what_else_a_workbook_holds_is_said():
+    book = load_workbook(BytesIO(workbook(rows_of(TIMETABLE), [["line", "towards", "station"]])))
+    book.active.row_dimensions[3].hidden = True
+    book.save(saved := BytesIO())
+    said = notes(imported(saved.getvalue()))
+    assert 'for lack of its headers: times.csv, sheet "Sheet1"' in said
+    assert "Hidden rows count too: 3" in said
+
+
+def test_a_number_that_could_be_read_otherwise_is_said():
+    assert '"1.200" is read as 1.2' in notes(imported(TIMETABLE, FLOWS.replace("1200", "1.200")))
 
 
 def test_walks_in_minutes():
