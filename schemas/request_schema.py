@@ -7,14 +7,12 @@ from schemas.fields import (
     Metadata,
     Name,
     Number,
-    Part,
-    Rows,
-    StrictSchema,
     Text,
     Time,
     Whole,
 )
 from schemas.request import Algorithm, Model
+from schemas.structures import Part, Rows, StrictSchema
 
 MOST_PASSENGERS = 10**12
 MOST_THREADS = 64

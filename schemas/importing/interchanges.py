@@ -31,7 +31,7 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
     of_line = defaultdict(list)
     for train in network.trains:
         of_line[train.line].append(train)
-    chosen = []
+    chosen: list[Change] = []
     for changes in _possible_changes(network, caps):
         options = []
         for change in sorted(changes, key=lambda change: (change.alights, change.boards)):

@@ -1,0 +1,110 @@
+"""Each trip's stops, with a time at every one."""
+
+import sys
+from collections import defaultdict
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from schemas.clock import on_service_day, parse_time
+from schemas.faults import listed, quote
+from schemas.gtfs.feed import Feed
+
+A_TIME = "a time like 23:05:00"
+_NOT_AVAILABLE = "1"
+
+
+class TripStop(NamedTuple):
+    stop: str
+    arrival: int
+    departure: int
+    lets_off: bool
+    takes_on: bool
+
+
+class _StopTime(NamedTuple):
+    sequence: int
+    stop: str
+    arrival: int | None
+    departure: int | None
+    lets_off: bool
+    takes_on: bool
+    distance: str
+
+
+def read_stop_times(
+    feed: Feed, wanted: set[str], notes: list[str]
+) -> dict[str, tuple[TripStop, ...]]:
+    written = defaultdict(list)
+    for row in feed.rows("stop_times.txt", "trip_id", "stop_id", "stop_sequence", only=wanted):
+        written[row["trip_id"]].append(
+            _StopTime(
+                row.parsed("stop_sequence", int, "a whole number"),
+                sys.intern(row["stop_id"]),
+                row.optional("arrival_time", gtfs_time, A_TIME),
+                row.optional("departure_time", gtfs_time, A_TIME),
+                row.code("drop_off_type") != _NOT_AVAILABLE,
+                row.code("pickup_type") != _NOT_AVAILABLE,
+                sys.intern(row["shape_dist_traveled"]),
+            )
+        )
+    trips, broken = {}, []
+    for trip in list(written):
+        stops = _completed(sorted(written.pop(trip), key=lambda each: each.sequence))
+        if stops is None:
+            broken.append(quote(trip.encode(errors="replace").decode()))
+        elif len(stops) > 1:
+            trips[trip] = stops
+    if broken:
+        notes.append(
+            f"Trips left out because their times run backwards or lack a start or an end: "
+            f"{listed(broken)}. Check that none is a last train."
+        )
+    return trips
+
+
+def _completed(written: list[_StopTime]) -> tuple[TripStop, ...] | None:
+    """With the blank times filled in, and without the points that the train only passes."""
+    times: dict[int, tuple[int, int]] = {}
+    previous: int | None = None
+    for position, stop in enumerate(written):
+        placed = []
+        for time in (stop.arrival, stop.departure):
+            if time is not None:
+                previous = time if previous is None else on_service_day(time, previous)
+                if previous is None:
+                    return None
+                placed.append(previous)
+        if placed:
+            times[position] = placed[0], placed[-1]
+    if 0 not in times or len(written) - 1 not in times:
+        return None
+    for before, after in pairwise(list(times)):
+        if after - before > 1:
+            leaves, run_s = times[before][1], times[after][0] - times[before][1]
+            for position, share in enumerate(_shares(written[before : after + 1]), before + 1):
+                times[position] = (passing := leaves + round(share * run_s)), passing
+    return tuple(
+        TripStop(stop.stop, *times[position], stop.lets_off, stop.takes_on)
+        for position, stop in enumerate(written)
+        if stop.stop and (stop.lets_off or stop.takes_on)
+    )
+
+
+def _shares(stops: list[_StopTime]) -> list[float]:
+    """How far along each inner stop is: by distance where the feed gives it, or else evenly."""
+    try:
+        along = [float(stop.distance) for stop in stops]
+    except ValueError:
+        along = []
+    if not along or not all(0 <= near < far < 1e12 for near, far in pairwise(along)):
+        along = list(range(len(stops)))
+    return [(each - along[0]) / (along[-1] - along[0]) for each in along[1:-1]]
+
+
+@lru_cache(2**17)
+def gtfs_time(text: str) -> int:
+    seconds = parse_time(text)
+    if seconds is None:
+        raise ValueError(text)
+    return seconds

@@ -1,0 +1,96 @@
+"""Objects and lists of a request, which keep checking past their first fault."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
+
+from schemas.faults import MOST_FAULTS, quote, suggestion
+from schemas.fields import described, shown
+
+
+class Part(fields.Nested):
+    def __init__(self, schema: type[Schema], description: str, *, required: bool = False) -> None:
+        super().__init__(schema, **described(description, required))
+
+
+class Rows(fields.List[Any]):
+    """A list whose faulty items keep their place, so that later checks point at the right row."""
+
+    def __init__(
+        self,
+        item: type[Schema] | fields.Field[Any],
+        description: str,
+        *,
+        required: bool = False,
+        may_be_empty: bool = False,
+    ) -> None:
+        if not isinstance(item, fields.Field):
+            item = fields.Nested(item, error_messages={"null": "Must be an object, not null."})
+        length = None if may_be_empty else validate.Length(min=1, error="This list is empty.")
+        super().__init__(item, validate=length, **described(description, required))
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> list[Any]:
+        if not isinstance(value, list):
+            raise ValidationError(f"Must be a list, not {shown(value)}.")
+        rows: list[Any] = []
+        errors = {}
+        for position, item in enumerate(value):
+            try:
+                rows.append(self.inner.deserialize(item))
+            except ValidationError as error:
+                rows.append(error.valid_data or None)
+                errors[position] = error.messages
+                if len(errors) >= MOST_FAULTS:
+                    break
+        if errors:
+            raise ValidationError(errors, valid_data=rows)
+        return rows
+
+
+class StrictSchema(Schema):
+    """Names each unknown field with its near match. An optional field that is null is absent."""
+
+    error_messages = {"type": "Must be a JSON object."}  # noqa: RUF012
+
+    class Meta:
+        unknown = EXCLUDE
+
+    def load(self, data: Any, **options: Any) -> Any:
+        """A row of plain values that has no fault is loaded directly, several times faster."""
+        if self._is_flat and type(data) is dict and self._required <= data.keys():
+            with suppress(ValidationError, KeyError):
+                return {key: self._loaded(self.fields[key], each) for key, each in data.items()}
+        return super().load(data, **options)
+
+    @cached_property
+    def _is_flat(self) -> bool:
+        return not any(isinstance(field, Part | Rows) for field in self.fields.values())
+
+    @cached_property
+    def _required(self) -> set[str]:
+        return {name for name, field in self.fields.items() if field.required}
+
+    @staticmethod
+    def _loaded(field: fields.Field[Any], written: Any) -> Any:
+        value = field._deserialize(written, None, None)
+        for check in field.validators:
+            check(value)
+        return value
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def _refuse_unknown_fields(self, data: dict[str, Any], original: Any, **_: Any) -> None:
+        if not isinstance(original, Mapping):
+            return
+        for key in [key for key, value in data.items() if value is None]:
+            del data[key]
+        unknown = [key for key in original if key not in self.fields][:MOST_FAULTS]
+        if unknown:
+            raise ValidationError(
+                {
+                    key: [f"Unknown field {quote(key)}.{suggestion(key, self.fields)}"]
+                    for key in unknown
+                }
+            )
