@@ -10,8 +10,10 @@ demo: $(READY)
 
 install: $(READY)
 
+# Many tests only wait for a lease or a restart, so two run at once. The kernels compile first, once.
 test: $(READY)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/python -c "from solver.warm import warm_up; warm_up()"
+	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -43,4 +43,4 @@ def test_the_api_and_help_load_no_solver():
         [sys.executable, "-c", script], env={"LASTLINK_REDIS_URL": "unix:///unused"}, text=True
     ).split()
     assert "flask" in loaded
-    assert not {"numba", "numpy", "highspy", "pytoulbar2"} & set(loaded)
+    assert not {"numba", "solver.solve", "highspy", "pytoulbar2"} & set(loaded)
