@@ -1,4 +1,7 @@
-"""The service on loopback: scaling out, status polls and listing."""
+"""The service on loopback: scaling out, status polls and listing.
+
+Two services that are compared take turns, so that a slow spell of the machine falls on both.
+"""
 
 import gc
 import time
@@ -18,7 +21,8 @@ from solver.warm import warm_up
 from worker.settings import QueueSettings
 from worker.store import Store
 
-BATCH = 12
+BATCH = 6
+ROUNDS = 6
 POLLS_PER_S = 500
 POLLING_S = 10
 CLIENTS = 10
@@ -26,28 +30,33 @@ STORED = (100, 10_000)
 
 
 def scaling(stack: Stack) -> None:
-    redis = stack.redis()
-    api = stack.serve(slots=0, redis_url=redis.url)
-    options = {
-        "model": "scheme",
-        "algorithm": "ga",
-        "threads": 1,
-        "generations": 100,
-        "time_limit_s": 600,
-    }
-    request, took = metro(28, seed=1) | {"options": options}, []
+    redis, services = stack.redis(), []
     for workers in (1, 2):
-        stack.worker(redis_url=redis.url)
+        url = redis.database(workers)
+        api = stack.serve(slots=0, redis_url=url)
+        for _ in range(workers):
+            stack.worker(redis_url=url)
         api.await_workers(workers)
-        started = time.monotonic()
-        for _ in range(BATCH):
-            api.submit(request)
-        wait_for(
-            lambda count=workers * BATCH: redis.store.census().counts.get("succeeded") == count
-        )
-        took.append(time.monotonic() - started)
-    rows = ([str(nth), f"{each:.1f}", f"{took[0] / each:.2f}"] for nth, each in enumerate(took, 1))
-    print_table(f"{BATCH} equal jobs", ["one-slot workers", "seconds", "speed-up"], rows)
+        services.append((api, Store(QueueSettings(url))))
+    turns = [[_batch(*each) for each in services] for _ in range(ROUNDS)]
+    one, two = map(sum, zip(*turns, strict=True))
+    speed_ups = [alone / together for alone, together in turns]
+    print_table(
+        f"{ROUNDS} batches of {BATCH} equal jobs",
+        ["one worker (s)", "two workers (s)", "speed-up", "worst batch", "best batch"],
+        [[f"{each:.2f}" for each in (one, two, one / two, min(speed_ups), max(speed_ups))]],
+    )
+
+
+def _batch(api: Server, store: Store) -> float:
+    options = {"model": "scheme", "algorithm": "ga", "threads": 1, "generations": 100}
+    request = metro(28, seed=1) | {"options": options | {"time_limit_s": 600}}
+    due = store.census().counts.get("succeeded", 0) + BATCH
+    started = time.monotonic()
+    for _ in range(BATCH):
+        api.submit(request)
+    wait_for(lambda: store.census().counts.get("succeeded") == due)
+    return time.monotonic() - started
 
 
 def polls(stack: Stack) -> None:
@@ -85,10 +94,9 @@ def _poll(api: Server, path: str, started: float, client: int) -> list[float]:
 
 
 def listing(stack: Stack) -> None:
-    """Two services take turns, so that a slow spell of the machine falls on both."""
     redis, request, connections = stack.redis(), metro(2, 1, 4), []
     for database, stored in enumerate(STORED):
-        url = redis.url.removesuffix("/0") + f"/{database}"
+        url = redis.database(database)
         api, store = stack.serve(slots=0, redis_url=url), Store(QueueSettings(url))
         for _ in range(stored):
             store.submit(request)

@@ -109,6 +109,9 @@ class RedisServer(Program):
         super().start()
         wait_for(self._answers)
 
+    def database(self, number: int) -> str:
+        return f"{self.url.removesuffix('/0')}/{number}"
+
     def _answers(self) -> bool:
         with suppress(RedisError):
             return bool(self.store.census())
