@@ -21,6 +21,8 @@ from schemas.load import load_request
 from schemas.result_schema import dump_result
 from solver.solve import solve
 from solver.warm import warm_up
+from worker.job import ErrorCode
+from worker.store import MOST_LOSSES
 
 LEASE_S = 2
 _REQUESTS = [
@@ -35,7 +37,7 @@ _REQUESTS = [
 @click.option("--seed", default=1, show_default=True)
 @click.option("--most-seconds", default=1_800, show_default=True)
 def main(jobs: int, seed: int, most_seconds: int) -> None:
-    """Exits 1 if any job is lost, stuck, wrong or finished twice."""
+    """Exits 1 if any job is lost, stuck, wrong, finished twice or failed without cause."""
     warm_up()
     # The same seed and generations repeat exactly, so each job's right answer is known.
     answers = [dump_result(solve(load_request(each)))["timetable"] for each in _REQUESTS]
@@ -68,6 +70,11 @@ def main(jobs: int, seed: int, most_seconds: int) -> None:
                 sum(census.counts.get(end, 0) for end in FINAL) - ended,
                 sum(count > 1 for count in logged.values()),
                 sum(first_ends.get(job.get("id"), job) != job for job in found),
+            ),
+            "failed without cause": sum(
+                job["error_code"] != ErrorCode.WORKER_LOST or job["attempts"] < MOST_LOSSES
+                for job in found
+                if job.get("status") == "failed"
             ),
             "wrong": sum(
                 api.result(job["id"])["timetable"] != answers[nth % len(answers)]
