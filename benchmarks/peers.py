@@ -19,8 +19,7 @@ from benchmarks.runs import Run
 from schemas.request import Model, Request
 from solver.native.tasks import CostNetwork
 from solver.problem import Problem
-from solver.scheme.planner import SchemePlanner
-from solver.timetable.planner import TimetablePlanner
+from solver.solve import planner_for
 from solver.weights import weigh
 
 Tell = Callable[[float | None, float | None], None]
@@ -132,10 +131,9 @@ def run_peer(name: str, request: Request, limit_s: float) -> Run:
 def _host(name: str, request: Request, limit_s: float, pipe: Connection) -> None:
     peer, module, _ = _PEERS[name]
     import_module(module)
-    weights = weigh(np.array([row.passengers for row in request.transfers], np.float64))
-    planner = SchemePlanner if request.options.model is Model.SCHEME else TimetablePlanner
+    weights = weigh(request)
     # The first time loads the kernels, which is on nobody's clock.
-    planner(request, weights.units)
+    planner_for(request, weights)
     pipe.send(run := Run())
     started = time.monotonic()
 
@@ -148,4 +146,4 @@ def _host(name: str, request: Request, limit_s: float, pipe: Connection) -> None
             run.proof_s = elapsed if run.bound <= run.value else run.proof_s
         pipe.send(run)
 
-    peer(planner(request, weights.units).problem, limit_s, tell)
+    peer(planner_for(request, weights).problem, limit_s, tell)

@@ -22,7 +22,7 @@ _BATCH = 1_000
 def random_walk(request: Request, limit_s: float) -> Run:
     _walk(np.zeros(1, np.int64), np.zeros((1, 2), np.int64))
     started, dice, run = time.monotonic(), np.random.default_rng(0), Run()
-    weights = weigh(np.array([row.passengers for row in request.transfers], np.float64))
+    weights = weigh(request)
     problem = SchemePlanner(request, weights.units).problem
     chromosome = dice.permuted(problem.train)
     for _ in range(STEPS // _BATCH):

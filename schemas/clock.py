@@ -25,6 +25,11 @@ def format_time(seconds: int) -> str:
     return f"{seconds // HOUR_S:02d}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
 
 
+def format_minute(seconds: int) -> str:
+    """As `HH:MM`, with the seconds cut off."""
+    return format_time(seconds)[:-3]
+
+
 def on_service_day(written: int, previous: int | None) -> int | None:
     """Place a train's next time after its `previous` one; None if it runs backwards."""
     if previous is None:

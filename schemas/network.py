@@ -11,7 +11,7 @@ from typing import Any
 from schemas.caps import Caps
 from schemas.clock import format_time, on_service_day
 from schemas.faults import Faults, quote, suggestion
-from schemas.request import Call, Limits, Train, Transfer
+from schemas.request import Call, Limits, Train, Transfer, alighting_stops, boarding_stops
 
 Fields = dict[str, Any]
 
@@ -26,7 +26,7 @@ class Network:
         self._caps = caps
         # None marks a line or direction that exists but is too broken to look into.
         self._lines: dict[str, dict[str, int | None] | None] = {}
-        self._stops_at: list[dict[str, list[int]]] = []
+        self._stop_at: dict[str, list[dict[str, int]]] = {"from": [], "to": []}
         self._stations: dict[str, None] = {}
         self._has_every_line = True
 
@@ -113,11 +113,9 @@ class Network:
     def _add_train(self, train: Train) -> int | None:
         if not all(train.stations):
             return None
-        stops_at: dict[str, list[int]] = {}
-        for stop, station in enumerate(train.stations):
-            stops_at.setdefault(station, []).append(stop)
-        self._stations |= dict.fromkeys(stops_at)
-        self._stops_at.append(stops_at)
+        self._stations |= dict.fromkeys(train.stations)
+        self._stop_at["from"].append(alighting_stops(train.stations))
+        self._stop_at["to"].append(boarding_stops(train.stations))
         self.trains.append(train)
         return len(self.trains) - 1
 
@@ -152,16 +150,14 @@ class Network:
         station = row.get(station_key)
         if train is None or station is None:
             return None
-        stops = self._stops_at[train].get(station)
-        if stops is None:
+        stop = self._stop_at[side][train].get(station)
+        if stop is None:
             self._faults.add(f"{where}/{station_key}", self._not_served(train, station))
             return None
-        # Round a loop, nobody boards the train where it ends its run.
-        ends_here = len(stops) > 1 and stops[-1] == len(self.trains[train].stations) - 1
-        return Call(train, stops[-2] if side == "to" and ends_here else stops[-1])
+        return Call(train, stop)
 
     def _not_served(self, train: int, station: str) -> str:
-        near = suggestion(station, self._stops_at[train])
+        near = suggestion(station, self._stop_at["from"][train])
         if station in self._stations:
             return f"{self.trains[train].label} does not call at {quote(station)}.{near}"
         return f"Unknown station {quote(station)}.{near or suggestion(station, self._stations)}"

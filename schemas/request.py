@@ -1,6 +1,6 @@
 """A validated request, as frozen values. Times are seconds since the service day began."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from math import fsum
@@ -64,6 +64,16 @@ class Train:
     def earliest_shift_s(self) -> int:
         # No train can be advanced to before the service day begins.
         return -min(self.limits.max_advance_s, self.arrivals[0])
+
+
+def alighting_stops(stations: Sequence[str]) -> dict[str, int]:
+    """At which of its stops riders leave a train, by station: the last call there."""
+    return {station: stop for stop, station in enumerate(stations)}
+
+
+def boarding_stops(stations: Sequence[str]) -> dict[str, int]:
+    """Round a loop, nobody boards the train where it ends its run."""
+    return alighting_stops(stations) | alighting_stops(stations[:-1])
 
 
 class Call(NamedTuple):

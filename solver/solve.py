@@ -31,12 +31,16 @@ _SAME_PASSENGERS = 1e-6
 _WRITING_PER_READING = 3
 
 
+def planner_for(request: Request, weights: Weights) -> Planner:
+    kind = SchemePlanner if request.options.model is Model.SCHEME else TimetablePlanner
+    return kind(request, weights.units)
+
+
 def solve(request: Request, observer: Observer = lambda _: False) -> Result:
     """Call `warm_up` first, or the time limit pays for compiling."""
     started, options = time.monotonic(), request.options
-    weights = weigh(np.array([row.passengers for row in request.transfers], np.float64))
-    kind = SchemePlanner if options.model is Model.SCHEME else TimetablePlanner
-    planner: Planner = kind(request, weights.units)
+    weights = weigh(request)
+    planner = planner_for(request, weights)
     writing_s = min(_WRITING_PER_READING * (time.monotonic() - started), options.time_limit_s / 2)
     deadline = started + options.time_limit_s - writing_s
     standing = Standing(planner.problem, planner.first_plan, planner.first_bound, deadline)

@@ -5,7 +5,8 @@ from math import floor, fsum, log2
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from schemas.request import Request
+from solver.arrays import Ints
 
 _MOST_DECIMALS = 6
 # Totals stay well within the 53 bits that a float holds exactly.
@@ -24,8 +25,9 @@ class Weights:
         return units * self.step / self.scale
 
 
-def weigh(passengers: Floats) -> Weights:
+def weigh(request: Request) -> Weights:
     """Exact for counts with a few decimals; others are rounded up, to 14 digits of the total."""
+    passengers = np.array([row.passengers for row in request.transfers], np.float64)
     total = fsum(passengers)
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10.0**decimals

@@ -74,9 +74,8 @@ class Feed:
         self._rows_left = caps.max_feed_rows
         members = self._members(source)
         folders = sorted(path.parent for path in members if path.name.lower() == "stop_times.txt")
-        folders = [
-            each for each in folders if len(each.parts) == min(len(f.parts) for f in folders)
-        ]
+        shallowest = min((len(each.parts) for each in folders), default=0)
+        folders = [each for each in folders if len(each.parts) == shallowest]
         if not folders:
             inner = [path.name for path in members if path.suffix.lower() == ".zip"]
             advice = f" Unpack it and import {listed(inner, 'or')}." if inner else ""

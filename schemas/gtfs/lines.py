@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, takewhile
 
-from schemas.clock import HOUR_S, format_time
+from schemas.clock import HOUR_S, format_minute
 from schemas.faults import listed
 from schemas.gtfs.routes import Route
 from schemas.gtfs.stations import Stations
@@ -123,7 +123,7 @@ def direction_names(trains: list[Pattern], names: dict[str, str]) -> dict[str, P
         plain = f"to {last} via {second}" if first == last else f"to {last}"
         starts_alike = plain in named and named[plain].stations[0] == train.stations[0]
         longer = plain if starts_alike else f"{plain} from {first}"
-        timed = f"{longer} at {format_time(train.trip.stops[0].departure)[:-3]}"
+        timed = f"{longer} at {format_minute(train.trip.stops[0].departure)}"
         choices = (plain, longer, timed, f"{timed} #{len(named)}")
         named[next(name for name in choices if name not in named)] = train
     return dict(sorted(named.items()))

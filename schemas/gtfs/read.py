@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from math import comb
 
-from schemas.clock import format_time
+from schemas.clock import format_minute
 from schemas.faults import listed, quote
 from schemas.gtfs.feed import Feed
 from schemas.gtfs.lines import direction_names, form_lines, last_trains, patterns_by_route
@@ -34,7 +34,7 @@ def read_feed(
     for line, patterns in lines.items():
         lines[line], let_go = last_trains(patterns)
         thinned += [
-            f"{line} to {places[each.stations[-1]].name} at {format_time(each.ends)[:-3]}"
+            f"{line} to {places[each.stations[-1]].name} at {format_minute(each.ends)}"
             for each in let_go
         ]
         for station in (station for train in lines[line] for station in train.stations):

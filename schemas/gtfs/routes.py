@@ -37,7 +37,7 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
             row.name("route_short_name"),
             row.name("route_long_name"),
             row["route_color"].upper(),
-            row.parsed("route_type", int, "a route type") if row["route_type"] else None,
+            row.optional("route_type", int, "a route type"),
         )
         for row in feed.rows("routes.txt", "route_id", "route_type")
     }

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from schemas.clock import format_time
+from schemas.request import alighting_stops, boarding_stops
 
 
 class Stop(NamedTuple):
@@ -24,13 +25,11 @@ class LastTrain:
 
     @cached_property
     def alighting(self) -> dict[str, int]:
-        """At which of its stops a request has riders leave the train, by station."""
-        return {stop.station: position for position, stop in enumerate(self.stops)}
+        return alighting_stops([stop.station for stop in self.stops])
 
     @cached_property
     def boarding(self) -> dict[str, int]:
-        before_end = {stop.station: position for position, stop in enumerate(self.stops[:-1])}
-        return self.alighting | before_end
+        return boarding_stops([stop.station for stop in self.stops])
 
     def as_json(self) -> dict[str, Any]:
         if self.stops[0].arrival is None:

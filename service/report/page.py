@@ -1,13 +1,12 @@
 """Putting the page together."""
 
 from base64 import b64encode
-from functools import partial
 from hashlib import sha256
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from schemas.clock import format_time
+from schemas.clock import format_minute, format_time
 from schemas.result import Result, TransferOutcome
 from service import wording
 from service.report.convergence import plot_convergence
@@ -50,7 +49,7 @@ def render_report(result: Result) -> bytes:
         unit=wording.unit(result),
         policy=CONTENT_POLICY,
         script=_SCRIPT,
-        clock=partial(_clock, to_the_second),
+        clock=format_time if to_the_second else format_minute,
         moved=moved,
         gained=_largest_first([rows[row] for row in changes.gained] if changes else []),
         lost=_largest_first([row for row in missed if row.connected_now]),
@@ -65,7 +64,3 @@ def render_report(result: Result) -> bytes:
 
 def _largest_first(rows: list[TransferOutcome]) -> list[TransferOutcome]:
     return sorted(rows, key=lambda row: (-row.passengers, abs(row.slack_s or 0)))
-
-
-def _clock(to_the_second: bool, seconds: int) -> str:
-    return format_time(seconds) if to_the_second else format_time(seconds)[:-3]

@@ -6,7 +6,7 @@ from math import fsum, sqrt
 from statistics import median
 from typing import NamedTuple
 
-from schemas.clock import HOUR_S, format_time
+from schemas.clock import HOUR_S, format_minute
 from schemas.result import OrderedCall, PlannedTrain, Result, TransferOutcome
 from service.report.axes import Scale, Tick
 from service.wording import natural, number
@@ -103,12 +103,12 @@ def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -
         today = scale.percent(first.today_departure), scale.percent(last.today_arrival)
         row = marker.row((train.line, train.direction), places, run)
         if last.arrival < scale.low:
-            rows.append(row._replace(marks=[], ended=format_time(last.arrival)[:-3]))
+            rows.append(row._replace(marks=[], ended=format_minute(last.arrival)))
         else:
             rows.append(row._replace(today=today if train.max_shift_s else None))
     least = (scale.high - scale.low) / _MOST_TICKS
     step = next((each for each in _STEPS_S if each >= least), HOUR_S * (least // HOUR_S + 1))
-    ticks = [Tick(scale.percent(at), format_time(int(at))[:-3]) for at in scale.multiples(step)]
+    ticks = [Tick(scale.percent(at), format_minute(int(at))) for at in scale.multiples(step)]
     return Chart(rows, ticks)
 
 

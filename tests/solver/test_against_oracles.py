@@ -10,11 +10,9 @@ import pytest
 from schemas.faults import BadInputError
 from schemas.load import load_request
 from solver.native.sandbox import Sandbox
-from solver.scheme.planner import SchemePlanner
-from solver.solve import solve
+from solver.solve import planner_for, solve
 from solver.standing import Standing
 from solver.timetable import proof, relaxation
-from solver.timetable.planner import TimetablePlanner
 from solver.weights import weigh
 from tests.networks import random_network
 from tests.oracles import best_scheme, best_timetable, check_result, every_timetable
@@ -92,8 +90,8 @@ def test_the_proof_alone_reaches_the_optimum(model, step_s, links_for_mip, sandb
     monkeypatch.setattr(relaxation, "_FIRST_SLOTS", 2 if step_s == 1 else 64)
     proofs = 0
     for request, best in feasible(model, range(300, 500), step_s=step_s):
-        weights = weigh(np.array([row.passengers for row in request.transfers], float))
-        planner = (SchemePlanner if model == "scheme" else TimetablePlanner)(request, weights.units)
+        weights = weigh(request)
+        planner = planner_for(request, weights)
         deadline = time.monotonic() + 60
         standing = Standing(planner.problem, planner.first_plan, planner.first_bound, deadline)
         if not standing.stopped.is_set():
