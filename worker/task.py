@@ -36,22 +36,28 @@ class Slot:
         # Whatever Redis misses here, the reaper makes good: a ticket, or a lease that lapses.
         with suppress(RedisError):
             attempt = None if self._stopping() else self._store.claim()
-            if attempt is not None:
-                log_event("job.started", job_id=attempt.job_id, attempt=attempt.number)
-                with Lease(self._store, attempt) as lease:
-                    event, write = self._attempt(attempt, lease)
-                    event = event if self._patiently(write) else "job.superseded"
-                log_event(event, job_id=attempt.job_id, attempt=attempt.number)
+            if attempt is None:
+                return
+            try:
+                self._run(attempt)
+            except SystemExit:
+                # A SIGTERM to the whole process group reaches this process before the worker asks.
+                with suppress(RedisError):
+                    self._store.hand_back(attempt)
+                raise
+
+    def _run(self, attempt: Attempt) -> None:
+        log_event("job.started", job_id=attempt.job_id, attempt=attempt.number)
+        with Lease(self._store, attempt) as lease:
+            event, write = self._attempt(attempt, lease)
+            event = event if self._patiently(write) else "job.superseded"
+        log_event(event, job_id=attempt.job_id, attempt=attempt.number)
 
     def _attempt(self, attempt: Attempt, lease: Lease) -> tuple[str, Callable[[], bool]]:
         """What came of it, and the write that records that."""
         store = self._store
         try:
             result = self._solve(attempt, lease)
-        except SystemExit:
-            # A SIGTERM to the whole process group reaches this process before the worker asks.
-            store.hand_back(attempt)
-            raise
         except RedisError:
             raise
         except Exception as error:
