@@ -8,11 +8,11 @@ from typing import IO, Any
 
 import click
 
+from formats.tables.source import DecimalMark
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
 from schemas.faults import BadInputError
-from schemas.tables.source import DecimalMark
 from service.wording import plural
 
 
@@ -52,8 +52,8 @@ def import_command(
     output: Path | None,
 ) -> None:
     """Make a request from a GTFS feed or a timetable table. Assumptions go to standard error."""
-    from schemas.importing.sources import Sources, import_request
-    from schemas.tables.flows import write_flows
+    from formats.importing.sources import Sources, import_request
+    from formats.tables.flows import write_flows
 
     if bool(gtfs) == bool(timetable):
         raise click.UsageError("Give one of --gtfs and --timetable.")

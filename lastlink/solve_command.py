@@ -77,9 +77,9 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
 
 
 def _write(result: Result, outputs: tuple[Path | None, ...]) -> None:
+    from formats.results import timetable_csv, transfers_csv
     from schemas.result_schema import dump_result
     from service.report.page import render_report
-    from service.tables import timetable_csv, transfers_csv
 
     def as_json(result: Result) -> bytes:
         return encode_json(dump_result(result)) + b"\n"

@@ -1,1 +1,1 @@
-"""The request and the result: their types, their validation, and readers of users' files."""
+"""The request and the result: their types and their validation."""

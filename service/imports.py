@@ -9,12 +9,12 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import BadRequest
 from werkzeug.formparser import FormDataParser
 
+from formats.importing.sources import Sources, import_request
+from formats.tables.flows import write_flows
+from formats.tables.source import DecimalMark
 from schemas.faults import BadInputError, Fault, Faults, pointer, quote, suggestion
-from schemas.importing.sources import Sources, import_request
 from schemas.json_input import encode_json
 from schemas.request_schema import RequestSchema
-from schemas.tables.flows import write_flows
-from schemas.tables.source import DecimalMark
 from service.backend import backend
 from service.bodies import read_body
 from service.problems import may_refuse

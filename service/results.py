@@ -6,6 +6,7 @@ from collections.abc import Callable
 from flask import Response, abort
 from flask_smorest import Blueprint
 
+from formats.results import timetable_csv, transfers_csv
 from schemas.result import Result
 from schemas.result_schema import ResultSchema, load_result
 from service.backend import backend
@@ -14,7 +15,6 @@ from service.jobs import ABOUT_ONE_JOB, existing, polling_headers
 from service.problems import may_refuse, problem
 from service.replies import TEXT, csv_download
 from service.report.page import CONTENT_POLICY, render_report
-from service.tables import timetable_csv, transfers_csv
 
 blueprint = Blueprint("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
 

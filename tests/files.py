@@ -7,9 +7,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 from openpyxl import Workbook
 
+from formats.importing.sources import Sources, import_request
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.importing.sources import Sources, import_request
 
 TIMETABLE = """\
 line,direction,station,arrival,departure

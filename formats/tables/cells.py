@@ -7,11 +7,11 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from formats.tables.delimited import unescaped
+from formats.tables.source import DecimalMark, UnsavedFormula
 from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import quote
 from schemas.fields import clean_name
-from schemas.tables.delimited import unescaped
-from schemas.tables.source import DecimalMark, UnsavedFormula
 
 _PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")

@@ -6,9 +6,9 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from formats.gtfs.feed import Feed
 from schemas.clock import on_service_day, parse_time
 from schemas.faults import listed, quote
-from schemas.gtfs.feed import Feed
 
 A_TIME = "a time like 23:05:00"
 _NOT_AVAILABLE = "1"

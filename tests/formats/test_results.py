@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from formats.results import timetable_csv, transfers_csv
 from schemas.load import load_request
-from service.tables import timetable_csv, transfers_csv
 from solver.solve import solve
 from tests.files import imported, rows_of
 from tests.networks import random_network, two_lines

@@ -5,14 +5,14 @@ from datetime import date
 from pathlib import Path
 from typing import IO
 
+from formats.gtfs.feed import Feed
+from formats.gtfs.read import read_feed
+from formats.importing.assemble import Document, assemble
+from formats.tables.decoding import checked_encoding
+from formats.tables.source import DecimalMark, TableFile
+from formats.tables.timetable import read_timetable
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.gtfs.feed import Feed
-from schemas.gtfs.read import read_feed
-from schemas.importing.assemble import Document, assemble
-from schemas.tables.decoding import checked_encoding
-from schemas.tables.source import DecimalMark, TableFile
-from schemas.tables.timetable import read_timetable
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,16 +3,16 @@
 import re
 from typing import Any
 
+from formats.importing.interchanges import sensible_changes
+from formats.importing.names import Matcher
+from formats.importing.network import Change, ImportedNetwork
+from formats.tables.flows import read_flows
+from formats.tables.source import TableFile
+from formats.tables.table import Table
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, listed
-from schemas.importing.interchanges import sensible_changes
-from schemas.importing.names import Matcher
-from schemas.importing.network import Change, ImportedNetwork
 from schemas.load import load_request
 from schemas.request import DEFAULT_WALK_S
-from schemas.tables.flows import read_flows
-from schemas.tables.source import TableFile
-from schemas.tables.table import Table
 
 Document = dict[str, Any]
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
+from formats.tables.source import MOST_COLUMNS, Sheet
 from schemas.faults import BadInputError
-from schemas.tables.source import MOST_COLUMNS, Sheet
 
 MOST_TITLE_ROWS = 50
 

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 
 from openpyxl.utils import get_column_letter
 
+from formats.tables.cells import CellError, read_name
+from formats.tables.decoding import decode
+from formats.tables.delimited import MOST_TITLE_ROWS, read_delimited
+from formats.tables.headers import Layout, is_own_name
+from formats.tables.source import Sheet, TableFile
+from formats.tables.workbook import read_workbook
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Faults, TooLargeError, listed, quote
-from schemas.tables.cells import CellError, read_name
-from schemas.tables.decoding import decode
-from schemas.tables.delimited import MOST_TITLE_ROWS, read_delimited
-from schemas.tables.headers import Layout, is_own_name
-from schemas.tables.source import Sheet, TableFile
-from schemas.tables.workbook import read_workbook
 
 _Value = TypeVar("_Value")
 

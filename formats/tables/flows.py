@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
+from formats.importing.network import ImportedNetwork
+from formats.tables.cells import decimal_mark, read_flag, read_name, read_number, reads_both_ways
+from formats.tables.delimited import write_csv
+from formats.tables.headers import FLOWS
+from formats.tables.source import TableFile
+from formats.tables.table import Table, open_table
 from schemas.caps import Caps
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError, listed, quote
-from schemas.importing.network import ImportedNetwork
-from schemas.tables.cells import decimal_mark, read_flag, read_name, read_number, reads_both_ways
-from schemas.tables.delimited import write_csv
-from schemas.tables.headers import FLOWS
-from schemas.tables.source import TableFile
-from schemas.tables.table import Table, open_table
 
 FIELDS = (*FLOWS.required, "to_station", "walk_s", "required")
 

@@ -10,10 +10,10 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from schemas.archive import check_unpacked_size
+from formats.archive import check_unpacked_size
+from formats.tables.source import MOST_COLUMNS, Sheet, TableFile, UnsavedFormula
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.tables.source import MOST_COLUMNS, Sheet, TableFile, UnsavedFormula
 
 _LAST_ROW = 2**20
 

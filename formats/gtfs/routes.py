@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from formats.gtfs.feed import Feed
 from schemas.faults import BadInputError, listed, quote, suggestion
-from schemas.gtfs.feed import Feed
 
 # Tram, metro, rail, cable tram, funicular and monorail; then their extended types.
 _RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1_000), 1_400}

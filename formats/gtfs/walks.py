@@ -7,11 +7,11 @@ from itertools import product
 from math import ceil
 from typing import NamedTuple
 
+from formats.gtfs.feed import Feed, Row
+from formats.gtfs.stations import Places
+from formats.gtfs.trips import Trip
+from formats.importing.network import Walk
 from schemas.clock import DAY_S
-from schemas.gtfs.feed import Feed, Row
-from schemas.gtfs.stations import Places
-from schemas.gtfs.trips import Trip
-from schemas.importing.network import Walk
 from schemas.request import DEFAULT_WALK_S
 
 _FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "3", "4", "5"

@@ -1,8 +1,8 @@
 import pytest
 
+from formats.tables.flows import write_flows
 from schemas.load import load_request
 from schemas.summary import summarise
-from schemas.tables.flows import write_flows
 from tests.files import CROSSING, changes, content, feed, imported, notes, refusal, trains
 
 RED_TO_BLUE, BLUE_TO_RED = "Cross: Red to Port > Blue to Hill", "Cross: Blue to Hill > Red to Port"

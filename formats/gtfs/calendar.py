@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from formats.gtfs.feed import Feed, Row
 from schemas.faults import BadInputError
-from schemas.gtfs.feed import Feed, Row
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MIDWEEK, _WORKDAYS = range(1, 4), range(5)

@@ -2,9 +2,9 @@
 
 from dataclasses import fields
 
+from formats.tables.delimited import write_csv
 from schemas.clock import format_time
 from schemas.result import Result, TransferOutcome
-from schemas.tables.delimited import write_csv
 
 _NEED_TIMES = ("slack_s", "connected_now")
 _STOP_COLUMNS = ("line", "direction", "sequence", "station", "arrival", "departure")

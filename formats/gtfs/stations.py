@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
+from formats.gtfs.feed import Feed, Row
+from formats.importing.names import unqualified
 from schemas.faults import BadInputError, listed, quote
-from schemas.gtfs.feed import Feed, Row
-from schemas.importing.names import unqualified
 
 _METRES_PER_DEGREE = 111_200
 _SAME_NAME_M = 500

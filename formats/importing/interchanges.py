@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from formats.importing.network import Change, ImportedNetwork, LastTrain
 from schemas.caps import Caps
 from schemas.clock import HOUR_S
 from schemas.faults import BadInputError
-from schemas.importing.network import Change, ImportedNetwork, LastTrain
 from schemas.request import DEFAULT_WALK_S
 
 _CHANGES_PER_TRANSFER = 5

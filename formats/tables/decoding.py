@@ -8,8 +8,8 @@ from contextlib import suppress
 
 import chardet
 
+from formats.tables.source import TableFile
 from schemas.faults import BadInputError, quote
-from schemas.tables.source import TableFile
 
 _CODE_PAGES = {
     "cp1252": "Windows-1252",

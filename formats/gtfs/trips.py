@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from formats.gtfs.calendar import Calendar, day_after
+from formats.gtfs.feed import Feed
+from formats.gtfs.stop_times import A_TIME, TripStop, gtfs_time, read_stop_times
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
 from schemas.faults import BadInputError
-from schemas.gtfs.calendar import Calendar, day_after
-from schemas.gtfs.feed import Feed
-from schemas.gtfs.stop_times import A_TIME, TripStop, gtfs_time, read_stop_times
 
 _SHORTEST_CLOSURE_S = 1.5 * HOUR_S
 _LATEST_CLOSING_S = 3 * HOUR_S

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from typing import Any
 
-from schemas.importing.network import Change, ImportedNetwork, LastTrain
+from formats.importing.network import Change, ImportedNetwork, LastTrain
 
 _QUALIFIER = re.compile(r" \([^()]*\)$")
 

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, TypeVar
 from zipfile import BadZipFile, ZipFile
 
-from schemas.archive import check_unpacked_size
+from formats.archive import check_unpacked_size
 from schemas.caps import Caps
 from schemas.faults import BadInputError, listed, quote
 from schemas.fields import clean_name

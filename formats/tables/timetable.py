@@ -6,15 +6,15 @@ from functools import partial
 from itertools import pairwise
 from pathlib import PurePath
 
+from formats.importing.names import loosely
+from formats.importing.network import ImportedNetwork, LastTrain, Stop
+from formats.tables.cells import read_name, read_number, read_time
+from formats.tables.headers import TIMETABLE
+from formats.tables.source import TableFile
+from formats.tables.table import Table, open_table
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_time, on_service_day
 from schemas.faults import BadInputError, listed, quote
-from schemas.importing.names import loosely
-from schemas.importing.network import ImportedNetwork, LastTrain, Stop
-from schemas.tables.cells import read_name, read_number, read_time
-from schemas.tables.headers import TIMETABLE
-from schemas.tables.source import TableFile
-from schemas.tables.table import Table, open_table
 
 _TIMES = ("arrival", "departure")
 _LONGEST_CODE = 2

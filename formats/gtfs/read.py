@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from datetime import date
 from math import comb
 
+from formats.gtfs.feed import Feed
+from formats.gtfs.lines import direction_names, form_lines, last_trains, patterns_by_route
+from formats.gtfs.routes import choose_routes
+from formats.gtfs.stations import Places, Stations, find_stations
+from formats.gtfs.trips import Trip, read_trips
+from formats.gtfs.walks import Walks
+from formats.importing.network import Change, ImportedNetwork, LastTrain, Stop, Walk
 from schemas.clock import format_minute
 from schemas.faults import listed, quote
-from schemas.gtfs.feed import Feed
-from schemas.gtfs.lines import direction_names, form_lines, last_trains, patterns_by_route
-from schemas.gtfs.routes import choose_routes
-from schemas.gtfs.stations import Places, Stations, find_stations
-from schemas.gtfs.trips import Trip, read_trips
-from schemas.gtfs.walks import Walks
-from schemas.importing.network import Change, ImportedNetwork, LastTrain, Stop, Walk
 
 
 def read_feed(

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, takewhile
 
+from formats.gtfs.routes import Route
+from formats.gtfs.stations import Stations
+from formats.gtfs.trips import Trip
 from schemas.clock import HOUR_S, format_minute
 from schemas.faults import listed
-from schemas.gtfs.routes import Route
-from schemas.gtfs.stations import Stations
-from schemas.gtfs.trips import Trip
 
 Ride = tuple[str, str]
 
