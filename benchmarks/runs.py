@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from report.wording import number
 from schemas.request import Request
-from service.wording import number
 from solver.solve import solve
 
 

@@ -12,8 +12,8 @@ from formats.tables.source import DecimalMark
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
+from report.wording import plural
 from schemas.faults import BadInputError
-from service.wording import plural
 
 
 @click.command("import")

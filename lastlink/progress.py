@@ -6,9 +6,9 @@ from functools import partial
 
 import click
 
+from report.wording import number
 from schemas.request import Request
 from schemas.result import Progress, Result
-from service.wording import number
 from solver.solve import solve
 from solver.warm import warm_up
 

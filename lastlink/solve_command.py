@@ -10,11 +10,11 @@ import click
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
+from report.wording import summary
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json, encode_json
 from schemas.request import Algorithm, Limits, Model
 from schemas.result import Result, StopReason
-from service.wording import summary
 
 _INTERRUPTED = 130
 _LIMITS = {limit.name for limit in fields(Limits)}
@@ -78,8 +78,8 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
 
 def _write(result: Result, outputs: tuple[Path | None, ...]) -> None:
     from formats.results import timetable_csv, transfers_csv
+    from report.page import render_report
     from schemas.result_schema import dump_result
-    from service.report.page import render_report
 
     def as_json(result: Result) -> bytes:
         return encode_json(dump_result(result)) + b"\n"

@@ -1,1 +1,1 @@
-"""The REST API, and the report and tables that it shares with the command line."""
+"""The REST API."""

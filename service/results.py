@@ -7,6 +7,7 @@ from flask import Response, abort
 from flask_smorest import Blueprint
 
 from formats.results import timetable_csv, transfers_csv
+from report.page import CONTENT_POLICY, render_report
 from schemas.result import Result
 from schemas.result_schema import ResultSchema, load_result
 from service.backend import backend
@@ -14,7 +15,6 @@ from service.bodies import one_at_a_time_if_large
 from service.jobs import ABOUT_ONE_JOB, existing, polling_headers
 from service.problems import may_refuse, problem
 from service.replies import TEXT, csv_download
-from service.report.page import CONTENT_POLICY, render_report
 
 blueprint = Blueprint("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
 

@@ -6,10 +6,10 @@ from math import fsum, sqrt
 from statistics import median
 from typing import NamedTuple
 
+from report.axes import Scale, Tick
+from report.wording import natural, number
 from schemas.clock import HOUR_S, format_minute
 from schemas.result import OrderedCall, PlannedTrain, Result, TransferOutcome
-from service.report.axes import Scale, Tick
-from service.wording import natural, number
 
 _STEPS_S = (300, 600, 900, 1_800, HOUR_S, 2 * HOUR_S, 4 * HOUR_S, 12 * HOUR_S)
 _MOST_TICKS = 7

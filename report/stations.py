@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from math import ceil, fsum
 from typing import NamedTuple
 
+from report.wording import natural
 from schemas.result import TransferOutcome
-from service.wording import natural
 
 _MOST_COLUMNS = 8
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from math import log10
 from typing import NamedTuple
 
+from report.axes import Scale, Tick
+from report.wording import number
 from schemas.request import Algorithm
 from schemas.result import ConvergencePoint, Result
-from service.report.axes import Scale, Tick
-from service.wording import number
 
 _FIRST_SECONDS = 0.01
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from report.page import render_report
 from schemas.load import load_request
-from service.report.page import render_report
 from solver.solve import solve
 from tests.networks import two_lines
 

@@ -6,14 +6,14 @@ from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from report import wording
+from report.convergence import plot_convergence
+from report.stations import station_tables
+from report.trains import chart_trains
 from schemas.clock import format_minute, format_time
 from schemas.result import Result, TransferOutcome
-from service import wording
-from service.report.convergence import plot_convergence
-from service.report.stations import station_tables
-from service.report.trains import chart_trains
 
-_ASSETS = files("service.report") / "templates"
+_ASSETS = files("report") / "templates"
 _SCRIPT = (_ASSETS / "report.js").read_text(encoding="utf-8")
 _SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
 CONTENT_POLICY = (
@@ -23,7 +23,7 @@ CONTENT_POLICY = (
 """Even if a name escaped as markup, the page could run and fetch nothing for it."""
 
 _TEMPLATES = Environment(
-    loader=PackageLoader("service.report"),
+    loader=PackageLoader("report"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,

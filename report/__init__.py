@@ -1,0 +1,1 @@
+"""A result in words and pictures, for the terminal and for one self-contained page."""

@@ -1,1 +1,0 @@
-"""The report: a result as one HTML page that needs nothing else."""
