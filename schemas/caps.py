@@ -13,6 +13,10 @@ class Caps:
     max_directions: int = 5_000
     max_stops: int = 500_000
     max_transfers: int = 200_000
+    max_walks: int = 200_000
+    max_journey_stations: int = 2_500
+    max_demand_blocks: int = 100
+    max_demand_periods: int = 10_000
     max_time_limit_s: int = 3_600
     max_shift_window_s: int = 6 * 3_600
     max_population: int = 10_000

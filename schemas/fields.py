@@ -85,11 +85,13 @@ class Number(fields.Float):
         self,
         description: str,
         *,
+        least: float = 0,
         most: float | None = None,
         above_zero: bool = False,
         required: bool = False,
     ) -> None:
-        super().__init__(validate=_between(0, most, above_zero), **described(description, required))
+        within = _between(least, most, above_zero)
+        super().__init__(validate=within, **described(description, required))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> float:
         if not _is_number(value):
@@ -139,14 +141,43 @@ class Choice(fields.Field[StrEnum]):
 class Time(fields.Field[int]):
     """A time of day as written, in seconds."""
 
-    def __init__(self, description: str) -> None:
-        super().__init__(**described(description, False, type="string", pattern=TIME_PATTERN))
+    def __init__(self, description: str, *, required: bool = False) -> None:
+        super().__init__(**described(description, required, type="string", pattern=TIME_PATTERN))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> int:
         seconds = parse_time(value) if isinstance(value, str) else None
         if seconds is None:
             raise ValidationError(f'Must be a time like "23:05" or "24:10:30", not {shown(value)}.')
         return seconds
+
+
+class NumberOrMatrix(fields.Field[Any]):
+    """A matrix can have millions of cells, so it is checked row by row."""
+
+    def __init__(self, description: str, *, most: float) -> None:
+        self._cell, self._most = Number(description, most=most, required=True), most
+        number = {"type": "number", "minimum": 0, "maximum": most}
+        matrix = {"type": "array", "items": {"type": "array", "items": number}}
+        super().__init__(**described(description, True, anyOf=[number, matrix]))
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        if not isinstance(value, list):
+            return self._cell.deserialize(value)
+        for origin, row in enumerate(value):
+            if not isinstance(row, list) or len(row) != len(value):
+                problem = f"Must be a list of {len(value):,} numbers: as many as there are rows."
+                raise ValidationError({origin: [problem]})
+            is_plain = set(map(type, row)) <= {int, float}
+            if not (is_plain and min(row) >= 0 and max(row) <= self._most and sum(row) >= 0):
+                self._refuse_cell(origin, row)
+        return tuple(map(tuple, value))
+
+    def _refuse_cell(self, origin: int, row: list[Any]) -> None:
+        for destination, cell in enumerate(row):
+            try:
+                self._cell.deserialize(cell)
+            except ValidationError as error:
+                raise ValidationError({origin: {destination: error.messages}}) from None
 
 
 class ResultTime(fields.Field[int]):
@@ -156,7 +187,10 @@ class ResultTime(fields.Field[int]):
         return None if value is None else format_time(value)
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> int:
-        hours, minutes, seconds = map(int, value.split(":"))
+        try:
+            hours, minutes, seconds = map(int, value.split(":"))
+        except (AttributeError, ValueError):
+            raise ValidationError(f'Must be a time like "23:05:00", not {shown(value)}.') from None
         return (hours * 60 + minutes) * 60 + seconds
 
 

@@ -12,13 +12,25 @@ from schemas.caps import Caps
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Faults, pointer
 from schemas.json_input import encode_json
-from schemas.network import Fields, Network
+from schemas.load_riders import load_demand, load_places, load_walks
+from schemas.network import Network
+from schemas.proposal import load_proposal
 from schemas.request import DEFAULT_WALK_S, Algorithm, Limits, Model, Options, Request
 from schemas.request_schema import RequestSchema
+from schemas.trains import Checked, Fields
 
 UNCAPPED = Caps(**{cap.name: sys.maxsize for cap in fields(Caps)})
 
 _SCHEMA = RequestSchema()
+_TAKEN_AS_WRITTEN = (
+    "name",
+    "metadata",
+    "default_walk_s",
+    "margin_s",
+    "min_headway_s",
+    "min_turnaround_s",
+    "max_total_delay_s",
+)
 
 
 def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
@@ -29,26 +41,40 @@ def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
     faults = Faults()
     data, malformed = _well_formed_part(document, faults)
 
-    network = Network(faults, malformed, caps)
-    network.add_lines(data.get("lines") or [], Limits(**data.get("limits", {})))
+    request = _request(data, Checked(faults, malformed), caps)
+    _check_model(request, faults)
+    _check_effort(request, caps, faults)
+    faults.raise_any()
+    # A check names what is broken, and needs no plan that keeps everything.
+    if request.options.algorithm is not Algorithm.CHECK:
+        refuse_conflicts(request)
+    return request
+
+
+def _request(data: Fields, checked: Checked, caps: Caps) -> Request:
+    network = Network(data.get("lines") or [], Limits(**data.get("limits", {})), checked, caps)
     default_walk_s = data.get("default_walk_s", DEFAULT_WALK_S)
     transfers = [
         network.transfer(f"/transfers/{position}", row, default_walk_s)
         for position, row in enumerate(data.get("transfers", []))
         if row
     ]
-    untimed = next((train.label for train in network.trains if not train.arrivals), None)
-    request = Request(
-        trains=tuple(network.trains),
+    if not all(train.arrivals for train in network.trains):
+        model = Model.SCHEME
+    else:
+        model = Model.JOURNEYS if data.get("demand") and not transfers else Model.TIMETABLE
+    return Request(
+        trains=tuple(network.trains[: network.direction_count]),
+        fixed_trains=tuple(network.trains[network.direction_count :]),
+        lines=tuple(network.lines),
         transfers=tuple(filter(None, transfers)),
-        options=_options(data.get("options", {}), untimed, faults),
-        name=data.get("name"),
-        metadata=data.get("metadata"),
+        walks=tuple(load_walks(data.get("walks", []), network, checked)),
+        demand=tuple(load_demand(data.get("demand", []), network, checked)),
+        places=tuple(load_places(data.get("places", []), network, checked)),
+        proposal=load_proposal(data["proposal"], network, checked) if "proposal" in data else None,
+        options=Options(**{"model": model, **data.get("options", {})}),
+        **{key: data[key] for key in _TAKEN_AS_WRITTEN if key in data},
     )
-    _check_effort(request, caps, faults)
-    faults.raise_any()
-    refuse_conflicts(request)
-    return request
 
 
 def _well_formed_part(document: Fields, faults: Faults) -> tuple[Fields, set[str]]:
@@ -71,15 +97,24 @@ def _flatten(messages: Any, where: str) -> Iterator[tuple[str, str]]:
         yield from ((where, message) for message in messages)
 
 
-def _options(given: Fields, untimed: str | None, faults: Faults) -> Options:
-    options = Options(**{"model": Model.SCHEME if untimed else Model.TIMETABLE, **given})
-    if options.model is Model.TIMETABLE and untimed:
-        detail = f"The timetable model needs times for every direction, and {untimed} has none."
+def _check_model(request: Request, faults: Faults) -> None:
+    model, algorithm = request.options.model, request.options.algorithm
+    untimed = next((train.label for train in request.trains if not train.arrivals), None)
+    if model is Model.SCHEME:
+        if algorithm is Algorithm.CHECK or request.proposal is not None:
+            where = "/options/algorithm" if request.proposal is None else "/proposal"
+            faults.add(where, "A proposal or a check needs the timetable or the journeys model.")
+    elif untimed:
+        detail = f"The {model} model needs times for every direction, and {untimed} has none."
         faults.add("/options/model", detail)
-    elif options.model is Model.TIMETABLE and options.algorithm is Algorithm.PAPER:
+    elif algorithm is Algorithm.PAPER:
         detail = 'The published GA solves the scheme only. Set the model to "scheme".'
         faults.add("/options/algorithm", detail)
-    return options
+    if model is Model.JOURNEYS and not request.demand:
+        faults.add("/demand", "The journeys model needs demand: who travels where, and when.")
+    if model is not Model.JOURNEYS and request.max_total_delay_s is not None:
+        detail = f"Only the journeys model keeps a budget. Take it out for the {model} model."
+        faults.add("/max_total_delay_s", detail)
 
 
 def _check_effort(request: Request, caps: Caps, faults: Faults) -> None:
@@ -107,15 +142,34 @@ def _refuse_oversized(document: Fields, caps: Caps) -> None:
     lines = items(document, "lines")
     short = [items(line, "stations") for line in lines if items(line, "stations")]
     long = [direction for line in lines for direction in items(line, "directions")]
-    long_stops = sum(len(items(each, "stations")) + len(items(each, "stops")) for each in long)
+    trains = long + [train for line in lines for train in items(line, "fixed_trains")]
+    stops = [stop for each in trains for stop in items(each, "stops")]
+    long_stops = len(stops) + sum(len(items(each, "stations")) for each in long)
+    named = (stop.get("station") for stop in stops if isinstance(stop, dict))
+    blocks = items(document, "demand")
+    stations = len(set(map(str, named))) if blocks else 0
+    periods = sum(len(items(block, "periods")) for block in blocks)
+    echoed = [each.get("metadata") for each in long if isinstance(each, dict)]
+    proposed = sum(1 + len(items(each, "stops")) for each in items(document, "proposal"))
     faults = Faults()
     for key, count, unit, cap in (
         ("lines", max(len(lines), 2 * len(short) + len(long)), "directions", "max_directions"),
         ("lines", 2 * sum(map(len, short)) + long_stops, "stops", "max_stops"),
         ("transfers", len(items(document, "transfers")), "transfers", "max_transfers"),
-        ("name", len(encode_json(document.get("name"))), "bytes", "max_metadata_bytes"),
-        ("metadata", len(encode_json(document.get("metadata"))), "bytes", "max_metadata_bytes"),
+        ("walks", len(items(document, "walks")), "walks", "max_walks"),
+        ("demand", len(blocks), "blocks", "max_demand_blocks"),
+        ("demand", periods, "periods", "max_demand_periods"),
+        ("demand", stations, "stations to find journeys between", "max_journey_stations"),
+        ("places", len(items(document, "places")), "places", "max_stops"),
+        ("proposal", proposed, "trains and stops", "max_stops"),
+        ("lines", max(map(_size, echoed), default=0), "bytes of metadata", "max_metadata_bytes"),
+        ("name", _size(document.get("name")), "bytes", "max_metadata_bytes"),
+        ("metadata", _size(document.get("metadata")), "bytes", "max_metadata_bytes"),
     ):
         if count > getattr(caps, cap):
             faults.add(pointer(key), caps.refusal(cap, f"There are {count:,} {unit}"))
     faults.raise_any()
+
+
+def _size(value: Any) -> int:
+    return len(encode_json(value))

@@ -1,55 +1,85 @@
-"""From a request's lines to its trains, and from a transfer's names to its calls.
-
-These checks run on whatever part of the request was well formed, so that all faults are
-reported together. A value that is missing here already has its fault, and is passed over.
-"""
+"""From a request's lines to its trains, and from names to trains and calls."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from schemas.caps import Caps
-from schemas.clock import format_time, on_service_day
-from schemas.faults import Faults, quote, suggestion
-from schemas.request import Call, Limits, Train, Transfer, alighting_stops, boarding_stops
+from schemas.clock import format_time
+from schemas.faults import quote, suggestion
+from schemas.request import (
+    Call,
+    Follows,
+    Limits,
+    Train,
+    Transfer,
+    alighting_stops,
+    boarding_stops,
+)
+from schemas.trains import Checked, Fields, timed_train
 
-Fields = dict[str, Any]
+_UNMOVING = Limits(max_delay_s=0)
 
 
 class Network:
     """The request's trains, with an index from names to calls."""
 
-    def __init__(self, faults: Faults, malformed: set[str], caps: Caps) -> None:
+    def __init__(self, lines: list[Fields | None], limits: Limits, checked: Checked, caps: Caps):
         self.trains: list[Train] = []
-        self._faults = faults
-        self._malformed = malformed
+        """The directions, and then the fixed trains."""
+        self.stations: dict[str, None] = {}
+        self._checked = checked
         self._caps = caps
-        # None marks a line or direction that exists but is too broken to look into.
-        self._lines: dict[str, dict[str, int | None] | None] = {}
+        # None marks a line or train that exists but is too broken to look into.
+        self.lines: dict[str, dict[str, int | None] | None] = {}
         self._stop_at: dict[str, list[dict[str, int]]] = {"from": [], "to": []}
-        self._stations: dict[str, None] = {}
-        self._has_every_line = True
-
-    def add_lines(self, lines: list[Fields | None], limits: Limits) -> None:
+        self._follows: list[tuple[str, int, Fields]] = []
         self._has_every_line = bool(lines) and all(line and "id" in line for line in lines)
+        self._has_every_station = self._has_every_line
+
         self._check_window("/limits", limits)
-        for where, line in self._identified("/lines", lines, "line"):
-            form = self._form(where, line, "stations", "directions")
-            self._lines[line["id"]] = self._add_line(where, line, form, limits) if form else None
+        identified = list(self._identified("/lines", lines, "line"))
+        for where, line in identified:
+            self.lines[line["id"]] = self._add_line(where, line, limits)
+        self.direction_count = len(self.trains)
+        for where, line in identified:
+            self._add_fixed_trains(where, line)
+        self._has_every_station &= all(
+            trains is not None and None not in trains.values() for trains in self.lines.values()
+        )
+        if self._has_every_station and not self.direction_count:
+            checked.add("/lines", "Every train is fixed. List those that may move as directions.")
+        self._link_vehicles()
 
     def transfer(self, where: str, row: Fields, default_walk_s: int) -> Transfer | None:
-        boards_at = "to_station" if self._given(where, row, "to_station") else "station"
+        boards_at = "to_station" if self._checked.given(where, row, "to_station") else "station"
         feeder = self._call(where, row, "from", "station")
         receiver = self._call(where, row, "to", boards_at)
         if feeder is None or receiver is None:
             return None
         if feeder.train == receiver.train:
             label = self.trains[feeder.train].label
-            self._faults.add(where, f"{label} transfers to itself; the two trains must differ.")
+            self._checked.add(where, f"{label} transfers to itself; the two trains must differ.")
         walk_s = row.get("walk_s", default_walk_s)
         return Transfer(
             feeder, receiver, row.get("passengers", 0), walk_s, row.get("required", False)
         )
+
+    def direction(self, where: str, row: Fields, line_key: str, key: str) -> int | None:
+        train = self._train(where, row, line_key, key, "direction")
+        if train is not None and train >= self.direction_count:
+            label = self.trains[train].label
+            self._checked.add(f"{where}/{key}", f"{label} is a fixed train, not a direction.")
+            return None
+        return train
+
+    def check_line(self, where: str, line: str | None) -> None:
+        if line is not None and line not in self.lines and self._has_every_line:
+            self._checked.add(where, f"Unknown line {quote(line)}.{suggestion(line, self.lines)}")
+
+    def check_station(self, where: str, station: str | None) -> None:
+        if station is not None and station not in self.stations and self._has_every_station:
+            near = suggestion(station, self.stations)
+            self._checked.add(where, f"Unknown station {quote(station)}.{near}")
 
     def _identified(
         self, where: str, items: list[Fields | None], kind: str
@@ -63,23 +93,16 @@ class Network:
                 yield f"{where}/{position}", item
             else:
                 detail = f"The {kind} id {quote(item['id'])} is already used at {where}/{first}."
-                self._faults.add(f"{where}/{position}/id", detail)
+                self._checked.add(f"{where}/{position}/id", detail)
 
-    def _given(self, where: str, item: Fields, key: str) -> bool:
-        return key in item or f"{where}/{key}" in self._malformed
-
-    def _form(self, where: str, item: Fields, short: str, long: str) -> str | None:
-        """Which of its two forms a line or direction takes."""
-        given = [key for key in (short, long) if self._given(where, item, key)]
-        if len(given) != 1:
-            both = ", not both" if given else ""
-            self._faults.add(where, f'Give "{short}" or "{long}"{both}.')
+    def _add_line(self, where: str, line: Fields, limits: Limits) -> dict[str, int | None] | None:
+        limits = self._overridden(where, limits, line)
+        has_directions = line.get("directions") or self._checked.given(where, line, "stations")
+        if line.get("fixed_trains") and not has_directions:
+            return {}
+        form = self._checked.form(where, line, "stations", "directions")
+        if form is None:
             return None
-        return given[0] if item.get(given[0]) else None
-
-    def _add_line(
-        self, where: str, line: Fields, form: str, limits: Limits
-    ) -> dict[str, int | None] | None:
         if form == "stations":
             up = Train(line["id"], "up", tuple(line["stations"]), limits=limits)
             down = replace(up, direction="down", stations=up.stations[::-1])
@@ -94,86 +117,108 @@ class Network:
     def _add_direction(
         self, where: str, line: str, direction: Fields, limits: Limits
     ) -> int | None:
-        if "limits" in direction:
-            limits = replace(limits, **direction["limits"])
-            self._check_window(f"{where}/limits", limits)
-        form = self._form(where, direction, "stations", "stops")
+        limits = self._overridden(where, limits, direction)
+        form = self._checked.form(where, direction, "stations", "stops")
         if form is None:
             return None
-        if form == "stations":
-            stations = tuple(direction["stations"])
-            return self._add_train(Train(line, direction["id"], stations, limits=limits))
-        stops = [stop or {} for stop in direction["stops"]]
-        times = tuple(self._times(f"{where}/stops", stops))
-        stations = tuple(stop.get("station") for stop in stops)
+        if form == "stops":
+            return self._add_timed(where, line, direction, limits)
+        if "follows" in direction:
+            self._checked.add(f"{where}/follows", "A train without times cannot follow another.")
+        stations, metadata = tuple(direction["stations"]), direction.get("metadata")
         return self._add_train(
-            Train(line, direction["id"], stations, times[::2], times[1::2], limits)
+            Train(line, direction["id"], stations, limits=limits, metadata=metadata)
         )
+
+    def _add_fixed_trains(self, where: str, line: Fields) -> None:
+        trains, written = self.lines[line["id"]], line.get("fixed_trains", [])
+        if trains is None:
+            return
+        for place, train in self._identified(f"{where}/fixed_trains", written, "train"):
+            if train["id"] in trains:
+                detail = f"The id {quote(train['id'])} is already that of a direction of this line."
+                self._checked.add(f"{place}/id", detail)
+            elif train.get("stops"):
+                trains[train["id"]] = self._add_timed(place, line["id"], train, _UNMOVING)
+            else:
+                trains[train["id"]] = None
+
+    def _add_timed(self, where: str, line: str, fields: Fields, limits: Limits) -> int | None:
+        train = self._add_train(timed_train(where, line, fields, limits, self._checked))
+        if train is not None and "follows" in fields:
+            self._follows.append((f"{where}/follows", train, fields["follows"]))
+        return train
 
     def _add_train(self, train: Train) -> int | None:
         if not all(train.stations):
             return None
-        self._stations |= dict.fromkeys(train.stations)
+        self.stations |= dict.fromkeys(train.stations)
         self._stop_at["from"].append(alighting_stops(train.stations))
         self._stop_at["to"].append(boarding_stops(train.stations))
         self.trains.append(train)
         return len(self.trains) - 1
 
-    def _times(self, where: str, stops: list[Fields]) -> Iterator[int]:
-        """Each stop's arrival, then its departure."""
-        previous = None
-        for position, stop in enumerate(stops):
-            place = f"{where}/{position}"
-            keys = [key for key in ("arrival", "departure") if key in stop]
-            if stop and not any(self._given(place, stop, key) for key in ("arrival", "departure")):
-                self._faults.add(place, 'Give "arrival" or "departure", or both.')
-            if not keys:
-                yield from (previous or 0, previous or 0)
+    def _link_vehicles(self) -> None:
+        runs_on_as: dict[int, Train] = {}
+        for where, number, follows in self._follows:
+            previous = self._train(where, follows, "line", "train", "train")
+            if previous is None:
                 continue
-            for key in (keys[0], keys[-1]):
-                time = on_service_day(stop[key], previous)
-                if time is None:
-                    step = f"{format_time(stop[key])} comes after {format_time(previous or 0)}"
-                    self._faults.add(f"{place}/{key}", f"Times run backwards: {step}.")
-                    time = stop[key]
-                previous = time
-                yield time
+            before, train = self.trains[previous], self.trains[number]
+            through = follows.get("through", False)
+            if previous == number:
+                self._checked.add(where, f"{train.label} cannot follow itself.")
+            elif not before.arrivals:
+                self._checked.add(where, f"{before.label} has no times, so nothing can follow it.")
+            elif through and train.departures[0] < before.arrivals[-1]:
+                leaves, arrives = map(format_time, (train.departures[0], before.arrivals[-1]))
+                detail = f"{train.label} leaves at {leaves}, before it has arrived at {arrives}."
+                self._checked.add(where, detail)
+            elif through and (other := runs_on_as.setdefault(previous, train)) is not train:
+                self._checked.add(where, f"{before.label} already runs on as {other.label}.")
+            self.trains[number] = replace(train, follows=Follows(previous, through))
+
+    def _overridden(self, where: str, limits: Limits, item: Fields) -> Limits:
+        if "limits" in item:
+            limits = replace(limits, **item["limits"])
+            self._check_window(f"{where}/limits", limits)
+        return limits
 
     def _check_window(self, where: str, limits: Limits) -> None:
         window_s = limits.max_advance_s + limits.max_delay_s
         if window_s > self._caps.max_shift_window_s:
             problem = f"max_advance_s and max_delay_s add up to {window_s:,} s"
-            self._faults.add(where, self._caps.refusal("max_shift_window_s", problem))
+            self._checked.add(where, self._caps.refusal("max_shift_window_s", problem))
 
     def _call(self, where: str, row: Fields, side: str, station_key: str) -> Call | None:
-        train = self._train(where, row, side)
+        train = self.direction(where, row, f"{side}_line", f"{side}_direction")
         station = row.get(station_key)
         if train is None or station is None:
             return None
         stop = self._stop_at[side][train].get(station)
         if stop is None:
-            self._faults.add(f"{where}/{station_key}", self._not_served(train, station))
+            self._checked.add(f"{where}/{station_key}", self._not_served(train, station))
             return None
         return Call(train, stop)
 
     def _not_served(self, train: int, station: str) -> str:
         near = suggestion(station, self._stop_at["from"][train])
-        if station in self._stations:
+        if station in self.stations:
             return f"{self.trains[train].label} does not call at {quote(station)}.{near}"
-        return f"Unknown station {quote(station)}.{near or suggestion(station, self._stations)}"
+        return f"Unknown station {quote(station)}.{near or suggestion(station, self.stations)}"
 
-    def _train(self, where: str, row: Fields, side: str) -> int | None:
-        line, direction = row.get(f"{side}_line"), row.get(f"{side}_direction")
-        if line is None:
+    def _train(self, where: str, row: Fields, line_key: str, key: str, kind: str) -> int | None:
+        line, name = row.get(line_key), row.get(key)
+        self.check_line(f"{where}/{line_key}", line)
+        trains = self.lines.get(line or "")
+        if line is None or trains is None or name is None:
             return None
-        if line not in self._lines and self._has_every_line:
-            detail = f"Unknown line {quote(line)}.{suggestion(line, self._lines)}"
-            self._faults.add(f"{where}/{side}_line", detail)
-        directions = self._lines.get(line)
-        if directions is None or direction is None:
-            return None
-        if direction not in directions:
-            near = suggestion(direction, directions)
-            detail = f"Line {quote(line)} has no direction {quote(direction)}.{near}"
-            self._faults.add(f"{where}/{side}_direction", detail)
-        return directions.get(direction)
+        if name not in trains:
+            likely = [
+                each
+                for each, number in trains.items()
+                if kind == "train" or (number or 0) < self.direction_count
+            ]
+            detail = f"Line {quote(line)} has no {kind} {quote(name)}.{suggestion(name, likely)}"
+            self._checked.add(f"{where}/{key}", detail)
+        return trains.get(name)

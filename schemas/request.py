@@ -6,18 +6,24 @@ from enum import StrEnum
 from math import fsum
 from typing import Any, NamedTuple
 
+from schemas.riders import Demand, Walk
+
 DEFAULT_WALK_S = 180
+DEFAULT_HEADWAY_S = 120
+DEFAULT_TURNAROUND_S = 180
 
 
 class Model(StrEnum):
     SCHEME = "scheme"
     TIMETABLE = "timetable"
+    JOURNEYS = "journeys"
 
 
 class Algorithm(StrEnum):
     AUTO = "auto"
     GA = "ga"
     PAPER = "paper"
+    CHECK = "check"
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +33,9 @@ class Limits:
     max_advance_s: int = 0
     max_delay_s: int = 900
     max_hold_s: int = 0
+    step_s: int = 1
+    latest_arrival: int | None = None
+    """The curfew, at the last stop."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +47,7 @@ class Options:
     generations: int | None = None
     threads: int = 2
     keep_current: bool = False
+    tradeoff: bool = False
     population: int = 100
     crossover_rate: float = 0.95
     theta: float = 0.02
@@ -45,16 +55,29 @@ class Options:
     mutation_end: float = 0.1
 
 
+class Follows(NamedTuple):
+    """A vehicle's previous run, as a position in `Request.all_trains`."""
+
+    train: int
+    through: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Train:
-    """One direction's last train. Without times, `arrivals` and `departures` are empty."""
+    """A direction or a fixed train. Without times, only `stations` has an entry for each stop."""
 
     line: str
     direction: str
+    """Its id within the line."""
     stations: tuple[str, ...]
     arrivals: tuple[int, ...] = ()
     departures: tuple[int, ...] = ()
     limits: Limits = Limits()
+    platforms: tuple[str | None, ...] = ()
+    no_boarding: frozenset[int] = frozenset()
+    no_alighting: frozenset[int] = frozenset()
+    follows: Follows | None = None
+    metadata: Mapping[str, Any] | None = None
 
     @property
     def label(self) -> str:
@@ -63,7 +86,28 @@ class Train:
     @property
     def earliest_shift_s(self) -> int:
         # No train can be advanced to before the service day begins.
-        return -min(self.limits.max_advance_s, self.arrivals[0])
+        return -self.in_steps(min(self.limits.max_advance_s, self.arrivals[0]))
+
+    @property
+    def latest_shift_s(self) -> int:
+        return self.in_steps(self.limits.max_delay_s)
+
+    @property
+    def latest_end_shift_s(self) -> int:
+        """At the last arrival, and so at every time before it, the curfew binds too."""
+        curfew = self.limits.latest_arrival
+        if curfew is None:
+            return self.latest_shift_s
+        return min(self.latest_shift_s, self.in_steps(curfew - self.arrivals[-1]))
+
+    @property
+    def longest_hold_s(self) -> int:
+        window_s = self.latest_shift_s - self.earliest_shift_s
+        return min(self.in_steps(self.limits.max_hold_s), window_s)
+
+    def in_steps(self, seconds: int) -> int:
+        """Rounded down to the train's step."""
+        return seconds - seconds % self.limits.step_s
 
 
 def alighting_stops(stations: Sequence[str]) -> dict[str, int]:
@@ -92,13 +136,48 @@ class Transfer:
     required: bool
 
 
+class Place(NamedTuple):
+    station: str
+    lat: float
+    lon: float
+
+
+class Times(NamedTuple):
+    """One train's times, stop by stop."""
+
+    arrivals: tuple[int, ...]
+    departures: tuple[int, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Request:
     trains: tuple[Train, ...]
+    """The directions: the trains that may move."""
     transfers: tuple[Transfer, ...]
     options: Options
     name: str | None = None
     metadata: Mapping[str, Any] | None = None
+    lines: tuple[str, ...] = ()
+    fixed_trains: tuple[Train, ...] = ()
+    default_walk_s: int = DEFAULT_WALK_S
+    margin_s: int = 0
+    min_headway_s: int = DEFAULT_HEADWAY_S
+    min_turnaround_s: int = DEFAULT_TURNAROUND_S
+    walks: tuple[Walk, ...] = ()
+    demand: tuple[Demand, ...] = ()
+    max_total_delay_s: int | None = None
+    places: tuple[Place, ...] = ()
+    proposal: tuple[Times, ...] | None = None
+    """For every direction, those that the planner left out included."""
+
+    @property
+    def all_trains(self) -> tuple[Train, ...]:
+        return self.trains + self.fixed_trains
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        """In the order of their first call."""
+        return tuple(dict.fromkeys(at for train in self.all_trains for at in train.stations))
 
     @property
     def timed(self) -> bool:
@@ -130,7 +209,10 @@ class Request:
         """Seconds to spare in today's timetable; negative when the transfer is missed."""
         arrival = self.trains[transfer.feeder.train].arrivals[transfer.feeder.stop]
         departure = self.trains[transfer.receiver.train].departures[transfer.receiver.stop]
-        return departure - arrival - transfer.walk_s
+        return departure - arrival - self.with_margin(transfer.walk_s)
+
+    def with_margin(self, walk_s: int) -> int:
+        return walk_s and walk_s + self.margin_s
 
     def must_connect(self, transfer: Transfer) -> bool:
         keeps_current = self.options.keep_current and self.options.model is Model.TIMETABLE

@@ -1,7 +1,9 @@
 """A solve's result, as frozen values. Times are seconds since the service day began."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from schemas.request import Algorithm, Limits, Model
 
@@ -11,6 +13,25 @@ class StopReason(StrEnum):
     TIME_LIMIT = "time_limit"
     GENERATIONS = "generations"
     CANCELLED = "cancelled"
+    CHECKED = "checked"
+
+
+class Rule(StrEnum):
+    """What a proposal can break."""
+
+    MAX_ADVANCE = "max_advance_s"
+    MAX_DELAY = "max_delay_s"
+    MAX_HOLD = "max_hold_s"
+    STEP = "step_s"
+    CURFEW = "latest_arrival"
+    RUNNING_TIME = "running_time"
+    DWELL = "dwell"
+    HEADWAY = "headway"
+    TURNAROUND = "turnaround"
+    THROUGH_RUN = "through_run"
+    REQUIRED_TRANSFER = "required_transfer"
+    KEEP_CURRENT = "keep_current"
+    BUDGET = "max_total_delay_s"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +100,9 @@ class PlannedTrain:
     hold_s: int
     limits: Limits
     stops: tuple[PlannedStop, ...]
+    metadata: Mapping[str, Any] | None = None
+    makes_room: bool | None = None
+    """True if it moves only because another train would run into it."""
 
     @property
     def holds(self) -> list[PlannedStop]:
@@ -95,6 +119,105 @@ class Changes:
     lost: tuple[int, ...]
     passengers_gained: float
     passengers_lost: float
+    total_delay_s: int | None = None
+    """Results of release 0.1 lack it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """The request's rules that hold for the whole network."""
+
+    keep_current: bool
+    margin_s: int
+    min_headway_s: int
+    min_turnaround_s: int
+    max_total_delay_s: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class BrokenChange:
+    station: str
+    from_line: str
+    from_train: str
+    to_station: str
+    to_line: str
+    to_train: str
+    missed_by_s: int
+
+
+@dataclass(frozen=True, slots=True)
+class EarlierJourney:
+    """A pair whose riders must leave earlier than today, or cannot get home at all."""
+
+    origin: str
+    destination: str
+    riders_lost: float
+    today: int
+    plan: int | None = None
+    broken: BrokenChange | None = None
+    """None where today's journey still works, and only its first train leaves earlier."""
+
+
+@dataclass(frozen=True, slots=True)
+class Journeys:
+    """Pairs are those with demand."""
+
+    total: float
+    current: float
+    home: float
+    pairs: int
+    pairs_better: int
+    pairs_worse: int
+    mean_later_s: float
+    riders_gained: float
+    riders_lost: float
+    even_demand: bool
+    """Every pair has the same demand, so the figures are not numbers of people."""
+    earlier: tuple[EarlierJourney, ...]
+    """The worst of `pairs_worse`, the most riders lost first."""
+
+
+Matrix = tuple[tuple[int | None, ...], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LatestDepartures:
+    """By origin and destination; None where no journey exists."""
+
+    stations: tuple[str, ...]
+    today: Matrix
+    plan: Matrix
+
+
+@dataclass(frozen=True, slots=True)
+class ProposedTrain:
+    """With `stops` only if the train is held."""
+
+    line: str
+    direction: str
+    shift_s: int
+    stops: tuple[PlannedStop, ...] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TradeoffPoint:
+    total_delay_s: int
+    connected: float
+    proposal: tuple[ProposedTrain, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class TrainName:
+    line: str
+    direction: str
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    rule: Rule
+    trains: tuple[TrainName, ...]
+    station: str | None
+    detail: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,3 +247,8 @@ class Result:
     timetable: tuple[PlannedTrain, ...] | None = None
     changes: Changes | None = None
     import_notes: tuple[str, ...] | None = None
+    settings: Settings | None = None
+    journeys: Journeys | None = None
+    latest_departures: LatestDepartures | None = None
+    tradeoff: tuple[TradeoffPoint, ...] | None = None
+    violations: tuple[Violation, ...] | None = None

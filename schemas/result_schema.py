@@ -1,49 +1,14 @@
 """The result as JSON, and back."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any
 
-from marshmallow import EXCLUDE, Schema, fields, post_load
+from marshmallow import fields
 
 from schemas import result
 from schemas.fields import ResultTime
+from schemas.journeys_schema import JourneysSchema, LatestDeparturesSchema
 from schemas.request import Algorithm, Limits, Model
-
-
-def about(description: str, *, required: bool = True, **openapi: Any) -> dict[str, Any]:
-    """The keyword arguments that document a field of a reply."""
-    return {"required": required, "metadata": {"description": description, **openapi}}
-
-
-class Count(fields.Float):
-    """Passengers, written without a fraction when they have none."""
-
-    def _serialize(self, value: float | None, *_: Any, **__: Any) -> Any:
-        return int(value) if value is not None and value == int(value) else value
-
-
-class ValueSchema(Schema):
-    """Loads into the frozen `value_type`, and leaves out the fields that do not apply."""
-
-    value_type: ClassVar[Callable[..., Any]]
-
-    class Meta:
-        unknown = EXCLUDE
-
-    @post_load
-    def _freeze(self, data: dict[str, Any], **_: Any) -> Any:
-        frozen = {
-            key: tuple(each) if isinstance(each, list) else each for key, each in data.items()
-        }
-        return type(self).value_type(**frozen)
-
-    def dump(self, obj: Any, **_: Any) -> dict[str, Any]:
-        """Without marshmallow's hooks and lookups, for which a cancel would have to wait."""
-        return {
-            name: field._serialize(value, name, obj)
-            for name, field in self.dump_fields.items()
-            if (value := getattr(obj, name)) is not None
-        }
+from schemas.value_schema import Count, ValueSchema, about
 
 
 class ProgressSchema(ValueSchema):
@@ -56,8 +21,8 @@ class ProgressSchema(ValueSchema):
 
 class PassengersSchema(ValueSchema):
     value_type = result.Passengers
-    total = Count(**about("On all transfers."))
-    connected = Count(**about("On the transfers that the plan makes."))
+    total = Count(**about("On all transfers; in the journeys model, all riders."))
+    connected = Count(**about("On the transfers that the plan makes; or riders who get home."))
     upper_bound = Count(**about("Proven: no plan connects more."))
     current = Count(**about("With times: connected by today's timetable.", required=False))
 
@@ -100,6 +65,8 @@ class TrainLimitsSchema(ValueSchema):
     max_advance_s = fields.Integer(required=True)
     max_delay_s = fields.Integer(required=True)
     max_hold_s = fields.Integer(required=True)
+    step_s = fields.Integer()
+    latest_arrival = ResultTime(**about("The curfew, if any.", required=False, type="string"))
 
 
 class PlannedTrainSchema(ValueSchema):
@@ -110,6 +77,10 @@ class PlannedTrainSchema(ValueSchema):
     max_shift_s = fields.Integer(**about("The furthest that any time moves, either way."))
     hold_s = fields.Integer(**about("The holds at all stops together."))
     limits = fields.Nested(TrainLimitsSchema, **about("The request's, for this train."))
+    metadata = fields.Dict(**about("The direction's own.", required=False))
+    makes_room = fields.Boolean(
+        **about("True if it moves only to keep clear of another train.", required=False)
+    )
     stops = fields.List(fields.Nested(PlannedStopSchema), required=True)
 
 
@@ -122,6 +93,49 @@ class ChangesSchema(ValueSchema):
     lost = fields.List(fields.Integer(), **about("Rows of transfers: made today, now missed."))
     passengers_gained = Count(required=True)
     passengers_lost = Count(required=True)
+    total_delay_s = fields.Integer(
+        **about("How much later the trains reach their last stops, in sum.", required=False)
+    )
+
+
+class SettingsSchema(ValueSchema):
+    value_type = result.Settings
+    keep_current = fields.Boolean(required=True)
+    margin_s = fields.Integer(required=True)
+    min_headway_s = fields.Integer(required=True)
+    min_turnaround_s = fields.Integer(required=True)
+    max_total_delay_s = fields.Integer()
+
+
+class ProposedTrainSchema(ValueSchema):
+    value_type = result.ProposedTrain
+    line = fields.String(required=True)
+    direction = fields.String(required=True)
+    shift_s = fields.Integer(**about("The first departure against today's."))
+    stops = fields.List(fields.Nested(PlannedStopSchema), **about("If held.", required=False))
+
+
+class TradeoffPointSchema(ValueSchema):
+    value_type = result.TradeoffPoint
+    total_delay_s = fields.Integer(**about("What this plan spends."))
+    connected = Count(**about("The riders that it gets home."))
+    proposal = fields.List(
+        fields.Nested(ProposedTrainSchema), **about("Its moved trains, as a request takes them.")
+    )
+
+
+class TrainNameSchema(ValueSchema):
+    value_type = result.TrainName
+    line = fields.String(required=True)
+    direction = fields.String(**about("The id of a direction or of a fixed train."))
+
+
+class ViolationSchema(ValueSchema):
+    value_type = result.Violation
+    rule = fields.Enum(result.Rule, by_value=True, required=True)
+    trains = fields.List(fields.Nested(TrainNameSchema), required=True)
+    station = fields.String(allow_none=True, **about("Where it is worst; null for the budget."))
+    detail = fields.String(required=True)
 
 
 class ConvergencePointSchema(ValueSchema):
@@ -149,6 +163,15 @@ class ResultSchema(ValueSchema):
         **about("From the request's metadata: what its import assumed.", required=False),
     )
     changes = fields.Nested(ChangesSchema, **about("With times: against today.", required=False))
+    settings = fields.Nested(SettingsSchema, **about("With times: as asked.", required=False))
+    violations = fields.List(
+        fields.Nested(ViolationSchema), **about("check: what the plan breaks.", required=False)
+    )
+    journeys = fields.Nested(JourneysSchema, **about("With demand.", required=False))
+    tradeoff = fields.List(
+        fields.Nested(TradeoffPointSchema),
+        **about("If asked for: the best plans found for other budgets.", required=False),
+    )
     transfers = fields.List(
         fields.Nested(TransferOutcomeSchema), **about("The request's rows, in their order.")
     )
@@ -165,6 +188,9 @@ class ResultSchema(ValueSchema):
     )
     convergence = fields.List(
         fields.Nested(ConvergencePointSchema), **about("1,000 points at most.")
+    )
+    latest_departures = fields.Nested(
+        LatestDeparturesSchema, **about("With demand.", required=False)
     )
 
 

@@ -54,6 +54,7 @@ class StrictSchema(Schema):
     """Names each unknown field with its near match. An optional field that is null is absent."""
 
     error_messages = {"type": "Must be a JSON object."}  # noqa: RUF012
+    ignores_unknown_fields = False
 
     class Meta:
         unknown = EXCLUDE
@@ -87,7 +88,7 @@ class StrictSchema(Schema):
         for key in [key for key, value in data.items() if value is None]:
             del data[key]
         unknown = [key for key in original if key not in self.fields][:MOST_FAULTS]
-        if unknown:
+        if unknown and not self.ignores_unknown_fields:
             raise ValidationError(
                 {
                     key: [f"Unknown field {quote(key)}.{suggestion(key, self.fields)}"]

@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from schemas.faults import BadInputError, NotJsonError, TooLargeError
 from schemas.json_input import encode_json
-from schemas.result_schema import about
+from schemas.value_schema import about
 from worker.events import log_event
 from worker.store import KeyReusedError, QueueFullError
 

@@ -4,7 +4,8 @@ from flask import Response
 from marshmallow import Schema, fields
 
 from schemas.request import Model
-from schemas.result_schema import Count, ProgressSchema, ValueSchema, about
+from schemas.result_schema import ProgressSchema
+from schemas.value_schema import Count, ValueSchema, about
 from worker.job import ErrorCode, Status
 
 TEXT = {"type": "string"}

@@ -1,0 +1,76 @@
+"""From a request's walks, demand and places to their values."""
+
+from collections.abc import Iterator
+
+from schemas.clock import DAY_S, SERVICE_DAY_STARTS_S, format_time
+from schemas.faults import quote
+from schemas.network import Network
+from schemas.request import Place
+from schemas.riders import Demand, Period, Walk
+from schemas.trains import Checked, Fields
+
+_SIDES = ("from_line", "from_platform", "to_line", "to_platform")
+
+
+def load_walks(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Walk]:
+    for where, row in _rows("/walks", rows):
+        for key in ("station", "to_station"):
+            network.check_station(f"{where}/{key}", row.get(key))
+        for key in ("from_line", "to_line"):
+            network.check_line(f"{where}/{key}", row.get(key))
+        is_timed, is_forbidden = checked.given(where, row, "walk_s"), row.get("forbidden", False)
+        if is_timed == is_forbidden:
+            both = ", not both" if is_timed else ""
+            checked.add(where, f'Give "walk_s" or "forbidden": true{both}.')
+        if station := row.get("station"):
+            sides = map(row.get, _SIDES)
+            yield Walk(station, row.get("to_station", station), row.get("walk_s"), *sides)
+
+
+def load_demand(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Demand]:
+    for where, block in _rows("/demand", rows):
+        stations, passengers = block.get("stations", []), block.get("passengers", 0)
+        _check_stations(f"{where}/stations/{{}}", stations, network, checked)
+        if isinstance(passengers, tuple) and not checked.given(where, block, "stations"):
+            checked.add(where, 'A matrix needs "stations", the order of its rows and columns.')
+        elif isinstance(passengers, tuple) and stations and len(passengers) != len(stations):
+            sizes = f"{len(passengers):,} rows for {len(stations):,} stations"
+            checked.add(f"{where}/passengers", f"The matrix has {sizes}.")
+        periods = [
+            _period(place, period, checked)
+            for place, period in _rows(f"{where}/periods", block.get("periods", []))
+            if "from" in period and "until" in period
+        ]
+        yield Demand(tuple(stations or network.stations), passengers, tuple(periods))
+
+
+def load_places(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Place]:
+    stations = [row.get("station") if row else None for row in rows]
+    _check_stations("/places/{}/station", stations, network, checked)
+    return (Place(**row) for row in rows if row and len(row) == len(Place._fields))
+
+
+def _rows(where: str, rows: list[Fields | None]) -> Iterator[tuple[str, Fields]]:
+    return ((f"{where}/{position}", row) for position, row in enumerate(rows) if row)
+
+
+def _check_stations(
+    pattern: str, stations: list[str | None], network: Network, checked: Checked
+) -> None:
+    first_use: dict[str, int] = {}
+    for position, station in enumerate(stations):
+        network.check_station(pattern.format(position), station)
+        if station and (first := first_use.setdefault(station, position)) != position:
+            detail = f"{quote(station)} is already listed at {pattern.format(first)}."
+            checked.add(pattern.format(position), detail)
+
+
+def _period(where: str, period: Fields, checked: Checked) -> Period:
+    """23:00 to 01:00 crosses midnight, and 00:00 to 01:00 lies after it."""
+    since, until = period["from"], period["until"]
+    if until <= SERVICE_DAY_STARTS_S and since != until:
+        since, until = since + DAY_S * (since < until), until + DAY_S
+    if until <= since:
+        step = f"{format_time(period['until'])} is not after {format_time(period['from'])}"
+        checked.add(f"{where}/until", f"A period must end after it starts: {step}.")
+    return Period(since, until, period.get("share", 1))

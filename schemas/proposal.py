@@ -1,0 +1,53 @@
+"""From a planner's own plan to the times of every direction."""
+
+from schemas.clock import DAY_S
+from schemas.faults import quote
+from schemas.network import Network
+from schemas.request import Times, Train
+from schemas.trains import Checked, Fields, placed_times
+
+
+def load_proposal(
+    rows: list[Fields | None], network: Network, checked: Checked
+) -> tuple[Times, ...]:
+    """Times that break the limits are let through, for a check to name."""
+    directions = network.trains[: network.direction_count]
+    times = [Times(train.arrivals, train.departures) for train in directions]
+    first_use: dict[int, str] = {}
+    for position, row in enumerate(rows):
+        where = f"/proposal/{position}"
+        number = network.direction(where, row or {}, "line", "direction")
+        if row is None or number is None or not directions[number].arrivals:
+            continue
+        train = directions[number]
+        if first_use.setdefault(number, where) != where:
+            checked.add(where, f"{train.label} is already listed at {first_use[number]}.")
+        elif row.get("stops"):
+            times[number] = _by_stops(f"{where}/stops", row["stops"], train, checked)
+        elif "shift_s" in row:
+            times[number] = _shifted(times[number], row["shift_s"])
+            if times[number].arrivals[0] < 0:
+                checked.add(f"{where}/shift_s", f"{train.label} would run before its day begins.")
+        elif not any(checked.given(where, row, key) for key in ("stops", "shift_s")):
+            checked.add(where, 'Give "stops" or "shift_s".')
+    return tuple(times)
+
+
+def _by_stops(where: str, written: list[Fields | None], train: Train, checked: Checked) -> Times:
+    stops = [stop or {} for stop in written]
+    if len(stops) != len(train.stations):
+        checked.add(where, f"{train.label} has {len(train.stations)} stops, not {len(stops)}.")
+    else:
+        for position, (stop, station) in enumerate(zip(stops, train.stations, strict=True)):
+            if stop.get("station", station) != station:
+                detail = f"{train.label} calls at {quote(station)} here; its stops cannot change."
+                checked.add(f"{where}/{position}/station", detail)
+                break
+    times = placed_times(where, stops, checked)
+    # A train moved across 04:00 is still on the same night.
+    days = round((train.arrivals[0] - times.arrivals[0]) / DAY_S)
+    return _shifted(times, DAY_S * max(days, -(times.arrivals[0] // DAY_S)))
+
+
+def _shifted(times: Times, by_s: int) -> Times:
+    return Times(*(tuple(time + by_s for time in each) for each in times))

@@ -1,0 +1,90 @@
+"""From one direction's or fixed train's fields to a `Train`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_time, on_service_day
+from schemas.faults import Faults
+from schemas.request import Limits, Times, Train
+
+Fields = dict[str, Any]
+
+_MORNING_ENDS_S = 8 * HOUR_S
+
+
+class Checked:
+    """The part of a request that was well formed, with the faults found so far.
+
+    Checks run on that part, so that all faults are reported together. A value that is missing
+    from it already has its fault, and is passed over.
+    """
+
+    def __init__(self, faults: Faults, malformed: set[str]) -> None:
+        self.add = faults.add
+        self._malformed = malformed
+
+    def given(self, where: str, item: Fields, key: str) -> bool:
+        return key in item or f"{where}/{key}" in self._malformed
+
+    def form(self, where: str, item: Fields, short: str, long: str) -> str | None:
+        """Which of its two forms an item takes."""
+        given = [key for key in (short, long) if self.given(where, item, key)]
+        if len(given) != 1:
+            self.add(where, f'Give "{short}" or "{long}"{", not both" if given else ""}.')
+            return None
+        if item.get(given[0]) == []:
+            self.add(f"{where}/{given[0]}", "This list is empty.")
+        return given[0] if item.get(given[0]) else None
+
+
+def timed_train(where: str, line: str, train: Fields, limits: Limits, checked: Checked) -> Train:
+    stops = [stop or {} for stop in train["stops"]]
+    arrivals, departures = placed_times(f"{where}/stops", stops, checked)
+    return Train(
+        line,
+        train["id"],
+        tuple(stop.get("station", "") for stop in stops),
+        arrivals,
+        departures,
+        _with_curfew_placed(limits, arrivals[-1]),
+        platforms=tuple(stop.get("platform") for stop in stops),
+        no_boarding=frozenset(k for k, stop in enumerate(stops) if stop.get("board") is False),
+        no_alighting=frozenset(k for k, stop in enumerate(stops) if stop.get("alight") is False),
+        metadata=train.get("metadata"),
+    )
+
+
+def placed_times(where: str, stops: list[Fields], checked: Checked) -> Times:
+    times = tuple(_times(where, stops, checked))
+    return Times(times[::2], times[1::2])
+
+
+def _times(where: str, stops: list[Fields], checked: Checked) -> Iterator[int]:
+    """Each stop's arrival, then its departure."""
+    previous = None
+    for position, stop in enumerate(stops):
+        keys = [key for key in ("arrival", "departure") if key in stop]
+        if not keys:
+            place = f"{where}/{position}"
+            if stop and not any(checked.given(place, stop, k) for k in ("arrival", "departure")):
+                checked.add(place, 'Give "arrival" or "departure", or both.')
+            yield from (previous or 0, previous or 0)
+            continue
+        for key in (keys[0], keys[-1]):
+            time = on_service_day(stop[key], previous)
+            if time is None:
+                step = f"{format_time(stop[key])} comes after {format_time(previous or 0)}"
+                checked.add(f"{where}/{position}/{key}", f"Times run backwards: {step}.")
+                time = stop[key]
+            previous = time
+            yield time
+
+
+def _with_curfew_placed(limits: Limits, ends: int) -> Limits:
+    """For a night train, a curfew of 00:30 or 04:30 is the next morning's."""
+    curfew = limits.latest_arrival
+    if curfew is None or curfew >= _MORNING_ENDS_S:
+        return limits
+    is_next_day = curfew < SERVICE_DAY_STARTS_S or ends - curfew > DAY_S // 2
+    return replace(limits, latest_arrival=curfew + DAY_S * is_next_day)
