@@ -15,7 +15,7 @@ class _Seconds(fields.Field[result.Matrix]):
         row = {"type": "array", "items": {"type": ["integer", "null"]}}
         super().__init__(**about(description, type="array", items=row))
 
-    def _serialize(self, value: result.Matrix, *_: Any, **__: Any) -> list[list[int | None]]:
+    def _serialize(self, value: Any, *_: Any, **__: Any) -> list[list[int | None]]:
         return list(map(list, value))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> result.Matrix:

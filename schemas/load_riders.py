@@ -24,7 +24,7 @@ def load_walks(rows: list[Fields | None], network: Network, checked: Checked) ->
             checked.add(where, f'Give "walk_s" or "forbidden": true{both}.')
         if station := row.get("station"):
             sides = map(row.get, _SIDES)
-            yield Walk(station, row.get("to_station", station), row.get("walk_s"), *sides)
+            yield Walk(station, row.get("to_station") or station, row.get("walk_s"), *sides)
 
 
 def load_demand(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Demand]:
