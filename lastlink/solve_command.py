@@ -18,6 +18,7 @@ from schemas.result import Result, StopReason
 
 _INTERRUPTED = 130
 _LIMITS = {limit.name for limit in fields(Limits)}
+_RULES = {"max_total_delay_s", "margin_s"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 
 
@@ -36,7 +37,21 @@ _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 @click.option("--max-delay", "max_delay_s", help="How much later a train may run.", **_SECONDS)
 @click.option("--max-advance", "max_advance_s", help="How much earlier.", **_SECONDS)
 @click.option("--max-hold", "max_hold_s", help="How long it may be held at a stop.", **_SECONDS)
-@click.option("--keep-current", is_flag=True, default=None, help="Lose no connection of today's.")
+@click.option("--step", "step_s", help="Move trains by multiples of this.", **_SECONDS)
+@click.option("--margin", "margin_s", help="Add this to every walk.", **_SECONDS)
+@click.option(
+    "--total-delay",
+    "max_total_delay_s",
+    help="Journeys: a budget on how much later the trains end, in sum.",
+    **_SECONDS,
+)
+@click.option("--tradeoff", is_flag=True, default=None, help="Journeys: try other budgets too.")
+@click.option(
+    "--keep-current",
+    is_flag=True,
+    default=None,
+    help="Lose none of today's connections, or latest departures.",
+)
 def solve_command(
     request_file: Path,
     output: Path | None,
@@ -69,8 +84,12 @@ def solve_command(
 def _overridden(document: Any, flags: dict[str, Any]) -> Any:
     """Parts that are malformed are left as they are, for the validation to report."""
     for flag, value in flags.items():
-        part = "limits" if flag in _LIMITS else "options"
-        if value is not None and isinstance(document, dict):
+        if value is None or not isinstance(document, dict):
+            continue
+        if flag in _RULES:
+            document[flag] = value
+        else:
+            part = "limits" if flag in _LIMITS else "options"
             given = {} if document.get(part) is None else document[part]
             document[part] = given | {flag: value} if isinstance(given, dict) else given
     return document

@@ -38,6 +38,7 @@ def test_bad_input_exits_2_and_touches_no_file(request_file, tmp_path):
     assert "No such file" in refused("solve", tmp_path / "missing.json")
     assert "line 1, column 2" in refused("solve", "-", "-o", request_file, stdin="{")
     assert "/options/time_limit_s" in refused("solve", request_file, "--time-limit", 0)
+    assert "Only the journeys model keeps" in refused("solve", request_file, "--total-delay", -60)
     assert "no folder" in refused("solve", request_file, "-o", tmp_path / "no/result.json")
     assert "named twice" in refused("solve", request_file, "-o", request_file)
     assert request_file.read_text() == written
