@@ -1,14 +1,13 @@
 """`lastlink import`."""
 
 import json
-from datetime import datetime
-from io import BytesIO
+from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import click
 
-from formats.tables.source import DecimalMark
+from formats.importing.inputs import INPUTS, File, Input, Sources
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
@@ -16,67 +15,61 @@ from report.wording import plural
 from schemas.faults import BadInputError
 
 
-@click.command("import")
-@click.option("--gtfs", type=FILE, metavar="FEED.zip", help="A GTFS feed, or its unpacked folder.")
-@click.option(
-    "--date",
-    type=click.DateTime(["%Y-%m-%d", "%Y%m%d"]),
-    metavar="YYYY-MM-DD",
-    help="The feed's service date. Default: a typical weekday.",
-)
-@click.option(
-    "--routes",
-    multiple=True,
-    metavar="LIST",
-    help="The feed's routes by id or name, type=N, or all; commas between. Default: rail.",
-)
-@click.option("--timetable", type=FILE, metavar="TABLE", help="Last trains: CSV, TSV or XLSX.")
-@click.option("--flows", type=FILE, metavar="TABLE", help="Default: each transfer counts 1.")
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _option(name: str, about: Input) -> click.Option:
+    kind = click.Choice(about.choices) if about.choices else FILE if about.is_file else str
+    if about.is_switch:
+        return click.Option([_flag(name)], is_flag=True, help=about.description)
+    return click.Option(
+        [_flag(name)],
+        type=kind,
+        multiple=about.repeats,
+        metavar=about.metavar,
+        help=about.description,
+    )
+
+
+@click.command("import", params=[_option(*each) for each in INPUTS.items()])
 @click.option("--flows-template", type=FILE, metavar="CSV", help="Write a flows table to fill in.")
-@click.option("--encoding", help="For files that are not Unicode, such as gb18030.")
-@click.option(
-    "--decimal",
-    type=click.Choice([each.value for each in DecimalMark]),
-    help="The flows' decimal mark, where 1,234 could be read two ways.",
-)
 @click.option("-o", "--output", type=FILE, help="Write the request here, not to standard output.")
-def import_command(
-    gtfs: Path | None,
-    date: datetime | None,
-    routes: tuple[str, ...],
-    timetable: Path | None,
-    flows: Path | None,
-    flows_template: Path | None,
-    encoding: str | None,
-    decimal: str | None,
-    output: Path | None,
-) -> None:
-    """Make a request from a GTFS feed or a timetable table. Assumptions go to standard error."""
-    from formats.importing.sources import Sources, import_request
+def import_command(flows_template: Path | None, output: Path | None, **inputs: Any) -> None:
+    """Make a request from a GTFS feed or timetable tables. Assumptions go to standard error."""
+    from formats.importing.sources import import_request
     from formats.tables.flows import write_flows
 
-    if bool(gtfs) == bool(timetable):
+    given = {
+        name: value if isinstance(value, tuple) else (value,) for name, value in inputs.items()
+    }
+    given = {name: values for name, values in given.items() if any(values)}
+    paths = {name: values for name, values in given.items() if INPUTS[name].is_file}
+    if ("gtfs" in paths) == ("timetable" in paths):
         raise click.UsageError("Give one of --gtfs and --timetable.")
     if output is None and flows_template != files.STANDARD_STREAM:
         output = files.STANDARD_STREAM
-    files.check_outputs([output, flows_template], [gtfs, timetable, flows])
+    files.check_outputs([output, flows_template], chain(*paths.values()))
     if flows_template:
         _check_template(flows_template)
-    sources = Sources(
-        gtfs=(files.shown(gtfs), _feed(gtfs)) if gtfs else None,
-        timetable=(files.shown(timetable), files.read(timetable)) if timetable else None,
-        flows=(files.shown(flows), files.read(flows)) if flows else None,
-        day=date.date() if date else None,
-        routes=routes,
-        encoding=encoding,
-        decimal=DecimalMark(decimal) if decimal else None,
-    )
-    document = import_request(sources, read_settings().caps)
+    texts = {name: [*map(str, values)] for name, values in given.items() if name not in paths}
+    document = import_request(_sources(paths, texts), read_settings().caps)
     if flows_template:
         files.write(flows_template, write_flows(document["transfers"]))
     if output:
         files.write(output, f"{_readable_json(document)}\n".encode())
-    _describe(document, offer_template=not flows and not flows_template)
+    _describe(document, offer_template="flows" not in paths and not flows_template)
+
+
+def _sources(paths: dict[str, tuple[Path, ...]], texts: dict[str, list[str]]) -> Sources:
+    if [*chain(*paths.values())].count(files.STANDARD_STREAM) > 1:
+        raise click.UsageError("Only one file can come from standard input.")
+    opened = {name: [*map(_file, each)] for name, each in paths.items()}
+    try:
+        return Sources.of(opened, texts)
+    except BadInputError as error:
+        fault = error.faults[0]
+        raise click.BadParameter(fault.detail, param_hint=_flag(fault.pointer[1:])) from None
 
 
 def _check_template(path: Path) -> None:
@@ -86,10 +79,10 @@ def _check_template(path: Path) -> None:
         raise BadInputError(f"{path} exists and may be filled in. Remove it, or give another name.")
 
 
-def _feed(path: Path) -> Path | IO[bytes]:
+def _file(path: Path) -> File:
     # A zip is read from its end, which a pipe does not allow.
     is_seekable = path != files.STANDARD_STREAM and (path.is_file() or path.is_dir())
-    return path if is_seekable else BytesIO(files.read(path))
+    return File(files.shown(path), path if is_seekable else files.read(path))
 
 
 def _readable_json(value: Any, indent: str = "") -> str:

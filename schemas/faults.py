@@ -1,6 +1,7 @@
 """What is wrong with a user's input, and where."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -20,6 +21,12 @@ class Fault:
 
     def __str__(self) -> str:
         return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+
+
+@dataclass(frozen=True, slots=True)
+class InputFault(Fault):
+    input: str
+    """Which of an import's inputs is at fault, such as "flows"."""
 
 
 class BadInputError(Exception):
@@ -56,6 +63,19 @@ class Faults:
     def raise_any(self) -> None:
         if self._found:
             raise BadInputError(self._found)
+
+
+@contextmanager
+def blamed_on(name: str) -> Iterator[None]:
+    """The faults raised within are this input's, unless they already name another."""
+    try:
+        yield
+    except BadInputError as error:
+        error.faults = tuple(
+            each if isinstance(each, InputFault) else InputFault(each.pointer, each.detail, name)
+            for each in error.faults
+        )
+        raise
 
 
 def pointer(*path: str | int) -> str:

@@ -1,6 +1,5 @@
 """/v1/imports: from a planner's files to a request."""
 
-from datetime import date
 from io import BytesIO
 from typing import Any
 
@@ -9,10 +8,10 @@ from flask_smorest import Blueprint
 from werkzeug.exceptions import BadRequest
 from werkzeug.formparser import FormDataParser
 
-from formats.importing.sources import Sources, import_request
+from formats.importing.inputs import File, Sources
+from formats.importing.sources import import_request
 from formats.tables.flows import write_flows
-from formats.tables.source import DecimalMark
-from schemas.faults import BadInputError, Fault, Faults, pointer, quote, suggestion
+from schemas.faults import Faults, pointer, quote, suggestion
 from schemas.json_input import encode_json
 from schemas.request_schema import RequestSchema
 from service.backend import backend
@@ -63,15 +62,9 @@ def flows_template() -> Response:
 
 def _imported() -> dict[str, Any]:
     texts, files = _form()
-    gtfs = files.get("gtfs")
-    sources = Sources(
-        gtfs=(gtfs[0], BytesIO(gtfs[1])) if gtfs else None,
-        timetable=files.get("timetable"),
-        flows=files.get("flows"),
-        day=_parsed(texts, "date", date.fromisoformat, "a date like 2026-05-06"),
-        routes=(texts["routes"],) if "routes" in texts else (),
-        encoding=texts.get("encoding"),
-        decimal=_parsed(texts, "decimal", DecimalMark, '"point" or "comma"'),
+    sources = Sources.of(
+        {name: [File(*file)] for name, file in files.items()},
+        {name: [text] for name, text in texts.items()},
     )
     with backend().heavy_work:
         return import_request(sources, backend().caps)
@@ -106,12 +99,3 @@ def _form() -> tuple[dict[str, str], dict[str, tuple[str, bytes]]]:
             texts[name] = content.decode(errors="replace").strip()
     faults.raise_any()
     return texts, files
-
-
-def _parsed(texts: dict[str, str], name: str, parse: Any, kind: str) -> Any:
-    try:
-        return parse(texts[name]) if name in texts else None
-    except ValueError:
-        raise BadInputError(
-            [Fault(pointer(name), f"{quote(texts[name])} is not {kind}.")]
-        ) from None

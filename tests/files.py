@@ -7,7 +7,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 from openpyxl import Workbook
 
-from formats.importing.sources import Sources, import_request
+from formats.importing.inputs import File, Sources
+from formats.importing.sources import import_request
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 
@@ -97,13 +98,13 @@ def imported(timetable=None, flows=None, gtfs=None, caps=None, **more):
         return (
             None
             if content is None
-            else (name, content.encode() if isinstance(content, str) else content)
+            else File(name, content.encode() if isinstance(content, str) else content)
         )
 
     archive = zipped(gtfs) if isinstance(gtfs, dict) else gtfs
     sources = Sources(
-        archive and ("feed.zip", io.BytesIO(archive)),
-        named("times.csv", timetable),
+        archive and File("feed.zip", archive),
+        () if timetable is None else (named("times.csv", timetable),),
         named("flows.csv", flows),
         **more,
     )

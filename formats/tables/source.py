@@ -20,6 +20,8 @@ class TableFile:
     content: bytes
     encoding: str | None = None
     decimal: DecimalMark | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    """Headers of the user's own, each with the column that it stands for."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,221 @@
+"""What an import takes, declared once for the command line's flags and the API's parts."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+from io import BytesIO
+from itertools import chain
+from pathlib import Path
+from typing import IO, Any, NamedTuple, Self
+
+from formats.tables.source import DecimalMark
+from schemas.faults import BadInputError, InputFault, pointer, quote
+
+Pairs = tuple[tuple[str, str], ...]
+
+_MOST_LAST_TRAINS = 100
+
+
+class File(NamedTuple):
+    name: str
+    """What messages call it."""
+    content: bytes | Path | IO[bytes]
+    """A stream must be able to seek."""
+
+    def opened(self) -> AbstractContextManager[IO[bytes]]:
+        if isinstance(self.content, bytes):
+            return BytesIO(self.content)
+        if not isinstance(self.content, Path):
+            self.content.seek(0)
+            return nullcontext(self.content)
+        try:
+            return self.content.open("rb")
+        except OSError as error:
+            raise BadInputError(f"Cannot read {self.content}: {error.strerror}.") from None
+
+
+class TripsTime(StrEnum):
+    ENTRY = "entry"
+    EXIT = "exit"
+
+
+@dataclass(frozen=True, slots=True)
+class Input:
+    description: str
+    metavar: str | None = "TABLE"
+    parse: Callable[[str], Any] | None = None
+    """None for a file. It raises `ValueError` with what the text should have been."""
+    repeats: bool = False
+    choices: tuple[str, ...] = ()
+
+    @property
+    def is_file(self) -> bool:
+        return self.parse is None
+
+    @property
+    def is_switch(self) -> bool:
+        return self.parse is _switch
+
+
+def _day(text: str) -> date:
+    with suppress(ValueError):
+        return date.fromisoformat(text)
+    with suppress(ValueError):
+        return datetime.strptime(text, "%Y-%m-%d").date()
+    raise ValueError("a date like 2026-05-06")
+
+
+def _count(text: str) -> int:
+    if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= _MOST_LAST_TRAINS:
+        return int(text)
+    raise ValueError(f"a whole number from 1 to {_MOST_LAST_TRAINS}")
+
+
+def _percent(text: str) -> float:
+    with suppress(ValueError):
+        # 0.5 is far more likely to mean a half than half a percent.
+        if (number := float(text.removesuffix("%"))) == 0 or 1 <= number < 100:
+            return number
+    raise ValueError("a percentage like 50: 0, or from 1 to 99")
+
+
+def _switch(text: str) -> bool:
+    if text.lower() in ("true", "on", "yes", "1", "false", "off", "no", "0"):
+        return text.lower() in ("true", "on", "yes", "1")
+    raise ValueError('"true" or "false"')
+
+
+def _items(text: str) -> list[str]:
+    return [each.strip() for each in text.split(",") if each.strip()]
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    """A name to the left of = may hold commas, and so may both names of a lone pair."""
+    parts = text.strip(", ").replace("＝", "=").split("=")
+    between = (part.replace("，", ",", "," not in part).partition(",")[::2] for part in parts[1:-1])
+    names = [name.strip() for name in (parts[0], *chain.from_iterable(between), parts[-1])]
+    if len(parts) < 2 or not all(names):
+        raise ValueError('a list like "one=this,other=that"')
+    return list(zip(names[::2], names[1::2], strict=True))
+
+
+def _choice(description: str, kinds: type[StrEnum]) -> Input:
+    choices = tuple(kind.value for kind in kinds)
+
+    def parse(text: str) -> StrEnum:
+        if text not in choices:
+            raise ValueError(" or ".join(map(quote, choices)))
+        return kinds(text)
+
+    return Input(description, None, parse, choices=choices)
+
+
+def _list(description: str, parse: Callable[[str], list[Any]]) -> Input:
+    return Input(description, "LIST", parse, repeats=True)
+
+
+INPUTS = {
+    "gtfs": Input("A GTFS feed. Give this or a timetable.", "FEED.zip"),
+    "timetable": Input(
+        "Last trains, or a working timetable: CSV, TSV or XLSX. Repeat it for several files.",
+        repeats=True,
+    ),
+    "flows": Input("Passengers for each transfer. Default: each sensible transfer counts 1."),
+    "trips": Input("Riders between stations, for the journeys model. Default: even demand."),
+    "walks": Input("Adds, times or forbids changes."),
+    "limits": Input("How far each line or direction may move."),
+    "date": Input(
+        "The feed's service date, as YYYY-MM-DD. Default: a typical weekday.", "YYYY-MM-DD", _day
+    ),
+    "routes": _list(
+        "The feed's routes by id or name, type=N, or all; commas between. Default: rail.",
+        lambda text: [text],
+    ),
+    "last_trains": Input("Let the last N trains of each direction move. Default 1.", "N", _count),
+    "trips_time": _choice(
+        "Whether the trips are counted by time of entry or of exit. Default: entry.", TripsTime
+    ),
+    "trips_days": _list(
+        "The trips' days to average: dates, FIRST..LAST, names of days, day types or all; commas "
+        "between. Default: those like the imported night.",
+        _items,
+    ),
+    "trips_periods": _list(
+        'When the trips\' named periods are, as "night=22:00-24:00"; others are left out. For a '
+        'table without times, "all=21:00-24:00".',
+        _pairs,
+    ),
+    "trips_decline": Input(
+        "By how many percent demand falls each hour, late in the evening. Default: as the trips "
+        "show, or else 50.",
+        "PERCENT",
+        _percent,
+    ),
+    "trips_stations": _list(
+        'Stations that the trips call otherwise, as "Their name=our name or code,…".', _pairs
+    ),
+    "trips_drop_unknown": Input(
+        "Drop the trips of stations that match nothing, and say what share is lost.", None, _switch
+    ),
+    "columns": _list('What the tables\' headers mean, as "Their name=our_name,…".', _pairs),
+    "encoding": Input("For files that are not Unicode, such as gb18030.", "NAME", str),
+    "decimal": _choice(
+        "The tables' decimal mark, where 1,234 could be read two ways.", DecimalMark
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Sources:
+    """A value for each of `INPUTS`."""
+
+    gtfs: File | None = None
+    timetable: tuple[File, ...] = ()
+    flows: File | None = None
+    trips: File | None = None
+    walks: File | None = None
+    limits: File | None = None
+    day: date | None = None
+    routes: tuple[str, ...] = ()
+    """Each may hold several, with commas between."""
+    last_trains: int = 1
+    trips_time: TripsTime = TripsTime.ENTRY
+    trips_days: tuple[str, ...] = ()
+    trips_periods: Pairs = ()
+    trips_decline: float | None = None
+    trips_stations: Pairs = ()
+    trips_drop_unknown: bool = False
+    columns: Pairs = ()
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+
+    @classmethod
+    def of(cls, files: Mapping[str, Sequence[File]], texts: Mapping[str, Sequence[str]]) -> Self:
+        """From what a user gave, under the names of `INPUTS`. A blank text is not given."""
+        values, faults = {}, []
+        for name, about in INPUTS.items():
+            found: list[Any] = [*files.get(name, ()), *filter(str.strip, texts.get(name, ()))]
+            try:
+                if found:
+                    values["day" if name == "date" else name] = _value(about, found)
+            except ValueError as error:
+                faults.append(InputFault(pointer(name), str(error), name))
+        if faults:
+            raise BadInputError(faults)
+        return cls(**values)
+
+
+def _value(about: Input, given: list[Any]) -> Any:
+    if len(given) > 1 and not about.repeats:
+        raise ValueError("This is given twice.")
+    if about.parse is None:
+        return tuple(given) if about.repeats else given[0]
+    parsed = []
+    for text in given:
+        try:
+            parsed.append(about.parse(text.strip()))
+        except ValueError as error:
+            raise ValueError(f"{quote(text.strip())} is not {error}.") from None
+    return tuple(chain.from_iterable(parsed)) if about.repeats else parsed[0]
