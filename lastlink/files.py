@@ -4,13 +4,58 @@ import os
 import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import click
 
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, listed
 
 STANDARD_STREAM = Path("-")
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
+
+_FORMATS = {
+    "JSON": ".json",
+    "CSV": ".csv",
+    "HTML": ".html .htm",
+    "XLSX": ".xlsx",
+    "ZIP": ".zip",
+}
+_PLAIN_TEXT = ".txt"
+_NEVER_WRITTEN = (
+    ".xls .xlsm .xlsb .xltx .ods .numbers .tsv .tab .parquet .sqlite .xml .xhtml .mht .mhtml "
+    ".geojson .pdf .doc .docx .odt .rtf .ppt .pptx .png .jpg .jpeg .gif .svg .webp "
+    ".gz .tgz .tar .bz2 .xz .zst .7z .rar"
+)
+
+
+class Output(click.Path):
+    """An option's file, whose name must not promise another format than it will hold."""
+
+    def __init__(self, format_name: str) -> None:
+        super().__init__(path_type=Path, allow_dash=True, readable=False)
+        self._format, self._suffixes = format_name, _FORMATS[format_name].split()
+        known = [*_FORMATS.values(), _NEVER_WRITTEN]
+        known += [_PLAIN_TEXT] if format_name in ("XLSX", "ZIP") else []
+        self._misleading = set(" ".join(known).split()) - set(self._suffixes)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(os.fsdecode(super().convert(value, param, ctx)))
+        if path.suffix.lower() in self._misleading:
+            flag = param.opts[-1] if param else "This"
+            problem = f"{flag} writes {self._format}, and {path} promises another format."
+            advice = f"Name it {path.with_suffix(self._suffixes[0])}{_other_flag(path, ctx)}."
+            raise BadInputError(f"{problem} {advice}")
+        return path
+
+
+def _other_flag(path: Path, ctx: click.Context | None) -> str:
+    """The command may well write the format that the user wanted."""
+    flags = [
+        param.opts[-1]
+        for param in (ctx.command.params if ctx else ())
+        if isinstance(param.type, Output) and path.suffix.lower() in param.type._suffixes
+    ]
+    return f", or use {listed(flags, 'or')}" if flags else ""
 
 
 def read(path: Path) -> bytes:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from lastlink import files
-from lastlink.files import FILE
+from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
 from report.wording import summary
 from schemas.faults import BadInputError
@@ -24,10 +24,10 @@ _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 
 @click.command("solve")
 @click.argument("request_file", metavar="REQUEST", type=FILE)
-@click.option("-o", "--output", type=FILE, help="Write the result as JSON; - prints it alone.")
-@click.option("--report", type=FILE, help="Write the report, one HTML page.")
-@click.option("--transfers-csv", type=FILE, help="Write each transfer and its outcome.")
-@click.option("--timetable-csv", type=FILE, help="Write the planned timetable.")
+@click.option("-o", "--output", type=Output("JSON"), help="Write the result; - prints it alone.")
+@click.option("--report", type=Output("HTML"), help="Write the report, one HTML page.")
+@click.option("--transfers-csv", type=Output("CSV"), help="Write each transfer and its outcome.")
+@click.option("--timetable-csv", type=Output("CSV"), help="Write the planned timetable.")
 @click.option("--model", type=click.Choice([each.value for each in Model]))
 @click.option("--algorithm", type=click.Choice([each.value for each in Algorithm]))
 @click.option("--seed", type=int, help="Seeds every random choice.")
