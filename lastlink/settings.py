@@ -8,13 +8,8 @@ from urllib.parse import urlsplit
 
 from schemas.caps import Caps
 from schemas.faults import BadInputError, quote
+from service.settings import ApiSettings
 from worker.settings import QueueSettings
-
-
-@dataclass(frozen=True, slots=True)
-class ApiSettings:
-    api_keys: tuple[str, ...] = ()
-    api_processes: int = 2
 
 
 @dataclass(frozen=True, slots=True)

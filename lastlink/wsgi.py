@@ -9,6 +9,6 @@ from worker.store import Store
 
 log_as_json()
 _settings = read_settings()
-app = create_app(Store(_settings.queue), _settings.caps, _settings.api.api_keys)
+app = create_app(Store(_settings.queue), _settings.caps, _settings.api)
 # Otherwise each full collection walks every imported module, and stalls the polls that wait.
 gc.freeze()

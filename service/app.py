@@ -10,8 +10,10 @@ from flask_swagger_ui import get_swaggerui_blueprint
 from schemas.caps import Caps
 from service import imports, jobs, operations, results, validation
 from service.backend import Backend
+from service.crowds import Crowds
 from service.guard import guard
 from service.problems import handle_errors
+from service.settings import ApiSettings
 from worker.events import log_event
 from worker.store import Store
 from worker.tickets import Tickets
@@ -22,9 +24,9 @@ class _Api(Api):
     DEFAULT_ERROR_RESPONSE_NAME = None
 
 
-def create_app(store: Store, caps: Caps, api_keys: tuple[str, ...] = ()) -> Flask:
+def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     app = Flask(__name__, static_folder=None)
-    app.extensions["lastlink"] = Backend(store, Tickets(store), caps, api_keys)
+    app.extensions["lastlink"] = Backend(store, Tickets(store), caps, settings)
     app.json.sort_keys = app.json.ensure_ascii = False  # type: ignore[attr-defined]
     app.url_map.merge_slashes = False
     app.config.update(
@@ -33,7 +35,8 @@ def create_app(store: Store, caps: Caps, api_keys: tuple[str, ...] = ()) -> Flas
         OPENAPI_VERSION="3.1.0",
         OPENAPI_URL_PREFIX="/",
     )
-    api = _Api(app, spec_kwargs={"security": [{"key": []}] if api_keys else [{}, {"key": []}]})
+    security: list[dict[str, list[str]]] = [{"key": []}] if settings.api_keys else [{}, {"key": []}]
+    api = _Api(app, spec_kwargs={"security": security})
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     for views in (jobs, results, validation, imports, operations):
         api.register_blueprint(views.blueprint)
@@ -42,6 +45,7 @@ def create_app(store: Store, caps: Caps, api_keys: tuple[str, ...] = ()) -> Flas
     app.before_request(_start_clock)
     app.before_request(guard)
     app.after_request(_finish)
+    app.wsgi_app = Crowds(app.wsgi_app, settings.max_waiting_calls)  # type: ignore[method-assign]
     return app
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from flask import current_app
 
 from schemas.caps import Caps
+from service.settings import ApiSettings
 from worker.store import Store
 from worker.tickets import Tickets
 
@@ -15,7 +16,7 @@ class Backend:
     store: Store
     tickets: Tickets
     caps: Caps
-    api_keys: tuple[str, ...]
+    settings: ApiSettings
     heavy_work: threading.Lock = field(default_factory=threading.Lock)
     """Large documents swell tenfold in memory, so a process opens one at a time."""
 

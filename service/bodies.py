@@ -1,47 +1,116 @@
-"""Reading a request's body within the caps."""
+"""Reading a call's body: within a cap, unpacked if it is gzip, and never for ever."""
 
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+import zlib
+from collections.abc import Iterator
+from gzip import BadGzipFile, GzipFile
+from io import BufferedReader, RawIOBase
+from itertools import chain
+from typing import IO, Any
 
 from flask import request
-from werkzeug.exceptions import BadRequest
+from werkzeug.exceptions import BadRequest, RequestTimeout
 
-from schemas.faults import TooLargeError
+from schemas.faults import NotJsonError, TooLargeError, quote
 from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.request import Request
 from schemas.request_schema import RequestSchema
 from service.backend import backend
+from service.crowds import heavy_work, hold_bytes, hold_upload
 
 REQUEST_BODY = {"required": True, "content": {"application/json": {"schema": RequestSchema}}}
 
-_HEAVY_BYTES = 2**20
+_CHUNK_BYTES = 2**18
+_GZIP_MARK = b"\x1f\x8b"
+
+
+def open_body(cap: str) -> IO[bytes]:
+    """The body as a stream to be read once. `cap` names the field of `Caps` that bounds it."""
+    return _as_stream(_body(cap))
 
 
 def read_body() -> bytes:
-    """A chunked body declares no length, so it is read to one byte past the cap and no further."""
-    caps = backend().caps
-    too_large = TooLargeError(caps.refusal("max_body_bytes", "The body has too many bytes"))
-    if (request.content_length or 0) > caps.max_body_bytes:
-        raise too_large
-    body = bytearray()
-    try:
-        while chunk := request.stream.read(min(2**18, caps.max_body_bytes + 1 - len(body))):
-            body += chunk
-            if len(body) > caps.max_body_bytes:
-                raise too_large
-    except OSError:
-        raise BadRequest("The body broke off, or its chunks are malformed.") from None
-    return bytes(body)
+    return b"".join(_body("max_body_bytes"))
 
 
 def read_request() -> tuple[Any, Request]:
     """The JSON document in the body, whatever its declared type, and the request that it holds."""
     body, caps = read_body(), backend().caps
-    with one_at_a_time_if_large(len(body)):
-        document = decode_json(body, caps)
+    with heavy_work(len(body)):
+        try:
+            document = decode_json(body, caps)
+        except NotJsonError:
+            if (coding := request.content_encoding or "gzip").lower() in ("gzip", "identity"):
+                raise
+            problem = f"Content-Encoding {quote(coding)} is not read. Use gzip, or none."
+            raise NotJsonError(problem) from None
         return document, load_request(document, caps)
 
 
-def one_at_a_time_if_large(size: int) -> AbstractContextManager[Any]:
-    return backend().heavy_work if size > _HEAVY_BYTES else nullcontext()
+one_at_a_time_if_large = heavy_work
+
+
+def _body(cap: str) -> Iterator[bytes]:
+    most = getattr(backend().caps, cap)
+    if (request.content_length or 0) > most:
+        raise _too_large(cap, "The body")
+    hold_upload()
+    sent = _capped(_received(), cap, "The body")
+    first = next(sent, b"")
+    chunks: Iterator[bytes] = chain([first], sent)
+    # The mark decides, not the header: curl sends a .gz file without one, and a gateway that
+    # unpacks may leave it in place.
+    if first.startswith(_GZIP_MARK):
+        chunks = _capped(_unpacked(chunks), cap, "Unpacked, the body")
+    for chunk in chunks:
+        hold_bytes(len(chunk), cap, most)
+        yield chunk
+
+
+def _received() -> Iterator[bytes]:
+    try:
+        while chunk := request.stream.read(_CHUNK_BYTES):
+            yield chunk
+    except TimeoutError:
+        limit = f"{backend().settings.stall_s:g} s (LASTLINK_STALL_S)"
+        raise RequestTimeout(f"No more of the body came for {limit}.") from None
+    except OSError:
+        raise BadRequest("The body broke off, or its chunks are malformed.") from None
+
+
+def _unpacked(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    try:
+        with GzipFile(fileobj=_as_stream(chunks)) as packed:
+            while chunk := packed.read(_CHUNK_BYTES):
+                yield chunk
+    except (BadGzipFile, EOFError, zlib.error):
+        raise BadRequest("The body is gzip, but damaged or cut short.") from None
+
+
+def _capped(chunks: Iterator[bytes], cap: str, what: str) -> Iterator[bytes]:
+    """A chunked or packed body declares no length, so it is counted as it comes."""
+    left = getattr(backend().caps, cap)
+    for chunk in chunks:
+        if (left := left - len(chunk)) < 0:
+            raise _too_large(cap, what)
+        yield chunk
+
+
+def _too_large(cap: str, what: str) -> TooLargeError:
+    return TooLargeError(backend().caps.refusal(cap, f"{what} has too many bytes"))
+
+
+def _as_stream(chunks: Iterator[bytes]) -> IO[bytes]:
+    class Chunks(RawIOBase):
+        rest = memoryview(b"")
+
+        def readable(self) -> bool:
+            return True
+
+        def readinto(self, buffer: Any) -> int:
+            rest = self.rest or memoryview(next(chunks, b""))
+            count = min(len(buffer), len(rest))
+            buffer[:count], self.rest = rest[:count], rest[count:]
+            return count
+
+    return BufferedReader(Chunks())

@@ -14,7 +14,7 @@ from service.backend import backend
 def guard() -> None:
     if not request.path.startswith("/v1"):
         return
-    if keys := backend().api_keys:
+    if keys := backend().settings.api_keys:
         _require_key(keys)
     else:
         _require_local_caller()

@@ -40,7 +40,7 @@ class PageQuerySchema(Schema):
 
 
 @blueprint.route("", methods=["POST"])
-@may_refuse(400, 401, 403, 409, 413, 422, 429, 503)
+@may_refuse(400, 401, 403, 408, 409, 413, 422, 429, 503)
 @blueprint.doc(requestBody=REQUEST_BODY, parameters=[_IDEMPOTENCY_KEY])
 @blueprint.response(202, JobSchema, headers={"Location": _LOCATION, "Retry-After": _RETRY_AFTER})
 def submit() -> tuple[Job, dict[str, str]]:

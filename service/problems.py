@@ -1,5 +1,6 @@
 """The one shape that every error takes: RFC 9457."""
 
+import errno
 import logging
 from collections.abc import Callable
 from dataclasses import asdict
@@ -25,11 +26,12 @@ _MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "The service has no keys, and the call does not come from its own machine.",
     404: "There is no such job.",
+    408: "The body stalled.",
     409: "The job has no such result, or the Idempotency-Key was used with another body.",
     413: "The body is too large.",
     422: "The input is invalid; errors lists every fault.",
     429: "The queue is full. Try again after Retry-After.",
-    503: "Redis, or for readiness a worker, is away. Try again after Retry-After.",
+    503: "The service is busy, full or without Redis, as detail says. Try again after Retry-After.",
 }
 _HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
@@ -71,6 +73,7 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(BadInputError, _bad_input)
     app.register_error_handler(HTTPException, _http_error)
     app.register_error_handler(RedisError, _redis_away)
+    app.register_error_handler(OSError, _cannot_spool)
     app.register_error_handler(QueueFullError, lambda error: problem(429, str(error)))
     app.register_error_handler(
         KeyReusedError,
@@ -89,8 +92,17 @@ def _http_error(error: HTTPException) -> Response:
     no_route = error.code == 404 and request.url_rule is None
     detail = "There is no such route; /docs lists them." if no_route else error.description
     response = problem(error.code or 500, detail or "")
-    response.headers.extend(pair for pair in error.get_headers() if pair[0] == "Allow")
+    response.headers.update([pair for pair in error.get_headers() if pair[0] != "Content-Type"])
     return response
+
+
+def _cannot_spool(error: OSError) -> Response:
+    """Uploads are all that the API writes. With no usable folder, tempfile raises ENOENT."""
+    no_folder = error.errno == errno.ENOENT and error.filename is None
+    if not no_folder and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
+        raise error
+    log_event("upload.no_room", logging.WARNING, cause=str(error))
+    return problem(503, "The service's temporary folder (TMPDIR) is full or read-only.")
 
 
 def _redis_away(error: RedisError) -> Response:

@@ -11,7 +11,7 @@ blueprint = Blueprint("requests", __name__, url_prefix="/v1", description="Prepa
 
 
 @blueprint.route("/validate", methods=["POST"])
-@may_refuse(400, 401, 403, 413, 422)
+@may_refuse(400, 401, 403, 408, 413, 422, 503)
 @blueprint.doc(requestBody=REQUEST_BODY)
 @blueprint.response(200, SummarySchema)
 def validate() -> Summary:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from hashlib import sha256
 from importlib.resources import files
 from math import inf
-from typing import Any
+from typing import Any, Literal
 from uuid import uuid4
 
 from redis import Redis
@@ -61,6 +61,7 @@ class Store:
             settings.redis_url,
             socket_timeout=2,
             socket_connect_timeout=1,
+            max_connections=1_000,
             retry=Retry(NoBackoff(), 0),
         )
         self._script = self.redis.register_script(_SCRIPT)
@@ -104,6 +105,10 @@ class Store:
 
     def result_json(self, job_id: str) -> bytes | None:
         return self._unpacked(f"lastlink:result:{job_id}")
+
+    def packed_size(self, document: Literal["request", "result"], job_id: str) -> int:
+        size: Any = self.redis.strlen(f"lastlink:{document}:{job_id}")
+        return int(size)
 
     def cancel(self, job_id: str) -> Job | None:
         record = self._run("cancel", job_id)

@@ -1,0 +1,92 @@
+"""How much large work one API process takes on. What does not fit is told to retry."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from flask import request
+from werkzeug.exceptions import ServiceUnavailable
+from werkzeug.wsgi import ClosingIterator
+
+MOST_UPLOADS = 200
+
+_SMALL_BYTES = 2**16
+_LARGE_BYTES = 2**20
+_ROOM_BYTES = 2**29
+_RETRY_S = 5
+
+
+class _Room:
+    """An amount that threads share. One who is alone may take more than all of it."""
+
+    def __init__(self) -> None:
+        self._taken = 0
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def taking(self, amount: int, most: int, cause: str) -> Iterator[None]:
+        with self._lock:
+            if self._taken and self._taken + amount > most:
+                raise ServiceUnavailable(f"{cause}. Try again shortly.", retry_after=_RETRY_S)
+            self._taken += amount
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._taken -= amount
+
+
+class Crowds:
+    """Wraps the application, so that what a call holds is given back once its reply is sent."""
+
+    def __init__(self, app: WSGIApplication, most_waiting: int) -> None:
+        self._app, self.most_waiting = app, most_waiting
+        self.uploads = _Room()
+        self.bytes: defaultdict[str, _Room] = defaultdict(_Room)
+        self.lines = {is_large: (_Room(), threading.Lock()) for is_large in (False, True)}
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        with ExitStack() as held:
+            environ["lastlink.crowds"] = self, held
+            reply = self._app(environ, start_response)
+            return ClosingIterator(reply, held.pop_all().close)
+
+
+@contextmanager
+def heavy_work(size: int | None = None) -> Iterator[None]:
+    """Wait for a turn at work on `size` bytes, or on an unknown number. Never nest it.
+
+    Documents swell tenfold in memory, and each thread that computes slows the polls, so they take
+    turns. Those up to a megabyte have a line of their own, and small ones need none.
+    """
+    if size is not None and size <= _SMALL_BYTES:
+        yield
+        return
+    crowds, _ = _of_this_call()
+    line, turn = crowds.lines[size is None or size > _LARGE_BYTES]
+    cause = (
+        "Too many large calls are waiting; the limit is "
+        f"{crowds.most_waiting:,} (LASTLINK_MAX_WAITING_CALLS)"
+    )
+    with line.taking(1, crowds.most_waiting + 1, cause), turn:
+        yield
+
+
+def hold_upload() -> None:
+    """Each sender keeps a thread, however slow it is, and some must be left for the polls."""
+    crowds, held = _of_this_call()
+    held.enter_context(crowds.uploads.taking(1, MOST_UPLOADS, "Too many uploads are under way"))
+
+
+def hold_bytes(count: int, kind: str, largest: int = 0) -> None:
+    """Count documents of one kind until the reply is sent. A few of the `largest` always fit."""
+    crowds, held = _of_this_call()
+    most, cause = max(_ROOM_BYTES, 8 * largest), "Too much data is on its way in or out"
+    held.enter_context(crowds.bytes[kind].taking(count, most, cause))
+
+
+def _of_this_call() -> tuple[Crowds, ExitStack]:
+    found: tuple[Crowds, ExitStack] = request.environ["lastlink.crowds"]
+    return found

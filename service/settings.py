@@ -1,0 +1,14 @@
+"""How the API meets its callers."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class ApiSettings:
+    """Each field is also a setting: `stall_s` is `LASTLINK_STALL_S`."""
+
+    api_keys: tuple[str, ...] = ()
+    api_processes: int = 2
+    max_waiting_calls: int = 16
+    stall_s: float = 60.0
+    keep_alive_s: int = 650
