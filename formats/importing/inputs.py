@@ -124,7 +124,7 @@ INPUTS = {
     ),
     "flows": Input("Passengers for each transfer. Default: each sensible transfer counts 1."),
     "trips": Input("Riders between stations, for the journeys model. Default: even demand."),
-    "walks": Input("Adds, times or forbids changes."),
+    "walks": Input("Adds, times or forbids changes. Repeat it: later tables win.", repeats=True),
     "limits": Input("How far each line or direction may move."),
     "date": Input(
         "The feed's service date, as YYYY-MM-DD. Default: a typical weekday.", "YYYY-MM-DD", _day
@@ -175,7 +175,7 @@ class Sources:
     timetable: tuple[File, ...] = ()
     flows: File | None = None
     trips: File | None = None
-    walks: File | None = None
+    walks: tuple[File, ...] = ()
     limits: File | None = None
     day: date | None = None
     routes: tuple[str, ...] = ()

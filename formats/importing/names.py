@@ -34,8 +34,8 @@ class Matcher:
         if feeder is None or receiver is None:
             return None
         written = row.get("to_station", row["station"])
-        row["station"] = station = _spelling(row["station"], feeder.alighting)
-        to_station = _spelling(written, receiver.boarding)
+        row["station"] = station = spelling(row["station"], feeder.alighting)
+        to_station = spelling(written, receiver.boarding)
         if to_station not in receiver.boarding and "to_station" not in row:
             near = self._neighbours.get(station, set()) & receiver.boarding.keys()
             to_station = near.pop() if len(near) == 1 else station
@@ -47,13 +47,13 @@ class Matcher:
 
     def _train(self, row: dict[str, Any], side: str) -> LastTrain | None:
         line, direction = f"{side}_line", f"{side}_direction"
-        row[line] = _spelling(row[line], self._trains)
+        row[line] = spelling(row[line], self._trains)
         directions = self._trains.get(row[line], {})
-        row[direction] = _spelling(row[direction], directions)
+        row[direction] = spelling(row[direction], directions)
         return directions.get(row[direction])
 
 
-def _spelling(written: str, known: Collection[str]) -> str:
+def spelling(written: str, known: Collection[str]) -> str:
     if written in known:
         return written
     wanted = loosely(written)

@@ -15,13 +15,22 @@ from schemas.fields import clean_name
 
 _PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+_QUOTED = re.compile(r"""="(.*)"|"([^"]*)"|'([^']*)'|“([^“”]*)”|‘([^‘’]*)’""", re.DOTALL)
 _AS_ABOVE = {"", "〃", "″", '"', "ditto", "同上"}
-_NO_VALUE = {"", "-", "--", "—", "——", "–", "/", "n/a", "na", "null", "none"}
+NO_VALUE = {"", "-", "--", "---", "—", "——", "–", "―", "─", "ー", "/", "n/a", "na", "null", "none"}
+# What published tables write beside a time, to say that it is an arrival or a departure.
+_CALL = (
+    r"到达|到達|到站|终到|終到|终点站?|終點站?|始发|始發|始発|出发|发车|[到着发發発开止]|도착|출발"
+)
+_CALL += r"|arr(?:ival|ives?)?\.?|dep(?:arture|arts?)?\.?"
+_CALL_MARK = re.compile(rf"^[(\[]?(?:{_CALL})[)\]]? ?| ?[(\[]?(?:{_CALL})[)\]]?$|^'")
+_NEXT_DAY = r"[(\[]?(?:次日?|翌日?|隔日|익일|next day|\+ ?1(?: ?d(?:ay)?)?)[)\]]?"
 _TIME = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ t])?"
-    r"(?P<before>次日|翌日|上午|下午|晚上|凌晨|午前|午後|오전|오후)? ?"
+    rf"(?P<next>{_NEXT_DAY})? ?(?P<before>上午|下午|晚上|凌晨|午前|午後|오전|오후)? ?"
     r"(?P<hours>\d{1,3}) ?[:h时時点] ?(?P<minutes>[0-5]\d)分?"
-    r"(?::?(?<=[:分])(?P<seconds>[0-5]\d)(?:\.0+)?秒?)? ?(?P<after>[ap]\.? ?m\.?|\(?\+1\)?)?",
+    r"(?::?(?<=[:分])(?P<seconds>[0-5]\d)(?:\.0+)?秒?)? ?(?P<after>[ap]\.? ?m\.?)?"
+    rf" ?(?P<next_after>{_NEXT_DAY})?",
     re.ASCII,
 )
 _MORNING = ("a", "上午", "凌晨", "午前", "오전")
@@ -46,7 +55,7 @@ def read_name(cell: Any) -> str | None:
     if isinstance(cell, date | time | timedelta):
         raise CellError("This is a date or time, not a name. Format the column as text.")
     whole = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
-    name = unescaped(clean_name(_text(whole).translate(_PLAIN)))
+    name = unescaped(clean_name(text_of(whole).translate(_PLAIN)))
     return None if name.casefold() in _AS_ABOVE else name
 
 
@@ -59,22 +68,22 @@ def read_time(cell: Any) -> int | None:
         days = cell.day if isinstance(cell, datetime) and cell.year in (1900, 1904) else 0
         clock = cell.hour * HOUR_S + cell.minute * 60 + cell.second + round(cell.microsecond / 1e6)
         return min(days, 1) * DAY_S + clock
-    text = _folded(cell)
-    if text in _NO_VALUE:
+    text = folded(cell)
+    if text in NO_VALUE:
         return None
-    if match := _TIME.fullmatch(text):
+    if match := _TIME.fullmatch(text) or _TIME.fullmatch(_CALL_MARK.sub("", text)):
         return _clock_time(match)
     # An unformatted time is a fraction of a day, unless it could be hours and minutes.
     if re.fullmatch(r"[01]([.,](\d{3,}|[6-9]\d?))?", text, re.ASCII):
         return round(float(text.replace(",", ".")) * DAY_S)
-    raise CellError(f'{quote(_text(cell))} is not a time like "23:05" or "11:05 PM".')
+    raise CellError(f'{quote(text_of(cell))} is not a time like "23:05" or "11:05 PM".')
 
 
 def read_number(cell: Any, mark: DecimalMark | None) -> float | None:
     """Without a `mark`, text that reads both ways is refused."""
     if type(cell) in (int, float):
         readings = {float(cell)}
-    elif _folded(cell) in _NO_VALUE:
+    elif folded(cell) in NO_VALUE:
         return None
     else:
         both = _readings(cell)
@@ -82,12 +91,12 @@ def read_number(cell: Any, mark: DecimalMark | None) -> float | None:
     if len(readings) > 1:
         low, high = sorted(readings)
         raise CellError(
-            f"{quote(_text(cell))} could be {low:g} or {high:.0f}. Write it without a thousands "
+            f"{quote(text_of(cell))} could be {low:g} or {high:.0f}. Write it without a thousands "
             "separator, or name the decimal mark (--decimal)."
         )
     if not readings or not math.isfinite(number := readings.pop()):
         with_mark = f" with a decimal {mark}" if mark and _readings(cell) else ""
-        raise CellError(f"{quote(_text(cell))} is not a number{with_mark}.")
+        raise CellError(f"{quote(text_of(cell))} is not a number{with_mark}.")
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
@@ -107,23 +116,24 @@ def reads_both_ways(cell: Any) -> bool:
 
 
 def read_flag(cell: Any) -> bool | None:
-    text = _folded(cell).removesuffix(".0")
-    if text not in _NO_VALUE and text not in _FLAGS:
-        raise CellError(f"{quote(_text(cell))} is neither true nor false.")
+    text = folded(cell).removesuffix(".0")
+    if text not in NO_VALUE and text not in _FLAGS:
+        raise CellError(f"{quote(text_of(cell))} is neither true nor false.")
     return _FLAGS.get(text)
 
 
-def _text(cell: Any) -> str:
+def text_of(cell: Any) -> str:
     if isinstance(cell, UnsavedFormula):
         raise CellError("This formula has no saved value. Open the workbook and save it again.")
     text = "" if cell is None else str(cell).strip()
     if _EXCEL_ERROR.fullmatch(text):
         raise CellError(f"The spreadsheet shows the error {text} here.")
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    quoted = _QUOTED.fullmatch(text)
+    return quoted[quoted.lastindex or 0].strip() if quoted else text
 
 
-def _folded(cell: Any) -> str:
-    return _normalised(_text(cell))
+def folded(cell: Any) -> str:
+    return _normalised(text_of(cell))
 
 
 def _normalised(text: str) -> str:
@@ -147,6 +157,6 @@ def _clock_time(match: re.Match[str]) -> int:
         is_past_midnight = half == "晚上" and hours % 12 < 5 and hours <= 12
         hours = hours if hours > 12 else hours % 12 + 12 * half.startswith(_AFTERNOON)
         hours += 12 * is_past_midnight
-    elif half and hours < 24:
+    if (match["next"] or match["next_after"]) and hours < 24:
         hours += 24
     return hours * HOUR_S + int(match["minutes"]) * 60 + int(match["seconds"] or 0)

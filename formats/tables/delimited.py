@@ -3,12 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from formats.tables.source import MOST_COLUMNS, Sheet
+from formats.tables.source import MOST_COLUMNS, MOST_HEADERS, Sheet
 from schemas.faults import BadInputError
 
 MOST_TITLE_ROWS = 50
@@ -21,36 +21,49 @@ _ESCAPED_FORMULA = re.compile(rf"'(?={_FORMULA_START})")
 
 
 def read_delimited(name: str, text: str, is_header: Callable[[str], bool], most: int) -> Sheet:
-    """Reads `most` rows at most. The separator is the one that reveals the most headers."""
+    """Reads `most` rows at most."""
+    separator = find_separator(name, text, is_header)
+    rows = delimited_rows(name, io.StringIO(text, newline=None), separator)
+    return Sheet(name, dict(islice(rows, most)), separator)
+
+
+def find_separator(name: str, text: str, is_header: Callable[[str], bool]) -> str:
+    """The one that reveals the most headers, or else the most cells."""
     if "\0" in text:
         raise BadInputError(f"{name} is not a CSV, TSV or XLSX file.")
 
-    def reader(separator: str, strict: bool = False) -> Iterable[list[str]]:
-        lines = (line.rstrip("\x1a") for line in io.StringIO(text, newline=None))
-        if strict:
-            # Blanks after a closing quote are harmless. A quote left open would swallow rows.
-            lines = (re.sub(rf'" +(?=[{separator}\n]|$)', '"', line) for line in lines)
-        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-    def headers_found(separator: str) -> int:
-        found = 0
+    def revealed(separator: str) -> tuple[int, int]:
+        headers = cells = 0
+        lines = io.StringIO(text, newline=None)
+        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         with suppress(csv.Error):
-            for row in islice(filter(any, reader(separator)), MOST_TITLE_ROWS):
-                found = max(found, sum(map(is_header, row[:MOST_COLUMNS])))
-        return found
+            for row in islice(filter(any, rows), MOST_TITLE_ROWS):
+                headers = max(headers, sum(map(is_header, row[:MOST_HEADERS])))
+                cells += len(row)
+        return headers if headers > 1 else 0, cells
 
-    separator = max(_SEPARATORS, key=headers_found)
-    rows: dict[int, list[Any]] = {}
+    return max(_SEPARATORS, key=revealed)
+
+
+def delimited_rows(
+    name: str, lines: Iterable[str], separator: str
+) -> Iterator[tuple[int, list[Any]]]:
+    """The rows that hold anything, each with its number."""
+    # Blanks after a closing quote are harmless. A quote left open would swallow rows.
+    blanks = re.compile(rf'" +(?=[{separator}\n]|$)')
+    tidy = ((blanks.sub('"', line) if '" ' in line else line).rstrip("\x1a") for line in lines)
+    rows = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
     number = 0
     try:
-        for number, row in enumerate(reader(separator, strict=True), 1):
-            if any(cell.strip() for cell in row) and len(rows) < most:
-                rows[number] = row[:MOST_COLUMNS]
+        for number, row in enumerate(rows, 1):
+            if "".join(row).strip():
+                if len(row) > MOST_COLUMNS and "".join(row[MOST_COLUMNS:]).strip():
+                    raise BadInputError(f"{name}, row {number} has over {MOST_COLUMNS:,} cells.")
+                yield number, row
     except csv.Error:
         raise BadInputError(
             f"{name}, row {number + 1}: A quotation mark is not closed, or text follows it."
         ) from None
-    return Sheet(name, rows, separator)
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

@@ -4,7 +4,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-MOST_COLUMNS = 256
+MOST_COLUMNS = 2**14
+"""As many as Excel has: a working timetable has one for each train."""
+MOST_HEADERS = 256
+"""How far along a row its headers are looked for."""
 
 
 class DecimalMark(StrEnum):
@@ -33,6 +36,20 @@ class Sheet:
     merged: frozenset[tuple[int, int]] = frozenset()
     """The row, and the column from 0, of each cell that repeats the top of its merge."""
     hidden: frozenset[int] = frozenset()
+    title: str | None = None
+    """On a workbook's tab."""
+
+    def place(self, row: int, column: int | None = None, header: object = None) -> str:
+        if column is None:
+            return f"{self.name}, row {row}"
+        headed = "" if header is None else f" ({' '.join(str(header).split())})"
+        return f"{self.name}, row {row}, column {column_letters(column)}{headed}"
+
+
+def column_letters(column: int) -> str:
+    """A for 0, as a spreadsheet shows it."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 class UnsavedFormula:

@@ -1,24 +1,23 @@
 """A file's rows under the header that they have, with the place of every cell."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import islice
 from typing import Any, TypeVar
 
-from openpyxl.utils import get_column_letter
-
-from formats.tables.cells import CellError, read_name
-from formats.tables.decoding import decode
-from formats.tables.delimited import MOST_TITLE_ROWS, read_delimited
-from formats.tables.headers import Layout, is_own_name
-from formats.tables.source import Sheet, TableFile
-from formats.tables.workbook import read_workbook
+from formats.tables.cells import CellError, decimal_mark, read_name, read_number, reads_both_ways
+from formats.tables.delimited import MOST_TITLE_ROWS
+from formats.tables.faults import RowFaults
+from formats.tables.headers import Claim, Layout
+from formats.tables.sheets import header_row, lacking_headers, note_unread, read_sheets
+from formats.tables.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
 from schemas.caps import Caps
-from schemas.faults import BadInputError, Faults, TooLargeError, listed, quote
+from schemas.faults import BadInputError, listed, quote
 
 _Value = TypeVar("_Value")
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+NEEDS_VALUE = "This cell needs a value. Delete a row of totals or remarks."
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +26,7 @@ class Table:
     header: list[Any]
     columns: dict[str, int]
     rows: list[int]
-    faults: Faults
+    faults: RowFaults
 
     def cell(self, row: int, field: str) -> Any:
         cells, column = self.sheet.rows[row], self.columns.get(field)
@@ -35,13 +34,11 @@ class Table:
 
     def place(self, row: int, field: str | None = None) -> str:
         if field is None or field not in self.columns:
-            return f"{self.sheet.name}, row {row}"
-        column = self.columns[field]
-        header = " ".join(self.header[column].split())
-        return f"{self.sheet.name}, row {row}, column {get_column_letter(column + 1)} ({header})"
+            return self.sheet.place(row)
+        return self.sheet.place(row, self.columns[field], self.header[self.columns[field]])
 
-    def refuse(self, row: int, field: str | None, cause: str) -> None:
-        self.faults.add("", f"{self.place(row, field)}: {cause}")
+    def refuse(self, row: int, field: str | None, cause: str, any_value: bool = False) -> None:
+        self.faults.add(self.place(row, field), row, field, cause, any_value)
 
     def read(
         self, row: int, field: str, reader: Callable[[Any], _Value | None], needed: bool = False
@@ -50,11 +47,24 @@ class Table:
         try:
             value = reader(self.cell(row, field))
         except CellError as error:
-            self.refuse(row, field, str(error))
+            self.refuse(row, field, str(error), any_value=True)
             return None
         if value is None and needed:
-            self.refuse(row, field, "This cell needs a value. Delete a row of totals or remarks.")
+            self.refuse(row, field, NEEDS_VALUE)
         return value
+
+    def number_reader(
+        self, field: str, mark: DecimalMark | None, notes: list[str]
+    ) -> Callable[[Any], float | None]:
+        """With the decimal mark that the user named, or else the one that the column shows."""
+        if mark is None:
+            cells = {row: self.cell(row, field) for row in self.rows}
+            mark = decimal_mark(cells.values(), self.sheet.separator)
+            row = next((row for row, cell in cells.items() if reads_both_ways(cell)), None)
+            if mark and row:
+                reading = f"{quote(cells[row])} is read as {read_number(cells[row], mark)}"
+                notes.append(f"{self.place(row, field)}: {reading}. If not, give --decimal.")
+        return partial(read_number, mark=mark)
 
     def names(self, inherits: dict[str, str | None], notes: list[str]) -> Iterator[dict[str, str]]:
         """Each row's names in these columns, with blanks as a merged cell leaves them in CSV.
@@ -81,101 +91,88 @@ class Table:
 def open_table(
     file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
 ) -> Table:
-    """`names` are likely to occur in the file, and help to tell its encoding."""
-    sheets = _sheets(file, layout, caps, notes, names)
-    sheet, header_row = _locate(file, sheets, layout)
-    if unused := [each.name for each in sheets if each.rows and each is not sheet]:
-        notes.append(f"Not read as {layout.kind}, for lack of its headers: {listed(unused)}.")
-    if hidden := sheet.hidden & sheet.rows.keys():
-        notes.append(f"{sheet.name}: Hidden rows count too: {listed(map(str, sorted(hidden)))}.")
-    header = sheet.rows[header_row]
+    """The file's one sheet of this layout. `names` help to tell its encoding."""
+    layout = layout.with_columns(file.columns)
+    sheets = read_sheets(file, layout, caps, notes, names)
+    headed = [sheet for sheet in sheets if not header_row(sheet, layout)[1]]
+    if not headed:
+        raise lacking_headers(sheets, layout)
+    # A workbook may hold tables of several kinds, whose needed columns are alike.
+    fullest = max(_fullness(sheet, layout) for sheet in headed)
+    sheet, *others = (sheet for sheet in headed if _fullness(sheet, layout) == fullest)
+    if others:
+        raise BadInputError(
+            f"Both {sheet.name} and {others[0].name} hold a {layout.kind} table. "
+            "Put the rows in one sheet, or hide the sheets that are not meant."
+        )
+    note_unread(sheets, [sheet], layout.kind, notes)
+    return table_in(sheet, layout, caps, notes)
+
+
+def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Table:
+    top, _ = header_row(sheet, layout)
+    header = sheet.rows[top]
     if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
         raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
-    columns = _columns(sheet, header_row, layout, notes)
+    columns = find_columns(sheet, top, layout)
+    note_unused(sheet, top, layout, columns, notes)
+    named = [(field, columns[field]) for field in layout.required]
+    field_of = cache(layout.field)
 
     def holds_data(cells: list[Any]) -> bool:
         """Not a comment, nor the header again: on a later page, or in a second language."""
-        named = ((field, columns[field]) for field in layout.required)
-        is_header = all(at < len(cells) and layout.field(cells[at]) == field for field, at in named)
-        return not is_header and not (str(cells[0]).startswith("# ") and not any(cells[1:]))
+        is_header = all(at < len(cells) and field_of(cells[at]) == field for field, at in named)
+        return not is_header and not is_comment(cells)
 
-    rows = [row for row, cells in sheet.rows.items() if row > header_row and holds_data(cells)]
-    table = Table(sheet, header, columns, rows, Faults())
+    rows = [row for row, cells in sheet.rows.items() if row > top and holds_data(cells)]
+    table = Table(sheet, header, columns, rows, RowFaults())
     for row in rows if sheet.separator else ():
         if any(cell.strip() for cell in sheet.rows[row][len(header) :]):
-            cause = "There are more cells than headers. Put quotes around a value that holds"
-            table.refuse(row, None, f"{cause} {quote(sheet.separator or '')}.")
+            table.refuse(row, None, too_many_cells(sheet))
     table.faults.raise_any()
     return table
 
 
-def _sheets(
-    file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str]
-) -> list[Sheet]:
-    if len(file.content) > caps.max_body_bytes:
-        raise TooLargeError(caps.refusal("max_body_bytes", f"{file.name} has too many bytes"))
-    if file.content.startswith(_ZIP):
-        return read_workbook(file, caps)
-    if file.content.startswith(_OLD_OFFICE):
-        raise BadInputError(f"{file.name} is an old .xls or has a password. Save it as plain XLSX.")
-
-    def is_header(text: str) -> bool:
-        return layout.field(text) is not None
-
-    text = decode(file, lambda word: is_header(word) or word.strip() in names, notes)
-    return [read_delimited(file.name, text, is_header, caps.max_stops + MOST_TITLE_ROWS + 1)]
+def is_comment(cells: Sequence[Any]) -> bool:
+    return str(cells[0]).startswith("# ") and not any(cells[1:])
 
 
-def _locate(file: TableFile, sheets: list[Sheet], layout: Layout) -> tuple[Sheet, int]:
-    """The one sheet that has the needed columns, and the row that names them."""
-
-    def missing(at: tuple[Sheet, int]) -> list[str]:
-        found = set(map(layout.field, at[0].rows[at[1]]))
-        return [field for field in layout.required if field not in found]
-
-    def best_row(sheet: Sheet) -> tuple[Sheet, int]:
-        top = ((sheet, row) for row in islice(sheet.rows, MOST_TITLE_ROWS))
-        return min(top, key=lambda at: len(missing(at)))
-
-    headers = sorted(
-        (best_row(sheet) for sheet in sheets if sheet.rows), key=lambda at: len(missing(at))
-    )
-    if not headers:
-        raise BadInputError(f"{file.name} is empty.")
-    (sheet, row), *others = headers
-    if lacking := missing(headers[0]):
-        seen = [quote(str(cell)) for cell in sheet.rows[row] if cell]
-        raise BadInputError(
-            f"{sheet.name}, row {row}: A {layout.kind} table needs a column headed "
-            f"{listed(lacking)}. This row has {listed(seen)}."
-        )
-    if others and not missing(others[0]):
-        raise BadInputError(
-            f"Both {sheet.name} and {others[0][0].name} hold a {layout.kind} table. "
-            "Put the rows in one sheet, or hide the sheets that are not meant."
-        )
-    return sheet, row
+def too_many_cells(sheet: Sheet) -> str:
+    cause = "There are more cells than headers. Put quotes around a value that holds"
+    return f"{cause} {quote(sheet.separator or '')}."
 
 
-def _columns(sheet: Sheet, row: int, layout: Layout, notes: list[str]) -> dict[str, int]:
+def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
     header, columns = sheet.rows[row], {}
     fields = list(map(layout.field, header))
     for field in dict.fromkeys(filter(None, fields)):
-        rivals = [column for column, meant in enumerate(fields) if meant == field]
-        rivals = [column for column in rivals if is_own_name(header[column], field)] or rivals
-        if len(rivals) > 1:
-            both = listed(f"{get_column_letter(each + 1)} ({header[each]})" for each in rivals)
+        claims = {at: layout.claim(header[at]) for at, meant in enumerate(fields) if meant == field}
+        best = max(claims.values())
+        rivals = [column for column, claim in claims.items() if claim == best]
+        if len(rivals) == 1:
+            columns[field] = rivals[0]
+        elif best is not Claim.LOOSE or field in layout.required:
+            both = listed(f"{column_letters(each)} ({header[each]})" for each in rivals)
             raise BadInputError(f"{sheet.name}, row {row}: Columns {both} mean the same. Keep one.")
-        columns[field] = rivals[0]
-    unused = {
-        at: str(cell) for at, cell in enumerate(header) if cell and at not in columns.values()
-    }
-    for column, text in unused.items():
+    return columns
+
+
+def note_unused(
+    sheet: Sheet, row: int, layout: Layout, columns: dict[str, int], notes: list[str]
+) -> None:
+    """A header that is nearly that of a missing column is refused."""
+    header, used = sheet.rows[row], set(columns.values())
+    unused = {at: str(cell) for at, cell in enumerate(header) if cell and at not in used}
+    for column, text in islice(unused.items(), MOST_HEADERS):
         if (meant := layout.misspelt(text)) and meant not in columns:
             raise BadInputError(
-                f"{sheet.name}, row {row}, column {get_column_letter(column + 1)}: "
+                f"{sheet.place(row, column)}: "
                 f"Is {quote(text)} meant to be {quote(meant)}? Correct it, or rename it."
             )
     if unused:
         notes.append(f"{sheet.name}: Columns not used: {listed(map(quote, unused.values()))}.")
-    return columns
+
+
+def _fullness(sheet: Sheet, layout: Layout) -> int:
+    found = set(map(layout.field, sheet.rows[header_row(sheet, layout)[0]][:MOST_HEADERS]))
+    return len(found & set(layout.telling))

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from formats.importing.names import loosely
 from formats.importing.network import ImportedNetwork, LastTrain, Stop
-from formats.tables.cells import read_name, read_number, read_time
+from formats.tables.cells import NO_VALUE, folded, read_name, read_number, read_time
 from formats.tables.headers import TIMETABLE
 from formats.tables.source import TableFile
 from formats.tables.table import Table, open_table
@@ -88,7 +88,7 @@ def _stops(table: Table, rows: list[int], station_in: dict[int, str]) -> tuple[S
             stops.append(Stop(station, placed[0], placed[-1]))
         else:
             field = "departure" if "departure" in table.columns else "arrival"
-            if not table.faults.mention(f"{table.place(row)},"):
+            if all(folded(table.cell(row, each)) in NO_VALUE for each in _TIMES):
                 table.refuse(
                     row, field, "The train has times at other stops. Give one, or delete the row."
                 )

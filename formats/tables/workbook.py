@@ -11,11 +11,12 @@ from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from formats.archive import check_unpacked_size
-from formats.tables.source import MOST_COLUMNS, Sheet, TableFile, UnsavedFormula
+from formats.tables.source import MOST_COLUMNS, MOST_HEADERS, Sheet, TableFile, UnsavedFormula
 from schemas.caps import Caps
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, TooLargeError
 
 _LAST_ROW = 2**20
+_BYTES_PER_CELL = 2
 
 
 def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
@@ -27,7 +28,7 @@ def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
             warnings.filterwarnings("ignore", module="openpyxl")
             book = load_workbook(BytesIO(file.content), read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [_read(f'{file.name}, sheet "{sheet.title}"', sheet) for sheet in visible]
+            return [_read(file.name, sheet, caps) for sheet in visible]
     except BadInputError:
         raise
     except Exception:
@@ -35,14 +36,18 @@ def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
         raise BadInputError(f"{file.name} is damaged, or is not an XLSX workbook.") from None
 
 
-def _read(name: str, sheet: Any) -> Sheet:
+def _read(file_name: str, sheet: Any, caps: Caps) -> Sheet:
+    name = f'{file_name}, sheet "{sheet.title}"'
     # Some programs declare a size that leaves rows out.
     sheet.reset_dimensions()
-    rows = {
-        number: list(cells[:MOST_COLUMNS])
-        for number, cells in zip(range(1, _LAST_ROW + 1), sheet.values, strict=False)
-        if any(cell is not None and str(cell).strip() for cell in cells[:MOST_COLUMNS])
-    }
+    rows, room = {}, caps.max_workbook_bytes
+    for number, cells in zip(range(1, _LAST_ROW + 1), sheet.values, strict=False):
+        filled = [at for at, cell in enumerate(cells) if cell is not None and str(cell).strip()]
+        if filled:
+            rows[number] = list(cells[: min(filled[-1] + 1, MOST_COLUMNS)])
+            # One cell far to the right is small in the file, and makes a long row here.
+            if (room := room - _BYTES_PER_CELL * len(rows[number])) < 0:
+                raise TooLargeError(caps.refusal("max_workbook_bytes", f"{name} is too wide"))
     with sheet._get_source() as xml:
         markup = _Markup(xml)
     for number, column in markup.unsaved:
@@ -52,11 +57,11 @@ def _read(name: str, sheet: Any) -> Sheet:
         if column <= len(rows[top]):
             _put(rows, number, column, rows[top][column - 1])
     repeats = frozenset((row, column - 1) for _, column, row in merged)
-    return Sheet(name, rows, merged=repeats, hidden=frozenset(markup.hidden))
+    return Sheet(name, rows, merged=repeats, hidden=frozenset(markup.hidden), title=sheet.title)
 
 
 def _put(rows: dict[int, list[Any]], number: int, column: int, value: Any) -> None:
-    if number in rows and column <= MOST_COLUMNS:
+    if number in rows and column <= len(rows[number]) + MOST_HEADERS:
         rows[number] += [None] * (column - len(rows[number]))
         rows[number][column - 1] = value
 

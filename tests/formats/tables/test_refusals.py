@@ -43,7 +43,9 @@ def test_timetables(old, new, said):
         ("120.5", "-3", "F (passengers): Must be 0 or more"),
         ("120.5", "", "F (passengers): This cell needs a value"),
         ("120.5", '"1,205"', 'F (passengers): "1,205" could be 1.205 or 1205'),
-        ("150", "2:30", 'G (walk_s): "2:30" is not a number'),
+        ("150", "150 m", 'G (walk_s): "150 m" is not a number'),
+        ("150", "00:03", "G (walk_s): These could be minutes or seconds"),
+        ("150", "0:45:00", 'G (walk_s): "0:45:00" is very long'),
         ("true", "perhaps", 'H (required): "perhaps" is neither true nor false'),
     ],
 )

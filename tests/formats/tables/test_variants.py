@@ -7,7 +7,18 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
-from tests.files import FLOWS, TIMETABLE, content, imported, notes, refusal, rows_of, workbook
+from formats.importing.inputs import Sources
+from tests.files import (
+    FLOWS,
+    TIMETABLE,
+    content,
+    imported,
+    notes,
+    refusal,
+    rows_of,
+    trains,
+    workbook,
+)
 
 CLEAN = content(imported(TIMETABLE, FLOWS))
 NAMES = ("Red", "Blue", "east", "north", "Mill", "Cross", "Port", "Park", "Hill")
@@ -112,6 +123,10 @@ def test_chinese_headers(encoding):
         ("11:40:00p.m.", "0:10"),
         ("下午11:40", "次日00:10"),
         ("晚上11:40", "晚上12:10"),
+        ("23:40発", "次00:10(到达)"),
+        ("'23:40'", "0:10（次日）"),
+        ("dep 23:40", "arr. 12:10 AM +1"),
+        ("“23:40”", "翌0:10着"),
         ("23h40", "24时10分"),
         ("2026-05-06 23:40:00", "2026-05-07 00:10:00"),
         (time(23, 40), time(0, 10)),
@@ -183,6 +198,28 @@ def test_a_number_that_could_be_read_otherwise_is_said():
 def test_walks_in_minutes():
     flows = FLOWS.replace("walk_s", "Walk (min)").replace("150", "2.5")
     assert content(imported(TIMETABLE, flows)) == CLEAN
+
+
+@pytest.mark.parametrize("header", ["walk_s", "walk_min", "walk"])
+def test_a_walk_that_carries_its_unit(header):
+    typed = ["2:30", "0:02:30", "02:30:00", "150 s", "2.5 min", "2分30秒", "2m30s", "'2:30'"]
+    for walk in (*typed, time(2, 30), timedelta(seconds=150)):
+        rows = rows_of(FLOWS.replace("walk_s", header))
+        rows[1][6] = walk
+        assert content(imported(TIMETABLE, workbook(rows))) == CLEAN, walk
+
+
+def test_columns_names_any_header():
+    flows = FLOWS.replace("from_line", "Entry_Line").replace("passengers", '"Riders, mean"')
+    assert '--columns "Their name=from_line"' in refusal(TIMETABLE, flows)
+    given = Sources.of({}, {"columns": ["entry line=from_line,Riders, mean=passengers"]})
+    assert content(imported(TIMETABLE, flows, columns=given.columns)) == CLEAN
+
+
+def test_a_named_column_beats_one_of_that_name_and_can_be_ignored():
+    table = TIMETABLE.replace("departure", "departure,new").replace(":40\n", ":40,23:42\n")
+    named = imported(table, columns=(("new", "departure"), ("departure", "ignore")))
+    assert trains(named)["Red east"].startswith("Mill 23:42, Cross 23:55,")
 
 
 def test_flows_may_spell_names_loosely():
