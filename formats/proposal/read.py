@@ -1,0 +1,79 @@
+"""Either kind of file in, the request's `proposal` out."""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from formats.proposal.edits import settle
+from formats.proposal.table import read_plans
+from formats.tables.source import TableFile
+from schemas.caps import Caps
+from schemas.clock import format_time, parse_time
+from schemas.faults import BadInputError, listed
+from schemas.json_input import decode_json
+from schemas.request import Request, Train
+
+Listed = dict[str, Any]
+
+_SNIFFED_BYTES = 256
+
+
+def read_proposal(file: TableFile, request: Request, caps: Caps, notes: list[str]) -> list[Listed]:
+    """A plan that breaks the limits is let through, for a check to name."""
+    if not request.timed:
+        raise BadInputError(f"The request has no times, so {file.name} cannot be a plan for it.")
+    start = file.content[:_SNIFFED_BYTES].decode(json.detect_encoding(file.content), "ignore")
+    if start.lstrip().startswith(("{", "[")):
+        return _from_json(file, request, caps, notes)
+    table, plans = read_plans(file, request, caps, notes)
+    shifts = settle(table, plans, request, notes)
+    return [_listed(request.trains[train], each) for train, each in shifts.items() if any(each)]
+
+
+def _listed(train: Train, shifts: tuple[int, ...]) -> Listed:
+    listed: Listed = {"line": train.line, "direction": train.direction}
+    if len(set(shifts)) == 1:
+        return listed | {"shift_s": shifts[0]}
+    stops = [
+        {
+            "station": station,
+            "arrival": format_time(train.arrivals[stop] + shifts[2 * stop]),
+            "departure": format_time(train.departures[stop] + shifts[2 * stop + 1]),
+        }
+        for stop, station in enumerate(train.stations)
+    ]
+    return listed | {"stops": stops}
+
+
+def _from_json(file: TableFile, request: Request, caps: Caps, notes: list[str]) -> list[Listed]:
+    """A result's timetable, or a proposal: bare, or in a request or a point of the trade-off."""
+    try:
+        # A result can be larger than any request.
+        found = decode_json(file.content, replace(caps, max_body_bytes=sys.maxsize))
+    except BadInputError as error:
+        raise BadInputError(f"{file.name}: {error}") from None
+    trains = found.get("timetable", found.get("proposal")) if isinstance(found, dict) else found
+    if not isinstance(trains, list) or not all(isinstance(each, dict) for each in trains):
+        raise BadInputError(f'{file.name} is not a result with times: it has no "timetable" list.')
+    if odd := list(_shifts_not_from_today(trains, request)):
+        notes.append(
+            f"{file.name}: The times are used, although shift_s does not lead to them from "
+            f"today's for {listed(odd)}. The file was edited, or is for another timetable."
+        )
+    return trains
+
+
+def _shifts_not_from_today(trains: list[Listed], request: Request) -> Iterator[str]:
+    known = {(train.line, train.direction): train for train in request.trains}
+    for each in trains:
+        match each:
+            case {
+                "line": str(line),
+                "direction": str(direction),
+                "shift_s": int(shift_s),
+                "stops": [{"departure": str(leaves)}, *_],
+            } if train := known.get((line, direction)):
+                if parse_time(leaves) != train.departures[0] + shift_s:
+                    yield train.label

@@ -1,0 +1,182 @@
+"""The exported timetable, after editing: what its times say of each train, and what its shifts."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from formats.importing.names import spelling
+from formats.tables.cells import CellError, read_name, read_number, read_time, text_of
+from formats.tables.headers import TIMETABLE, Layout
+from formats.tables.source import TableFile
+from formats.tables.table import Table, open_table
+from schemas.caps import Caps
+from schemas.clock import DAY_S, format_time
+from schemas.faults import BadInputError, quote, suggestion
+from schemas.request import Request, Train
+
+Shifts = tuple[int, ...]
+
+_TIMES = ("arrival", "departure")
+PLAN = Layout(
+    "plan",
+    ("line", "direction"),
+    {
+        **TIMETABLE.spellings,
+        "today_arrival": "todayarrival",
+        "today_departure": "todaydeparture",
+        "shift_s": "shifts shiftsec shiftseconds",
+        "shift_min": "shiftmin shiftminutes",
+        "hold_s": "holds",
+        "exported_shift_s": "exportedshifts",
+    },
+    telling=("station", *_TIMES, "today_departure", "shift_s", "shift_min"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Written:
+    """One train's rows. A part that the table leaves out or blank is None."""
+
+    train: int
+    row: int
+    by_times: Shifts | None
+    """From today: each stop's arrival, then its departure."""
+    shifts: Shifts | None
+    """Each stop's departure from today, as the next two are too."""
+    holds: Shifts | None
+    exported: Shifts | None
+
+
+def read_plans(
+    file: TableFile, request: Request, caps: Caps, notes: list[str]
+) -> tuple[Table, list[Written]]:
+    names = {
+        name for each in request.trains for name in (each.line, each.direction, *each.stations)
+    }
+    table = open_table(file, PLAN, caps, notes, names)
+    has_times = "station" in table.columns and any(field in table.columns for field in _TIMES)
+    if not has_times and not {"shift_s", "shift_min"} & table.columns.keys():
+        cause = "A plan needs a column headed shift_s, or station with arrival and departure."
+        raise BadInputError(f"{table.sheet.name}: {cause}")
+    if {"shift_s", "shift_min"} <= table.columns.keys():
+        raise BadInputError(f"{table.sheet.name}: Keep one of the columns shift_s and shift_min.")
+    if not table.rows:
+        notes.append(f"{table.sheet.name} has a header and no rows, so every train runs as today.")
+    unit = "shift_min" if "shift_min" in table.columns else "shift_s"
+    shift = partial(_seconds, table.number_reader(unit, file.decimal, notes), unit == "shift_min")
+    whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
+    plans = []
+    for number, rows in _rows_by_train(table, request, notes).items():
+        train = request.trains[number]
+        row_at = _rows_by_stop(table, rows, train)
+        _check_today(table, row_at, train)
+        column = partial(_column, table, row_at, len(train.stations))
+        by_times = _by_times(table, row_at, train) if has_times else None
+        shifts = column(unit, shift), column("hold_s", whole), column("exported_shift_s", whole)
+        plans.append(Written(number, rows[0], by_times, *shifts))
+    table.faults.raise_any()
+    return table, plans
+
+
+def _rows_by_train(table: Table, request: Request, notes: list[str]) -> dict[int, list[int]]:
+    lines: dict[str, dict[str, int]] = defaultdict(dict)
+    for number, train in enumerate(request.trains):
+        lines[train.line][train.direction] = number
+    rows_of = defaultdict(list)
+    named = table.names({"line": None, "direction": "line"}, notes)
+    for row, names in zip(table.rows, named, strict=True):
+        line = spelling(names["line"], lines)
+        directions = lines.get(line, {})
+        if (direction := spelling(names["direction"], directions)) in directions:
+            rows_of[directions[direction]].append(row)
+        elif directions and direction:
+            cause = f"Line {quote(line)} has no direction {quote(direction)}."
+            table.refuse(row, "direction", cause + suggestion(direction, directions))
+        elif line and not directions:
+            table.refuse(row, "line", f"Unknown line {quote(line)}.{suggestion(line, lines)}")
+    return rows_of
+
+
+def _rows_by_stop(table: Table, rows: list[int], train: Train) -> dict[int, int]:
+    """The rows may have been sorted or filtered. A row without a station is for the first stop."""
+    row_at: dict[int, int] = {}
+    for row in rows:
+        station = spelling(table.read(row, "station", read_name) or "", train.stations)
+        calls = [stop for stop, at in enumerate(train.stations) if at == station]
+        sequence = table.read(row, "sequence", partial(read_number, mark=None))
+        calls.sort(key=lambda stop: stop + 1 != sequence)
+        if station and not calls:
+            cause = f"{train.label} does not call at {quote(station)}; its stops cannot change."
+            table.refuse(row, "station", cause + suggestion(station, train.stations))
+        elif free := [stop for stop in calls or [0] if stop not in row_at]:
+            row_at[free[0]] = row
+        else:
+            other = row_at[calls[0] if calls else 0]
+            table.refuse(row, None, f"Row {other} is also for {train.label}.", any_value=True)
+    return dict(sorted(row_at.items()))
+
+
+def _check_today(table: Table, row_at: dict[int, int], train: Train) -> None:
+    for field, today in (("today_arrival", train.arrivals), ("today_departure", train.departures)):
+        for stop, row in row_at.items():
+            written = table.read(row, field, read_time)
+            if written is not None and _from_today(written, today[stop]):
+                cause = (
+                    f"The request has {format_time(today[stop])} here. The table is for another "
+                    "timetable, or was saved without its seconds."
+                )
+                table.refuse(row, field, cause, any_value=True)
+
+
+def _by_times(table: Table, row_at: dict[int, int], train: Train) -> Shifts | None:
+    written = {
+        stop: [table.read(row, field, read_time) for field in _TIMES]
+        for stop, row in row_at.items()
+    }
+    if all(time is None for times in written.values() for time in times):
+        return None
+    shifts: list[int] = []
+    for stop, station in enumerate(train.stations):
+        today = train.arrivals[stop], train.departures[stop]
+        pairs = zip(written.get(stop, ()), today, strict=False)
+        given = [_from_today(time, now) for time, now in pairs if time is not None]
+        if not given:
+            cause = f"{train.label} has no time at {quote(station)}. Give one at every stop."
+            table.refuse(row_at.get(stop) or min(row_at.values()), None, cause)
+            return None
+        shifts += given[0], given[-1]
+    return tuple(shifts)
+
+
+def _column(
+    table: Table,
+    row_at: dict[int, int],
+    stops: int,
+    field: str,
+    reader: Callable[[Any], int | None],
+) -> Shifts | None:
+    """A value holds until the next, and the first holds from the start."""
+    cells = {stop: table.read(row, field, reader) for stop, row in row_at.items()}
+    given = {stop: value for stop, value in cells.items() if value is not None}
+    if not given:
+        return None
+    values = [given[min(given)]]
+    for stop in range(1, stops):
+        values.append(given.get(stop, values[-1]))
+    return tuple(values)
+
+
+def _seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any) -> int | None:
+    if (value := number(cell)) is None:
+        return None
+    seconds = value * 60 if in_minutes else value
+    if abs(seconds) > DAY_S or not (in_minutes or seconds == int(seconds)):
+        raise CellError(f"{quote(text_of(cell))} is not a whole number of seconds within a day.")
+    return round(seconds)
+
+
+def _from_today(written: int, today: int) -> int:
+    """A spreadsheet may show 24:10 as 00:10."""
+    return (written - today + DAY_S // 2) % DAY_S - DAY_S // 2
