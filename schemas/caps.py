@@ -8,6 +8,7 @@ class Caps:
     """Each field is also a setting: `max_transfers` is `LASTLINK_MAX_TRANSFERS`."""
 
     max_body_bytes: int = 32 * 2**20
+    max_upload_bytes: int = 2**30
     max_nesting: int = 32
     max_metadata_bytes: int = 64 * 2**10
     max_directions: int = 5_000

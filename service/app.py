@@ -12,6 +12,7 @@ from service import imports, jobs, operations, results, validation
 from service.backend import Backend
 from service.crowds import Crowds
 from service.guard import guard
+from service.page import routes as page
 from service.problems import handle_errors
 from service.settings import ApiSettings
 from worker.events import log_event
@@ -40,6 +41,7 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     for views in (jobs, results, validation, imports, operations):
         api.register_blueprint(views.blueprint)
+    app.register_blueprint(page.blueprint)
     _add_browser(app)
     handle_errors(app)
     app.before_request(_start_clock)

@@ -43,6 +43,7 @@ _HEADERS = {
 class FaultSchema(Schema):
     pointer = fields.String(**about("A JSON pointer into the request; empty for the whole of it."))
     detail = fields.String(required=True)
+    input = fields.String(**about("In an upload: the part at fault.", required=False))
 
 
 class ProblemSchema(Schema):

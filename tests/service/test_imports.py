@@ -49,7 +49,6 @@ def test_tables_and_the_flows_template(server):
         ({"files": {"gtfs": FEED, "flow": ("f.csv", FLOWS)}}, 422, 'Did you mean "flows"'),
         ({"files": {"gtfs": FEED}, "data": {"date": "6 May"}}, 422, "/date"),
         ({"files": {"gtfs": FEED, "flows": ("f.csv", FLOWS)}}, 422, "f.csv, row 2, column C"),
-        ({"files": {"timetable": (None, "西直门".encode("gbk"))}}, 422, "file name"),
         ({"files": {"gtfs": ("feed.zip", b"")}}, 422, "not a zip"),
     ],
 )

@@ -1,0 +1,41 @@
+"""GET / and the files behind it. They hold no users' data, so they need no key."""
+
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+
+from flask import Blueprint, Response, render_template
+
+from report.page import CONTENT_POLICY
+
+blueprint = Blueprint(
+    "page", __name__, static_folder="static", static_url_path="/page", template_folder="templates"
+)
+
+_PAGE_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "frame-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+_FRAME_SCRIPT = (files("service.page") / "templates/frame.js").read_text(encoding="utf-8")
+_FRAME_HASH = b64encode(sha256(_FRAME_SCRIPT.encode()).digest()).decode()
+# The report's policy ends with its script-src, which gains the frame's own script.
+_FRAME_POLICY = (
+    f"{CONTENT_POLICY} 'sha256-{_FRAME_HASH}'; "
+    "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
+)
+
+
+@blueprint.route("/")
+def page() -> Response:
+    return Response(render_template("page.html"), headers={"Content-Security-Policy": _PAGE_POLICY})
+
+
+@blueprint.route("/page/frame")
+def frame() -> Response:
+    """An empty sandbox under the report's own policy, which the page fills with a report.
+
+    A frame cannot send the key to fetch a report itself, and one made from a blob would inherit
+    the page's policy, which forbids the report's inline styles.
+    """
+    html = f"<!doctype html><title>Report</title><script>{_FRAME_SCRIPT}</script>"
+    return Response(html, headers={"Content-Security-Policy": _FRAME_POLICY})

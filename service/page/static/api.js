@@ -1,0 +1,104 @@
+// Calls to the public API. Addresses are relative, so that they hold under a path prefix.
+
+import { byId, setText } from "./dom.js";
+import { askForKey, keyHeaders } from "./key.js";
+
+const UNREACHABLE = 0;
+const MAY_PASS = [UNREACHABLE, 429, 502, 503, 504];
+const PATIENCE_MS = 120_000;
+const WITHOUT_DETAIL = {
+  [UNREACHABLE]: "The service cannot be reached.",
+  413: "The files are larger than a server in front of Lastlink allows.",
+};
+
+/** What the user should be told. Each fault has a `detail`, and may have `pointer` and `input`. */
+export class Refusal extends Error {
+  constructor(faults, status) {
+    super(faults[0].detail);
+    Object.assign(this, { faults, status });
+  }
+}
+
+export const getJson = async (path, options) => JSON.parse(await getText(path, options));
+
+export const getText = async (path, options) => (await call("GET", path, options)).text();
+
+export async function post(path, body, options) {
+  return JSON.parse(await (await call("POST", path, { ...options, body })).text());
+}
+
+/**
+ * Resolves to the reply as a Blob. Asks for the key if that is wanting, and waits as told while
+ * the service is busy or away, so only calls that are safe to repeat may be made.
+ * Options: `body` (FormData, or a value to send as JSON), `headers`, `signal`, `onUpload(share)`
+ * and `patienceMs`.
+ */
+export async function call(method, path, options = {}) {
+  const givesUp = Date.now() + (options.patienceMs ?? PATIENCE_MS);
+  try {
+    for (;;) {
+      const reply = await send(method, path, options);
+      if (reply.status >= 200 && reply.status < 300) return reply.response;
+      const refusal = await refusalIn(reply);
+      if (reply.status === 401) {
+        if (await askForKey()) continue;
+        throw new Refusal([{ detail: "This service needs a key. Try again to enter it." }], 401);
+      }
+      if (!MAY_PASS.includes(reply.status) || Date.now() > givesUp) throw refusal;
+      setText(byId("delay"), `${refusal.message} The page keeps trying.`);
+      await pause(1000 * (Number(reply.getResponseHeader("Retry-After")) || 2), options.signal);
+    }
+  } finally {
+    setText(byId("delay"), "");
+  }
+}
+
+export function pause(ms, signal) {
+  return new Promise((resolve, reject) => {
+    setTimeout(() => (signal?.aborted ? reject(signal.reason) : resolve()), ms);
+  });
+}
+
+// Unlike fetch, XMLHttpRequest tells how far an upload has got.
+function send(method, path, { body, headers, signal, onUpload }) {
+  signal?.throwIfAborted();
+  const request = new XMLHttpRequest();
+  const abort = () => request.abort();
+  const isJson = body !== undefined && !(body instanceof FormData);
+  request.open(method, path);
+  request.responseType = "blob";
+  for (const header of Object.entries({ ...headers, ...keyHeaders() })) {
+    request.setRequestHeader(...header);
+  }
+  if (isJson) request.setRequestHeader("Content-Type", "application/json");
+  if (onUpload) request.upload.onprogress = ({ loaded, total }) => onUpload(loaded / total);
+  signal?.addEventListener("abort", abort);
+  return new Promise((resolve, reject) => {
+    request.onloadend = () => {
+      signal?.removeEventListener("abort", abort);
+      if (signal?.aborted) reject(signal.reason);
+      else resolve(request);
+    };
+    request.send(isJson ? JSON.stringify(body) : body);
+  });
+}
+
+async function refusalIn(reply) {
+  const { status } = reply;
+  if (reply.response?.type.startsWith("application/problem+json")) {
+    const { detail, errors } = JSON.parse(await reply.response.text());
+    return new Refusal(errors ?? [{ detail }], status);
+  }
+  const detail = WITHOUT_DETAIL[status] ?? `The service answered with error ${status}.`;
+  return new Refusal([{ detail }], status);
+}
+
+/** Whether a worker is there to take jobs. */
+export async function hasWorkers() {
+  return fetch("readyz").then((reply) => reply.ok, () => true);
+}
+
+/** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */
+export async function isReadable(file) {
+  return file.slice(0, 1).arrayBuffer().then(() => true, () => false);
+}

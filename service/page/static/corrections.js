@@ -1,0 +1,34 @@
+// The user's corrections to the interchanges. An import gets them as one more table of walks.
+
+import { keep, recall } from "./kept.js";
+
+const PLACE = ["station", "to_station", "from_line", "from_platform", "to_line", "to_platform"];
+const COLUMNS = [...PLACE, "walk_s", "forbidden"];
+
+export const CORRECTIONS_NAME = "Your corrections";
+
+const corrections = new Map(recall("corrections"));
+
+export const keyOf = (link) => JSON.stringify(PLACE.map((column) => link[column] ?? null));
+
+export const correctionOf = (link) => corrections.get(keyOf(link));
+
+export const allCorrections = () => [...corrections.values()];
+
+export function correct(link) {
+  corrections.set(keyOf(link), link);
+  keep("corrections", [...corrections]);
+}
+
+export function undo(links) {
+  for (const link of links) corrections.delete(keyOf(link));
+  keep("corrections", [...corrections]);
+}
+
+export function correctionsFile() {
+  const rows = allCorrections().map((link) => COLUMNS.map((column) => link[column]));
+  const cell = (value) => `"${String(value === false ? "" : (value ?? "")).replaceAll('"', '""')}"`;
+  const text = [COLUMNS, ...rows].map((row) => row.map(cell).join(",")).join("\n");
+  // The mark says that this is UTF-8, whatever encoding the user named for their own files.
+  return new File(["\ufeff", text], CORRECTIONS_NAME);
+}

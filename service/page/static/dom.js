@@ -1,0 +1,70 @@
+// Small helpers for the document. Text only ever goes in as text nodes.
+
+export const byId = (id) => document.getElementById(id);
+
+export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+/** An element. `ariaLabel`, `className` and the like are set as properties. */
+export function el(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children.filter(Boolean));
+  return element;
+}
+
+/** A live region would repeat text that is set again, so it is left alone if it has not changed. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** For screen readers: what has happened, where no visible status says it. */
+export function announce(text) {
+  setText(byId("spoken"), text);
+}
+
+/** Fill a <dl> from [label, value] pairs, leaving out those that have no value. */
+export function showFigures(list, figures) {
+  const shown = figures.filter(([, value]) => value);
+  list.replaceChildren(
+    ...shown.map(([label, value]) => el("div", {}, el("dt", {}, label), el("dd", {}, value))),
+  );
+}
+
+export function unfoldTo(element) {
+  let fold = element;
+  while ((fold = fold.parentElement?.closest("details"))) fold.open = true;
+}
+
+/** Let `button` open the file dialog of the hidden `input`. */
+export function offerFiles(button, input, take) {
+  button.addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    const files = [...input.files];
+    // Otherwise choosing the same file again, after mending it, would be no change.
+    input.value = "";
+    if (files.length) take(files);
+  });
+}
+
+/** Do `work` unless the button is still at it. It is not disabled, which would drop the focus. */
+export async function whileBusy(button, work) {
+  if (button.ariaBusy) return;
+  button.ariaBusy = "true";
+  try {
+    await work();
+  } finally {
+    button.ariaBusy = null;
+  }
+}
+
+export function saveFile(blob, name) {
+  const href = URL.createObjectURL(blob);
+  el("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+/** Show a report, which is a document of its own, in a sandbox that cannot reach the key. */
+export function showDocument(holder, html, title) {
+  const frame = el("iframe", { title, sandbox: "allow-scripts allow-modals", src: "page/frame" });
+  frame.addEventListener("load", () => frame.contentWindow.postMessage(html, "*"), { once: true });
+  holder.replaceChildren(frame);
+}

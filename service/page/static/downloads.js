@@ -1,0 +1,71 @@
+// The files of a finished run.
+
+import { call, isReadable } from "./api.js";
+import { all, byId, offerFiles, saveFile, setText, whileBusy } from "./dom.js";
+import { clearFaults, showFaults } from "./faults.js";
+import { filesAs } from "./files.js";
+import { jobPath, nameOf } from "./jobs.js";
+import { sending } from "./wording.js";
+
+const ENDINGS = { report: "report.html", request: "request.json", result: "result.json", "result.xlsx": "plan.xlsx" };
+const LONGEST_NAME = 60;
+
+let job = null;
+
+export function offerDownloads(shown, result) {
+  job = shown;
+  const lacks = { "latest.csv": !result.latest_departures, "timetable.csv": !result.timetable };
+  for (const button of all("[data-download]")) button.hidden = Boolean(lacks[button.dataset.download]);
+  byId("feed").hidden = !result.timetable?.some((train) => train.metadata?.trip_id);
+  byId("feed-asking").hidden = true;
+  setText(byId("download-status"), "");
+}
+
+/** The run's name and time, in characters that every system takes, so that files can be told apart. */
+export function fileName(run, ending) {
+  const words = nameOf(run).replace(/\.(zip|csv|xlsx)\b|\(.*\)/gi, "").match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+  const time = new Date(run.created_at).toTimeString().slice(0, 8).replaceAll(":", "");
+  return `${[...words.join("-")].slice(0, LONGEST_NAME).join("")}-${time}-${ending}`;
+}
+
+function download(button, ending, fetchFile) {
+  const name = fileName(job, ending);
+  return whileBusy(button, async () => {
+    clearFaults(byId("result"));
+    setText(byId("download-status"), "Preparing the file…");
+    try {
+      saveFile(await fetchFile(), name);
+      setText(byId("download-status"), `${name} is in your downloads.`);
+    } catch (error) {
+      setText(byId("download-status"), "");
+      showFaults(error, "download");
+    }
+  });
+}
+
+function downloadFeed([file]) {
+  const body = new FormData();
+  body.append("gtfs", file);
+  const onUpload = (share) => setText(byId("download-status"), sending(share, "Writing the plan into the feed…"));
+  const exported = () => call("POST", jobPath(job.id, "gtfs"), { body, onUpload });
+  return download(byId("feed"), "gtfs.zip", () => exported().catch(askForFeed));
+}
+
+function askForFeed(error) {
+  byId("feed-asking").hidden = false;
+  if (error) throw error;
+  byId("feed-choose").focus();
+}
+
+for (const button of all("[data-download]")) {
+  const route = button.dataset.download;
+  button.onclick = () => download(button, ENDINGS[route] ?? route, () => call("GET", jobPath(job.id, route)));
+}
+
+// The service does not keep feeds. That of the first step is tried, and refused if it is another.
+byId("feed").addEventListener("click", async () => {
+  const [file] = filesAs("gtfs");
+  if (file && (await isReadable(file))) downloadFeed([file]);
+  else askForFeed();
+});
+offerFiles(byId("feed-choose"), byId("feed-chooser"), downloadFeed);

@@ -1,0 +1,105 @@
+// The files that the user has given, each with what it is.
+
+import { isReadable, Refusal } from "./api.js";
+import { byId, el, offerFiles } from "./dom.js";
+import { faultSlot } from "./faults.js";
+import { guessRole, NETWORK_ROLES, REPEATING_ROLES, ROLES } from "./roles.js";
+import { bytes } from "./wording.js";
+
+/** Each has `file`, its `row` in the list and the `select` that holds its role. */
+let given = [];
+let rowsMade = 0;
+let onChange = () => {};
+
+const withRole = (role) => given.filter(({ select }) => select.value === role);
+
+export const filesAs = (role) => withRole(role).map(({ file }) => file);
+
+export const hasFiles = () => given.length > 0;
+
+export const hasNetworkFile = () => NETWORK_ROLES.some((role) => withRole(role).length);
+
+export function watchFiles(listener) {
+  onChange = listener;
+}
+
+export function forgetFiles() {
+  given.forEach(remove);
+}
+
+/** The id of the file that a fault of an import is about. */
+export function placeAmongFiles({ input, detail }) {
+  const files = withRole(input);
+  return (files.find(({ file }) => detail.includes(file.name)) ?? files[0])?.select.id;
+}
+
+/** Refuses what the service could only answer in its own terms, or would never be sent. */
+export async function checkFiles() {
+  const faults = [];
+  for (const entry of given) {
+    const detail = await whatIsWrong(entry);
+    if (detail) faults.push({ detail, place: entry.select.id });
+  }
+  if (faults.length) throw new Refusal(faults);
+}
+
+async function whatIsWrong({ file, select: { value: role } }) {
+  if (!(await isReadable(file))) {
+    return "This has been saved or moved since you gave it, or it is a folder. Give the file again.";
+  }
+  if (file.name === "stop_times.txt") return "Give the whole feed as one .zip file.";
+  if (role === "request" && given.length > 1) return "This is complete. Remove it, or the other files.";
+  if (role === "timetable" && withRole("gtfs").length) {
+    return "The feed already holds the timetable. Say what else this file is, or remove one of them.";
+  }
+  if (!REPEATING_ROLES.includes(role) && withRole(role)[0].file !== file) {
+    return `Only one file can be “${ROLES[role]}”. Say what else this one is, or remove one.`;
+  }
+  return null;
+}
+
+async function take(files) {
+  const roles = await Promise.all(files.map(guessRole));
+  const hasNetwork = hasNetworkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
+  files.forEach((file, position) => {
+    // A file that comes again has been mended, and is still what it was.
+    const earlier = given.find((each) => each.file.name === file.name);
+    if (earlier) remove(earlier);
+    add(file, earlier?.select.value ?? roles[position] ?? (hasNetwork ? "trips" : "timetable"));
+  });
+  onChange();
+}
+
+function add(file, role) {
+  const options = Object.entries(ROLES).map(([value, label]) => new Option(label, value));
+  const select = el("select", { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` }, ...options);
+  const removal = el("button", { className: "quiet", ariaLabel: `Remove ${file.name}` }, "Remove");
+  const name = el("span", {}, el("strong", {}, file.name), " ", el("small", {}, bytes(file.size)));
+  const entry = { file, select, row: el("li", {}, name, select, removal, faultSlot(select)) };
+  select.value = role;
+  select.onchange = () => onChange();
+  removal.onclick = () => {
+    remove(entry);
+    byId("choose").focus();
+    onChange();
+  };
+  given.push(entry);
+  byId("files").append(entry.row);
+}
+
+function remove(entry) {
+  entry.row.remove();
+  given = given.filter((each) => each !== entry);
+}
+
+offerFiles(byId("choose"), byId("chooser"), take);
+
+// A file that misses the box would otherwise replace the page.
+for (const type of ["dragover", "dragleave", "drop"]) {
+  addEventListener(type, (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    byId("drop").classList.toggle("over", type === "dragover");
+    if (type === "drop" && !byId("network").hidden) take([...event.dataTransfer.files]);
+  });
+}

@@ -1,0 +1,127 @@
+// The table in which the interchanges of an import are checked and corrected.
+
+import { Refusal } from "./api.js";
+import { allCorrections, correct, correctionOf, keyOf, undo } from "./corrections.js";
+import { all, announce, byId, el, setText } from "./dom.js";
+import { clearFaults, faultSlot, showFaults } from "./faults.js";
+import { KINDS } from "./values.js";
+import { number, plural } from "./wording.js";
+
+const FIRST_ROWS = 8;
+const USUAL_WALK_S = 180;
+
+let imported = [];
+let stations = [];
+let showsAll = false;
+
+export function showInterchanges(links, stationNames) {
+  byId("interchanges").hidden = !links;
+  [imported, stations] = [links ?? [], stationNames];
+  byId("stations").replaceChildren(...stations.map((name) => new Option(name)));
+  render();
+}
+
+function render() {
+  const known = new Set(imported.map(keyOf));
+  const links = [...allCorrections().filter((link) => !known.has(keyOf(link))), ...imported];
+  const wanted = byId("link-search").value.trim().toLowerCase();
+  const found = links.filter((link) => `${title(link)} ${lines(link)}`.toLowerCase().includes(wanted));
+  const isShown = (link, position) => showsAll || position < FIRST_ROWS || correctionOf(link);
+  const shown = found.filter(isShown);
+  byId("links").replaceChildren(...shown.map(row));
+  byId("links-all").hidden = shown.length === found.length;
+  setText(byId("links-shown"), `Showing ${number(shown.length)} of ${number(links.length)}.`);
+  count();
+}
+
+function count() {
+  const corrected = allCorrections().length;
+  const doubts = imported.filter((link) => link.to_confirm && !correctionOf(link)).length;
+  const counts = [doubts && `${number(doubts)} to confirm`, corrected && plural(corrected, "correction")];
+  byId("interchanges-count").textContent = counts.filter(Boolean).join(" · ");
+  byId("corrected").hidden = !corrected;
+}
+
+const title = ({ station, to_station: to }) => (to && to !== station ? `${station} – ${to}` : station);
+
+function lines(link) {
+  const side = (line, platform) => `${line ?? "any line"}${platform ? `, platform ${platform}` : ""}`;
+  const sides = [side(link.from_line, link.from_platform), side(link.to_line, link.to_platform)];
+  return sides.every((text) => text === "any line") ? "" : sides.join(" to ");
+}
+
+function row(link, position) {
+  const now = correctionOf(link) ?? link;
+  const name = `${title(link)} ${lines(link)}`.trim();
+  const isOpen = el("input", { type: "checkbox", ariaLabel: `Riders can change: ${name}` });
+  const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
+  const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
+  isOpen.checked = !now.forbidden && (now.linked || now.walk_s !== null);
+  walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
+  walk.placeholder = isOpen.checked ? KINDS.minutes.write(USUAL_WALK_S) : "";
+  walk.dataset.kind = "minutes";
+  undoing.hidden = now === link && !correctionOf(link);
+  const facts = [lines(link), link.distance_m && `${number(link.distance_m)} m apart`, link.source];
+  const tr = el(
+    "tr",
+    { className: link.to_confirm ? "doubt" : "" },
+    el("th", { scope: "row" }, title(link), el("small", {}, facts.filter(Boolean).join(" · ")), faultSlot(walk)),
+    el("td", {}, el("label", {}, isOpen, el("span", { className: "on-phone" }, "Can change"))),
+    el("td", {}, el("span", { className: "entry" }, walk, "min")),
+    el("td", {}, undoing),
+  );
+  const change = () => {
+    clearFaults(tr);
+    const walk_s = walk.value.trim() ? KINDS.minutes.read(walk.value) : USUAL_WALK_S;
+    if (isOpen.checked && walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
+    walk.value = isOpen.checked ? KINDS.minutes.write(walk_s) : walk.value;
+    correct({ ...link, walk_s: isOpen.checked ? walk_s : null, forbidden: !isOpen.checked });
+    undoing.hidden = false;
+    count();
+  };
+  isOpen.onchange = change;
+  walk.onchange = () => {
+    isOpen.checked ||= Boolean(walk.value.trim());
+    change();
+  };
+  undoing.onclick = () => undoAndApply([link]);
+  return tr;
+}
+
+function refuse(id, detail) {
+  showFaults(new Refusal([{ detail }]), id);
+}
+
+/** Only another import tells what the link was before. */
+function undoAndApply(links) {
+  undo(links);
+  byId("link-search").focus({ preventScroll: true });
+  render();
+  byId("apply").click();
+}
+
+function addLink(event) {
+  event.preventDefault();
+  clearFaults(event.target);
+  const [from, to, walk] = all("input", event.target);
+  const unknown = [from, to].find((input) => !stations.includes(input.value.trim()));
+  if (unknown) return refuse(unknown.id, "Choose one of the stations in the list.");
+  const walk_s = KINDS.minutes.read(walk.value);
+  if (walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
+  const [station, other] = [from.value.trim(), to.value.trim()];
+  const link = { station, to_station: other === station ? null : other, walk_s, source: "added here" };
+  correct(link);
+  announce(`Added ${title(link)}.`);
+  event.target.reset();
+  byId("link-search").value = "";
+  render();
+}
+
+byId("link-form").addEventListener("submit", addLink);
+byId("link-search").addEventListener("input", render);
+byId("undo-all").addEventListener("click", () => undoAndApply(allCorrections()));
+byId("links-all").addEventListener("click", () => {
+  showsAll = true;
+  render();
+  all("#links input[type=checkbox]")[FIRST_ROWS]?.focus();
+});

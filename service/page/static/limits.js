@@ -1,0 +1,141 @@
+// Step 2: the goal and the limits, for the first step's network or for that of an earlier run.
+
+import { getJson, Refusal } from "./api.js";
+import { showValue, valueOf } from "./controls.js";
+import { all, byId, setText, whileBusy } from "./dom.js";
+import { clearFaults, showFaults } from "./faults.js";
+import { jobPath, startRun } from "./jobs.js";
+import { applyLines, placeAmongLines, showLines } from "./lines.js";
+import { currentNetwork, watchStartOver } from "./network.js";
+import { applyProposal, isChecking, showProposal } from "./proposal.js";
+import { goalOf, isTimed, lastTrains, setValueAt, unitOf, usualBudget, valueAt, withDefaults } from "./request.js";
+import { plural } from "./wording.js";
+
+// By goal, and by what there is to count.
+const GOAL_HINTS = {
+  journeys: {
+    riders: "Follows whole journeys, from your trip counts.",
+    even: "Follows whole journeys. You gave no trip counts, so every pair of stations counts the same.",
+    none: "This needs trip counts. Add them in step 1.",
+  },
+  timetable: {
+    passengers: "Counts the riders who change from one last train to another.",
+    transfers: "Counts changes from one last train to another, each as 1.",
+    none: "There are no changes between last trains to count.",
+  },
+};
+const SCHEME_HINT = "An order of trains at each interchange, whatever delay that takes. It needs no times.";
+
+const form = byId("limits-form");
+const controls = all("[data-pointer]", form);
+const edited = new Set();
+let source = null;
+let base = null;
+let leaving = null;
+
+export async function showLimits(signal, jobId, part) {
+  leaving = signal;
+  const network = jobId ? null : currentNetwork();
+  if (!jobId && !network) return location.replace("#network");
+  byId("to-limits").href = jobId ? `#limits/${jobId}` : "#limits";
+  if (source !== (jobId ?? network)) {
+    form.hidden = true;
+    byId("limits-network").textContent = "Loading…";
+    source = null;
+    if (jobId) fill(asSubmitted(await getJson(jobPath(jobId, "request"), { signal })), false);
+    else fill(withDefaults(network), true);
+    source = jobId ?? network;
+  }
+  if (part === "own") {
+    byId("own").open = true;
+    byId("proposal").focus();
+  }
+}
+
+/** With a budget ready, should the goal change to one that takes it. */
+function asSubmitted(request) {
+  const model = goalOf(request);
+  const budget = model === "journeys" ? {} : { max_total_delay_s: usualBudget(request) };
+  return { ...budget, ...request, options: { ...request.options, model } };
+}
+
+/** With `keepsEdits`, what the user entered outlasts a new reading of the files. */
+function fill(request, keepsEdits) {
+  base = request;
+  for (const control of controls.filter(({ name }) => !(keepsEdits && edited.has(name)))) {
+    showValue(control, valueAt(request, control.dataset.pointer));
+  }
+  offerGoals(request);
+  const chosen = form.querySelector("[name=goal]:checked:enabled");
+  if (!(keepsEdits && edited.has("goal") && chosen)) form.elements.goal.value = request.options.model;
+  showLines(request, keepsEdits);
+  showProposal(request);
+  const trains = plural(lastTrains(request).length, "train");
+  byId("limits-network").textContent = `${request.name ?? "Your network"}: ${trains} may move.`;
+  form.hidden = false;
+}
+
+function offerGoals(request) {
+  for (const [goal, hints] of Object.entries(GOAL_HINTS)) {
+    const unit = unitOf(request, goal);
+    byId(`goal-${goal}`).disabled = !isTimed(request) || (!unit && goal !== request.options.model);
+    byId(`goal-${goal}-hint`).textContent = isTimed(request) ? hints[unit ?? "none"] : "This needs every train’s times.";
+  }
+  const isScheme = request.options.model === "scheme";
+  byId("goal-scheme").parentElement.hidden = byId("goal-scheme").disabled = !isScheme;
+  byId("goal-scheme-hint").textContent = SCHEME_HINT;
+}
+
+function fitToChoices() {
+  const goal = form.elements.goal.value;
+  for (const part of all("[data-goals]", form)) part.hidden = !part.dataset.goals.includes(goal);
+  byId("submit").textContent = isChecking() && goal !== "scheme" ? "Check my plan" : "Find a plan";
+}
+
+function enteredRequest() {
+  const [request, faults, goal] = [structuredClone(base), [], form.elements.goal.value];
+  for (const control of controls) {
+    const applies = !control.closest("[data-goals][hidden]");
+    setValueAt(request, control.dataset.pointer, applies ? valueOf(control, faults) : undefined);
+  }
+  request.options.model = goal;
+  if (goal !== "scheme") {
+    if (request.options.algorithm === "paper") request.options.algorithm = undefined;
+    applyLines(request, faults);
+    applyProposal(request);
+  }
+  if (faults.length) throw new Refusal(faults);
+  return request;
+}
+
+function placeOf(fault) {
+  if (fault.place || !fault.pointer) return fault.place;
+  if (fault.pointer.startsWith("/proposal")) return "proposal";
+  return controls.find(({ dataset }) => dataset.pointer === fault.pointer)?.id ?? placeAmongLines(fault);
+}
+
+async function submit() {
+  clearFaults(byId("limits"));
+  try {
+    const request = enteredRequest();
+    setText(byId("limits-status"), "Starting…");
+    await startRun(request, leaving);
+  } catch (error) {
+    showFaults(error, "limits", placeOf);
+  } finally {
+    setText(byId("limits-status"), "");
+  }
+}
+
+form.addEventListener("input", ({ target }) => edited.add(target.name));
+form.addEventListener("change", fitToChoices);
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  whileBusy(byId("submit"), submit);
+});
+
+watchStartOver(() => {
+  edited.clear();
+  showLines({ lines: [] }, false);
+  source = null;
+});

@@ -1,0 +1,109 @@
+// The limits of single lines, and of those trains that came with limits of their own.
+
+import { showValue, valueOf } from "./controls.js";
+import { byId, el } from "./dom.js";
+import { faultSlot } from "./faults.js";
+import { notedOn } from "./jobs.js";
+import { FROZEN, isFrozen, setValueAt } from "./request.js";
+import { clockMinute, clockSeconds } from "./values.js";
+import { duration, number } from "./wording.js";
+
+const NOT_IN_THE_TABLE = { max_advance_s: "earlier by", max_hold_s: "waits of", step_s: "steps of" };
+
+let rows = [];
+
+/** With `keepsEdits`, what the user entered for a line of the same name stays. */
+export function showLines(request, keepsEdits) {
+  const edited = new Map(keepsEdits ? rows.filter((row) => row.isEdited).map((row) => [row.key, row]) : []);
+  rows = request.lines.flatMap((line, position) => rowsOf(request, line, `/lines/${position}`));
+  for (const row of rows.filter(({ key }) => edited.has(key))) {
+    const { freeze, curfew, delay } = edited.get(row.key);
+    [row.freeze.checked, row.curfew.value, row.delay.value] = [freeze.checked, curfew.value, delay.value];
+    row.isEdited = true;
+  }
+  byId("lines").replaceChildren(...rows.map((row) => row.element));
+  refresh();
+}
+
+function rowsOf(request, line, pointer) {
+  const trains = line.directions?.filter((train) => train.stops) ?? [];
+  if (!trains.length) return [];
+  const head = makeRow(request, pointer, line, trains, null);
+  const own = line.directions.map((train, position) => {
+    const hasOwn = Object.values(train.limits ?? {}).some((value) => value !== undefined);
+    return hasOwn && makeRow(request, `${pointer}/directions/${position}`, train, [train], head);
+  });
+  return [head, ...own.filter(Boolean)];
+}
+
+function makeRow(request, pointer, holder, trains, line) {
+  // Freezing overwrites limits, so a run notes what they were.
+  const before = notedOn(request).before_freezing?.[pointer];
+  const limits = { ...(before ?? holder.limits) };
+  if (isFrozen(limits)) for (const key of Object.keys(FROZEN)) delete limits[key];
+  const name = line ? `${line.name} ${holder.id}` : holder.id;
+  const input = (what, label, more) => el("input", { id: `${what}${pointer}`, ariaLabel: `${label}: ${name}`, ...more });
+  const freeze = input("freeze", "Freeze", { type: "checkbox" });
+  const curfew = input("curfew", "Curfew", { autocomplete: "off" });
+  const delay = input("delay", "Minutes later at most", { autocomplete: "off" });
+  [curfew.dataset.kind, delay.dataset.kind] = ["clock", "minutes"];
+  showValue(freeze, isFrozen(holder.limits) && !(before && line?.freeze.checked));
+  showValue(curfew, limits.latest_arrival);
+  showValue(delay, limits.max_delay_s);
+  const row = { pointer, name, key: JSON.stringify([line?.name, holder.id]), line, limits, freeze, curfew, delay };
+  row.element = rowElement(row, holder.id, trains);
+  row.element.oninput = () => {
+    row.isEdited = true;
+    refresh();
+  };
+  return row;
+}
+
+function rowElement({ line, limits, freeze, curfew, delay }, title, trains) {
+  const ends = trains.map(({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure));
+  const others = Object.entries(NOT_IN_THE_TABLE).filter(([key]) => limits[key]);
+  const also = others.map(([key, words]) => `${words} ${duration(limits[key])}`).join(" · ");
+  const cell = (label, ...content) =>
+    el("td", {}, el("label", {}, el("span", { className: "on-phone" }, label), ...content));
+  return el(
+    "tr",
+    { className: line ? "train" : "" },
+    el("th", { scope: "row" }, title, also && el("small", {}, also), faultSlot(curfew), faultSlot(delay)),
+    el("td", { className: "ends" }, el("span", { className: "on-phone" }, "Ends today"), clockMinute(Math.max(...ends))),
+    cell("Freeze", freeze),
+    cell("Curfew", curfew),
+    cell("Later by", el("span", { className: "entry" }, delay, "min")),
+  );
+}
+
+const isHeld = (row) => row.freeze.checked || Boolean(row.line?.freeze.checked);
+
+function refresh() {
+  for (const row of rows) {
+    row.delay.disabled = isHeld(row);
+    row.freeze.disabled = Boolean(row.line?.freeze.checked);
+  }
+  const set = rows.filter(({ freeze, curfew, delay }) => freeze.checked || curfew.value || delay.value);
+  byId("by-line-count").textContent = set.length ? `${number(set.length)} set` : "";
+}
+
+/** Write the table into a copy of the request that it shows. */
+export function applyLines(request, faults) {
+  const beforeFreezing = {};
+  for (const row of rows) {
+    const entered = { latest_arrival: valueOf(row.curfew, faults), max_delay_s: valueOf(row.delay, faults) };
+    const limits = { ...row.limits, ...entered };
+    const isSet = Object.values(limits).some((value) => value !== undefined);
+    if (isHeld(row) && isSet) beforeFreezing[row.pointer] = limits;
+    const applied = isHeld(row) ? { ...limits, ...FROZEN } : limits;
+    setValueAt(request, `${row.pointer}/limits`, isHeld(row) || isSet ? applied : undefined);
+  }
+  setValueAt(request, "/metadata/page/before_freezing", beforeFreezing);
+}
+
+/** The id of the control that a fault of a line, or of one of its trains, is about. */
+export function placeAmongLines({ pointer }) {
+  const within = rows.filter((row) => `${pointer}/`.startsWith(`${row.pointer}/`)).reverse();
+  const wanted = pointer.endsWith("max_delay_s") ? "delay" : "curfew";
+  return within.find((row) => row[wanted].value)?.[wanted].id;
+}

@@ -1,0 +1,164 @@
+// Step 1: from files, or the example, to a network and what was assumed about it.
+
+import { allCorrections, CORRECTIONS_NAME, undo } from "./corrections.js";
+import { all, byId, el, saveFile, setText, showFigures, whileBusy } from "./dom.js";
+import { clearFaults, inPageTerms, showFaults } from "./faults.js";
+import { filesAs, forgetFiles, hasFiles, hasNetworkFile, placeAmongFiles, watchFiles } from "./files.js";
+import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
+import { showInterchanges } from "./interchanges.js";
+import { number, sending } from "./wording.js";
+
+const LONG_NOTE = 320;
+
+const view = byId("network");
+let found = null;
+let reading = null;
+let startsOver = () => {};
+
+export function showNetwork() {
+  offerNextStep();
+}
+
+export function watchStartOver(listener) {
+  startsOver = listener;
+}
+
+/** The request for what the step holds now, or null if it needs the user's attention. */
+export function currentNetwork() {
+  return found?.inputs === inputsNow() ? found.request : null;
+}
+
+async function read() {
+  reading?.abort();
+  const { signal } = (reading = new AbortController());
+  const inputs = inputsNow();
+  clearFaults(view);
+  say("Reading…", true);
+  try {
+    const onUpload = (share) => say(sending(share, "Reading… A large feed can take a minute."), true);
+    found = { ...(await readNetwork(signal, onUpload)), inputs };
+    present(found);
+    say("");
+    return true;
+  } catch (error) {
+    if (signal.aborted) return false;
+    say("");
+    // The last reading stays in sight only where it is needed to undo a correction.
+    byId("found").hidden = !found || !allCorrections().length;
+    showFaults(error, "network", placeOf);
+    return false;
+  } finally {
+    offerNextStep();
+  }
+}
+
+function placeOf(fault) {
+  if (fault.detail.includes(CORRECTIONS_NAME) && !byId("found").hidden) return "corrections";
+  const input = fault.input ?? (filesAs("request").length ? "request" : null);
+  const isOption = input && byId("reading-form").elements[input];
+  return fault.place ?? (isOption ? input : placeAmongFiles({ ...fault, input }));
+}
+
+function say(text, isBusy = false) {
+  setText(byId("network-status"), text);
+  byId("network-status").classList.toggle("busy", isBusy);
+  byId("found").classList.toggle("stale", isBusy);
+}
+
+function offerNextStep() {
+  if (currentNetwork()) byId("to-limits").href = "#limits";
+  else if (byId("to-limits").hash === "#limits") byId("to-limits").removeAttribute("href");
+}
+
+function present({ request, summary, interchanges }) {
+  const trains = request.lines.flatMap((line) => [...(line.directions ?? []), ...(line.fixed_trains ?? [])]);
+  const stations = new Set(trains.flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station)));
+  const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
+  const notes = [request.metadata?.import_notes ?? []].flat().map(String);
+  byId("found-name").textContent = request.name ?? "Your network";
+  showFigures(byId("found-size"), [
+    ["lines", number(summary.lines)],
+    ["stations", number(summary.stations)],
+    ["trains that may move", number(summary.directions)],
+    ["other trains that evening", others && number(others)],
+  ]);
+  byId("found-warnings").replaceChildren(...summary.warnings.map((text) => el("li", {}, text)));
+  byId("notes").replaceChildren(...notes.map(note));
+  byId("assumed").hidden = !notes.length;
+  showInterchanges(interchanges, [...stations].sort());
+  byId("found").hidden = false;
+}
+
+function note(text) {
+  if (text.length < LONG_NOTE) return el("li", {}, ...inPageTerms(text));
+  const words = el("span", { className: "clipped" }, ...inPageTerms(text));
+  const more = el("button", { className: "quiet" }, "Show all of it");
+  more.onclick = () => {
+    more.textContent = words.classList.toggle("clipped") ? "Show all of it" : "Show less";
+  };
+  return el("li", {}, words, " ", more);
+}
+
+async function readAndPoint() {
+  if ((await read()) && !view.hidden) byId("found-name").focus();
+}
+
+function forgetReading() {
+  reading?.abort();
+  found = null;
+  byId("found").hidden = true;
+  clearFaults(view);
+  say("");
+  fitOptionsToFiles();
+  offerNextStep();
+}
+
+function startOver() {
+  forgetFiles();
+  undo(allCorrections());
+  byId("reading-form").reset();
+  forgetReading();
+  startsOver();
+}
+
+watchFiles(() => {
+  fitOptionsToFiles();
+  if (hasNetworkFile()) return readAndPoint();
+  forgetReading();
+  if (hasFiles()) say("Now add your GTFS feed, or a timetable.");
+});
+
+byId("example").addEventListener("click", () => {
+  if (hasFiles() && !confirm("Put your files aside, and load the example?")) return;
+  startOver();
+  readAndPoint();
+});
+
+byId("start-over").addEventListener("click", () => {
+  if (allCorrections().length && !confirm("Start over, and lose your corrections?")) return;
+  startOver();
+  byId("choose").focus();
+});
+
+byId("reading-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  if (hasNetworkFile()) readAndPoint();
+});
+
+byId("apply").addEventListener("click", () => whileBusy(byId("apply"), read));
+
+byId("next").addEventListener("click", () =>
+  whileBusy(byId("next"), async () => {
+    const unreadable = view.querySelector("#links [aria-invalid]");
+    if (unreadable) unreadable.focus();
+    else if (currentNetwork() || (await read())) location.hash = "limits";
+  }),
+);
+
+for (const button of all("[data-template]")) {
+  const name = button.dataset.template;
+  const save = async () => saveFile(await templateFile(name), name);
+  button.onclick = () => whileBusy(button, save).catch((error) => showFaults(error, "network", placeOf));
+}
+
+view.addEventListener("change", offerNextStep);

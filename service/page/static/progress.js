@@ -1,0 +1,71 @@
+// A run that has not ended: how good its plan is so far, and whether that is still rising.
+
+import { hasWorkers, post } from "./api.js";
+import { byId, setText, showFigures, whileBusy } from "./dom.js";
+import { showFaults } from "./faults.js";
+import { jobPath, notedOn } from "./jobs.js";
+import { counted, duration, gain, number } from "./wording.js";
+
+const LONG_WAIT_MS = 5000;
+const NO_WORKER =
+  "No solver is ready. After an install it takes a few minutes to prepare; " +
+  "if this lasts, tell whoever runs the service. Your run keeps its place.";
+
+/** Returns a function to call with each state of the job. */
+export function watchProgress(id, signal) {
+  const since = Date.now();
+  let seen = [];
+  let lacksWorkers = false;
+  const stop = () => post(jobPath(id, "cancel"), undefined, { signal }).then(showStage);
+  byId("stop").onclick = () => whileBusy(byId("stop"), stop).catch((error) => showFaults(error, "run"));
+
+  return (job) => {
+    const { progress } = job;
+    const { unit, time_limit_s: limit } = notedOn(job);
+    // A job whose worker was lost starts again from nothing.
+    seen = progress ? [...seen.filter(({ seconds }) => seconds < progress.seconds), progress] : [];
+    showStage(job);
+    if (progress && limit) byId("progress-bar").value = progress.seconds / limit;
+    else byId("progress-bar").removeAttribute("value");
+    showFigures(byId("progress-figures"), progress ? figures(progress, unit, limit) : []);
+    plot(seen, limit);
+    if (job.status === "queued" && Date.now() - since > LONG_WAIT_MS) {
+      hasWorkers().then((has) => (lacksWorkers = !has));
+    }
+    setText(byId("progress-remark"), job.status === "queued" && lacksWorkers ? NO_WORKER : trend(seen));
+  };
+}
+
+function showStage({ status, cancel_requested: isStopping, progress }) {
+  const stage = status === "queued" ? "Waiting for its turn…" : "Searching for a better plan…";
+  setText(byId("progress-stage"), isStopping ? "Stopping…" : stage);
+  setText(byId("stop"), progress ? "Stop, and keep the best plan so far" : "Stop");
+}
+
+function figures({ connected, current, seconds }, unit, limit) {
+  const hasToday = typeof current === "number";
+  return [
+    [`${counted(unit)}, against today`, hasToday && gain(connected, current, unit)],
+    [hasToday ? "in all" : counted(unit), (unit !== "even" || !hasToday) && number(connected)],
+    [limit ? `of at most ${duration(limit)}` : "so far", duration(Math.max(1, seconds))],
+  ];
+}
+
+function trend(seen) {
+  if (seen.length < 2) return "";
+  const now = seen.at(-1);
+  const still = now.seconds - seen.find(({ connected }) => connected === now.connected).seconds;
+  return still < 3 ? "The plan is still improving." : `No better plan has been found for ${duration(still)}.`;
+}
+
+function plot(seen, limit) {
+  const svg = byId("progress-plot");
+  svg.toggleAttribute("hidden", !seen.length);
+  if (!seen.length) return;
+  const values = [...seen.map(({ connected }) => connected), seen[0].current ?? seen[0].connected];
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const x = (seconds) => Math.min(100, (100 * seconds) / (limit || seen.at(-1).seconds || 1));
+  const y = (value) => 95 - (90 * (value - least)) / (most - least || 1);
+  const steps = seen.map(({ seconds, connected }) => `H${x(seconds)}V${y(connected)}`);
+  svg.firstElementChild.setAttribute("d", `M0 ${y(values.at(-1))}${steps.join("")}`);
+}

@@ -1,0 +1,59 @@
+// The user's own plan, to be checked or searched from.
+
+import { isReadable, post, Refusal } from "./api.js";
+import { byId, el, offerFiles, setText } from "./dom.js";
+import { clearFaults, inPageTerms, showFaults } from "./faults.js";
+
+let network = null;
+let proposal = null;
+
+/** It fires on the form when a plan comes or goes. */
+const changed = () => byId("own").dispatchEvent(new Event("change", { bubbles: true }));
+
+export const isChecking = () => Boolean(proposal) && byId("use-check").checked;
+
+export function showProposal(request) {
+  network = request;
+  hold(request.proposal, "The plan that this run was given.");
+  byId(request.proposal && request.options.algorithm !== "check" ? "use-start" : "use-check").checked = true;
+}
+
+export function applyProposal(request) {
+  request.proposal = proposal ?? undefined;
+  if (request.options.algorithm === "check") request.options.algorithm = undefined;
+  if (isChecking()) Object.assign(request.options, { algorithm: "check", tradeoff: undefined });
+}
+
+function hold(plan, about, notes = []) {
+  proposal = plan ?? null;
+  setText(byId("proposal-status"), plan ? about : "");
+  byId("proposal-notes").replaceChildren(...notes.map((text) => el("li", {}, ...inPageTerms(text))));
+  byId("proposal-use").hidden = byId("proposal-remove").hidden = !plan;
+  byId("own-count").textContent = plan ? "given" : "";
+  byId("own").open ||= Boolean(plan);
+  changed();
+}
+
+async function read([file]) {
+  const request = network;
+  clearFaults(byId("own"));
+  hold(null);
+  setText(byId("proposal-status"), `Reading ${file.name}…`);
+  try {
+    if (!(await isReadable(file))) throw new Refusal([{ detail: `${file.name} cannot be read.` }]);
+    const parts = new FormData();
+    parts.append("request", new File([JSON.stringify(request)], "request.json"));
+    parts.append("proposal", file);
+    const found = await post("v1/proposals", parts);
+    if (request === network) hold(found.proposal, `${file.name} has been read.`, found.notes);
+  } catch (error) {
+    hold(null);
+    showFaults(error, "proposal");
+  }
+}
+
+offerFiles(byId("proposal"), byId("proposal-chooser"), read);
+byId("proposal-remove").addEventListener("click", () => {
+  hold(null);
+  byId("proposal").focus();
+});

@@ -1,0 +1,100 @@
+// Reading and changing a request, as docs/request.md describes it.
+
+import { duration, plural } from "./wording.js";
+
+const BUDGET_PER_TRAIN_S = 120;
+const ROUND_BUDGET_S = 300;
+
+// What the service takes where a request says nothing.
+const SERVICE_DEFAULTS = {
+  "/limits/max_delay_s": 900,
+  "/limits/max_advance_s": 0,
+  "/limits/max_hold_s": 0,
+  "/limits/step_s": 1,
+  "/margin_s": 0,
+  "/min_headway_s": 120,
+  "/min_turnaround_s": 180,
+  "/options/time_limit_s": 10,
+};
+
+export function valueAt(request, pointer) {
+  const keys = pointer.split("/").slice(1);
+  return keys.reduce((part, key) => part?.[key], request) ?? SERVICE_DEFAULTS[pointer];
+}
+
+/** Setting `undefined` takes the field out, since JSON has no such value. */
+export function setValueAt(request, pointer, value) {
+  const keys = pointer.split("/").slice(1);
+  const last = keys.pop();
+  keys.reduce((part, key) => (part[key] ??= {}), request)[last] = value;
+}
+
+export function lastTrains(request) {
+  return request.lines.flatMap((line) => line.directions ?? (line.stations ? [{}, {}] : []));
+}
+
+export const isTimed = (request) => lastTrains(request).every((train) => train.stops);
+
+/** What a goal's figures count: a key of `COUNTED` in wording.js, or null if it has nothing to. */
+export function unitOf({ demand = [], transfers = [] }, goal) {
+  if (goal === "journeys") {
+    if (!demand.length) return null;
+    return demand.every((block) => !Array.isArray(block.passengers) && !block.stations) ? "even" : "riders";
+  }
+  if (!transfers.length) return null;
+  return transfers.every((row) => row.passengers === 1) ? "transfers" : "passengers";
+}
+
+/** The goal that the service would take. */
+export function goalOf(request) {
+  if (request.options?.model) return request.options.model;
+  if (!isTimed(request)) return "scheme";
+  return request.demand?.length && !request.transfers?.length ? "journeys" : "timetable";
+}
+
+export function usualBudget(request) {
+  const share = (BUDGET_PER_TRAIN_S * lastTrains(request).length) / ROUND_BUDGET_S;
+  return ROUND_BUDGET_S * Math.ceil(share);
+}
+
+/** A network that has not been run yet, with the page's defaults wherever it says nothing. */
+export function withDefaults(network) {
+  const riders = isTimed(network) && unitOf(network, "journeys");
+  // Someone who gave transfer counts, and no trips, wants those counts used.
+  const countsElse = riders === "even" && unitOf(network, "timetable") === "passengers";
+  const model = riders && !countsElse ? "journeys" : goalOf(network);
+  return {
+    max_total_delay_s: usualBudget(network),
+    ...network,
+    limits: { step_s: 30, ...network.limits },
+    options: { model, time_limit_s: 30, tradeoff: true, ...network.options },
+  };
+}
+
+export const FROZEN = { max_advance_s: 0, max_delay_s: 0, max_hold_s: 0 };
+
+export const isFrozen = (limits) => Object.keys(FROZEN).every((key) => limits?.[key] === 0);
+
+/** The limits in a line, to tell one run from another. */
+export function inBrief(request) {
+  const { options, lines, proposal, max_total_delay_s: budget } = request;
+  if (options.model === "scheme") return "The order of trains";
+  const limit = (key) => valueAt(request, `/limits/${key}`);
+  const frozen = lines.filter((line) => isFrozen(line.limits)).length;
+  const curfews = lines.filter((line) => line.limits?.latest_arrival).length;
+  const goal = options.model === "journeys" ? "Riders home" : "Connections";
+  return [
+    options.algorithm === "check" ? `${goal}: your plan, checked` : goal,
+    options.model === "journeys" && (budget === undefined ? "no budget" : `budget ${duration(budget)}`),
+    `up to ${duration(limit("max_delay_s"))} later`,
+    limit("max_advance_s") && `${duration(limit("max_advance_s"))} earlier`,
+    limit("max_hold_s") && `waits of ${duration(limit("max_hold_s"))}`,
+    request.margin_s && `margin ${duration(request.margin_s)}`,
+    limit("step_s") > 1 && `steps of ${duration(limit("step_s"))}`,
+    options.keep_current && "nobody worse off",
+    frozen && `${plural(frozen, "line")} frozen`,
+    limit("latest_arrival") && `curfew ${limit("latest_arrival")}`,
+    curfews && `${plural(curfews, "line")} with a curfew`,
+    proposal && options.algorithm !== "check" && "from a given plan",
+  ].filter(Boolean).join(" · ");
+}

@@ -1,0 +1,76 @@
+// Step 3: one run, from the queue to its plan.
+
+import { getJson, getText } from "./api.js";
+import { all, announce, byId, el, setText, showDocument } from "./dom.js";
+import { offerDownloads } from "./downloads.js";
+import { follow, jobPath, mayHavePlan, nameOf, notedOn } from "./jobs.js";
+import { watchProgress } from "./progress.js";
+import { showTradeoff } from "./tradeoff.js";
+import { moment } from "./wording.js";
+
+const PARTS = ["progress", "no-plan", "result"];
+
+function showOnly(wanted) {
+  // The Stop button may hold the focus, and is about to go.
+  if (wanted !== "progress" && byId("progress").contains(document.activeElement)) byId("run-name").focus();
+  for (const part of PARTS) byId(part).hidden = part !== wanted;
+}
+
+export async function showRun(signal, id = "") {
+  if (!id) return location.replace("#runs");
+  showOnly(null);
+  byId("run-name").textContent = "Plan";
+  for (const part of ["run-limits", "run-warnings", "report"]) byId(part).replaceChildren();
+  linkTo(id);
+  const showProgress = watchProgress(id, signal);
+  const job = await follow(id, signal, (running) => {
+    describe(running);
+    showProgress(running);
+    showOnly("progress");
+  }).catch((error) => {
+    if (!signal.aborted) showOnly(null);
+    throw error;
+  });
+  describe(job);
+  const [result, report] = mayHavePlan(job) ? await planOf(id, signal) : [];
+  if (result) showResult(job, result, report, signal);
+  else showNoPlan(job);
+}
+
+function linkTo(id) {
+  byId("to-run").href = `#run/${id}`;
+  for (const link of [byId("to-limits"), ...all("[data-again]")]) link.href = `#limits/${id}`;
+  byId("check-own").href = `#limits/${id}/own`;
+  byId("compare-this").href = `#runs/${id}`;
+}
+
+function describe(job) {
+  const facts = [moment(job.created_at), notedOn(job).limits, job.status === "cancelled" && "stopped early"];
+  setText(byId("run-name"), nameOf(job));
+  setText(byId("run-limits"), facts.filter(Boolean).join(" · "));
+  byId("run-warnings").replaceChildren(...(job.warnings ?? []).map((text) => el("li", {}, text)));
+}
+
+async function planOf(id, signal) {
+  try {
+    return await Promise.all([getJson(jobPath(id, "result"), { signal }), getText(jobPath(id, "report"), { signal })]);
+  } catch (error) {
+    if (error.status === 409) return [];
+    throw error;
+  }
+}
+
+function showResult(job, result, report, signal) {
+  offerDownloads(job, result);
+  showTradeoff(job, result, signal);
+  byId("check-own").hidden = result.model === "scheme";
+  showOnly("result");
+  showDocument(byId("report"), report, "The report");
+  announce("The plan is ready.");
+}
+
+function showNoPlan(job) {
+  byId("no-plan-why").textContent = job.error ?? "The run was stopped before it had found one.";
+  showOnly("no-plan");
+  announce(`There is no plan. ${byId("no-plan-why").textContent}`);
+}

@@ -1,0 +1,91 @@
+// Earlier runs: open one, delete one, or choose two to compare.
+
+import { call, getJson } from "./api.js";
+import { all, announce, byId, el, setText, whileBusy } from "./dom.js";
+import { showFaults } from "./faults.js";
+import { follow, hasEnded, jobPath, mayHavePlan, nameOf, notedOn } from "./jobs.js";
+import { counted, gain, moment, number } from "./wording.js";
+
+const PAGE = 20;
+const MOST_FOLLOWED = 3;
+const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", cancelled: "Stopped early" };
+
+const list = byId("run-list");
+const ticked = () => all(":checked", list);
+const complain = (error) => showFaults(error, "runs");
+
+/** The run with the id `tickedId` comes ticked. */
+export async function showRuns(signal, tickedId) {
+  let cursor = null;
+  async function addPage() {
+    const query = new URLSearchParams({ limit: PAGE, ...(cursor && { cursor }) });
+    const { jobs, next } = await getJson(`v1/jobs?${query}`, { signal });
+    const items = jobs.map((job) => item(job, job.id === tickedId));
+    list.append(...items.map(({ element }) => element));
+    for (const { job, update } of items.filter((each) => !hasEnded(each.job)).slice(0, MOST_FOLLOWED)) {
+      // One that is deleted meanwhile just stops changing.
+      follow(job.id, signal, update).then(update, () => {});
+    }
+    cursor = next;
+    byId("older").hidden = !next;
+    refresh();
+    return items[0]?.element;
+  }
+  const addOlder = async () => (await addPage())?.querySelector("a").focus();
+  byId("older").onclick = () => whileBusy(byId("older"), addOlder).catch(complain);
+  list.replaceChildren();
+  byId("no-runs").hidden = byId("runs-actions").hidden = true;
+  await addPage();
+}
+
+function item(job, isTicked) {
+  const named = `${nameOf(job)}, ${moment(job.created_at)}`;
+  const tick = el("input", { type: "checkbox", value: job.id, checked: isTicked, ariaLabel: `Compare ${named}` });
+  const removal = el("button", { className: "quiet", ariaLabel: `Delete ${named}` }, "Delete");
+  const about = [moment(job.created_at), notedOn(job).limits].filter(Boolean).join(" · ");
+  const link = el("a", { href: `#run/${job.id}` }, nameOf(job));
+  const outcome = el("div", { className: "outcome" });
+  const element = el("li", {}, tick, el("div", {}, link, el("small", {}, about)), outcome, removal);
+  const update = (now) => {
+    tick.disabled = !mayHavePlan(now);
+    outcome.replaceChildren(...outcomeOf(now));
+  };
+  update(job);
+  removal.onclick = () => whileBusy(removal, () => remove(job, named, element)).catch(complain);
+  return { job, element, update };
+}
+
+function outcomeOf(job) {
+  const [{ progress }, { unit }] = [job, notedOn(job)];
+  const status = STATUSES[job.status];
+  if (!progress || job.status === "failed") return [el("small", {}, status ?? "Finished")];
+  const hasToday = typeof progress.current === "number";
+  const figure = hasToday ? gain(progress.connected, progress.current, unit) : number(progress.connected);
+  return [el("b", {}, figure), unit && el("small", {}, counted(unit)), status && el("small", {}, status)].filter(Boolean);
+}
+
+async function remove(job, named, element) {
+  if (!confirm(`Delete ${named}? It is gone for everyone who uses this service.`)) return;
+  await call("DELETE", jobPath(job.id)).catch((error) => {
+    if (error.status !== 404) throw error;
+  });
+  const neighbour = element.nextElementSibling ?? element.previousElementSibling;
+  (neighbour?.querySelector("a") ?? byId("runs").querySelector("h1")).focus();
+  element.remove();
+  announce("Deleted.");
+  refresh();
+}
+
+function refresh() {
+  const count = ticked().length;
+  byId("no-runs").hidden = list.children.length > 0 || !byId("older").hidden;
+  byId("runs-actions").hidden = !byId("no-runs").hidden;
+  byId("compare-ticked").disabled = count !== 2;
+  setText(byId("ticked"), ["Tick two runs.", "Tick one more.", ""][count] ?? "Tick only two.");
+}
+
+list.addEventListener("change", refresh);
+byId("compare-ticked").addEventListener("click", () => {
+  const [later, earlier] = ticked();
+  location.hash = `compare/${earlier.value}/${later.value}`;
+});

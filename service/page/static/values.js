@@ -1,0 +1,57 @@
+// Between what a planner types and what a request holds. A reader gives null for what it cannot read.
+
+const DAY_S = 86_400;
+const SERVICE_DAY_STARTS_S = 4 * 3600;
+
+const two = (number) => String(number).padStart(2, "0");
+
+// Chinese and Japanese keyboards type full-width digits and colons.
+const plain = (text) => text.normalize("NFKC").replace("−", "-").trim();
+
+/** Seconds for "2.5", "2,5" or "2:30". "1,500" could be read two ways, so it is not. */
+function readMinutes(text) {
+  const found = /^([-+]?)(?:(\d+):([0-5]\d)|(\d*\.\d+|\d+(?:,\d\d?)?))$/.exec(plain(text));
+  if (!found) return null;
+  const [, sign, minutes, seconds, decimal] = found;
+  const total = decimal ? 60 * decimal.replace(",", ".") : 60 * minutes + Number(seconds);
+  return Math.round(total) * (sign === "-" ? -1 : 1) || 0;
+}
+
+function writeMinutes(seconds) {
+  if (seconds % 30 === 0) return String(seconds / 60);
+  const size = Math.abs(seconds);
+  return `${seconds < 0 ? "-" : ""}${Math.floor(size / 60)}:${two(size % 60)}`;
+}
+
+function readClock(text) {
+  const found = /^(\d\d?)[:.h]?([0-5]\d)(:[0-5]\d)?$/.exec(plain(text));
+  return found && `${two(found[1])}:${found[2]}${found[3] ?? ""}`;
+}
+
+export const KINDS = {
+  minutes: {
+    read: (text) => (readMinutes(text) >= 0 ? readMinutes(text) : null),
+    write: writeMinutes,
+    wanted: "Write 0 or more minutes, such as 10 or 2.5.",
+  },
+  "signed-minutes": {
+    read: readMinutes,
+    write: writeMinutes,
+    wanted: "Write minutes, such as 40, or -10 to close earlier.",
+  },
+  clock: { read: readClock, write: String, wanted: "Write a time, such as 00:30." },
+  text: { read: (text) => text.trim(), write: String },
+};
+
+/** Seconds on the service day, which runs on past midnight. */
+export function clockSeconds(time) {
+  const [hours, minutes, seconds = 0] = time.split(":").map(Number);
+  const written = 3600 * hours + 60 * minutes + seconds;
+  return written < SERVICE_DAY_STARTS_S ? written + DAY_S : written;
+}
+
+/** Rounded up, so that a curfew at this time still fits. */
+export function clockMinute(seconds) {
+  const minutes = Math.ceil(seconds / 60);
+  return `${two(Math.floor(minutes / 60))}:${two(minutes % 60)}`;
+}
