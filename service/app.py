@@ -8,7 +8,7 @@ from flask_smorest import Api
 from flask_swagger_ui import get_swaggerui_blueprint
 
 from schemas.caps import Caps
-from service import imports, jobs, operations, results, validation
+from service import imports, jobs, operations, proposals, results, validation
 from service.backend import Backend
 from service.crowds import Crowds
 from service.guard import guard
@@ -39,7 +39,7 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     security: list[dict[str, list[str]]] = [{"key": []}] if settings.api_keys else [{}, {"key": []}]
     api = _Api(app, spec_kwargs={"security": security})
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
-    for views in (jobs, results, validation, imports, operations):
+    for views in (jobs, results, validation, imports, proposals, operations):
         api.register_blueprint(views.blueprint)
     app.register_blueprint(page.blueprint)
     _add_browser(app)

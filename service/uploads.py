@@ -1,7 +1,7 @@
 """Multipart forms, spooled to disk, since a whole city's feed is too large to keep in memory."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from tempfile import SpooledTemporaryFile
@@ -46,15 +46,15 @@ class _Part(NamedTuple):
     content: IO[bytes]
 
 
-def form_body(inputs: Mapping[str, Input], required: bool = False) -> dict[str, Any]:
-    """The form in OpenAPI's terms. With `required`, every part is."""
+def form_body(inputs: Mapping[str, Input], required: Iterable[str] = ()) -> dict[str, Any]:
+    """The form in OpenAPI's terms."""
     parts = {}
     for name, about in inputs.items():
         one: dict[str, Any] = TEXT | ({"format": "binary"} if about.is_file else {})
         one |= {"enum": about.choices} if about.choices else {}
         shape = {"type": "array", "items": one} if about.is_file and about.repeats else one
         parts[name] = shape | {"description": about.description}
-    schema = {"type": "object", "properties": parts, "required": list(inputs) if required else []}
+    schema = {"type": "object", "properties": parts, "required": list(required)}
     return {"required": True, "content": {"multipart/form-data": {"schema": schema}}}
 
 

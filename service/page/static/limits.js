@@ -42,9 +42,11 @@ export async function showLimits(signal, jobId, part) {
     form.hidden = true;
     byId("limits-network").textContent = "Loading…";
     source = null;
-    if (jobId) fill(asSubmitted(await getJson(jobPath(jobId, "request"), { signal })), false);
-    else fill(withDefaults(network), true);
+    const request = network ?? (await getJson(jobPath(jobId, "request"), { signal }));
+    fill(jobId ? asSubmitted(request) : withDefaults(request), !jobId);
+    showProposal(request);
     source = jobId ?? network;
+    form.hidden = false;
   }
   if (part === "own") {
     byId("own").open = true;
@@ -69,10 +71,8 @@ function fill(request, keepsEdits) {
   const chosen = form.querySelector("[name=goal]:checked:enabled");
   if (!(keepsEdits && edited.has("goal") && chosen)) form.elements.goal.value = request.options.model;
   showLines(request, keepsEdits);
-  showProposal(request);
   const trains = plural(lastTrains(request).length, "train");
   byId("limits-network").textContent = `${request.name ?? "Your network"}: ${trains} may move.`;
-  form.hidden = false;
 }
 
 function offerGoals(request) {
@@ -121,7 +121,7 @@ async function submit() {
     setText(byId("limits-status"), "Starting…");
     await startRun(request, leaving);
   } catch (error) {
-    showFaults(error, "limits", placeOf);
+    showFaults(error, "submit", placeOf);
   } finally {
     setText(byId("limits-status"), "");
   }

@@ -14,8 +14,8 @@ export const isChecking = () => Boolean(proposal) && byId("use-check").checked;
 
 export function showProposal(request) {
   network = request;
-  hold(request.proposal, "The plan that this run was given.");
-  byId(request.proposal && request.options.algorithm !== "check" ? "use-start" : "use-check").checked = true;
+  hold(request.proposal, "It holds the plan that the earlier run was given.");
+  byId(request.proposal && request.options?.algorithm !== "check" ? "use-start" : "use-check").checked = true;
 }
 
 export function applyProposal(request) {
