@@ -166,5 +166,10 @@ class Feed:
                 yield Row(self, file, line, columns, cells)
 
 
+def as_text(raw: str) -> str:
+    """An id may hold bytes that are not UTF-8, which JSON cannot."""
+    return raw if raw.isascii() else raw.encode(errors="backslashreplace").decode()
+
+
 def _open_binary(path: Path) -> IO[bytes]:
     return path.open("rb")

@@ -1,77 +1,138 @@
-"""A feed in, one night's last trains out."""
+"""A feed in, one night's runs out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from math import comb
 
-from formats.gtfs.feed import Feed
-from formats.gtfs.lines import direction_names, form_lines, last_trains, patterns_by_route
+from formats.gtfs.feed import Feed, as_text
+from formats.gtfs.lines import form_lines
 from formats.gtfs.routes import choose_routes
 from formats.gtfs.stations import Places, Stations, find_stations
-from formats.gtfs.trips import Trip, read_trips
+from formats.gtfs.trips import read_trips
 from formats.gtfs.walks import Walks
-from formats.importing.network import Change, ImportedNetwork, LastTrain, Stop, Walk
-from schemas.clock import format_minute
-from schemas.faults import listed, quote
+from formats.importing.last_trains import Pattern, last_patterns, patterns_by_line
+from formats.importing.network import Run, Stop, Timetable
+from formats.wording import in_full
+from schemas.faults import quote
 
 
 def read_feed(
     feed: Feed, day: date | None, wanted_routes: Sequence[str], notes: list[str]
-) -> ImportedNetwork:
+) -> Timetable:
     routes = choose_routes(feed, wanted_routes, notes)
-    day, trips = read_trips(feed, routes, day, notes)
+    day, runs = read_trips(feed, routes, day, notes)
     places = Places(feed)
-    walks = Walks(feed, places, {stop.stop for trip in trips for stop in trip.stops})
-    stations = find_stations(places, _routes_by_site(feed, places, trips), walks.stated())
-    of_route = patterns_by_route(trips, stations)
-    feed.count(sum(comb(len(each.stations), 2) for group in of_route.values() for each in group))
+    runs = _with_known_stops(feed, places, runs)
+    tonight = [run for run in runs if not run.next_day]
+    walks = Walks(feed, places, {stop for run in tonight for stop in run.stations})
+    stations = find_stations(places, _routes_by_site(places, tonight), walks.stated())
+    del tonight
+
+    _rename(runs, {stop: stations.of_stop(stop) for run in runs for stop in run.stations})
+    of_route = patterns_by_line(runs)
+    feed.count(sum(comb(len(each.run.stops), 2) for group in of_route.values() for each in group))
     lines = form_lines(routes, of_route, notes)
     if not lines:
         raise feed.fault("stop_times.txt", f"No trip of {day} carries riders between two stations.")
-
-    lines_at, thinned = defaultdict(set), []
-    for line, patterns in lines.items():
-        lines[line], let_go = last_trains(patterns)
-        thinned += [
-            f"{line} to {places[each.stations[-1]].name} at {format_minute(each.ends)}"
-            for each in let_go
-        ]
-        for station in (station for train in lines[line] for station in train.stations):
-            lines_at[station].add(line)
-    if thinned:
-        notes.append(
-            f"Rare runs that end long before their line closes are left out: {listed(thinned)}."
-        )
-
-    names, trip_of = stations.names(lines_at, notes), {}
-    for line, trains in lines.items():
-        for direction, train in direction_names(trains, names).items():
-            calls = zip(train.stations, train.trip.stops, strict=True)
-            stops = tuple(Stop(names[station], *stop[1:]) for station, stop in calls)
-            trip_of[LastTrain(line, direction, stops)] = train.trip
-
-    def walk(change: Change) -> Walk:
-        feeder, alights, receiver, boards = change
-        return walks.between(trip_of[feeder], alights, trip_of[receiver], boards)
+    runs = _by_line(runs, lines)
+    names = stations.names(_last_lines_at(lines, of_route), _lines_at(runs), notes)
+    _rename(runs, names)
 
     notes.append(
         "Walks come from transfers.txt or pathways.txt where they tell. Otherwise a walk is 0 s "
         "on the same track, and is estimated from the distance between platforms far apart."
     )
-    title = f"{_operator(feed)}, last trains of {day:%A} {day}"
-    return ImportedNetwork(title, list(trip_of), _neighbours(stations, names, notes), walk)
+    return Timetable(
+        f"{_operator(feed)}, last trains of {day:%A} {day}",
+        runs,
+        platforms_are_tracks=False,
+        stays_aboard=walks.stays_aboard,
+        day=day,
+        metadata={"gtfs": {"feed": as_text(feed.name), "date": str(day)}},
+        neighbours=_neighbours(stations, names, notes),
+        walk=walks.between,
+        positions={name: at for key, name in names.items() if (at := places[key].position)},
+        codes=_codes(places, runs),
+    )
 
 
-def _routes_by_site(feed: Feed, places: Places, trips: list[Trip]) -> dict[str, set[str]]:
-    routes_at = defaultdict(set)
-    for trip in trips:
-        for stop in trip.stops:
-            if stop.stop not in places:
-                cause = f"Trip {quote(trip.id)} calls at {quote(stop.stop)}, which stops.txt lacks."
+def _with_known_stops(feed: Feed, places: Places, runs: list[Run]) -> list[Run]:
+    """The next day's trains keep only the calls at tonight's stations."""
+    used = set()
+    for run in runs:
+        for stop in () if run.next_day else run.stations:
+            if stop not in places:
+                cause = f"Trip {quote(run.id)} calls at {quote(stop)}, which stops.txt lacks."
                 raise feed.fault("stop_times.txt", cause)
-            routes_at[places.site(stop.stop)].add(trip.route)
+            used.add(stop)
+    sites = set(map(places.site, used))
+    known = []
+    for run in runs:
+        if run.next_day and not used.issuperset(run.stations):
+            stops = tuple(stop for stop in run.stops if places.site(stop.station) in sites)
+            if len(stops) < 2:
+                continue
+            starts = tuple(start + stops[0].leaves - run.leaves for start in run.starts)
+            run = replace(run, stops=stops, starts=starts)
+        known.append(run)
+    return known
+
+
+def _routes_by_site(places: Places, runs: list[Run]) -> dict[str, set[str]]:
+    routes_at = defaultdict(set)
+    for route, stop in dict.fromkeys((run.route, stop) for run in runs for stop in run.stations):
+        routes_at[places.site(stop)].add(route)
     return routes_at
+
+
+def _rename(runs: list[Run], names: Mapping[str, str]) -> None:
+    """In place, since a day's runs can be most of the memory in use."""
+    for at, run in enumerate(runs):
+        stops = tuple([Stop(names[stop.station], *stop[1:]) for stop in run.stops])
+        runs[at] = replace(run, stops=stops)
+
+
+def _by_line(runs: list[Run], lines: dict[str, list[str]]) -> list[Run]:
+    of_route = defaultdict(list)
+    for run in runs:
+        of_route[run.route].append(run)
+    runs.clear()
+    return [
+        replace(run, line=line)
+        for line, routes in lines.items()
+        for route in routes
+        for run in of_route[route]
+    ]
+
+
+def _last_lines_at(
+    lines: dict[str, list[str]], of_route: dict[str, list[Pattern]]
+) -> dict[str, set[str]]:
+    return _lines_at(
+        replace(pattern.run, line=line)
+        for line, routes in lines.items()
+        for pattern in last_patterns([each for route in routes for each in of_route[route]])[0]
+    )
+
+
+def _lines_at(runs: Iterable[Run]) -> dict[str, set[str]]:
+    lines_at = defaultdict(set)
+    for line, stations in {(run.line, run.stations) for run in runs}:
+        for station in stations:
+            lines_at[station].add(line)
+    return lines_at
+
+
+def _codes(places: Places, runs: list[Run]) -> dict[str, set[str]]:
+    codes: dict[str, set[str]] = defaultdict(set)
+    for station, stop in {
+        (stop.station, stop.platform or "") for run in runs for stop in run.stops
+    }:
+        for key in (stop, places.site(stop)):
+            codes[station] |= {as_text(key), *places.labels(key)}
+    return codes
 
 
 def _neighbours(stations: Stations, names: dict[str, str], notes: list[str]) -> dict[str, set[str]]:
@@ -85,7 +146,7 @@ def _neighbours(stations: Stations, names: dict[str, str], notes: list[str]) -> 
     if any(site != station for site, station in stations.of_site.items()):
         notes.append("Stops of one name that are linked, or close together, are one station.")
     if guesses:
-        notes.append(f"Taken as interchanges for being close together: {listed(guesses)}.")
+        notes.append(f"Taken as interchanges for being close together: {in_full(guesses)}.")
     return neighbours
 
 

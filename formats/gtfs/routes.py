@@ -1,14 +1,22 @@
 """Choosing a feed's routes."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed
-from schemas.faults import BadInputError, listed, quote, suggestion
+from formats.gtfs.feed import Feed, Row
+from formats.wording import in_full
+from schemas.faults import BadInputError, quote, suggestion
 
 # Tram, metro, rail, cable tram, funicular and monorail; then their extended types.
 _RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1_000), 1_400}
 _LONGEST_NICKNAME = 12
+_BY_BUS = re.compile(
+    r"(?i:replacement (bus|service|coach)|rail replacement|bus (replacement|bridge|shuttle)"
+    r"|shuttle bus|ersatz(verkehr|bus)|bus de (remplacement|substitution)"
+    r"|(bus|servizio) sostitutivo|vervangende? bus|autobús (de sustitución|sustitutivo))"
+    r"|\bSEV\b|代行バス|バス代行|接驳公交"
+)
 
 
 class Route(NamedTuple):
@@ -18,6 +26,10 @@ class Route(NamedTuple):
     long_name: str
     colour: str
     type: int | None
+
+    @property
+    def is_rail(self) -> bool:
+        return self.type in _RAIL_TYPES
 
     @property
     def name(self) -> str:
@@ -44,19 +56,32 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
     if wanted:
         chosen = set().union(*(_matching(feed, routes, each) for each in wanted))
     else:
-        chosen = {key for key, route in routes.items() if route.type in _RAIL_TYPES}
-        others = sorted(
-            {f"type={route.type}" for key, route in routes.items() if key not in chosen}
-        )
+        chosen = {key for key, route in routes.items() if route.is_rail}
+        others = sorted({f"type={route.type}" for route in routes.values() if not route.is_rail})
         if not chosen:
             advice = f" Choose others with --routes, such as {others[0]}." if others else ""
             raise BadInputError(f"{feed.name} has no rail routes.{advice}")
         if others:
             count = len(routes) - len(chosen)
             notes.append(
-                f"Routes left out as not rail: {count:,} ({listed(others)}). See --routes."
+                f"Routes left out as not rail: {count:,} ({in_full(others)}). See --routes."
             )
+        buses = {key for key in chosen if _BY_BUS.search(" ".join(routes[key][2:4]))}
+        if buses and buses != chosen:
+            chosen -= buses
+            names = in_full(sorted(routes[key].name for key in buses))
+            notes.append(f"Routes left out as replacement buses: {names}. See --routes.")
     return {key: route for key, route in routes.items() if key in chosen}
+
+
+def is_replacement_bus(trip: Row, route: Route) -> bool:
+    """GTFS has no field for it. Feeds give the trip a type of its own, or say so on its sign."""
+    if not route.is_rail or _BY_BUS.search(f"{route.short_name} {route.long_name}"):
+        return False
+    kind = trip.code("trip_route_type") or trip.code("route_type")
+    if kind.isdecimal():
+        return int(kind) not in _RAIL_TYPES
+    return bool(_BY_BUS.search(f"{trip['trip_headsign']} {trip['trip_short_name']}"))
 
 
 def _matching(feed: Feed, routes: dict[str, Route], wanted: str) -> set[str]:

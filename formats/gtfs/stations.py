@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed, Row
+from formats.gtfs.feed import Feed, Row, as_text
 from formats.importing.names import unqualified
-from schemas.faults import BadInputError, listed, quote
+from formats.wording import in_full
+from schemas.faults import BadInputError, quote
 
 _METRES_PER_DEGREE = 111_200
 _SAME_NAME_M = 500
@@ -25,6 +26,7 @@ class Place(NamedTuple):
     name: str
     parent: str
     position: tuple[float, float] | None
+    code: str = ""
 
 
 class Places:
@@ -46,6 +48,9 @@ class Places:
         if stop in self._faults:
             raise self._faults[stop]
         return self._places[stop]
+
+    def labels(self, stop: str) -> set[str]:
+        return {self._places[stop].name, self._places[stop].code} - {""}
 
     def children(self) -> Iterator[tuple[str, str]]:
         return ((stop, place.parent) for stop, place in self._places.items() if place.parent)
@@ -76,19 +81,26 @@ class Stations:
     def of_stop(self, stop: str) -> str:
         return self.of_site[self.places.site(stop)]
 
-    def names(self, lines_at: Mapping[str, Collection[str]], notes: list[str]) -> dict[str, str]:
-        """Namesakes get their lines added and, if that is not enough, a number."""
-        names = {station: self.places[station].name for station in sorted(lines_at)}
-        namesakes = [name for name, count in Counter(names.values()).items() if count > 1]
+    def names(
+        self, last: Mapping[str, set[str]], every: Mapping[str, set[str]], notes: list[str]
+    ) -> dict[str, str]:
+        """Namesakes get their lines added and, if that is not enough, a number.
+
+        A station where no last train calls does not change the name of one where some does.
+        """
+        names = {station: self.places[station].name for station in [*sorted(last), *sorted(every)]}
+        of_last, of_all = Counter(names[station] for station in last), Counter(names.values())
         seen: Counter[str] = Counter()
+        namesakes = set()
         for station, name in names.items():
-            if name in namesakes:
-                lines = ", ".join(sorted(lines_at[station])[:6])[:60]
+            if (of_last if station in last else of_all)[name] > 1:
+                lines = ", ".join(sorted(last.get(station) or every[station])[:6])[:60]
                 seen[name + lines] += 1
                 again = f" #{seen[name + lines]}" if seen[name + lines] > 1 else ""
                 names[station] = f"{name} ({lines}{again})"
+                namesakes.add(name)
         if namesakes:
-            shown = listed(map(quote, sorted(namesakes)))
+            shown = in_full(map(quote, sorted(namesakes)))
             notes.append(f"Different stations of one name have their lines added: {shown}.")
         return names
 
@@ -182,7 +194,8 @@ def _words(name: str) -> tuple[str, ...]:
 def _place(row: Row) -> Place:
     north, east = (row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon"))
     position = (north or 0.0, east or 0.0) if north or east else None
-    return Place(row.name("stop_name") or row.name("stop_id"), row["parent_station"], position)
+    name = row.name("stop_name") or row.name("stop_id")
+    return Place(name, row["parent_station"], position, as_text(row["stop_code"]))
 
 
 def _degrees(text: str) -> float:

@@ -6,20 +6,14 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed
+from formats.gtfs.feed import Feed, as_text
+from formats.importing.network import Stop
+from formats.wording import in_full
 from schemas.clock import on_service_day, parse_time
-from schemas.faults import listed, quote
+from schemas.faults import quote
 
 A_TIME = "a time like 23:05:00"
 _NOT_AVAILABLE = "1"
-
-
-class TripStop(NamedTuple):
-    stop: str
-    arrival: int
-    departure: int
-    lets_off: bool
-    takes_on: bool
 
 
 class _StopTime(NamedTuple):
@@ -32,9 +26,8 @@ class _StopTime(NamedTuple):
     distance: str
 
 
-def read_stop_times(
-    feed: Feed, wanted: set[str], notes: list[str]
-) -> dict[str, tuple[TripStop, ...]]:
+def read_stop_times(feed: Feed, wanted: set[str], notes: list[str]) -> dict[str, tuple[Stop, ...]]:
+    """Until the stations are known, each stop is a station of its own."""
     written = defaultdict(list)
     for row in feed.rows("stop_times.txt", "trip_id", "stop_id", "stop_sequence", only=wanted):
         written[row["trip_id"]].append(
@@ -52,18 +45,18 @@ def read_stop_times(
     for trip in list(written):
         stops = _completed(sorted(written.pop(trip), key=lambda each: each.sequence))
         if stops is None:
-            broken.append(quote(trip.encode(errors="replace").decode()))
+            broken.append(quote(as_text(trip)))
         elif len(stops) > 1:
             trips[trip] = stops
     if broken:
         notes.append(
             f"Trips left out because their times run backwards or lack a start or an end: "
-            f"{listed(broken)}. Check that none is a last train."
+            f"{in_full(broken)}. Check that none is a last train."
         )
     return trips
 
 
-def _completed(written: list[_StopTime]) -> tuple[TripStop, ...] | None:
+def _completed(written: list[_StopTime]) -> tuple[Stop, ...] | None:
     """With the blank times filled in, and without the points that the train only passes."""
     times: dict[int, tuple[int, int]] = {}
     previous: int | None = None
@@ -85,7 +78,7 @@ def _completed(written: list[_StopTime]) -> tuple[TripStop, ...] | None:
             for position, share in enumerate(_shares(written[before : after + 1]), before + 1):
                 times[position] = (passing := leaves + round(share * run_s)), passing
     return tuple(
-        TripStop(stop.stop, *times[position], stop.lets_off, stop.takes_on)
+        Stop(stop.stop, *times[position], stop.lets_off, stop.takes_on, stop.stop)
         for position, stop in enumerate(written)
         if stop.stop and (stop.lets_off or stop.takes_on)
     )

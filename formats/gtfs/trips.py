@@ -1,39 +1,44 @@
 """The trips that run on one day and through the night after it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from formats.gtfs.calendar import Calendar, day_after
-from formats.gtfs.feed import Feed
-from formats.gtfs.stop_times import A_TIME, TripStop, gtfs_time, read_stop_times
-from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
-from schemas.faults import BadInputError
+from formats.gtfs.feed import Feed, Row, as_text
+from formats.gtfs.night import closing_times, morning_starts, night_notes
+from formats.gtfs.routes import Route, is_replacement_bus
+from formats.gtfs.stop_times import A_TIME, gtfs_time, read_stop_times
+from formats.importing.network import Run, Stop
+from formats.wording import in_full
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
+from schemas.faults import BadInputError, quote
 
-_SHORTEST_CLOSURE_S = 1.5 * HOUR_S
-_LATEST_CLOSING_S = 3 * HOUR_S
+_MORNING_ENDS_S = 8 * HOUR_S
 
 
-class Trip(NamedTuple):
-    """For a trip that repeats at a headway: its last run, and how many `runs` there are."""
-
+class _Trip(NamedTuple):
     id: str
     route: str
-    stops: tuple[TripStop, ...]
-    runs: int
+    service: str
+    block: str
+    stops: tuple[Stop, ...] = ()
+    periods: tuple[range, ...] = ()
+    """Its starts under frequencies.txt."""
+
+    @property
+    def starts(self) -> tuple[range, ...]:
+        return self.periods or (range(self.stops[0].leaves, self.stops[0].leaves + 1),)
 
 
 def read_trips(
-    feed: Feed, routes: Collection[str], day: date | None, notes: list[str]
-) -> tuple[date, list[Trip]]:
-    listing = {
-        row["trip_id"]: (row["route_id"], row["service_id"])
-        for row in feed.rows("trips.txt", "route_id", "service_id", "trip_id", only=routes)
-    }
-    if not listing:
-        raise feed.fault("trips.txt", "These routes have no trips.")
-    calendar = Calendar(feed, Counter(service for _, service in listing.values()))
+    feed: Feed, routes: Mapping[str, Route], day: date | None, notes: list[str]
+) -> tuple[date, list[Run]]:
+    """Until the lines are known, each route is a line of its own."""
+    listing, buses = _listing(feed, routes)
+    calendar = Calendar(feed, Counter(trip.service for trip in listing.values()))
     if day is None:
         day = calendar.typical_day()
         notes.append(
@@ -43,88 +48,122 @@ def read_trips(
     today, tomorrow = calendar.services(day), calendar.services(day_after(day))
     if not today:
         raise BadInputError(f"No chosen route runs on {day}. {feed.name} covers {calendar.span}.")
+    if buses:
+        shown = (f"{routes[route].name} ({count:,})" for route, count in buses.items())
+        notes.append(f"Trips left out as replacement buses, on any date: {in_full(shown)}.")
     running = today | tomorrow
     timed = read_stop_times(
-        feed, {trip for trip, (_, on) in listing.items() if on in running}, notes
+        feed, {key for key in listing if listing[key].service in running}, notes
     )
-    starts = {
-        trip: [range(stops[0].departure, stops[0].departure + 1)] for trip, stops in timed.items()
-    }
-    starts |= _frequencies(feed, timed, notes)
-
-    def closing_times(services: set[str]) -> dict[str, int]:
-        chosen = (trip for trip in timed if listing[trip][1] in services)
-        return _closing_times((listing[trip][0], each) for trip in chosen for each in starts[trip])
-
-    closes = closing_times(tomorrow)
-    running_routes = {listing[trip][0] for trip in timed if listing[trip][1] in today}
-    notes += _night_notes(running_routes, closing_times(today), closes)
-    trips = []
-    for trip, stops in timed.items():
-        route, service = listing[trip]
-        by_day = [each for each in starts[trip] if each[-1] >= SERVICE_DAY_STARTS_S]
-        by_night = [each for each in starts[trip] if each[-1] <= closes.get(route, -1)]
-        runs = [(each[-1], len(each)) for each in by_day if service in today]
-        runs += [(each[-1] + DAY_S, len(each)) for each in by_night if service in tomorrow]
-        if runs:
-            last_run = _shifted(stops, max(runs)[0] - stops[0].departure)
-            trips.append(Trip(trip, route, last_run, sum(count for _, count in runs)))
-    if not trips:
+    periods = read_frequencies(feed, timed)
+    if periods:
+        notes.append("Where the feed gives headways, the last train is the last to start in them.")
+    trips = [
+        listing[key]._replace(stops=stops, periods=tuple(periods.get(key, ())))
+        for key, stops in timed.items()
+    ]
+    runs = _nights_runs(trips, day, today, tomorrow, routes, notes)
+    if all(run.next_day for run in runs):
         raise feed.fault("stop_times.txt", f"No trip of {day} has two stops with times.")
-    return day, trips
+    return day, runs
 
 
-def _closing_times(starts: Iterator[tuple[str, range]]) -> dict[str, int]:
-    """For routes that list 00:30 under the next day: the last such start before they close."""
-    of_route = defaultdict(list)
-    for route, each in starts:
-        of_route[route].append((each[0], each[-1]))
-    closes = {}
-    for route, periods in of_route.items():
-        latest = 0
-        for first, last in [*sorted(periods), (2 * DAY_S, 2 * DAY_S)]:
-            if first - latest >= _SHORTEST_CLOSURE_S and latest < _LATEST_CLOSING_S:
-                closes[route] = latest
-            latest = max(latest, last)
-    return closes
-
-
-def _night_notes(
-    routes: set[str], last_night: dict[str, int], tonight: dict[str, int]
-) -> Iterator[str]:
-    if any(tonight.values()):
-        yield "Trips that the feed lists in the small hours of the next day count as this night's."
-    if any(latest and not tonight.get(route) for route, latest in last_night.items()):
-        yield (
-            "Trips that start in the small hours of this date belong to the night before, as GTFS "
-            "has it, and are left out. If the feed means 24:00 and later, last trains are missing."
-        )
-    if never_closing := routes - last_night.keys():
-        yield (
-            f"Routes that run all night, and so have no true last train: {len(never_closing)}. "
-            "Each gets the last of its service day."
-        )
-
-
-def _shifted(stops: tuple[TripStop, ...], by_s: int) -> tuple[TripStop, ...]:
-    if not by_s:
-        return stops
-    return tuple(
-        stop._replace(arrival=stop.arrival + by_s, departure=stop.departure + by_s)
-        for stop in stops
-    )
-
-
-def _frequencies(feed: Feed, trips: Collection[str], notes: list[str]) -> dict[str, list[range]]:
+def read_frequencies(feed: Feed, trips: Collection[str]) -> dict[str, list[range]]:
     starts = defaultdict(list)
     columns = ("trip_id", "start_time", "end_time", "headway_secs")
     for row in feed.rows("frequencies.txt", *columns, only=trips, optional=True):
-        first, end = (row.parsed(column, gtfs_time, A_TIME) for column in columns[1:3])
-        headway_s = row.parsed("headway_secs", int, "a number of seconds")
-        if headway_s <= 0:
-            raise row.fault("headway_secs", "A headway must be more than 0.")
-        end += DAY_S if end < first else 0
-        starts[row["trip_id"]].append(range(first, max(end, first + 1), headway_s))
-    if starts:
-        notes.append("Where the feed gives headways, the last train is the last to start in them.")
+        starts[row["trip_id"]].append(period_starts(row))
+        feed.count(len(starts[row["trip_id"]][-1]) // 10)
     return starts
+
+
+def period_starts(row: Row) -> range:
+    """For a row of frequencies.txt."""
+    first, end = (row.parsed(column, gtfs_time, A_TIME) for column in ("start_time", "end_time"))
+    headway_s = row.parsed("headway_secs", int, "a number of seconds")
+    if headway_s <= 0:
+        raise row.fault("headway_secs", "A headway must be more than 0.")
+    end += DAY_S if end < first else 0
+    return range(first, max(end, first + 1), headway_s)
+
+
+def _listing(feed: Feed, routes: Mapping[str, Route]) -> tuple[dict[str, _Trip], Counter[str]]:
+    """The trains by their ids, and how many buses each route has."""
+    listing: dict[str, _Trip] = {}
+    buses: Counter[str] = Counter()
+    for row in feed.rows("trips.txt", "route_id", "service_id", "trip_id", only=routes):
+        if is_replacement_bus(row, routes[row["route_id"]]):
+            buses[row["route_id"]] += 1
+        else:
+            trip, block = as_text(row["trip_id"]), as_text(row["block_id"])
+            listing[row["trip_id"]] = _Trip(trip, row["route_id"], row["service_id"], block)
+    if not listing:
+        raise feed.fault("trips.txt", f"These routes have no trips{' but buses' if buses else ''}.")
+    return listing, buses
+
+
+def _nights_runs(
+    trips: list[_Trip],
+    day: date,
+    today: set[str],
+    tomorrow: set[str],
+    routes: Mapping[str, Route],
+    notes: list[str],
+) -> list[Run]:
+    def starts_by_route(services: set[str]) -> dict[str, list[range]]:
+        found: dict[str, list[range]] = defaultdict(list)
+        for trip in trips:
+            if trip.service in services:
+                found[trip.route] += trip.starts
+        return found
+
+    todays, tomorrows = starts_by_route(today), starts_by_route(tomorrow)
+    closes, opens = closing_times(tomorrows), morning_starts(todays, tomorrows)
+    notes += night_notes(todays.keys(), closing_times(todays), closes)
+    runs: list[Run] = []
+    mornings = []
+    for trip in trips:
+        if trip.service in today:
+            by_day = [each for each in trip.starts if each[-1] >= SERVICE_DAY_STARTS_S]
+            late = [each for each in by_day if each[0] >= opens.get(trip.route, each[0] + 1)]
+            runs += _run(trip, [each for each in by_day if each not in late], day)
+            runs += map(_of_the_morning, _run(trip, late, day))
+            mornings += [(routes[trip.route].name, each[0], trip.id) for each in late]
+        if trip.service in tomorrow:
+            by_night = [each for each in trip.starts if each[-1] <= closes.get(trip.route, -1)]
+            early = [p for p in trip.starts if p not in by_night and p[0] < _MORNING_ENDS_S]
+            runs += _run(trip, by_night, day, DAY_S)
+            for run in _run(trip, early, day, DAY_S):
+                runs.append(_of_the_morning(run) if trip.route in closes else _of_the_next_day(run))
+    if mornings:
+        shown = (
+            f"{name} at {format_minute(at)} ({quote(id_)})" for name, at, id_ in sorted(mornings)
+        )
+        notes.append(f"Taken as the next morning's first trains, not as last: {in_full(shown)}.")
+    return runs
+
+
+def _run(trip: _Trip, periods: Iterable[range], day: date, later_s: int = 0) -> Iterator[Run]:
+    """One run that stands for all of these starts, or none if there are none."""
+    if starts := sorted({start + later_s for each in periods for start in each}):
+        metadata = {"service_date": str(day)} | ({"listed_next_day": True} if later_s else {})
+        yield Run(
+            trip.route,
+            "",
+            trip.stops,
+            trip.id,
+            block=f"{trip.block} (next day)" if trip.block and later_s else trip.block,
+            route=trip.route,
+            metadata=metadata,
+            starts=tuple(starts) if trip.periods else (),
+        ).starting_at(starts[-1])
+
+
+def _of_the_next_day(run: Run) -> Run:
+    return replace(run, next_day=True)
+
+
+def _of_the_morning(run: Run) -> Run:
+    """A rider who waits for the line to open again has not got home that night."""
+    stops = tuple(stop._replace(takes_on=False) for stop in run.stops)
+    return replace(run, stops=stops, next_day=True)

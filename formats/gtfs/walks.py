@@ -7,10 +7,9 @@ from itertools import product
 from math import ceil
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed, Row
+from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.stations import Places
-from formats.gtfs.trips import Trip
-from formats.importing.network import Walk
+from formats.importing.network import Change, Run, Walk
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
@@ -27,7 +26,7 @@ class _Rule(NamedTuple):
     trips: tuple[str, str]
     walk: Walk
 
-    def applies(self, feeder: Trip, receiver: Trip) -> bool:
+    def applies(self, feeder: Run, receiver: Run) -> bool:
         sides = zip((feeder, receiver), self.routes, self.trips, strict=True)
         return all(trip == on.id if trip else route in ("", on.route) for on, route, trip in sides)
 
@@ -42,9 +41,13 @@ class Walks:
     def __init__(self, feed: Feed, places: Places, stops: Collection[str]) -> None:
         self._places = places
         self._rules: dict[tuple[str, str], list[_Rule]] = defaultdict(list)
+        self.stays_aboard: dict[tuple[str, str], bool] = {}
         known = {*stops, *map(places.site, stops)}
         for row in feed.rows("transfers.txt", "transfer_type", optional=True):
             pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
+            if kind in (_IN_SEAT, _NOT_IN_SEAT):
+                both = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
+                self.stays_aboard[both] = kind == _IN_SEAT
             if known.issuperset(pair) and kind != _NOT_IN_SEAT:
                 seconds = 0 if kind == _IN_SEAT else _duration(row, "min_transfer_time")
                 routes, trips = (
@@ -60,8 +63,9 @@ class Walks:
             pair for pair, rules in self._rules.items() if not all(r.walk.forbidden for r in rules)
         ]
 
-    def between(self, feeder: Trip, alights: int, receiver: Trip, boards: int) -> Walk:
-        start, end = feeder.stops[alights].stop, receiver.stops[boards].stop
+    def between(self, change: Change) -> Walk:
+        feeder, _, receiver, _ = change
+        start, end = change.start.platform or "", change.end.platform or ""
         # A platform's rule comes first, and so wins over its station's if they rank alike.
         pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
         rules = [
@@ -71,7 +75,7 @@ class Walks:
             return walk
         if start in self._paths and end in self._reach(start):
             return Walk(min(self._reach(start)[end], DAY_S))
-        if start == end and _is_same_track(feeder, alights, receiver, boards):
+        if _is_same_track(change):
             return Walk(0)
         seconds = _STAIRS_S + (self._places.metres(start, end) or 0) / _WALKING_M_PER_S
         return Walk(min(10 * ceil(seconds / 10), DAY_S) if seconds > DEFAULT_WALK_S else None)
@@ -89,11 +93,13 @@ class Walks:
         return self._reached[start]
 
 
-def _is_same_track(feeder: Trip, alights: int, receiver: Trip, boards: int) -> bool:
-    return any(
+def _is_same_track(change: Change) -> bool:
+    """Tracks err towards sharing, so a walk of 0 s also needs the stop before or after."""
+    feeder, alights, receiver, boards = change
+    return change.is_on_one_track and any(
         0 <= alights + step < len(feeder.stops)
         and 0 <= boards + step < len(receiver.stops)
-        and feeder.stops[alights + step].stop == receiver.stops[boards + step].stop
+        and feeder.stops[alights + step].platform == receiver.stops[boards + step].platform
         for step in (-1, 1)
     )
 

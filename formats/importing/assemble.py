@@ -3,16 +3,15 @@
 import re
 from typing import Any
 
-from formats.importing.interchanges import sensible_changes
+from formats.importing.document import fit_notes, request_document
 from formats.importing.names import Matcher
-from formats.importing.network import Change, ImportedNetwork
+from formats.importing.network import ImportedNetwork
 from formats.tables.flows import read_flows
 from formats.tables.source import TableFile
 from formats.tables.table import Table
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, listed
 from schemas.load import load_request
-from schemas.request import DEFAULT_WALK_S
 
 Document = dict[str, Any]
 
@@ -23,50 +22,17 @@ def assemble(
     network: ImportedNetwork, flows: TableFile | None, caps: Caps, notes: list[str]
 ) -> Document:
     """A valid request. Its metadata holds the `notes`: everything that was assumed."""
-    name, table = network.name, None
-    if flows is None:
-        transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
-        name += " (no flows: each transfer counts 1)"
-        notes.append(
-            f"No flows were given, so each of the {len(transfers):,} sensible transfers counts 1, "
-            "and a plan makes the most connections rather than carrying the most passengers."
-        )
-    else:
+    table, transfers = None, None
+    if flows is not None:
         table, transfers = read_flows(flows, network, caps, notes)
         _match(network, table, transfers, notes)
-    if unknown := sum("walk_s" not in row for row in transfers):
-        notes.append(
-            f"The walk is not known for {unknown:,} of {len(transfers):,} transfers. "
-            f"They get the default of {DEFAULT_WALK_S} s."
-        )
-    document = {
-        "name": name,
-        "metadata": {"import_notes": notes},
-        "lines": network.lines_json(),
-        "transfers": transfers,
-    }
+    document = request_document(network, transfers, caps, notes)
+    fit_notes(document, caps)
     try:
         load_request(document, caps)
     except BadInputError as error:
         raise BadInputError(_in_files_terms(each, table) for each in error.faults) from None
     return document
-
-
-def _counted_once(network: ImportedNetwork, change: Change) -> Document:
-    feeder, alights, receiver, boards = change
-    row: Document = {
-        "station": feeder.stops[alights].station,
-        "from_line": feeder.line,
-        "from_direction": feeder.direction,
-        "to_line": receiver.line,
-        "to_direction": receiver.direction,
-        "passengers": 1,
-    }
-    if receiver.stops[boards].station != row["station"]:
-        row["to_station"] = receiver.stops[boards].station
-    if (walk_s := network.walk(change).seconds) is not None:
-        row["walk_s"] = walk_s
-    return row
 
 
 def _match(

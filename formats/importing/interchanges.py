@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from formats.importing.network import Change, ImportedNetwork, LastTrain
+from formats.importing.network import Change, ImportedNetwork, Run
 from schemas.caps import Caps
 from schemas.clock import HOUR_S
 from schemas.faults import BadInputError
@@ -54,17 +54,17 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
     )
 
 
-def _within_reach(network: ImportedNetwork, train: LastTrain) -> set[str]:
+def _within_reach(network: ImportedNetwork, train: Run) -> set[str]:
     return set(train.alighting).union(*(network.neighbours.get(at, ()) for at in train.alighting))
 
 
-def _origins(train: LastTrain, alights: int) -> set[str]:
+def _origins(train: Run, alights: int) -> set[str]:
     if not train.stops[alights].lets_off:
         return set()
     return {stop.station for stop in train.stops[:alights] if stop.takes_on}
 
 
-def _destinations(train: LastTrain, boards: int) -> set[str]:
+def _destinations(train: Run, boards: int) -> set[str]:
     if not train.stops[boards].takes_on:
         return set()
     return {stop.station for stop in train.stops[boards + 1 :] if stop.lets_off}
@@ -119,7 +119,7 @@ def _best_of(stretch: list[_Option]) -> _Option:
     )
 
 
-def _joins_last_trains(option: _Option, of_line: dict[str, list[LastTrain]]) -> bool:
+def _joins_last_trains(option: _Option, of_line: dict[str, list[Run]]) -> bool:
     """False if a later train of either line makes all of the same journeys."""
     (feeder, alights, receiver, boards), origins, destinations, _ = option
     arriving, leaving = feeder.stops[alights], receiver.stops[boards]

@@ -1,12 +1,13 @@
-"""The last trains and their interchanges, whatever file they came from."""
+"""The evening's runs and their interchanges, whatever file they came from."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from enum import StrEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from schemas.clock import format_time
-from schemas.request import alighting_stops, boarding_stops
+from schemas.request import DEFAULT_WALK_S, alighting_stops, boarding_stops
 
 
 class Stop(NamedTuple):
@@ -15,61 +16,189 @@ class Stop(NamedTuple):
     departure: int | None = None
     lets_off: bool = True
     takes_on: bool = True
+    platform: str | None = None
+    """As the file has it: a table's platform, or a feed's stop."""
+    track: str | None = None
+    """As the import works it out. This is the request's platform."""
+
+    @property
+    def arrives(self) -> int:
+        return self.arrival or 0
+
+    @property
+    def leaves(self) -> int:
+        return self.departure or 0
 
 
 @dataclass(frozen=True, eq=False)
-class LastTrain:
+class Run:
+    """One train from its first stop to its last."""
+
     line: str
     direction: str
+    """Its id in the request. If a reader gives one, the run is a last train."""
     stops: tuple[Stop, ...]
+    id: str = ""
+    """A feed's trip, or a table's train number."""
+    heading: str = ""
+    """What a table calls the way that it runs. Its last train takes that name."""
+    limits: Mapping[str, Any] = field(default_factory=dict)
+    block: str = ""
+    """Runs of one block are worked by one vehicle."""
+    route: str = ""
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+    starts: Sequence[int] = ()
+    """If it repeats at a headway: every run's first departure. `stops` are the last one's."""
+    next_day: bool = False
+    """It belongs to the next day's service, and matters only as the train behind."""
 
     @cached_property
     def alighting(self) -> dict[str, int]:
-        return alighting_stops([stop.station for stop in self.stops])
+        return alighting_stops(self.stations)
 
     @cached_property
     def boarding(self) -> dict[str, int]:
-        return boarding_stops([stop.station for stop in self.stops])
+        return boarding_stops(self.stations)
 
-    def as_json(self) -> dict[str, Any]:
-        if self.stops[0].arrival is None:
-            return {"id": self.direction, "stations": [stop.station for stop in self.stops]}
-        stops = [
-            {
-                "station": stop.station,
-                "arrival": format_time(stop.arrival or 0),
-                "departure": format_time(stop.departure or 0),
-            }
-            for stop in self.stops
-        ]
-        return {"id": self.direction, "stops": stops}
+    @cached_property
+    def stations(self) -> tuple[str, ...]:
+        return tuple(stop.station for stop in self.stops)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.stops[0].arrival is not None
+
+    @property
+    def leaves(self) -> int:
+        return self.stops[0].leaves
+
+    @property
+    def ends(self) -> int:
+        return self.stops[-1].arrives
+
+    def starting_at(self, start: int) -> "Run":
+        if not (by_s := start - self.leaves):
+            return self
+        stops = (Stop(s.station, s.arrives + by_s, s.leaves + by_s, *s[3:]) for s in self.stops)
+        return replace(self, stops=tuple(stops))
+
+
+LastTrain = Run
 
 
 class Change(NamedTuple):
     """From one train at one of its stops to another at one of its own."""
 
-    feeder: LastTrain
+    feeder: Run
     alights: int
-    receiver: LastTrain
+    receiver: Run
     boards: int
+
+    @property
+    def start(self) -> Stop:
+        return self.feeder.stops[self.alights]
+
+    @property
+    def end(self) -> Stop:
+        return self.receiver.stops[self.boards]
+
+    @property
+    def is_on_one_track(self) -> bool:
+        start, end = self.start, self.end
+        return start.station == end.station and start.track is not None and start.track == end.track
+
+
+class Source(StrEnum):
+    """Where a walk comes from, in the words of the walks template."""
+
+    DEFAULT = "default"
+    SAME_TRACK = "same track"
+    DISTANCE = "estimated from the distance"
+    TRANSFERS = "transfers.txt"
+    PATHWAYS = "pathways.txt"
+    TABLE = "walks table"
 
 
 class Walk(NamedTuple):
     seconds: int | None = None
     """None leaves it to the request's default."""
     forbidden: bool = False
+    source: Source = Source.DEFAULT
+    metres: float | None = None
+
+    @property
+    def or_default_s(self) -> int:
+        return DEFAULT_WALK_S if self.seconds is None else self.seconds
+
+
+class NearPair(NamedTuple):
+    station: str
+    other: str
+    metres: float | None
+
+
+def walk_by_platform(change: Change) -> Walk:
+    """For a table, which tells only whether two trains use the same platform."""
+    if change.start.platform and change.end.platform and change.is_on_one_track:
+        return Walk(0, source=Source.SAME_TRACK)
+    return Walk()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """What a file tells besides its trains."""
+
+    day: date | None = None
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+    """For the request's."""
+    neighbours: Mapping[str, set[str]] = field(default_factory=dict)
+    """For a station, those of another name that riders can walk to."""
+    guessed: Sequence[NearPair] = ()
+    """The neighbours that the file does not state."""
+    unlinked: Sequence[NearPair] = ()
+    walk: Callable[[Change], Walk] = walk_by_platform
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    codes: Mapping[str, set[str]] = field(default_factory=dict)
+    """Every id, code and name that the file has for a station."""
 
 
 @dataclass(frozen=True)
-class ImportedNetwork:
-    name: str
-    trains: list[LastTrain]
-    neighbours: Mapping[str, set[str]] = field(default_factory=dict)
-    """For a station, those of another name that riders can walk to."""
-    walk: Callable[[Change], Walk] = lambda _: Walk()
+class Timetable(Setting):
+    """What a reader makes of a feed or a table."""
 
-    def lines_json(self) -> list[dict[str, Any]]:
-        lines: dict[str, list[dict[str, Any]]] = {}
-        for train in self.trains:
-            lines.setdefault(train.line, []).append(train.as_json())
-        return [{"id": line, "directions": directions} for line, directions in lines.items()]
+    name: str
+    runs: Sequence[Run]
+    platforms_are_tracks: bool = True
+    """False for a feed, where one stop may stand for several tracks."""
+    stays_aboard: Mapping[tuple[str, str], bool] = field(default_factory=dict)
+    """By the ids of a vehicle's two runs, where the file says whether riders may."""
+
+
+class Follows(NamedTuple):
+    run: Run
+    through: bool
+
+
+@dataclass(frozen=True)
+class ImportedNetwork(Setting):
+    """Every run has its id in the request as its `direction`."""
+
+    name: str
+    trains: list[Run]
+    """The last trains."""
+    freed: Sequence[Run] = ()
+    """The other trains that may move."""
+    fixed: Sequence[Run] = ()
+    adjacent: frozenset[Run] = frozenset()
+    """The fixed trains that a direction must keep its distance from."""
+    follows: Mapping[Run, Follows] = field(default_factory=dict)
+    since: int | None = None
+    """From then on no train is missing. None if the file has only last trains."""
+
+    @property
+    def directions(self) -> list[Run]:
+        return [*self.trains, *self.freed]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [*self.trains, *self.freed, *self.fixed]

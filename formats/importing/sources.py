@@ -5,8 +5,9 @@ from io import BytesIO
 from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.assemble import Document, assemble
+from formats.importing.evening import build_network
 from formats.importing.inputs import File, Sources
-from formats.importing.network import ImportedNetwork
+from formats.importing.network import Timetable
 from formats.tables.decoding import checked_encoding
 from formats.tables.source import TableFile
 from formats.tables.timetable import read_timetable
@@ -20,14 +21,14 @@ def import_request(sources: Sources, caps: Caps) -> Document:
         with blamed_on("encoding"):
             checked_encoding(sources.encoding)
     notes: list[str] = []
-    network = _network(sources, caps, notes)
+    network = build_network(_network(sources, caps, notes), caps, notes)
     if sources.flows is None:
         return assemble(network, None, caps, notes)
     with blamed_on("flows"):
         return assemble(network, _table(sources.flows, sources, caps), caps, notes)
 
 
-def _network(sources: Sources, caps: Caps, notes: list[str]) -> ImportedNetwork:
+def _network(sources: Sources, caps: Caps, notes: list[str]) -> Timetable:
     if bool(sources.gtfs) == bool(sources.timetable):
         raise BadInputError("Give one of gtfs and timetable.")
     if sources.gtfs:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from formats.importing.names import loosely
-from formats.importing.network import ImportedNetwork, LastTrain, Stop
+from formats.importing.network import LastTrain, Stop, Timetable
 from formats.tables.cells import NO_VALUE, folded, read_name, read_number, read_time
 from formats.tables.headers import TIMETABLE
 from formats.tables.source import TableFile
@@ -32,7 +32,7 @@ _ODDITIES: tuple[tuple[Callable[[Sequence[Stop]], bool], str], ...] = (
 )
 
 
-def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> ImportedNetwork:
+def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> Timetable:
     table = open_table(file, TIMETABLE, caps, notes)
     if not table.rows:
         raise BadInputError(f"{table.sheet.name} has a header and no rows.")
@@ -57,7 +57,7 @@ def read_timetable(file: TableFile, caps: Caps, notes: list[str]) -> ImportedNet
         notes.append(
             f"{table.sheet.name} has no arrival or departure column, so there are no times."
         )
-    return ImportedNetwork(PurePath(file.name).stem, trains)
+    return Timetable(PurePath(file.name).stem, trains)
 
 
 def _in_calling_order(table: Table, rows: list[int]) -> list[int]:

@@ -1,0 +1,65 @@
+"""Where one night ends and the next day begins, whichever day a feed lists a trip under."""
+
+from collections.abc import Iterator, Mapping, Set
+
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
+
+Starts = Mapping[str, list[range]]
+"""A day's starts, by route."""
+
+_SHORTEST_CLOSURE_S = 1.5 * HOUR_S
+_LATEST_CLOSING_S = 3 * HOUR_S
+_EARLIEST_OPENING_S = DAY_S + 2 * HOUR_S
+
+
+def closing_times(day: Starts) -> dict[str, int]:
+    """For routes that list 00:30 under the next day: the last such start before they close."""
+    return {
+        route: closes
+        for route, starts in day.items()
+        for closes, _ in _closures(starts, 2 * DAY_S)
+        if closes < _LATEST_CLOSING_S
+    }
+
+
+def morning_starts(today: Starts, tomorrow: Starts) -> dict[str, int]:
+    """For routes that list 04:45 as 28:45 of the day before: when they open again.
+
+    That is after a closure, if it ends at 04:00 or later, or if none longer is still to come.
+    """
+    opens: dict[str, int] = {}
+    for route, starts in today.items():
+        by_day = [each[0] for each in tomorrow.get(route, starts) if each[0] >= _LATEST_CLOSING_S]
+        closures = list(_closures(starts, DAY_S + min(by_day, default=DAY_S)))
+        for at, (closes, resumes) in enumerate(closures):
+            is_longest = all(end - start < resumes - closes for start, end in closures[at + 1 :])
+            is_morning = is_longest or resumes >= DAY_S + SERVICE_DAY_STARTS_S
+            if closes and resumes >= _EARLIEST_OPENING_S and is_morning:
+                opens.setdefault(route, resumes)
+    return opens
+
+
+def night_notes(
+    routes: Set[str], last_night: dict[str, int], tonight: dict[str, int]
+) -> Iterator[str]:
+    if any(tonight.values()):
+        yield "Trips that the feed lists in the small hours of the next day count as this night's."
+    if any(latest and not tonight.get(route) for route, latest in last_night.items()):
+        yield (
+            "Trips that start in the small hours of this date belong to the night before, as GTFS "
+            "has it, and are left out. If the feed means 24:00 and later, last trains are missing."
+        )
+    if never_closing := routes - last_night.keys():
+        yield (
+            f"Routes that run all night, and so have no true last train: {len(never_closing)}. "
+            "Each gets the last of its service day."
+        )
+
+
+def _closures(starts: list[range], end: int) -> Iterator[tuple[int, int]]:
+    """The long gaps between midnight, these starts and `end`."""
+    latest = 0
+    for first, last in sorted([*((each[0], each[-1]) for each in starts), (end, end)]):
+        if first - latest >= _SHORTEST_CLOSURE_S:
+            yield latest, first
+        latest = max(latest, last)

@@ -1,0 +1,190 @@
+"""A network and its transfers, written as a request."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from formats.importing.interchanges import sensible_changes
+from formats.importing.network import Change, ImportedNetwork, Run, Stop
+from formats.importing.span import QUARTER_S
+from formats.importing.walk_rows import walk_rows
+from schemas.caps import Caps
+from schemas.clock import HOUR_S, format_minute, format_time
+from schemas.json_input import encode_json
+from schemas.request import DEFAULT_WALK_S, Model
+
+Document = dict[str, Any]
+
+_INDENT_BYTES = 14
+_ROOM_FOR_OTHERS_BYTES = 4_096
+_CUT = "… (cut short here: the request's metadata would pass its size limit)."
+
+
+def request_document(
+    network: ImportedNetwork,
+    transfers: list[Document] | None,
+    caps: Caps,
+    notes: list[str],
+    demand: list[Document] | None = None,
+) -> Document:
+    """Not yet validated. Its metadata holds the `notes`: everything that was assumed."""
+    name = network.name
+    if transfers is None:
+        transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
+        if demand is None:
+            name += " (no flows: each transfer counts 1)"
+            notes.append(
+                f"No flows were given, so each of the {len(transfers):,} sensible transfers counts "
+                "1, and a plan makes the most connections rather than carrying the most passengers."
+            )
+    if unknown := sum("walk_s" not in row for row in transfers):
+        notes.append(
+            f"The walk is not known for {unknown:,} of {len(transfers):,} transfers. "
+            f"They get the default of {DEFAULT_WALK_S} s."
+        )
+    head = {"name": name, "metadata": {**network.metadata, "import_notes": notes}}
+    if demand is not None:
+        whole = _evening(network, transfers)
+        return head | {"options": {"model": Model.JOURNEYS.value}} | whole | {"demand": demand}
+    return head | _within_caps(network, transfers, caps, notes)
+
+
+def fit_notes(document: Document, caps: Caps) -> None:
+    """Only the metadata's size limit cuts a note, the longest first."""
+    notes = document["metadata"]["import_notes"]
+    room = caps.max_metadata_bytes - min(_ROOM_FOR_OTHERS_BYTES, caps.max_metadata_bytes // 8)
+    while len(encode_json(document["metadata"])) > room:
+        longest = max(notes, key=len, default="")
+        if len(longest) <= 4 * len(_CUT):
+            break
+        notes[notes.index(longest)] = longest[: len(longest) * 3 // 4 - len(_CUT)] + _CUT
+
+
+def _within_caps(
+    network: ImportedNetwork, transfers: list[Document], caps: Caps, notes: list[str]
+) -> Document:
+    """The whole evening with even demand, or else as much as keeps a plan fit to run."""
+    whole = _evening(network, transfers)
+    if network.since is not None and all(run.is_timed for run in network.trains):
+        whole["demand"] = [_even_demand(network.since, network.directions)]
+        if not transfers:
+            whole = {"options": {"model": Model.TIMETABLE.value}} | whole
+    if not (cap := _passed_cap(whole, caps)):
+        if network.since is not None and "demand" in whole:
+            notes.append(
+                f"The other trains from {format_minute(network.since)} on are included and stay "
+                f"fixed: {len(network.fixed):,}. For journeys, demand is even: one rider an hour "
+                "between each pair of stations. Give real counts with --trips."
+            )
+        return whole
+    problem = caps.refusal(cap, "The whole evening would make too large a request")
+    near = [run for run in network.runs if run in network.adjacent]
+    runnable = {"lines": _lines(network, network.directions, near), "transfers": transfers}
+    if not _passed_cap(runnable, caps):
+        notes.append(
+            f"{problem} Walks, places and demand are left out, and so are the other trains, "
+            "but for those that the last trains must keep clear of."
+        )
+        return runnable
+    notes.append(
+        f"{problem} It has only the last trains, without platforms, so a plan does not keep "
+        "trains apart. Choose fewer routes, or raise the limit."
+    )
+    return {"lines": _lines(network, network.trains, [], bare=True), "transfers": transfers}
+
+
+def _evening(network: ImportedNetwork, transfers: list[Document]) -> Document:
+    runs = network.runs
+    stations = sorted({station for run in runs for station in run.stations})
+    walks = walk_rows(network, runs, transfers) if all(run.is_timed for run in runs) else []
+    places = [
+        {"station": station, "lat": round(at[0], 6), "lon": round(at[1], 6)}
+        for station in stations
+        if (at := network.positions.get(station))
+    ]
+    lines = _lines(network, network.directions, network.fixed)
+    additions = {key: rows for key, rows in (("walks", walks), ("places", places)) if rows}
+    return {"lines": lines, "transfers": transfers} | additions
+
+
+def _even_demand(since: int, directions: list[Run]) -> Document:
+    """It goes on past the last departure, so that a later one has riders to gain."""
+    last = max(run.stops[max(0, len(run.stops) - 2)].leaves for run in directions)
+    until = max(last - last % QUARTER_S, since) + HOUR_S
+    period = {"from": format_minute(since), "until": format_minute(until)}
+    return {"passengers": 1, "periods": [period | {"share": (until - since) / HOUR_S}]}
+
+
+def _passed_cap(document: Document, caps: Caps) -> str | None:
+    lines = document["lines"]
+    trains = [run for line in lines for run in (*line["directions"], *line.get("fixed_trains", ()))]
+    stops = [stop for train in trains for stop in train.get("stops", ())]
+    rows = len(stops) + sum(len(document.get(key, ())) for key in ("transfers", "walks", "places"))
+    written = len(json.dumps(document, ensure_ascii=False).encode())
+    sizes = {
+        "max_stops": len(stops),
+        "max_walks": len(document.get("walks", ())),
+        "max_journey_stations": len({s["station"] for s in stops}) if "demand" in document else 0,
+        # As the command line writes it, a row to a line, and with room for the notes.
+        "max_body_bytes": written
+        + _INDENT_BYTES * (rows + 6 * len(trains))
+        + min(caps.max_metadata_bytes, caps.max_body_bytes // 8),
+    }
+    return next((cap for cap, size in sizes.items() if size > getattr(caps, cap)), None)
+
+
+def _lines(
+    network: ImportedNetwork, directions: Sequence[Run], fixed: Sequence[Run], bare: bool = False
+) -> list[Document]:
+    present = set() if bare else {*directions, *fixed}
+    lines: dict[str, Document] = defaultdict(lambda: {"directions": []})
+    for key, runs in (("directions", directions), ("fixed_trains", fixed)):
+        for run in runs:
+            train: Document = {"id": run.direction}
+            if key == "directions":
+                metadata = ({"trip_id": run.id} if run.id and not bare else {}) | dict(run.metadata)
+                train |= {"limits": dict(run.limits)} if run.limits else {}
+                train |= {"metadata": metadata} if metadata and not bare else {}
+            if (follows := network.follows.get(run)) and follows.run in present:
+                train["follows"] = {"line": follows.run.line, "train": follows.run.direction}
+                train["follows"] |= {"through": True} if follows.through else {}
+            if run.is_timed:
+                train["stops"] = _stops(run, key == "fixed_trains", bare)
+            else:
+                train["stations"] = list(run.stations)
+            lines[run.line].setdefault(key, []).append(train)
+    return [{"id": line} | trains for line, trains in lines.items()]
+
+
+def _stops(run: Run, is_brief: bool, bare: bool) -> list[Document]:
+    def written(at: int, stop: Stop) -> Document:
+        row: Document = {"station": stop.station}
+        if stop.track and not bare:
+            row["platform"] = stop.track
+        if not is_brief or stop.arrives != stop.leaves:
+            row["arrival"] = format_time(stop.arrives)
+        row["departure"] = format_time(stop.leaves)
+        if not (stop.takes_on or bare or at + 1 == len(run.stops)):
+            row["board"] = False
+        if not (stop.lets_off or bare or at == 0):
+            row["alight"] = False
+        return row
+
+    return [written(at, stop) for at, stop in enumerate(run.stops)]
+
+
+def _counted_once(network: ImportedNetwork, change: Change) -> Document:
+    row: Document = {
+        "station": change.start.station,
+        "from_line": change.feeder.line,
+        "from_direction": change.feeder.direction,
+        "to_line": change.receiver.line,
+        "to_direction": change.receiver.direction,
+        "passengers": 1,
+    }
+    if change.end.station != change.start.station:
+        row["to_station"] = change.end.station
+    if (walk_s := network.walk(change).seconds) is not None:
+        row["walk_s"] = walk_s
+    return row

@@ -1,0 +1,160 @@
+"""From a file's runs to the evening: last trains, the trains in their way, and the others."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import fields, replace
+
+from formats.importing.last_trains import direction_names, last_patterns, patterns_by_line
+from formats.importing.network import Follows, ImportedNetwork, Run, Setting, Timetable
+from formats.importing.room import Succession, trains_before
+from formats.importing.span import earliest_evening, evening_start, single_run, starts_near
+from formats.importing.tracks import with_tracks
+from formats.importing.vehicles import link_vehicles
+from formats.wording import in_full
+from schemas.caps import Caps
+from schemas.clock import HOUR_S, format_minute
+from schemas.faults import BadInputError
+from schemas.fields import LONGEST_NAME, clean_name
+
+_STOPS_WEIGHED_PER_STOP_KEPT = 2
+_LONGEST_ID = LONGEST_NAME - 10
+
+
+def build_network(
+    timetable: Timetable, caps: Caps, notes: list[str], last_trains: int = 1
+) -> ImportedNetwork:
+    """`last_trains` is how many of each direction may move, besides the trains in their way."""
+    chosen = _last_trains(timetable.runs, notes)
+    if not chosen:
+        raise BadInputError(f"No train of {timetable.name} carries riders between two stations.")
+    trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
+    others, since = _other_runs(timetable, chosen, caps, notes)
+    runs = with_tracks([*trains, *others], timetable.platforms_are_tracks, notes)
+    trains, others = runs[: len(trains)], runs[len(trains) :]
+
+    follows = link_vehicles(runs, timetable.stays_aboard, notes)
+    succession = Succession(runs, follows)
+    freed = _freed(trains, runs, succession, last_trains, caps, notes)
+    adjacent = succession.next_to([*trains, *freed])
+    if since is not None:
+        since = evening_start(runs, timetable.neighbours, since)
+    until = max(run.ends for run in (*trains, *freed)) + HOUR_S
+    fixed = [
+        run
+        for run in others
+        if run not in freed
+        and run.leaves <= until
+        and (run in adjacent or (since is not None and run.ends >= since))
+    ]
+    named = _with_ids(trains, [run for run in others if run in freed], fixed)
+    return ImportedNetwork(
+        timetable.name,
+        trains,
+        freed=[named[run] for run in others if run in freed],
+        fixed=[named[run] for run in fixed],
+        adjacent=frozenset(named[run] for run in fixed if run in adjacent),
+        follows={
+            named[run]: Follows(named[before], through)
+            for run, (before, through) in follows.items()
+            if run in named and before in named
+        },
+        since=since,
+        **{each.name: getattr(timetable, each.name) for each in fields(Setting)},
+    )
+
+
+def _last_trains(runs: Sequence[Run], notes: list[str]) -> dict[Run, str]:
+    chosen = {run: run.direction for run in runs if run.direction}
+    if len(chosen) == len(runs):
+        return chosen
+    early = []
+    for line, patterns in patterns_by_line(runs).items():
+        kept, let_go = last_patterns(patterns)
+        given = [run for run in chosen if run.line == line]
+        names = direction_names([each for each in kept if each.run not in chosen], given)
+        chosen |= {run: name for name, run in names.items()}
+        early += [each.run for each in let_go if each.run not in chosen]
+    if early:
+        shown = (f"{run.line} to {run.stations[-1]} at {format_minute(run.ends)}" for run in early)
+        notes.append(
+            f"Rare runs that end long before their line closes are left out: {in_full(shown)}."
+        )
+    return chosen
+
+
+def _other_runs(
+    timetable: Timetable, chosen: Collection[Run], caps: Caps, notes: list[str]
+) -> tuple[list[Run], int | None]:
+    """Those that may matter, in the order of their starts, and since when none is missing."""
+    timed = [run for run in chosen if run.is_timed]
+    if not timed or all(run.direction for run in timetable.runs):
+        return [], None
+    for since in (earliest_evening(timed), None):
+        starts = [
+            (run, start)
+            for run, start in starts_near(timetable.runs, timed, since)
+            if run not in chosen or start != run.leaves
+        ]
+        if (
+            sum(len(run.stops) for run, _ in starts)
+            <= _STOPS_WEIGHED_PER_STOP_KEPT * caps.max_stops
+        ):
+            break
+    else:
+        starts = []
+    if since is None:
+        lack = "Those far from a last train" if starts else "They"
+        problem = caps.refusal("max_stops", "The evening's other trains make too many stops")
+        notes.append(f"{problem} {lack} are left out, and so is the even demand.")
+    starts.sort(key=lambda each: each[1])
+    return [single_run(run, start) for run, start in starts], since
+
+
+def _freed(
+    trains: list[Run],
+    runs: list[Run],
+    succession: Succession,
+    last_trains: int,
+    caps: Caps,
+    notes: list[str],
+) -> set[Run]:
+    wanted = set(trains)
+    for train in trains if last_trains > 1 else ():
+        wanted.update(trains_before(train, runs, last_trains - 1))
+    in_the_way = succession.in_the_way_of(wanted)
+    if len(wanted) + len(in_the_way) > caps.max_directions:
+        problem = caps.refusal("max_directions", "Too many trains run behind the last trains")
+        notes.append(f"{problem} They stay fixed, which leaves the last trains less room.")
+        in_the_way = set()
+    if earlier := len(wanted) - len(trains):
+        notes.append(f"Earlier trains that may move too, by --last-trains: {earlier:,}.")
+    if in_the_way:
+        notes.append(
+            "Trains that may move too, since a delayed last train would run into them or needs "
+            f"their vehicle: {len(in_the_way):,}."
+        )
+    return wanted.difference(trains) | in_the_way
+
+
+def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run, Run]:
+    """A train that may move is named for a planner. A fixed one goes by its number."""
+    named = {run: run for run in trains}
+    taken = defaultdict(set)
+    for run in trains:
+        taken[run.line].add(run.direction)
+    for runs, is_free in ((freed, True), (fixed, False)):
+        for run in runs:
+            bound, at = f"to {run.stations[-1]}", f"at {format_minute(run.leaves)}"
+            if is_free:
+                wanted = (
+                    f"{bound}, train {run.id}" if run.id and not run.starts else f"{bound} {at}"
+                )
+            else:
+                wanted = run.id if run.id and not run.starts else f"{run.id or bound} {at}"
+            name = wanted = clean_name(wanted[-_LONGEST_ID:])
+            repeat = 1
+            while name in taken[run.line]:
+                name = f"{wanted} #{(repeat := repeat + 1)}"
+            taken[run.line].add(name)
+            named[run] = replace(run, direction=name)
+    return named
