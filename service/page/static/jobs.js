@@ -1,7 +1,7 @@
 // Runs, which the API calls jobs.
 
 import { getJson, pause, post } from "./api.js";
-import { inBrief, unitOf, valueAt } from "./request.js";
+import { inBrief, note, unitOf, valueAt } from "./request.js";
 
 const POLL_MS = 1000;
 const FIRST_POLL_MS = 300;
@@ -14,24 +14,19 @@ export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 export const mayHavePlan = (job) =>
   job.status === "succeeded" || (job.status === "cancelled" && Boolean(job.started_at));
 
-/** What the page noted on a job or a request. One that a program submitted has none of it. */
-export const notedOn = ({ metadata }) => metadata?.page ?? {};
-
 export const nameOf = (job) => job.name || "A run without a name";
 
 /** Submit the request, and go to its run. */
 export async function startRun(request, signal) {
   // A job echoes its metadata, so the list of runs need not fetch each one's request.
-  const page = {
-    ...notedOn(request),
+  note(request, {
     limits: inBrief(request),
     unit: unitOf(request, request.options.model),
     time_limit_s: valueAt(request, "/options/time_limit_s"),
-  };
-  const body = { ...request, metadata: { ...request.metadata, page } };
+  });
   // crypto.randomUUID is missing on plain HTTP.
   const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
-  const job = await post("v1/jobs", body, { headers, signal });
+  const job = await post("v1/jobs", request, { headers, signal });
   location.hash = `run/${job.id}`;
 }
 

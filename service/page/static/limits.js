@@ -8,7 +8,7 @@ import { jobPath, startRun } from "./jobs.js";
 import { applyLines, placeAmongLines, showLines } from "./lines.js";
 import { currentNetwork, watchStartOver } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
-import { goalOf, isTimed, lastTrains, setValueAt, unitOf, usualBudget, valueAt, withDefaults } from "./request.js";
+import { asSubmitted, isTimed, lastTrains, setValueAt, unitOf, valueAt, withDefaults } from "./request.js";
 import { plural } from "./wording.js";
 
 // By goal, and by what there is to count.
@@ -52,13 +52,6 @@ export async function showLimits(signal, jobId, part) {
     byId("own").open = true;
     byId("proposal").focus();
   }
-}
-
-/** With a budget ready, should the goal change to one that takes it. */
-function asSubmitted(request) {
-  const model = goalOf(request);
-  const budget = model === "journeys" ? {} : { max_total_delay_s: usualBudget(request) };
-  return { ...budget, ...request, options: { ...request.options, model } };
 }
 
 /** With `keepsEdits`, what the user entered outlasts a new reading of the files. */

@@ -3,8 +3,7 @@
 import { showValue, valueOf } from "./controls.js";
 import { byId, el } from "./dom.js";
 import { faultSlot } from "./faults.js";
-import { notedOn } from "./jobs.js";
-import { FROZEN, isFrozen, setValueAt } from "./request.js";
+import { FROZEN, isFrozen, note, notedOn, setValueAt } from "./request.js";
 import { clockMinute, clockSeconds } from "./values.js";
 import { duration, number } from "./wording.js";
 
@@ -38,7 +37,7 @@ function rowsOf(request, line, pointer) {
 
 function makeRow(request, pointer, holder, trains, line) {
   // Freezing overwrites limits, so a run notes what they were.
-  const before = notedOn(request).before_freezing?.[pointer];
+  const before = isFrozen(holder.limits) ? notedOn(request).before_freezing?.[pointer] : undefined;
   const limits = { ...(before ?? holder.limits) };
   if (isFrozen(limits)) for (const key of Object.keys(FROZEN)) delete limits[key];
   const name = line ? `${line.name} ${holder.id}` : holder.id;
@@ -98,7 +97,7 @@ export function applyLines(request, faults) {
     const applied = isHeld(row) ? { ...limits, ...FROZEN } : limits;
     setValueAt(request, `${row.pointer}/limits`, isHeld(row) || isSet ? applied : undefined);
   }
-  setValueAt(request, "/metadata/page/before_freezing", beforeFreezing);
+  note(request, { before_freezing: beforeFreezing });
 }
 
 /** The id of the control that a fault of a line, or of one of its trains, is about. */

@@ -3,7 +3,8 @@
 import { hasWorkers, post } from "./api.js";
 import { byId, setText, showFigures, whileBusy } from "./dom.js";
 import { showFaults } from "./faults.js";
-import { jobPath, notedOn } from "./jobs.js";
+import { jobPath } from "./jobs.js";
+import { notedOn } from "./request.js";
 import { counted, duration, gain, number } from "./wording.js";
 
 const LONG_WAIT_MS = 5000;

@@ -29,6 +29,13 @@ export function setValueAt(request, pointer, value) {
   keys.reduce((part, key) => (part[key] ??= {}), request)[last] = value;
 }
 
+/** What the page noted on a job or a request. One that a program submitted has none of it. */
+export const notedOn = ({ metadata }) => metadata?.lastlink_page ?? {};
+
+export function note(request, facts) {
+  request.metadata = { ...request.metadata, lastlink_page: { ...notedOn(request), ...facts } };
+}
+
 export function lastTrains(request) {
   return request.lines.flatMap((line) => line.directions ?? (line.stations ? [{}, {}] : []));
 }
@@ -46,19 +53,28 @@ export function unitOf({ demand = [], transfers = [] }, goal) {
 }
 
 /** The goal that the service would take. */
-export function goalOf(request) {
+function goalOf(request) {
   if (request.options?.model) return request.options.model;
   if (!isTimed(request)) return "scheme";
   return request.demand?.length && !request.transfers?.length ? "journeys" : "timetable";
 }
 
-export function usualBudget(request) {
+function usualBudget(request) {
   const share = (BUDGET_PER_TRAIN_S * lastTrains(request).length) / ROUND_BUDGET_S;
   return ROUND_BUDGET_S * Math.ceil(share);
 }
 
-/** A network that has not been run yet, with the page's defaults wherever it says nothing. */
+/** A request that has been run, with a budget ready should its goal change to one that takes it. */
+export function asSubmitted(request) {
+  const model = goalOf(request);
+  const budget = model === "journeys" ? {} : { max_total_delay_s: usualBudget(request) };
+  return { ...budget, ...request, options: { ...request.options, model } };
+}
+
+/** A network, with the page's defaults wherever it says nothing. */
 export function withDefaults(network) {
+  // In one that the page saved, what is missing was left out on purpose.
+  if (notedOn(network).limits) return asSubmitted(network);
   const riders = isTimed(network) && unitOf(network, "journeys");
   // Someone who gave transfer counts, and no trips, wants those counts used.
   const countsElse = riders === "even" && unitOf(network, "timetable") === "passengers";

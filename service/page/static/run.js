@@ -3,8 +3,9 @@
 import { getJson, getText } from "./api.js";
 import { all, announce, byId, el, setText, showDocument } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
-import { follow, jobPath, mayHavePlan, nameOf, notedOn } from "./jobs.js";
+import { follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { watchProgress } from "./progress.js";
+import { notedOn } from "./request.js";
 import { showTradeoff } from "./tradeoff.js";
 import { moment } from "./wording.js";
 

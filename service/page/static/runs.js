@@ -3,7 +3,8 @@
 import { call, getJson } from "./api.js";
 import { all, announce, byId, el, setText, whileBusy } from "./dom.js";
 import { showFaults } from "./faults.js";
-import { follow, hasEnded, jobPath, mayHavePlan, nameOf, notedOn } from "./jobs.js";
+import { follow, hasEnded, jobPath, mayHavePlan, nameOf } from "./jobs.js";
+import { notedOn } from "./request.js";
 import { counted, gain, moment, number } from "./wording.js";
 
 const PAGE = 20;
