@@ -69,6 +69,11 @@ def shown(path: Path) -> str:
     return "standard input" if path == STANDARD_STREAM else click.format_filename(path, True)
 
 
+def check_inputs(inputs: Iterable[Path | None]) -> None:
+    if list(inputs).count(STANDARD_STREAM) > 1:
+        raise BadInputError("Only one file can come from standard input.")
+
+
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     """Refuse now what would fail, or overwrite an input, after the work is done."""
     taken = {path.resolve() for path in inputs if path and path != STANDARD_STREAM}

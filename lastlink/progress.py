@@ -6,8 +6,8 @@ from functools import partial
 
 import click
 
-from report.wording import number
-from schemas.request import Request
+from report.wording import number, riders
+from schemas.request import Model, Request
 from schemas.result import Progress, Result
 from solver.solve import solve
 from solver.warm import warm_up
@@ -28,7 +28,7 @@ def solve_with_progress(request: Request) -> Result:
         hidden=not sys.stderr.isatty(),
         show_eta=False,
         show_percent=False,
-        item_show_func=_describe,
+        item_show_func=partial(_describe, request),
         width=20,
     )
 
@@ -46,8 +46,14 @@ def solve_with_progress(request: Request) -> Result:
         signal.signal(signal.SIGINT, usual)
 
 
-def _describe(progress: Progress | None) -> str:
+def _describe(request: Request, progress: Progress | None) -> str:
     if progress is None:
         return ""
-    figures = f"{number(progress.connected)} connected, bound {number(progress.upper_bound)}"
+    best, bound = progress.connected, progress.upper_bound
+    if request.options.model is not Model.JOURNEYS:
+        figures = f"{number(best)} connected, bound {number(bound)}"
+    elif all(block.is_even for block in request.demand):
+        figures = f"score {riders(best)}, bound {riders(bound)}"
+    else:
+        figures = f"{riders(best)} riders home, bound {riders(bound)}"
     return f"{progress.seconds:.1f} s  {figures}"

@@ -1,6 +1,7 @@
 """`lastlink solve`."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,14 @@ import click
 from lastlink import files
 from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
-from report.wording import summary
+from report.summary import summary
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json, encode_json
-from schemas.request import Algorithm, Limits, Model
+from schemas.request import Algorithm, Limits, Model, Request
 from schemas.result import Result, StopReason
 
 _INTERRUPTED = 130
+_OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", "xlsx")
 _LIMITS = {limit.name for limit in fields(Limits)}
 _RULES = {"max_total_delay_s", "margin_s"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
@@ -28,6 +30,13 @@ _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 @click.option("--report", type=Output("HTML"), help="Write the report, one HTML page.")
 @click.option("--transfers-csv", type=Output("CSV"), help="Write each transfer and its outcome.")
 @click.option("--timetable-csv", type=Output("CSV"), help="Write the planned timetable.")
+@click.option("--latest-csv", type=Output("CSV"), help="Write each pair's latest departure.")
+@click.option("--xlsx", type=Output("XLSX"), help="Write the plan as one workbook.")
+@click.option(
+    "--proposal",
+    type=FILE,
+    help="A result or an edited timetable to start from; --algorithm check only scores it.",
+)
 @click.option("--model", type=click.Choice([each.value for each in Model]))
 @click.option("--algorithm", type=click.Choice([each.value for each in Algorithm]))
 @click.option("--seed", type=int, help="Seeds every random choice.")
@@ -52,33 +61,47 @@ _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
     default=None,
     help="Lose none of today's connections, or latest departures.",
 )
-def solve_command(
-    request_file: Path,
-    output: Path | None,
-    report: Path | None,
-    transfers_csv: Path | None,
-    timetable_csv: Path | None,
-    **flags: Any,
-) -> None:
+def solve_command(request_file: Path, proposal: Path | None, **flags: Any) -> None:
     """Solve a request, with no server. Flags override the request's options and limits."""
-    from schemas.load import load_request
-
-    outputs = (output, report, transfers_csv, timetable_csv)
-    files.check_outputs(outputs, [request_file])
-    caps = read_settings().caps
-    request = load_request(_overridden(decode_json(files.read(request_file), caps), flags), caps)
-    if timetable_csv and not request.timed:
+    outputs = {name: path for name in _OUTPUTS if (path := flags.pop(name))}
+    files.check_inputs([request_file, proposal])
+    files.check_outputs(outputs.values(), [request_file, proposal])
+    request = _request(request_file, proposal, flags)
+    if "timetable_csv" in outputs and not request.timed:
         raise BadInputError("The request has no times, so there is no timetable to write.")
+    if "latest_csv" in outputs and (not request.demand or request.options.model is Model.SCHEME):
+        raise BadInputError(
+            "--latest-csv needs a request with demand, and the journeys or the timetable model."
+        )
 
     from lastlink.progress import solve_with_progress
 
     result = solve_with_progress(request)
-    if any(outputs):
-        _write(result, outputs)
-    if files.STANDARD_STREAM not in outputs:
-        click.echo(summary(result))
+    for name, path in outputs.items():
+        files.write(path, _content(name, result, request))
+    if files.STANDARD_STREAM not in outputs.values():
+        click.echo("\n".join(summary(result, request)))
     if result.stop_reason is StopReason.CANCELLED:
         sys.exit(_INTERRUPTED)
+
+
+def _request(request_file: Path, proposal: Path | None, flags: dict[str, Any]) -> Request:
+    from schemas.load import load_request
+
+    caps = read_settings().caps
+    document = _overridden(decode_json(files.read(request_file), caps), flags)
+    if proposal and isinstance(document, dict):
+        from formats.proposal import read_proposal
+        from formats.tables.source import TableFile
+
+        # The file's trains are matched against the request's, so that is read first.
+        request = load_request(document | {"proposal": []}, caps)
+        notes: list[str] = []
+        file = TableFile(files.shown(proposal), files.read(proposal))
+        document["proposal"] = read_proposal(file, request, caps, notes)
+        for note in notes:
+            click.echo(f"- {note}", err=True)
+    return load_request(document, caps)
 
 
 def _overridden(document: Any, flags: dict[str, Any]) -> Any:
@@ -95,15 +118,18 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
     return document
 
 
-def _write(result: Result, outputs: tuple[Path | None, ...]) -> None:
-    from formats.results import timetable_csv, transfers_csv
+def _content(output: str, result: Result, request: Request) -> bytes:
+    from formats import results
+    from formats.result_workbook import result_workbook
     from report.page import render_report
     from schemas.result_schema import dump_result
 
-    def as_json(result: Result) -> bytes:
-        return encode_json(dump_result(result)) + b"\n"
-
-    forms = (as_json, render_report, transfers_csv, timetable_csv)
-    for path, render in zip(outputs, forms, strict=True):
-        if path:
-            files.write(path, render(result))
+    forms: dict[str, Callable[[], bytes]] = {
+        "output": lambda: encode_json(dump_result(result)) + b"\n",
+        "report": lambda: render_report(result, request),
+        "transfers_csv": lambda: results.transfers_csv(result),
+        "timetable_csv": lambda: results.timetable_csv(result),
+        "latest_csv": lambda: b"".join(results.latest_csv(result)),
+        "xlsx": lambda: result_workbook(result, summary(result, request)),
+    }
+    return forms[output]()

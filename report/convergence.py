@@ -26,7 +26,7 @@ def plot_convergence(result: Result) -> Plot:
     points, today = result.convergence, result.passengers.current
     values = [each for point in points for each in (point.best, point.upper_bound, point.mean)]
     shown = [each for each in (*values, today) if each is not None]
-    margin = max(0.06 * (max(shown) - min(shown)), 0.01 * max(shown), 0.1)
+    margin = 0.06 * (max(shown) - min(shown)) or max(0.01 * max(shown), 0.1)
     height = Scale(max(0, min(shown) - margin), max(shown) + margin)
     x_title, x_of, across = _x_axis(result)
 
@@ -44,7 +44,7 @@ def plot_convergence(result: Result) -> Plot:
         mean=steps(point.mean for point in points),
         today=None if today is None else 100 - height.percent(today),
         across=across,
-        up=[Tick(height.percent(at), number(at)) for at in height.multiples(height.round_step(6))],
+        up=height.ticks(6, number),
         x_title=x_title,
     )
 
@@ -57,7 +57,7 @@ def _x_axis(result: Result) -> tuple[str, Callable[[ConvergencePoint], float], l
         return "Generation", lambda point: width.percent(point.generation), ticks
     if result.seconds < 1:
         width = Scale(0, max(result.seconds, _FIRST_SECONDS))
-        ticks = [Tick(width.percent(at), f"{at:g}") for at in width.multiples(width.round_step(6))]
+        ticks = width.ticks(6, "{:g}".format)
         return "Seconds", lambda point: width.percent(point.seconds), ticks
     # Nearly all of the gain comes in the first moments.
     width = Scale(log10(_FIRST_SECONDS), log10(result.seconds))

@@ -1,65 +1,76 @@
-"""Putting the page together."""
+"""Putting the report together."""
 
-from base64 import b64encode
-from hashlib import sha256
-from importlib.resources import files
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from typing import Any
 
 from report import wording
+from report.answer import is_check
 from report.convergence import plot_convergence
+from report.diagram.draw import draw_diagrams
+from report.document import CONTENT_POLICY, render
+from report.latest import Departures
+from report.losses import losses
+from report.network_map import draw_map
 from report.stations import station_tables
+from report.tradeoff import plot_tradeoff
 from report.trains import chart_trains
-from schemas.clock import format_minute, format_time
+from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
 
-_ASSETS = files("report") / "templates"
-_SCRIPT = (_ASSETS / "report.js").read_text(encoding="utf-8")
-_SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
-CONTENT_POLICY = (
-    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
-    f"script-src 'sha256-{_SCRIPT_HASH}'"
-)
-"""Even if a name escaped as markup, the page could run and fetch nothing for it."""
-
-_TEMPLATES = Environment(
-    loader=PackageLoader("report"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.filters |= {"number": wording.number, "duration": wording.duration}
+__all__ = ["CONTENT_POLICY", "render_report"]
 
 
-def render_report(result: Result) -> bytes:
-    stations = station_tables(result.transfers)
-    rows, changes = result.transfers, result.changes
-    missed = [row for row in rows if wording.is_missed(row)]
+def render_report(result: Result, request: Request) -> bytes:
     moved = [train for train in result.timetable or () if train.max_shift_s]
-    to_the_second = any(
-        time % 60
-        for train in moved
-        for stop in train.stops
-        for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
-    )
-    page = _TEMPLATES.get_template("report.html").render(
+    diagrams = draw_diagrams(result, request)
+    return render(
+        "report.html",
         result=result,
-        wording=wording,
-        unit=wording.unit(result),
-        policy=CONTENT_POLICY,
-        script=_SCRIPT,
-        clock=format_time if to_the_second else format_minute,
+        request=request,
+        timed=result.timetable is not None,
+        checked=is_check(result),
+        by_journeys=result.model is Model.JOURNEYS,
+        clock=wording.clock_for(
+            time
+            for train in moved
+            for stop in train.stops
+            for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
+        ),
         moved=moved,
-        gained=_largest_first([rows[row] for row in changes.gained] if changes else []),
-        lost=_largest_first([row for row in missed if row.connected_now]),
-        missed=_largest_first([row for row in missed if row.passengers and not row.connected_now]),
-        chart=chart_trains(result, {each.name: each.anchor for each in stations}),
-        stations=stations,
-        lines=sorted({line for each in stations for line in each.lines}, key=wording.natural),
-        plot=plot_convergence(result),
+        diagrams=diagrams,
+        diagram_of={each.line: each.anchor for each in diagrams},
+        plot=None if is_check(result) else plot_convergence(result),
+        **_transfers(result),
+        **_journeys(result, request),
     )
-    return page.encode()
+
+
+def _transfers(result: Result) -> dict[str, Any]:
+    rows, changes = result.transfers, result.changes
+    stations = station_tables(rows)
+    missed = [row for row in rows if wording.is_missed(row)]
+    return {
+        "unit": wording.unit(result),
+        "gained": _largest_first([rows[row] for row in changes.gained] if changes else []),
+        "lost": _largest_first([row for row in missed if row.connected_now]),
+        "missed": _largest_first(
+            [row for row in missed if row.passengers and not row.connected_now]
+        ),
+        "chart": chart_trains(result, {each.name: each.anchor for each in stations}),
+        "stations": stations,
+        "lines": sorted({line for each in stations for line in each.lines}, key=wording.natural),
+    }
+
+
+def _journeys(result: Result, request: Request) -> dict[str, Any]:
+    latest = result.latest_departures
+    return {
+        "journeys": result.journeys,
+        "curve": plot_tradeoff(result, request),
+        "losses": losses(result.journeys) if result.journeys else [],
+        "departures": latest
+        and Departures(latest.stations, latest.today, latest.plan, request.demand),
+        "network_map": latest and draw_map(request),
+    }
 
 
 def _largest_first(rows: list[TransferOutcome]) -> list[TransferOutcome]:

@@ -6,12 +6,11 @@ from math import fsum, sqrt
 from statistics import median
 from typing import NamedTuple
 
-from report.axes import Scale, Tick
+from report.axes import Scale, Tick, clock_ticks
 from report.wording import natural, number
 from schemas.clock import HOUR_S, format_minute
 from schemas.result import OrderedCall, PlannedTrain, Result, TransferOutcome
 
-_STEPS_S = (300, 600, 900, 1_800, HOUR_S, 2 * HOUR_S, 4 * HOUR_S, 12 * HOUR_S)
 _MOST_TICKS = 7
 _EARLIEST_SHOWN_S = 3 * HOUR_S
 
@@ -106,10 +105,7 @@ def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -
             rows.append(row._replace(marks=[], ended=format_minute(last.arrival)))
         else:
             rows.append(row._replace(today=today if train.max_shift_s else None))
-    least = (scale.high - scale.low) / _MOST_TICKS
-    step = next((each for each in _STEPS_S if each >= least), HOUR_S * (least // HOUR_S + 1))
-    ticks = [Tick(scale.percent(at), format_minute(int(at))) for at in scale.multiples(step)]
-    return Chart(rows, ticks)
+    return Chart(rows, clock_ticks(scale, _MOST_TICKS))
 
 
 def _in_calling_order(order: Sequence[OrderedCall], marker: _Marker) -> Chart:

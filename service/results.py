@@ -1,22 +1,41 @@
-"""/v1/jobs/{id}/...: a job's result, in each of its forms."""
+"""/v1/jobs/{id}/...: a job's request, and its result in each of its forms."""
 
 import json
 from collections.abc import Callable
 
 from flask import Response, abort
 from flask_smorest import Blueprint
+from werkzeug.exceptions import NotFound
 
-from formats.results import timetable_csv, transfers_csv
+from formats.result_workbook import result_workbook
+from formats.results import latest_csv, timetable_csv, transfers_csv
+from report.compare.comparison import Comparison
 from report.page import CONTENT_POLICY, render_report
+from report.summary import summary
+from schemas.load import load_request
+from schemas.request import Request
+from schemas.request_schema import RequestSchema
 from schemas.result import Result
 from schemas.result_schema import ResultSchema, load_result
 from service.backend import backend
-from service.bodies import one_at_a_time_if_large
-from service.jobs import ABOUT_ONE_JOB, existing, polling_headers
+from service.crowds import heavy_work, hold_bytes
+from service.jobs import ABOUT_ONE_JOB, NO_SUCH_JOB, existing, polling_headers
 from service.problems import may_refuse, problem
 from service.replies import TEXT, csv_download
+from service.stored import stored_request, stored_result
 
 blueprint = Blueprint("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+@blueprint.route("/<job_id>/request")
+@may_refuse(*ABOUT_ONE_JOB)
+@blueprint.response(200, RequestSchema)
+def submitted(job_id: str) -> Response:
+    """The request as it was submitted, to change and run again."""
+    existing(backend().store.job(job_id))
+    return Response(_request_json(job_id), mimetype="application/json")
 
 
 @blueprint.route("/<job_id>/result")
@@ -32,8 +51,18 @@ def result(job_id: str) -> Response:
 @blueprint.response(200, TEXT, content_type="text/html")
 def report(job_id: str) -> Response:
     """The result as one self-contained page."""
-    policy = {"Content-Security-Policy": CONTENT_POLICY}
-    return Response(_rendered(job_id, render_report), headers=policy, mimetype="text/html")
+    return _page(_with_request(job_id, render_report))
+
+
+@blueprint.route("/<job_id>/compare/<other_id>")
+@may_refuse(*ABOUT_ONE_JOB, 409, 422)
+@blueprint.response(200, TEXT, content_type="text/html")
+def compare(job_id: str, other_id: str) -> Response:
+    """One page on what the other job's plan gains and loses. Both must be for one network."""
+    stored = [_result_json(each) for each in (job_id, other_id)]
+    with heavy_work(sum(map(len, stored))):
+        a, b = (load_result(json.loads(each)) for each in stored)
+        return _page(Comparison(a, b, (f"job {job_id}", f"job {other_id}")).page())
 
 
 @blueprint.route("/<job_id>/transfers.csv")
@@ -52,22 +81,71 @@ def timetable(job_id: str) -> Response:
     return csv_download("timetable.csv", _rendered(job_id, _timetable_if_timed))
 
 
+@blueprint.route("/<job_id>/latest.csv")
+@may_refuse(*ABOUT_ONE_JOB, 409)
+@blueprint.response(200, TEXT, content_type="text/csv")
+def latest(job_id: str) -> Response:
+    """The latest departure between each two stations, today and in the plan. It needs demand."""
+    return csv_download("latest.csv", _rendered(job_id, _latest_if_any))
+
+
+@blueprint.route("/<job_id>/result.xlsx")
+@may_refuse(*ABOUT_ONE_JOB, 409)
+@blueprint.response(200, {"type": "string", "format": "binary"}, content_type=_XLSX)
+def workbook(job_id: str) -> Response:
+    """One workbook with the summary, the changes, the timetable and the connections."""
+    content = _with_request(
+        job_id, lambda found, request: result_workbook(found, summary(found, request))
+    )
+    disposition = {"Content-Disposition": 'attachment; filename="result.xlsx"'}
+    return Response(content, headers=disposition, mimetype=_XLSX)
+
+
+def _page(content: bytes) -> Response:
+    policy = {"Content-Security-Policy": CONTENT_POLICY}
+    return Response(content, headers=policy, mimetype="text/html")
+
+
 def _timetable_if_timed(found: Result) -> bytes:
     if found.timetable is None:
         abort(problem(409, "The request has no times, so its result has no timetable."))
     return timetable_csv(found)
 
 
+def _latest_if_any(found: Result) -> bytes:
+    if found.latest_departures is None:
+        why = "That takes demand, and the journeys or the timetable model."
+        abort(problem(409, f"The result has no latest departures. {why}"))
+    content = b"".join(latest_csv(found))
+    # It is several times the size of the result that it comes from.
+    hold_bytes(len(content), "tables")
+    return content
+
+
 def _rendered(job_id: str, render: Callable[[Result], bytes]) -> bytes:
     stored = _result_json(job_id)
-    with one_at_a_time_if_large(len(stored)):
+    with heavy_work(len(stored)):
         return render(load_result(json.loads(stored)))
+
+
+def _with_request(job_id: str, render: Callable[[Result, Request], bytes]) -> bytes:
+    stored, asked = _result_json(job_id), _request_json(job_id)
+    with heavy_work(len(stored) + len(asked)):
+        # With no caps: lowering one must not lock away the jobs that passed the old one.
+        return render(load_result(json.loads(stored)), load_request(json.loads(asked)))
+
+
+def _request_json(job_id: str) -> bytes:
+    stored = stored_request(job_id)
+    if stored is None:
+        raise NotFound(NO_SUCH_JOB)
+    return stored
 
 
 def _result_json(job_id: str) -> bytes:
     # The record is read first, so that a job that ends in between is never called resultless.
     job = existing(backend().store.job(job_id))
-    stored = backend().store.result_json(job_id)
+    stored = stored_result(job_id)
     if stored is None:
         lacks = "has no result" if job.status.is_final else "has no result yet"
         detail = f"The job {lacks}: its status is {job.status}. {job.error or ''}"

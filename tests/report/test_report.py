@@ -44,7 +44,8 @@ def show(page, tmp_path):
     page.on("request", lambda request: fetched.append(request.url))
 
     def show(request):
-        file.write_bytes(render_report(result := solve(load_request(request))))
+        loaded = load_request(request)
+        file.write_bytes(render_report(result := solve(loaded), loaded))
         page.goto(file.as_uri())
         return result
 
@@ -68,6 +69,7 @@ def test_the_sections_tell_the_result(page, show):
     assert sections(page) == [
         "answer",
         "changes",
+        "diagrams",
         "connections",
         "trains",
         "stations",

@@ -1,0 +1,96 @@
+"""What a result achieves and how sure that is, in sentences."""
+
+from math import ceil, floor, fsum
+
+from report import journey_words
+from report.wording import duration, is_missed, number, plural, unit
+from schemas.request import Algorithm, Model
+from schemas.result import PlannedTrain, Result, StopReason
+
+_ENDINGS = {
+    StopReason.OPTIMAL: "until the proof was complete",
+    StopReason.TIME_LIMIT: "until the time limit",
+    StopReason.GENERATIONS: "to its last generation",
+    StopReason.CANCELLED: "until it was cancelled",
+    StopReason.CHECKED: "and searched for no other plan",
+}
+
+
+def is_check(result: Result) -> bool:
+    return result.algorithm is Algorithm.CHECK
+
+
+def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:
+    """From the stops, since stored results may lack the sum."""
+    return sum(train.stops[-1].arrival - train.stops[-1].today_arrival for train in timetable)
+
+
+def answer(result: Result) -> str:
+    if result.model is Model.JOURNEYS and result.journeys:
+        return journey_words.answer(result.journeys, total_delay_s(result.timetable or ()))
+    figures, plan = result.passengers, "Your plan" if is_check(result) else "The plan"
+    made = f"{plan} connects {number(figures.connected)} of {plural(figures.total, unit(result))}"
+    if figures.current is None:
+        return f"{made}."
+    gain = figures.connected - figures.current
+    if number(abs(gain)) == "0":
+        return f"{made}, the same as today."
+    share = f" ({gain / figures.current:+.1%})" if figures.current else ""
+    change = f"{number(abs(gain))} {'more' if gain > 0 else 'fewer'}{share}"
+    return f"{made}, against {number(figures.current)} today: {change}."
+
+
+def side_effects(result: Result) -> str | None:
+    """What a plan that was chosen for its transfers does to whole journeys."""
+    if result.model is Model.JOURNEYS or result.journeys is None:
+        return None
+    return journey_words.side_effects(result.journeys)
+
+
+def verdict(result: Result) -> str:
+    """How good the plan is proven to be; for a check, whether it keeps the rules."""
+    if is_check(result):
+        if not result.violations:
+            return "Your plan keeps every rule. It was scored as it stands, with no search."
+        broken = plural(len(result.violations), "rule")
+        return f"Your plan cannot run as it stands: it breaks {broken}."
+    if result.model is Model.JOURNEYS and result.journeys:
+        return journey_words.proof(result, result.journeys.even_demand)
+    rival = "order of trains" if result.model is Model.SCHEME else "timetable within the limits"
+    if result.optimal:
+        return f"This is proven best: no {rival} connects more."
+    connected, bound = result.passengers.connected, result.passengers.upper_bound
+    said = f"This is not proven best, but no {rival} connects more than {number(bound)}"
+    if not connected:
+        return f"{said}."
+    # Rounded against the plan, since they are promises.
+    said += f": at most {ceil(1_000 * (bound / connected - 1)) / 10:g}% more."
+    today = result.passengers.current
+    if result.model is Model.SCHEME or today is None or connected <= today:
+        return said
+    share = floor(100 * (connected - today) / (bound - today))
+    return f"{said} The plan has at least {share}% of the possible gain."
+
+
+def movement(result: Result) -> str | None:
+    changes = result.changes
+    if changes is None or result.timetable is None:
+        return None
+    if not changes.trains_moved:
+        return "No train moves."
+    trains = f"{changes.trains_moved:,} of {plural(len(result.timetable), 'last train')}"
+    moves = f"moves {trains} by at most {duration(changes.max_shift_s)}"
+    if result.model is Model.SCHEME:
+        made = fsum(row.passengers for row in result.transfers if not is_missed(row))
+        return f"Its timetable {moves}, and by the clock connects {plural(made, unit(result))}."
+    if result.model is Model.TIMETABLE:
+        moves += f", which gains {plural(len(changes.gained), 'connection')}"
+        moves += f" and loses {len(changes.lost):,}"
+    room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
+    apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
+    return f"It {moves}.{apart}"
+
+
+def run(result: Result) -> str:
+    what = f"Model {result.model}, algorithm {result.algorithm}, seed {result.seed}"
+    return f"{what}: ran for {result.seconds:.2f} s, {_ENDINGS[result.stop_reason]}."

@@ -1,0 +1,171 @@
+"""What differs between two plans, for the terminal and as a page."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+from report import journey_words
+from report.answer import total_delay_s
+from report.compare import figures, network
+from report.document import render
+from report.latest import Departures
+from report.wording import clock_for, letters, number, plural, shift, train_minutes, unit
+from schemas.result import LatestDepartures, Matrix, PlannedTrain, Result, TransferOutcome
+
+_PAIRS_LISTED = 30
+
+
+class TrainPair(NamedTuple):
+    a: PlannedTrain
+    b: PlannedTrain
+
+    @property
+    def start_s(self) -> int:
+        return self.b.stops[0].departure - self.a.stops[0].departure
+
+    @property
+    def end_s(self) -> int:
+        return self.b.stops[-1].arrival - self.a.stops[-1].arrival
+
+
+class Comparison:
+    def __init__(self, a: Result, b: Result, names: tuple[str, str]) -> None:
+        """Raises `BadInputError` if the two are for different networks."""
+        network.refuse_other_network(a, b)
+        self.a, self.b, self.names = a, b, names
+        self.caveats = list(network.caveats(a, b))
+        self.headline = figures.headline(a, b)
+        self.limits = figures.limits_that_differ(a, b)
+        self.timed = a.timetable is not None and b.timetable is not None
+        self.trains = _trains_that_differ(a, b) if self.timed else []
+        self.only_in_a, self.only_in_b = _made_only_in(a, b), _made_only_in(b, a)
+        self.departures = _departures(a.latest_departures, b.latest_departures)
+        origins = self.departures.stations() if self.departures else []
+        self.pairs_later = sum(each.later for each in origins)
+        self.pairs_earlier = sum(each.earlier for each in origins)
+
+    def answer(self) -> str:
+        a, b = self.a, self.b
+        if self.timed and not self.trains:
+            return "A and B are the same plan: no train differs."
+        if a.journeys and b.journeys and a.journeys.even_demand and b.journeys.even_demand:
+            change = shift(b.journeys.mean_later_s - a.journeys.mean_later_s, "no later")
+            said = f"In B, the latest departure is {change} than in A on average"
+        elif a.journeys and b.journeys and network.same_demand(a, b):
+            gain = journey_words.more_riders(b.journeys.home - a.journeys.home)
+            said = f"In B, {gain} {'as' if gain.startswith('as many') else 'than'} in A"
+        elif a.transfers and b.transfers:
+            said = _connects(figures.connected(b) - figures.connected(a), unit(a))
+        else:
+            said = "B is another plan than A"
+        if not self.timed:
+            return f"{said}."
+        more_s = total_delay_s(b.timetable or ()) - total_delay_s(a.timetable or ())
+        amount = f"{train_minutes(more_s)} {'more' if more_s > 0 else 'less'}"
+        differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}"
+        return f"{said}, with {amount if more_s else 'the same'} later running in all. {differ}."
+
+    def journeys_told(self) -> str | None:
+        if self.departures is None:
+            return None
+        later = journey_words.pairs(self.pairs_later)
+        return (
+            f"In B, the latest departure is later than in A for {later}, "
+            f"and earlier for {self.pairs_earlier:,}."
+        )
+
+    def summary(self) -> list[str]:
+        rows = [figures.Row("", "A", "B", "B less A"), *self.headline]
+        widths = [max(map(letters, column)) for column in zip(*rows, strict=True)]
+        table = [
+            "  ".join([row.label.ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in rows
+        ]
+        made = f"{plural(len(self.only_in_b), 'connection')} made only in B"
+        lines = [
+            *(f"{side}: {name}" for side, name in zip("AB", self.names, strict=True)),
+            self.answer(),
+            self.journeys_told(),
+            f"Transfers: {made}, and {len(self.only_in_a):,} only in A."
+            if self.a.transfers
+            else None,
+            *table,
+            *(f"{row.label}: in A, {row.a}; in B, {row.b}." for row in self.limits),
+            *(f"Note: {each}" for each in self.caveats),
+        ]
+        return [line for line in lines if line]
+
+    def page(self) -> bytes:
+        departures = self.departures
+        extremes = [
+            departures.extremes(later=later, most=_PAIRS_LISTED) if departures else []
+            for later in (True, False)
+        ]
+        starts = (each.stops[0] for pair in self.trains for each in pair)
+        return render(
+            "comparison.html",
+            comparison=self,
+            unit=unit(self.a),
+            clock=clock_for(at for stop in starts for at in (stop.departure, stop.today_departure)),
+            departure=clock_for(at for some in extremes for pair in some for at in pair[2:]),
+            extremes=extremes,
+            departures=departures,
+            columns=("In A", "In B"),
+            journeys=None,
+            network_map=None,
+        )
+
+
+def _connects(gain: float, counted: str) -> str:
+    if number(abs(gain)) == "0":
+        return f"B connects as many {counted}s as A"
+    return f"B connects {plural(abs(gain), ('more ' if gain > 0 else 'fewer ') + counted)} than A"
+
+
+def _trains_that_differ(a: Result, b: Result) -> list[TrainPair]:
+    """A train that only one of them may move runs as today in the other."""
+    of_a, of_b = network.trains_of(a), network.trains_of(b)
+    pairs = (
+        TrainPair(of_a.get(key) or _as_today(train), of_b.get(key) or _as_today(train))
+        for key, train in (of_a | of_b).items()
+    )
+    return [pair for pair in pairs if _times(pair.a) != _times(pair.b)]
+
+
+def _as_today(train: PlannedTrain) -> PlannedTrain:
+    stops = (
+        replace(at, arrival=at.today_arrival, departure=at.today_departure, shift_s=0, hold_s=0)
+        for at in train.stops
+    )
+    return replace(train, shift_s=0, max_shift_s=0, hold_s=0, stops=tuple(stops))
+
+
+def _times(train: PlannedTrain) -> list[tuple[int, int]]:
+    return [(stop.arrival, stop.departure) for stop in train.stops]
+
+
+def _made_only_in(one: Result, other: Result) -> list[tuple[TransferOutcome, TransferOutcome]]:
+    """Each with its row in the other; the largest first. Repeated rows pair up in order."""
+    theirs = defaultdict(list)
+    for row in reversed(other.transfers):
+        theirs[network.transfer_key(row)].append(row)
+    pairs = (
+        (row, twins.pop()) for row in one.transfers if (twins := theirs[network.transfer_key(row)])
+    )
+    made = (pair for pair in pairs if pair[0].connected and not pair[1].connected)
+    return sorted(made, key=lambda pair: -pair[0].passengers)
+
+
+def _departures(a: LatestDepartures | None, b: LatestDepartures | None) -> Departures | None:
+    if a is None or b is None:
+        return None
+    stations = [*filter(set(b.stations).__contains__, a.stations)]
+    return Departures(stations, _plan(a, stations), _plan(b, stations)) if stations else None
+
+
+def _plan(latest: LatestDepartures, stations: list[str]) -> Matrix:
+    if list(latest.stations) == stations:
+        return latest.plan
+    position = {name: at for at, name in enumerate(latest.stations)}
+    order = [position[name] for name in stations]
+    return tuple(tuple(latest.plan[origin][to] for to in order) for origin in order)

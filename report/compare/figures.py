@@ -1,0 +1,112 @@
+"""The headline figures and the limits of two results, as rows of text."""
+
+from collections.abc import Callable, Iterator
+from math import fsum
+from typing import NamedTuple
+
+from report import rules
+from report.answer import is_check, total_delay_s
+from report.compare.network import trains_of
+from report.wording import duration, number, plural, riders, signed, train_minutes, unit
+from schemas.faults import listed
+from schemas.request import Model
+from schemas.result import PlannedTrain, Result
+
+NOT_GIVEN = "–"
+
+
+class Row(NamedTuple):
+    label: str
+    a: str
+    b: str
+    difference: str = ""
+
+
+def connected(result: Result) -> float:
+    return fsum(row.passengers for row in result.transfers if row.connected)
+
+
+def headline(a: Result, b: Result) -> list[Row]:
+    """A figure that neither result has is left out."""
+    of_a, of_b = (
+        {label: (value, spell) for label, value, spell in _figures(each, unit(a))}
+        for each in (a, b)
+    )
+    rows = []
+    for label, (_, spell) in (of_a | of_b).items():
+        one, other = (_spelled(*of[label]) if label in of else NOT_GIVEN for of in (of_a, of_b))
+        in_both = label in of_a and label in of_b
+        difference = signed(of_b[label][0] - of_a[label][0], spell) if in_both else ""
+        rows.append(Row(label, one, other, difference))
+    return [*rows, Row("Standing", _standing(a), _standing(b))]
+
+
+def _spelled(value: float, spell: Callable[[float], str]) -> str:
+    return signed(value, spell).lstrip("+")
+
+
+def _figures(result: Result, counted: str) -> Iterator[tuple[str, float, Callable[[float], str]]]:
+    if journeys := result.journeys:
+        if not journeys.even_demand:
+            yield "Riders home", journeys.home, riders
+            yield "More riders home than today", journeys.home - journeys.current, riders
+        yield "Latest departure, later on average", round(journeys.mean_later_s), duration
+        yield "Pairs that can leave later than today", journeys.pairs_better, number
+        yield "Pairs that must leave earlier than today", journeys.pairs_worse, number
+    if result.transfers:
+        what = "Transfers made" if counted == "transfer" else "Passengers connected"
+        yield what, connected(result), number
+    if result.timetable and result.changes:
+        yield "Later running in all", total_delay_s(result.timetable), train_minutes
+        yield "Trains moved", result.changes.trains_moved, number
+        yield "Largest move", result.changes.max_shift_s, duration
+
+
+def _standing(result: Result) -> str:
+    if is_check(result):
+        broken = len(result.violations or ())
+        return f"checked; breaks {plural(broken, 'rule')}" if broken else "checked; keeps the rules"
+    return "proven best" if result.optimal else "not proven best"
+
+
+def limits_that_differ(a: Result, b: Result) -> list[Row]:
+    of_a, of_b = _settings(a), _settings(b)
+    rows = [
+        Row(key, of_a[key], of_b[key]) for key in of_a if key in of_b and of_a[key] != of_b[key]
+    ]
+    if Model.SCHEME in (a.model, b.model):
+        return rows
+    alike: dict[tuple[str, str], list[PlannedTrain]] = {}
+    others = trains_of(b)
+    for key, train in trains_of(a).items():
+        if key in others:
+            freedoms = rules.freedom(train.limits), rules.freedom(others[key].limits)
+            alike.setdefault(freedoms, []).append(train)
+    for (one, other), trains in sorted(alike.items(), key=lambda each: -len(each[1])):
+        if one != other:
+            names = listed(rules.names(trains, a.timetable or ()))
+            rows.append(
+                Row("Every train" if len(alike) == 1 else names, f"may {one}", f"may {other}")
+            )
+    return rows
+
+
+def _settings(result: Result) -> dict[str, str]:
+    """Stored results may lack their settings, which are then unknown."""
+    goals = {
+        Model.JOURNEYS: "riders home",
+        Model.TIMETABLE: "transfers, by the clock",
+        Model.SCHEME: "transfers, by the order of trains",
+    }
+    said = {"Goal": goals[result.model]}
+    if settings := result.settings:
+        budget_s = settings.max_total_delay_s
+        said |= {
+            "Budget": "none" if budget_s is None else _spelled(budget_s, train_minutes),
+            "Nobody worse off": "required" if settings.keep_current else "not required",
+            "Margin on walks": duration(settings.margin_s),
+            "Headway": duration(settings.min_headway_s),
+            "Turnaround": duration(settings.min_turnaround_s),
+        }
+    required = sum(row.required for row in result.transfers)
+    return said | {"Required transfers": f"{required:,}"}

@@ -1,0 +1,93 @@
+"""Whether two results can be compared, and what to bear in mind if they can."""
+
+from collections.abc import Iterator
+from math import isclose
+
+from schemas.faults import BadInputError, listed, quote
+from schemas.result import PlannedTrain, Result, TransferOutcome
+
+TrainKey = tuple[str, str]
+
+
+def trains_of(result: Result) -> dict[TrainKey, PlannedTrain]:
+    return {(train.line, train.direction): train for train in result.timetable or ()}
+
+
+def transfer_key(row: TransferOutcome) -> tuple[str, ...]:
+    feeder = row.station, row.from_line, row.from_direction
+    return *feeder, row.to_station, row.to_line, row.to_direction
+
+
+def refuse_other_network(a: Result, b: Result) -> None:
+    """Two imports of one feed may free different trains, so those need not all match."""
+    if difference := next(_differences(a, b), None):
+        raise BadInputError(f"The two results are for different networks: {difference}.")
+
+
+def _differences(a: Result, b: Result) -> Iterator[str]:
+    timed = a.timetable is not None and b.timetable is not None
+    of_a, of_b = (_calls(each, timed) for each in (a, b))
+    for side, own, other in (("first", of_a, of_b), ("second", of_b, of_a)):
+        if alone := sorted({line for line, _ in own} - {line for line, _ in other}):
+            yield f"only the {side} has trains of {listed(map(quote, alone))}"
+    shared = of_a.keys() & of_b.keys()
+    if apart := sorted({line for line, _ in of_a} - {line for line, _ in shared}):
+        yield f"they have no train in common on {listed(map(quote, apart))}"
+    for line, direction in sorted(shared):
+        in_a, in_b = of_a[line, direction], of_b[line, direction]
+        if (in_a != in_b) if timed else set(in_a).isdisjoint(in_b):
+            yield f"{line} ({direction}) calls at other stations"
+
+
+def _calls(result: Result, timed: bool) -> dict[TrainKey, list[str]]:
+    """Without times, a result shows its network only where it has transfers."""
+    if timed:
+        return {key: [at.station for at in each.stops] for key, each in trains_of(result).items()}
+    calls: dict[TrainKey, list[str]] = {}
+    for row in result.transfers:
+        calls.setdefault((row.from_line, row.from_direction), []).append(row.station)
+        calls.setdefault((row.to_line, row.to_direction), []).append(row.to_station)
+    return calls
+
+
+def caveats(a: Result, b: Result) -> Iterator[str]:
+    """Differences in the inputs, which the figures would pass off as differences in the plans."""
+    of_b = trains_of(b)
+    if retimed := [
+        f"{train.line} ({train.direction})"
+        for key, train in trains_of(a).items()
+        if key in of_b and _today(train) != _today(of_b[key])
+    ]:
+        yield f"They start from different timetables: today's times differ for {listed(retimed)}."
+    elif a.latest_departures and b.latest_departures and not same_today(a, b):
+        yield "Today's latest departures differ between them: so do their walks or other trains."
+    if _flows(a) != _flows(b):
+        yield "Their transfers differ in flows or walks, so the numbers connected are not alike."
+    if a.journeys and b.journeys and not same_demand(a, b):
+        yield "Their demand differs, so the numbers of riders are not alike."
+    for side, result in (("A", a), ("B", b)):
+        if count := len(result.violations or ()):
+            yield f"{side} cannot run as it stands: it breaks {count:,} rule{'s' * (count > 1)}."
+        if result.order is not None and (a.order is None) != (b.order is None):
+            yield f"{side} is a scheme, whose timetable keeps no limits."
+
+
+def same_today(a: Result, b: Result) -> bool:
+    one, other = a.latest_departures, b.latest_departures
+    # Another order of stations hides whether they differ.
+    return not (one and other and one.stations == other.stations and one.today != other.today)
+
+
+def same_demand(a: Result, b: Result) -> bool:
+    one, other = a.journeys, b.journeys
+    if one is None or other is None:
+        return False
+    return one.even_demand == other.even_demand and isclose(one.total, other.total)
+
+
+def _today(train: PlannedTrain) -> list[tuple[int, int]]:
+    return [(stop.today_arrival, stop.today_departure) for stop in train.stops]
+
+
+def _flows(result: Result) -> list[tuple[tuple[str, ...], float, int]]:
+    return sorted((transfer_key(row), row.passengers, row.walk_s) for row in result.transfers)

@@ -1,0 +1,1 @@
+"""Time-distance diagrams: one for each line, with the trains that share its track."""

@@ -1,0 +1,229 @@
+"""The diagrams as SVG paths: seconds across, and pixels down."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from report.axes import Scale, Tick, clock_ticks
+from report.diagram.axis import Axis, Row
+from report.diagram.runs import Gap, Run, closest_gaps, evening, shared_calls
+from report.wording import natural
+from schemas.clock import HOUR_S
+from schemas.request import Request, Times
+from schemas.result import Result, Violation
+
+_LONGEST_SHOWN_S = 3 * HOUR_S
+_MARGIN_S = 240
+_MOST_TICKS = 12
+# A badge's room, in percent across and in pixels down.
+_BADGE_WIDTH, _BADGE_HEIGHT = 3.4, 20
+
+Piece = list[tuple[int, Row]]
+"""Stops that one unbroken stroke joins, each with its row."""
+
+
+class Spot(NamedTuple):
+    percent: float
+    y: int
+
+
+class Stroke(NamedTuple):
+    run: Run
+    kind: str
+    paths: dict[str, str]
+    """By the class that styles each, in the order of drawing."""
+    badge: Spot | None
+
+
+class Diagram(NamedTuple):
+    line: str
+    anchor: str
+    axis: Axis
+    seconds: int
+    ticks: list[Tick]
+    strokes: list[Stroke]
+    """In the order of drawing: the moved trains last."""
+    turns: str
+    faults: list[tuple[Spot, Violation]]
+    closest: Gap | None
+    moved: int
+    too_early: list[Run]
+
+    @property
+    def keyed(self) -> list[Stroke]:
+        return [stroke for stroke in self.strokes if stroke.badge]
+
+    @property
+    def guests(self) -> list[str]:
+        return sorted({each.run.train.line for each in self.strokes} - {self.line}, key=natural)
+
+
+def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
+    """For each line that has a train which may move."""
+    if not result.timetable:
+        return []
+    runs = evening(request, result.timetable)
+    shared, closest = shared_calls(runs), closest_gaps(request, runs)
+    of_line: dict[str, dict[int, Collection[int]]] = defaultdict(dict)
+    for number, run in enumerate(runs):
+        of_line[run.train.line][number] = range(len(run.train.stations))
+    diagrams = []
+    for position, line in enumerate(dict.fromkeys(train.line for train in request.trains)):
+        sheet = _Sheet(line, runs, {**of_line[line], **shared[line]})
+        diagrams.append(sheet.diagram(f"line-{position}", closest.get(line), result.violations))
+    return diagrams
+
+
+class _Sheet:
+    def __init__(self, line: str, runs: list[Run], calls: dict[int, Collection[int]]) -> None:
+        self._line, self._runs = line, runs
+        self._own = [runs[number] for number in calls if runs[number].train.line == line]
+        self._time = _window([run for run in self._own if run.planned])
+        shown = {
+            number: stops for number, stops in calls.items() if self._shows(runs[number], stops)
+        }
+        self._axis = Axis(runs[number].train for number in shown if runs[number].train.line == line)
+        pieces = {
+            number: _pieces(runs[number], stops, self._axis) for number, stops in shown.items()
+        }
+        self._pieces = {number: found for number, found in pieces.items() if found}
+        self._badges: list[Spot] = []
+
+    def diagram(
+        self, anchor: str, closest: Gap | None, violations: Sequence[Violation] | None
+    ) -> Diagram:
+        order = sorted(self._pieces, key=self._drawing_order)
+        moved = [run for run in self._own if run.is_moved]
+        return Diagram(
+            line=self._line,
+            anchor=anchor,
+            axis=self._axis,
+            seconds=int(self._time.high - self._time.low),
+            ticks=clock_ticks(self._time, _MOST_TICKS),
+            strokes=[self._stroke(self._runs[each], self._pieces[each]) for each in order],
+            turns="".join(self._turns()),
+            faults=list(self._faults(violations or ())),
+            closest=closest,
+            moved=len(moved),
+            too_early=[run for run in moved if run.end < self._time.low],
+        )
+
+    def _shows(self, run: Run, stops: Collection[int]) -> bool:
+        first = min(run.today.arrivals[min(stops)], run.plan.arrivals[min(stops)])
+        last = max(run.today.departures[max(stops)], run.plan.departures[max(stops)])
+        return last >= self._time.low and first <= self._time.high
+
+    def _drawing_order(self, number: int) -> tuple[bool, bool, bool, int]:
+        run = self._runs[number]
+        return run.is_moved, bool(run.planned), run.train.line == self._line, run.start
+
+    def _stroke(self, run: Run, pieces: list[Piece]) -> Stroke:
+        is_own = run.train.line == self._line
+        kind = "fixed" if run.planned is None else "last"
+        if run.planned and run.is_moved:
+            kind = "room" if run.planned.makes_room else "moved"
+        kind += "" if is_own else " guest"
+        plan = [self._points(run.plan, piece) for piece in pieces]
+        today = [self._points(run.today, piece) for piece in pieces] if run.is_moved else []
+        jumps = [[one[-1], (one[-1][0], other[0][1])] for one, other in pairwise(plan)]
+        paths = {
+            "band": [one + other[::-1] for one, other in zip(today, plan, strict=False)],
+            "was": today,
+            "jump": jumps if is_own and run.planned else [],
+            "call": [points[-1:] for points, at in zip(plan, pieces, strict=True) if len(at) == 1],
+            "run": plan,
+        }
+        drawn = {name: _path(strokes) for name, strokes in paths.items() if strokes}
+        badge = self._badge(run, pieces) if is_own and run.is_moved else None
+        return Stroke(run, kind, drawn, badge)
+
+    def _points(self, times: Times, piece: Piece) -> list[tuple[int, int]]:
+        low = int(self._time.low)
+        return [
+            (time - low, row.y)
+            for stop, row in piece
+            for time in dict.fromkeys((times.arrivals[stop], times.departures[stop]))
+        ]
+
+    def _badge(self, run: Run, pieces: list[Piece]) -> Spot:
+        """At the first of the train's stops that is in the picture and clear of other badges."""
+        calls = [(run.plan.departures[stop], row) for piece in pieces for stop, row in piece]
+        shown = [call for call in calls if call[0] > self._time.low + _MARGIN_S / 2] or calls[-1:]
+        spots = [Spot(self._time.percent(time), row.y) for time, row in shown]
+        clear = (
+            spot
+            for spot in spots[1:] + spots[:1]
+            if all(
+                abs(spot.percent - other.percent) > _BADGE_WIDTH
+                or abs(spot.y - other.y) > _BADGE_HEIGHT
+                for other in self._badges
+            )
+        )
+        self._badges.append(next(clear, spots[0]))
+        return self._badges[-1]
+
+    def _turns(self) -> Iterator[str]:
+        """A hook from a vehicle's arrival to its next departure, on the side away from the run."""
+        for number, pieces in self._pieces.items():
+            run, (stop, row) = self._runs[number], pieces[0][0]
+            follows = run.train.follows
+            if stop or not follows or follows.through or follows.train not in self._pieces:
+                continue
+            before = self._runs[follows.train]
+            since, last = before.plan.departures[-1], len(before.train.stations) - 1
+            if self._pieces[follows.train][-1][-1] == (last, row) and since != run.plan.arrivals[0]:
+                side = 6 if pieces[0][-1][1].y < row.y else -6
+                start = f"M{since - int(self._time.low)} {row.y}"
+                yield f"{start}v{side}h{run.plan.arrivals[0] - since}v{-side}"
+
+    def _faults(self, violations: Sequence[Violation]) -> Iterator[tuple[Spot, Violation]]:
+        numbers = {self._runs[each].train.label: each for each in self._pieces}
+        for violation in violations:
+            named = (numbers.get(f"{each.line} ({each.direction})") for each in violation.trains)
+            spots = (
+                Spot(self._time.percent(self._runs[number].plan.departures[stop]), row.y)
+                for number in named
+                if number is not None and self._runs[number].is_moved
+                for piece in self._pieces[number]
+                for stop, row in piece
+                if row.station == violation.station
+            )
+            if spot := next(spots, None):
+                yield spot, violation
+
+
+def _window(directions: list[Run]) -> Scale:
+    """The last hour, and further back to where the last trains and the moved ones set out."""
+    end = max(run.end for run in directions)
+    matter = (
+        run.start
+        for run in directions
+        if run.end > end - (_LONGEST_SHOWN_S if run.is_moved else HOUR_S)
+    )
+    start = max(min(end - HOUR_S, *matter), end - _LONGEST_SHOWN_S)
+    return Scale(start - _MARGIN_S, end + _MARGIN_S)
+
+
+def _pieces(run: Run, stops: Collection[int], axis: Axis) -> list[Piece]:
+    """A stroke breaks where the train changes strips, closes a ring, or leaves the line."""
+    stations, pieces = run.train.stations, list[Piece]()
+    for stop in sorted(stops):
+        after = pieces[-1][-1][1] if pieces and pieces[-1][-1][0] == stop else None
+        hop = axis.hop(stations[stop], stations[stop + 1], after) if stop + 1 in stops else None
+        if hop and hop[0] == after:
+            pieces[-1].append((stop + 1, hop[1]))
+        elif hop:
+            pieces.append([(stop, hop[0]), (stop + 1, hop[1])])
+        elif after is None and (row := axis.row(stations[stop])):
+            pieces.append([(stop, row)])
+    return pieces
+
+
+def _path(strokes: list[list[tuple[int, int]]]) -> str:
+    """Relative steps, for size. A lone call becomes a dot."""
+    return "".join(
+        "M{} {}l".format(*points[0])
+        + (" ".join(f"{x - u} {y - v}" for (u, v), (x, y) in pairwise(points)) or "0 0")
+        for points in strokes
+    )

@@ -1,0 +1,55 @@
+"""What every page shares: its templates, its one script and the policy that allows only that."""
+
+from base64 import b64encode
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from report import answer, journey_words, rules, wording
+
+_ASSETS = files("report") / "templates"
+_SCRIPT = "".join(
+    (_ASSETS / f"{name}.js").read_text(encoding="utf-8")
+    for name in ("report", "stations", "diagrams", "map", "latest")
+)
+_SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
+CONTENT_POLICY = (
+    "default-src 'none'; style-src 'unsafe-inline'; img-src data:; "
+    f"script-src 'sha256-{_SCRIPT_HASH}'"
+)
+"""Even if a name escaped as markup, the page could run and fetch nothing for it."""
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("report"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+_TEMPLATES.filters |= {
+    spelling.__name__: spelling
+    for spelling in (
+        wording.number,
+        wording.riders,
+        wording.plural,
+        wording.duration,
+        wording.train_minutes,
+        wording.shift,
+        wording.letters,
+    )
+}
+_TEMPLATES.globals |= {
+    "answer": answer,
+    "journey_words": journey_words,
+    "rules": rules,
+    "wording": wording,
+    "policy": CONTENT_POLICY,
+    "script": _SCRIPT,
+}
+
+
+def render(template: str, **values: Any) -> bytes:
+    return _TEMPLATES.get_template(template).render(values).encode()

@@ -1,0 +1,100 @@
+"""Latest departures before and after: what each station gains, and the tables for the script."""
+
+import zlib
+from base64 import b64encode
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schemas.result import Matrix
+from schemas.riders import Demand
+
+NO_JOURNEY = -1
+
+
+class Station(NamedTuple):
+    """As an origin, over the destinations that have demand."""
+
+    name: str
+    number: int
+    mean_s: float | None
+    """Weighted by demand, where there is a journey both before and after."""
+    later: int
+    earlier: int
+
+
+class Pair(NamedTuple):
+    origin: str
+    destination: str
+    before: int | None
+    after: int | None
+
+
+class Departures:
+    def __init__(
+        self, stations: Sequence[str], before: Matrix, after: Matrix, demand: Sequence[Demand] = ()
+    ) -> None:
+        """Without `demand`, all pairs count alike."""
+        self.names = list(stations)
+        self._before, self._after = _seconds(before), _seconds(after)
+        self._weights = _weights(self.names, demand)
+
+    def stations(self) -> list[Station]:
+        """The one that loses most first, then the others from the largest gain."""
+        found = [self._station(number) for number in range(len(self.names))]
+        return sorted(found, key=lambda each: _reading_order(each.mean_s or 0))
+
+    def packed_rows(self) -> list[str]:
+        """For each origin, 32-bit numbers: before, after less before, and 1 where there is demand.
+
+        Neighbours on a line share their last train, so the rows deflate to almost nothing.
+        """
+        rows = (
+            np.concatenate((before, after - before, weights > 0)).astype("<i4")
+            for before, after, weights in zip(self._before, self._after, self._weights, strict=True)
+        )
+        return [b64encode(zlib.compress(row.tobytes())).decode() for row in rows]
+
+    def extremes(self, *, later: bool, most: int) -> list[Pair]:
+        """The pairs that change most one way: each origin's largest, to name many places."""
+        change = (self._after - self._before) * (1 if later else -1)
+        largest = [(int(row.max()), origin, int(row.argmax())) for origin, row in enumerate(change)]
+        largest.sort(key=lambda each: -each[0])
+        return [self._pair(origin, to) for seconds, origin, to in largest[:most] if seconds > 0]
+
+    def _pair(self, origin: int, destination: int) -> Pair:
+        before, after = (int(each[origin, destination]) for each in (self._before, self._after))
+        times = (None if each == NO_JOURNEY else each for each in (before, after))
+        return Pair(self.names[origin], self.names[destination], *times)
+
+    def _station(self, number: int) -> Station:
+        before, after, weights = self._before[number], self._after[number], self._weights[number]
+        change, wanted = after - before, weights > 0
+        both = wanted & (before != NO_JOURNEY) & (after != NO_JOURNEY)
+        mean_s = float(np.average(change[both], weights=weights[both])) if both.any() else None
+        later, earlier = (int(np.sum(wanted & each)) for each in (change > 0, change < 0))
+        return Station(self.names[number], number, mean_s, later, earlier)
+
+
+def _reading_order(change_s: float) -> tuple[bool, float]:
+    return round(change_s) >= 0, -abs(change_s)
+
+
+def _seconds(matrix: Matrix) -> NDArray[np.int32]:
+    seconds = np.empty((len(matrix), len(matrix)), np.int32)
+    for origin, row in enumerate(matrix):
+        seconds[origin] = [NO_JOURNEY if each is None else each for each in row]
+    np.fill_diagonal(seconds, NO_JOURNEY)
+    return seconds
+
+
+def _weights(stations: list[str], demand: Sequence[Demand]) -> NDArray[np.float64]:
+    position = {name: number for number, name in enumerate(stations)}
+    weights = np.full((len(stations), len(stations)), 0.0 if demand else 1.0)
+    for block in demand:
+        at = [position[name] for name in block.stations]
+        share = sum(period.share for period in block.periods)
+        weights[np.ix_(at, at)] += share * np.asarray(block.passengers, float)
+    return weights

@@ -1,0 +1,59 @@
+"""The network on a flat sheet, in percent of its box."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import cos, radians
+from typing import NamedTuple
+
+from report.diagram.axis import Axis
+from schemas.request import Place, Request
+
+_MARGIN = 0.06
+_FLATTEST, _TALLEST = 0.55, 1.1
+
+
+class NetworkMap(NamedTuple):
+    spots: dict[str, tuple[float, float]]
+    tracks: str
+    shape: float
+    """Height over width."""
+
+
+def draw_map(request: Request) -> NetworkMap | None:
+    """None where too few stations have a place for the network to be recognised."""
+    # Feeds put 0, 0 where they do not know.
+    places = [place for place in request.places if place.lat or place.lon]
+    if 2 * len(places) < len(request.stations) or len({place[1:] for place in places}) < 2:
+        return None
+    spots, shape = _projected(places)
+    links = {
+        tuple(sorted((spots[one.station], spots[other.station]))): None
+        for line in dict.fromkeys(train.line for train in request.all_trains)
+        for one, other in pairwise(
+            row
+            for row in Axis(each for each in request.all_trains if each.line == line).rows
+            if row.station in spots
+        )
+        if one.strip == other.strip
+    }
+    tracks = "".join("M{} {}L{} {}".format(*start, *end) for start, end in links)
+    return NetworkMap(spots, tracks, shape)
+
+
+def _projected(places: Sequence[Place]) -> tuple[dict[str, tuple[float, float]], float]:
+    """Over a city, a degree east is a fixed share of a degree north."""
+    centre = places[0]
+    east = [
+        ((each.lon - centre.lon + 180) % 360 - 180) * cos(radians(centre.lat)) for each in places
+    ]
+    south = [centre.lat - each.lat for each in places]
+    wide, high = max(east) - min(east), max(south) - min(south)
+    shape = min(_TALLEST, max(_FLATTEST, high / wide if wide else _TALLEST))
+    width = max(wide, high / shape) / (1 - 2 * _MARGIN) or 1
+
+    def percents(values: list[float], extent: float) -> list[float]:
+        middle = (min(values) + max(values)) / 2
+        return [round(50 + 100 * (each - middle) / extent, 2) for each in values]
+
+    spots = zip(percents(east, width), percents(south, width * shape), strict=True)
+    return dict(zip((each.station for each in places), spots, strict=True)), round(shape, 3)

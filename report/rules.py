@@ -1,0 +1,161 @@
+"""The rules that a plan was held to, and those that it could not be, in sentences."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from report.answer import is_check, total_delay_s
+from report.wording import clock_for, duration, plural, train_minutes
+from schemas.faults import listed
+from schemas.request import Limits, Model, Request
+from schemas.result import PlannedTrain, Result, Rule, Violation
+
+_SCHEME = (
+    "A scheme sets which train comes first at each interchange, whatever delay that takes.",
+    "Its timetable need not keep headways or turnarounds.",
+)
+RULE_NAMES = {
+    Rule.HEADWAY: "Headway",
+    Rule.TURNAROUND: "Turnaround",
+    Rule.THROUGH_RUN: "Through run",
+    Rule.RUNNING_TIME: "Running time",
+    Rule.DWELL: "Dwell",
+    Rule.CURFEW: "Curfew",
+    Rule.MAX_DELAY: "Most delay",
+    Rule.MAX_ADVANCE: "Most advance",
+    Rule.MAX_HOLD: "Longest hold",
+    Rule.STEP: "Step",
+    Rule.BUDGET: "Budget",
+    Rule.REQUIRED_TRANSFER: "Required transfer",
+    Rule.KEEP_CURRENT: "Nobody worse off",
+}
+
+
+def kept(result: Result, request: Request) -> list[str]:
+    if result.model is Model.SCHEME or not result.timetable:
+        return list(_SCHEME[: 2 if result.timetable else 1])
+    return [*_limits(result.timetable), *_for_riders(result, request), *_separations(request)]
+
+
+def cautions(result: Result, request: Request) -> list[str]:
+    """What the request left open, so that the planner must see to it."""
+    if result.model is Model.SCHEME or not result.timetable:
+        return []
+    said = []
+    if (
+        result.model is Model.JOURNEYS
+        and request.max_total_delay_s is None
+        and not is_check(result)
+    ):
+        said.append(
+            "No budget was set, so most trains will simply run as late as they may. "
+            "Set a total delay to find where each minute does the most good."
+        )
+    if not any(any(train.platforms) for train in request.all_trains):
+        said.append(
+            "The request gives no platforms, so headways could not be kept: "
+            "check that the moved trains keep clear of the others."
+        )
+    elif loose := [
+        train.label
+        for train, planned in zip(request.trains, result.timetable, strict=True)
+        if planned.max_shift_s and not any(train.platforms)
+    ]:
+        said.append(f"Headways could not be kept for {listed(loose)}, for want of platforms.")
+    return said
+
+
+def freedom(limits: Limits) -> str:
+    """What a train may do, to follow "may"."""
+    freedoms = [
+        text.format(duration(seconds))
+        for seconds, text in (
+            (limits.max_delay_s, "run up to {} later"),
+            (limits.max_advance_s, "run up to {} earlier"),
+        )
+        if seconds
+    ]
+    if freedoms and limits.max_hold_s:
+        freedoms.append(f"be held up to {duration(limits.max_hold_s)} at a stop")
+    said = listed(freedoms) or "not move"
+    if freedoms and limits.step_s > 1:
+        said += f", in steps of {duration(limits.step_s)}"
+    if (curfew := limits.latest_arrival) is not None:
+        said += f", and must reach its last stop by {clock_for([curfew])(curfew)}"
+    return said
+
+
+def exceptions(timetable: tuple[PlannedTrain, ...]) -> dict[str, list[str]]:
+    """The trains whose limits are not the usual ones, by what they may do."""
+    usual, trains = freedom(_usual(timetable)), dict[str, list[PlannedTrain]]()
+    for train in timetable:
+        if (own := freedom(train.limits)) != usual:
+            trains.setdefault(own, []).append(train)
+    return {own: names(alike, timetable) for own, alike in trains.items()}
+
+
+def names(trains: list[PlannedTrain], timetable: tuple[PlannedTrain, ...]) -> list[str]:
+    """A line stands for its trains where all of them are meant."""
+    meant, every = (Counter(train.line for train in each) for each in (trains, timetable))
+    named = (
+        each.line if meant[each.line] == every[each.line] else f"{each.line} ({each.direction})"
+        for each in trains
+    )
+    return list(dict.fromkeys(named))
+
+
+def broken(violation: Violation) -> str:
+    return f"{RULE_NAMES[violation.rule]}: {violation.detail}"
+
+
+def _usual(timetable: tuple[PlannedTrain, ...]) -> Limits:
+    return Counter(train.limits for train in timetable).most_common(1)[0][0]
+
+
+def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
+    usual = _usual(timetable)
+    others = [train for train in timetable if freedom(train.limits) != freedom(usual)]
+    yield f"The limits: a train may {freedom(usual)}."
+    if others:
+        only_curfews = all(replace(each.limits, latest_arrival=None) == usual for each in others)
+        kind = "A curfew applies" if only_curfews else "Other limits apply"
+        yield f"{kind} to {plural(len(others), 'train')}: {listed(names(others, timetable))}."
+
+
+def _for_riders(result: Result, request: Request) -> Iterator[str]:
+    if (budget_s := request.max_total_delay_s) is not None:
+        spent_s = total_delay_s(result.timetable or ())
+        allowed = "may end {} later" if budget_s >= 0 else "must end {} earlier"
+        spent = f"{train_minutes(spent_s)} {'later' if spent_s >= 0 else 'earlier'}"
+        yield (
+            f"The budget: in all, the trains {allowed.format(train_minutes(budget_s))}. "
+            f"In the plan they end {spent}."
+        )
+    if request.options.keep_current:
+        yield (
+            "No pair of stations with demand may get an earlier latest departure."
+            if result.model is Model.JOURNEYS
+            else "None of today's connections may be lost."
+        )
+    if required := sum(transfer.required for transfer in request.transfers):
+        yield f"The plan must make {plural(required, 'required transfer')}."
+    if request.margin_s:
+        yield f"Every walk has a margin of {duration(request.margin_s)}, today and in the plan."
+
+
+def _separations(request: Request) -> Iterator[str]:
+    trains = request.all_trains
+    if not any(any(train.platforms) for train in trains):
+        gaps = []
+    else:
+        gaps = [
+            f"at a platform keep their order and {duration(request.min_headway_s)} between them"
+        ]
+    if any(train.follows and not train.follows.through for train in trains):
+        gaps.append(f"get {duration(request.min_turnaround_s)} to turn round")
+    if gaps:
+        yield f"Trains {', and '.join(gaps)}, or today's gap where that is less."
+    if any(train.follows and train.follows.through for train in trains):
+        yield "A through run moves as one train."
+    if gaps and not any(train.follows for train in trains):
+        yield "The request does not say which vehicle runs which train, so no turnaround is kept."

@@ -1,0 +1,23 @@
+
+for (const chips of document.querySelectorAll("#diagrams .chips")) {
+  const buttons = [...chips.children];
+
+  const show = (anchor) => {
+    for (const button of buttons) {
+      button.setAttribute("aria-pressed", button.value === anchor);
+      document.getElementById(button.value).classList.toggle("away", button.value !== anchor);
+    }
+    // Where the diagram is wider than the screen, start at its moved trains.
+    const diagram = document.getElementById(anchor);
+    const lefts = [...diagram.querySelectorAll(".graph .badge")].map((badge) => badge.offsetLeft);
+    const view = diagram.querySelector(".scroll");
+    view.scrollLeft = Math.min(...lefts, view.scrollWidth) - 60;
+  };
+  const follow = (hash) => buttons.some(({ value }) => `#${value}` === hash) && show(hash.slice(1));
+
+  for (const button of buttons) button.addEventListener("click", () => show(button.value));
+  addEventListener("click", ({ target }) => follow(target.closest("a")?.hash));
+  chips.hidden = buttons.length < 2;
+  show(chips.querySelector('[aria-pressed="true"]').value);
+  follow(location.hash);
+}
