@@ -7,7 +7,14 @@ const COLUMNS = [...PLACE, "walk_s", "forbidden"];
 
 export const CORRECTIONS_NAME = "Your corrections";
 
-const corrections = new Map(recall("corrections"));
+let keptAs = null;
+let corrections = new Map();
+
+/** Each network's files have their own, so that one city's never reach another's import. */
+export function useCorrectionsFor(fileName) {
+  keptAs = `corrections.${fileName}`;
+  corrections = new Map(recall(keptAs));
+}
 
 export const keyOf = (link) => JSON.stringify(PLACE.map((column) => link[column] ?? null));
 
@@ -17,12 +24,12 @@ export const allCorrections = () => [...corrections.values()];
 
 export function correct(link) {
   corrections.set(keyOf(link), link);
-  keep("corrections", [...corrections]);
+  keep(keptAs, [...corrections]);
 }
 
 export function undo(links) {
   for (const link of links) corrections.delete(keyOf(link));
-  keep("corrections", [...corrections]);
+  keep(keptAs, [...corrections]);
 }
 
 export function correctionsFile() {

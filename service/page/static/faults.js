@@ -3,7 +3,7 @@
 import { Refusal } from "./api.js";
 import { all, byId, el, unfoldTo } from "./dom.js";
 
-const FLAG = /`?--([a-z]+(?:-[a-z]+)*)`?/;
+const FLAG_OR_FIELD = /`?(--[a-z]+(?:-[a-z]+)*|\b(?:[a-z]+_)+(?:s|arrival|current)\b)`?/;
 const MOST_UNFOLDED = 4;
 
 // Flags of the command line that have no control of their own name.
@@ -18,17 +18,19 @@ const FLAG_WORDS = {
   "flows-template": "the table of transfers to fill in",
 };
 
-/** The service's words as nodes, with a link to the control wherever they name its flag. */
+/** The service's words as nodes, with a link to the control wherever they name its flag or field. */
 export function inPageTerms(text) {
-  return text.split(FLAG).map((part, position) => {
+  return text.split(FLAG_OR_FIELD).map((part, position) => {
     if (position % 2 === 0) return part;
-    const control = byId("reading-form").elements[part.replaceAll("-", "_")];
-    if (!control?.labels) return FLAG_WORDS[part] ?? `--${part}`;
+    const name = part.replace("--", "");
+    const control = byId(name.replaceAll("-", "_"));
+    if (!control?.form) return FLAG_WORDS[name] ?? part;
     const onclick = () => {
       unfoldTo(control);
       control.focus();
     };
     const label = control.labels[0].firstChild.textContent;
+    if (control.closest("[hidden]")) return `“${label}”`;
     return el("button", { type: "button", className: "quiet", onclick }, `“${label}”`);
   });
 }

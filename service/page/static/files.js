@@ -17,7 +17,7 @@ export const filesAs = (role) => withRole(role).map(({ file }) => file);
 
 export const hasFiles = () => given.length > 0;
 
-export const hasNetworkFile = () => NETWORK_ROLES.some((role) => withRole(role).length);
+export const networkFile = () => NETWORK_ROLES.flatMap(filesAs)[0];
 
 export function watchFiles(listener) {
   onChange = listener;
@@ -60,7 +60,7 @@ async function whatIsWrong({ file, select: { value: role } }) {
 
 async function take(files) {
   const roles = await Promise.all(files.map(guessRole));
-  const hasNetwork = hasNetworkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
+  const hasNetwork = networkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
   files.forEach((file, position) => {
     // A file that comes again has been mended, and is still what it was.
     const earlier = given.find((each) => each.file.name === file.name);

@@ -14,12 +14,26 @@ let imported = [];
 let stations = [];
 let showsAll = false;
 
+/** `links` is missing for a network that was not imported, and so cannot be corrected. */
 export function showInterchanges(links, stationNames) {
+  const hadDoubts = doubts() > 0;
   byId("interchanges").hidden = !links;
   [imported, stations] = [links ?? [], stationNames];
   byId("stations").replaceChildren(...stations.map((name) => new Option(name)));
+  byId("interchanges").open ||= !hadDoubts && doubts() > 0;
   render();
 }
+
+export const hideInterchanges = () => showInterchanges(null, []);
+
+/** After an import that failed, which one of them may have caused. */
+export function showOnlyCorrections() {
+  showInterchanges(allCorrections().length ? [] : null, stations);
+}
+
+const isInDoubt = (link) => link.to_confirm && !correctionOf(link);
+
+const doubts = () => imported.filter(isInDoubt).length;
 
 function render() {
   const known = new Set(imported.map(keyOf));
@@ -36,8 +50,7 @@ function render() {
 
 function count() {
   const corrected = allCorrections().length;
-  const doubts = imported.filter((link) => link.to_confirm && !correctionOf(link)).length;
-  const counts = [doubts && `${number(doubts)} to confirm`, corrected && plural(corrected, "correction")];
+  const counts = [doubts() && `${number(doubts())} to check`, corrected && plural(corrected, "correction")];
   byId("interchanges-count").textContent = counts.filter(Boolean).join(" · ");
   byId("corrected").hidden = !corrected;
 }
@@ -56,19 +69,21 @@ function row(link, position) {
   const isOpen = el("input", { type: "checkbox", ariaLabel: `Riders can change: ${name}` });
   const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
   const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
+  const agreeing = el("button", { className: "quiet", ariaLabel: `Confirm: ${name}` }, "Confirm");
   isOpen.checked = !now.forbidden && (now.linked || now.walk_s !== null);
   walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
   walk.placeholder = isOpen.checked ? KINDS.minutes.write(USUAL_WALK_S) : "";
   walk.dataset.kind = "minutes";
-  undoing.hidden = now === link && !correctionOf(link);
+  undoing.hidden = !correctionOf(link);
+  agreeing.hidden = !isInDoubt(link);
   const facts = [lines(link), link.distance_m && `${number(link.distance_m)} m apart`, link.source];
   const tr = el(
     "tr",
-    { className: link.to_confirm ? "doubt" : "" },
+    { className: isInDoubt(link) ? "doubt" : "" },
     el("th", { scope: "row" }, title(link), el("small", {}, facts.filter(Boolean).join(" · ")), faultSlot(walk)),
     el("td", {}, el("label", {}, isOpen, el("span", { className: "on-phone" }, "Can change"))),
     el("td", {}, el("span", { className: "entry" }, walk, "min")),
-    el("td", {}, undoing),
+    el("td", {}, agreeing, undoing),
   );
   const change = () => {
     clearFaults(tr);
@@ -76,13 +91,17 @@ function row(link, position) {
     if (isOpen.checked && walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
     walk.value = isOpen.checked ? KINDS.minutes.write(walk_s) : walk.value;
     correct({ ...link, walk_s: isOpen.checked ? walk_s : null, forbidden: !isOpen.checked });
-    undoing.hidden = false;
+    [undoing.hidden, agreeing.hidden, tr.className] = [false, true, ""];
     count();
   };
   isOpen.onchange = change;
   walk.onchange = () => {
     isOpen.checked ||= Boolean(walk.value.trim());
     change();
+  };
+  agreeing.onclick = () => {
+    change();
+    undoing.focus();
   };
   undoing.onclick = () => undoAndApply([link]);
   return tr;

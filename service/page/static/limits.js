@@ -5,7 +5,7 @@ import { showValue, valueOf } from "./controls.js";
 import { all, byId, setText, whileBusy } from "./dom.js";
 import { clearFaults, showFaults } from "./faults.js";
 import { jobPath, startRun } from "./jobs.js";
-import { applyLines, placeAmongLines, showLines } from "./lines.js";
+import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js";
 import { currentNetwork, watchStartOver } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
 import { asSubmitted, isTimed, lastTrains, setValueAt, unitOf, valueAt, withDefaults } from "./request.js";
@@ -44,7 +44,7 @@ export async function showLimits(signal, jobId, part) {
     source = null;
     const request = network ?? (await getJson(jobPath(jobId, "request"), { signal }));
     fill(jobId ? asSubmitted(request) : withDefaults(request), !jobId);
-    showProposal(request);
+    showProposal(base);
     source = jobId ?? network;
     form.hidden = false;
   }
@@ -129,6 +129,6 @@ form.addEventListener("submit", (event) => {
 
 watchStartOver(() => {
   edited.clear();
-  showLines({ lines: [] }, false);
+  forgetLines();
   source = null;
 });

@@ -9,16 +9,18 @@ import { duration, number } from "./wording.js";
 
 const NOT_IN_THE_TABLE = { max_advance_s: "earlier by", max_hold_s: "waits of", step_s: "steps of" };
 
+const edited = new Set();
 let rows = [];
+
+export const forgetLines = () => edited.clear();
 
 /** With `keepsEdits`, what the user entered for a line of the same name stays. */
 export function showLines(request, keepsEdits) {
-  const edited = new Map(keepsEdits ? rows.filter((row) => row.isEdited).map((row) => [row.key, row]) : []);
+  const kept = new Map(rows.filter(({ key }) => keepsEdits && edited.has(key)).map((row) => [row.key, row]));
   rows = request.lines.flatMap((line, position) => rowsOf(request, line, `/lines/${position}`));
-  for (const row of rows.filter(({ key }) => edited.has(key))) {
-    const { freeze, curfew, delay } = edited.get(row.key);
+  for (const row of rows.filter(({ key }) => kept.has(key))) {
+    const { freeze, curfew, delay } = kept.get(row.key);
     [row.freeze.checked, row.curfew.value, row.delay.value] = [freeze.checked, curfew.value, delay.value];
-    row.isEdited = true;
   }
   byId("lines").replaceChildren(...rows.map((row) => row.element));
   refresh();
@@ -52,7 +54,7 @@ function makeRow(request, pointer, holder, trains, line) {
   const row = { pointer, name, key: JSON.stringify([line?.name, holder.id]), line, limits, freeze, curfew, delay };
   row.element = rowElement(row, holder.id, trains);
   row.element.oninput = () => {
-    row.isEdited = true;
+    edited.add(row.key);
     refresh();
   };
   return row;

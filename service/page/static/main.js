@@ -1,5 +1,6 @@
 // Which view is shown. The address says it all, so a reload or a link comes back to the same place.
 
+import { getJson } from "./api.js";
 import { showComparison } from "./compare.js";
 import { all, byId } from "./dom.js";
 import { clearFaults, showFaults } from "./faults.js";
@@ -41,6 +42,7 @@ async function route() {
   }
 }
 
-if (await lacksKey().catch(() => false)) await askForKey();
+// The call tries the key, so that a wrong one does not come out only after a long upload.
+if ((await lacksKey().catch(() => false)) && (await askForKey())) getJson("v1/jobs?limit=1").catch(() => {});
 addEventListener("hashchange", route);
 route();

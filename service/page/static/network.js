@@ -1,11 +1,12 @@
 // Step 1: from files, or the example, to a network and what was assumed about it.
 
-import { allCorrections, CORRECTIONS_NAME, undo } from "./corrections.js";
+import { allCorrections, CORRECTIONS_NAME, undo, useCorrectionsFor } from "./corrections.js";
 import { all, byId, el, saveFile, setText, showFigures, whileBusy } from "./dom.js";
 import { clearFaults, inPageTerms, showFaults } from "./faults.js";
-import { filesAs, forgetFiles, hasFiles, hasNetworkFile, placeAmongFiles, watchFiles } from "./files.js";
+import { filesAs, forgetFiles, hasFiles, networkFile, placeAmongFiles, watchFiles } from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
-import { showInterchanges } from "./interchanges.js";
+import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./interchanges.js";
+import { plainName } from "./request.js";
 import { number, sending } from "./wording.js";
 
 const LONG_NOTE = 320;
@@ -43,8 +44,8 @@ async function read() {
   } catch (error) {
     if (signal.aborted) return false;
     say("");
-    // The last reading stays in sight only where it is needed to undo a correction.
-    byId("found").hidden = !found || !allCorrections().length;
+    byId("found").hidden = byId("onward").hidden = true;
+    showOnlyCorrections();
     showFaults(error, "network", placeOf);
     return false;
   } finally {
@@ -53,7 +54,7 @@ async function read() {
 }
 
 function placeOf(fault) {
-  if (fault.detail.includes(CORRECTIONS_NAME) && !byId("found").hidden) return "corrections";
+  if (fault.detail.includes(CORRECTIONS_NAME)) return "corrections";
   const input = fault.input ?? (filesAs("request").length ? "request" : null);
   const isOption = input && byId("reading-form").elements[input];
   return fault.place ?? (isOption ? input : placeAmongFiles({ ...fault, input }));
@@ -75,7 +76,7 @@ function present({ request, summary, interchanges }) {
   const stations = new Set(trains.flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station)));
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
   const notes = [request.metadata?.import_notes ?? []].flat().map(String);
-  byId("found-name").textContent = request.name ?? "Your network";
+  byId("found-name").textContent = plainName(request) ?? "Your network";
   showFigures(byId("found-size"), [
     ["lines", number(summary.lines)],
     ["stations", number(summary.stations)],
@@ -86,7 +87,7 @@ function present({ request, summary, interchanges }) {
   byId("notes").replaceChildren(...notes.map(note));
   byId("assumed").hidden = !notes.length;
   showInterchanges(interchanges, [...stations].sort());
-  byId("found").hidden = false;
+  byId("found").hidden = byId("onward").hidden = false;
 }
 
 function note(text) {
@@ -106,7 +107,8 @@ async function readAndPoint() {
 function forgetReading() {
   reading?.abort();
   found = null;
-  byId("found").hidden = true;
+  byId("found").hidden = byId("onward").hidden = true;
+  hideInterchanges();
   clearFaults(view);
   say("");
   fitOptionsToFiles();
@@ -114,16 +116,17 @@ function forgetReading() {
 }
 
 function startOver() {
-  forgetFiles();
   undo(allCorrections());
+  forgetFiles();
   byId("reading-form").reset();
   forgetReading();
   startsOver();
 }
 
 watchFiles(() => {
+  useCorrectionsFor(networkFile()?.name);
   fitOptionsToFiles();
-  if (hasNetworkFile()) return readAndPoint();
+  if (networkFile()) return readAndPoint();
   forgetReading();
   if (hasFiles()) say("Now add your GTFS feed, or a timetable.");
 });
@@ -142,7 +145,7 @@ byId("start-over").addEventListener("click", () => {
 
 byId("reading-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  if (hasNetworkFile()) readAndPoint();
+  if (networkFile()) readAndPoint();
 });
 
 byId("apply").addEventListener("click", () => whileBusy(byId("apply"), read));

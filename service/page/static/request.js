@@ -2,8 +2,7 @@
 
 import { duration, plural } from "./wording.js";
 
-const BUDGET_PER_TRAIN_S = 120;
-const ROUND_BUDGET_S = 300;
+const BUDGET_PER_LINE_S = 300;
 
 // What the service takes where a request says nothing.
 const SERVICE_DEFAULTS = {
@@ -59,16 +58,21 @@ function goalOf(request) {
   return request.demand?.length && !request.transfers?.length ? "journeys" : "timetable";
 }
 
-function usualBudget(request) {
-  const share = (BUDGET_PER_TRAIN_S * lastTrains(request).length) / ROUND_BUDGET_S;
-  return ROUND_BUDGET_S * Math.ceil(share);
-}
+const usualBudget = ({ lines }) => BUDGET_PER_LINE_S * lines.filter((line) => line.directions?.length).length;
+
+/** An import's remark on flows is left to the goal, since it is true of only one of them. */
+export const plainName = ({ name }) => name?.replace(/ \(no flows: .*\)$/, "");
 
 /** A request that has been run, with a budget ready should its goal change to one that takes it. */
 export function asSubmitted(request) {
   const model = goalOf(request);
   const budget = model === "journeys" ? {} : { max_total_delay_s: usualBudget(request) };
-  return { ...budget, ...request, options: { ...request.options, model } };
+  // A point of the curve was a start for its own budget. It is no plan of the user's.
+  const start = notedOn(request).from_curve ? { proposal: undefined } : {};
+  const search = notedOn(request).from_curve ? { tradeoff: true } : {};
+  const again = { ...budget, ...request, ...start, options: { ...request.options, ...search, model } };
+  note(again, { from_curve: undefined });
+  return again;
 }
 
 /** A network, with the page's defaults wherever it says nothing. */
@@ -82,6 +86,7 @@ export function withDefaults(network) {
   return {
     max_total_delay_s: usualBudget(network),
     ...network,
+    name: plainName(network),
     limits: { step_s: 30, ...network.limits },
     options: { model, time_limit_s: 30, tradeoff: true, ...network.options },
   };
@@ -111,6 +116,6 @@ export function inBrief(request) {
     frozen && `${plural(frozen, "line")} frozen`,
     limit("latest_arrival") && `curfew ${limit("latest_arrival")}`,
     curfews && `${plural(curfews, "line")} with a curfew`,
-    proposal && options.algorithm !== "check" && "from a given plan",
+    proposal && options.algorithm !== "check" && !notedOn(request).from_curve && "from your plan",
   ].filter(Boolean).join(" · ");
 }

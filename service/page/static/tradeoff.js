@@ -4,6 +4,7 @@ import { getJson } from "./api.js";
 import { byId, el, whileBusy } from "./dom.js";
 import { clearFaults, showFaults } from "./faults.js";
 import { jobPath, startRun } from "./jobs.js";
+import { note } from "./request.js";
 import { counted, duration, gain } from "./wording.js";
 
 export function showTradeoff(job, { tradeoff, passengers: { current }, journeys }, signal) {
@@ -27,6 +28,7 @@ async function runFrom(job, { total_delay_s, proposal }, signal) {
   clearFaults(byId("tradeoff"));
   try {
     const request = await getJson(jobPath(job.id, "request"), { signal });
+    note(request, { from_curve: true });
     // The curve is known, so all of the time goes to this one budget.
     const options = { ...request.options, model: "journeys", tradeoff: false };
     await startRun({ ...request, max_total_delay_s: total_delay_s, proposal, options }, signal);
