@@ -1,6 +1,5 @@
 """Cost function networks, by toulbar2."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -19,12 +18,11 @@ def solve(network: CostNetwork, seconds: float, tell: Callable[[Finding], None])
     except model.Contradiction:
         return Finding(network.cutoff, finished=True)
 
-    # toulbar2 does not say whether its timer cut the search short. The timer counts whole seconds
-    # of CPU, so a search that used clearly less ran to its end.
-    timer_s, started = max(1, int(seconds)), time.process_time()
-    found = model.Solve(timeLimit=timer_s)
+    found = model.Solve(timeLimit=max(1, int(seconds)))
     model.CFN.timerStop()
-    finished = time.process_time() - started < 0.9 * timer_s
+    # toulbar2 catches its timer and SIGINT, and returns just as from a whole search. Only this
+    # flag, by which it tells an optimum from a mere solution, says that the search was complete.
+    finished = model.Option.limited is False
     cost = found[1] if found else network.cutoff
     least_cost = cost if finished else min(cost, model.GetDDualBound())
     return Finding(least_cost, np.array(found[0]) if found else None, finished)
