@@ -1,42 +1,119 @@
-"""Required transfers that cannot all hold, found before any solving and explained by row."""
+"""Rules that cannot all hold, found before any solving and explained one by one."""
 
-from collections import defaultdict, deque
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
+from schemas.clock import format_time
+from schemas.earliest import Cause, ConflictError, Curfew, EarliestTimetable
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, pointer
 from schemas.request import Call, Model, Request
+from schemas.result import Rule
+from schemas.separations import Separation
 
 _MOST_NAMED = 12
 
 
+class _Named(NamedTuple):
+    where: str
+    name: str
+    demand: str
+    """What it asks for, as a clause."""
+
+
 def refuse_conflicts(request: Request) -> None:
-    if not any(transfer.required for transfer in request.transfers):
-        return
     if request.options.model is Model.SCHEME:
-        rows = _order_cycle(request)
-        why = "they form a cycle, so no order of trains makes them all"
-    else:
-        rows, missing_s = _time_conflict(request)
-        why = f"{missing_s} s are missing within the limits"
-    if rows:
-        raise BadInputError(_explain(request, rows, why))
+        if rows := _order_cycle(request):
+            why = "they form a cycle, so no order of trains makes them all"
+            raise _refusal([_transfer(request, row) for row in rows], why)
+    elif not today_keeps_the_rules(request):
+        try:
+            earliest = EarliestTimetable(request)
+        except ConflictError as conflict:
+            raise _refusal(_named(request, conflict.causes), _short(conflict.missing_s)) from None
+        _refuse_overspending(request, earliest)
 
 
-def _explain(request: Request, rows: list[int], why: str) -> list[Fault]:
-    named = ", ".join(pointer("transfers", row) for row in rows[:_MOST_NAMED])
-    if len(rows) > _MOST_NAMED:
-        named += f" and {len(rows) - _MOST_NAMED} more"
-    verdict = "cannot hold" if len(rows) == 1 else f"{named} cannot all hold"
-    faults = []
-    for row in rows[:MOST_FAULTS]:
-        transfer = request.transfers[row]
-        feeder, receiver = (request.trains[c.train] for c in (transfer.feeder, transfer.receiver))
-        duty = "is required" if transfer.required else "is kept by keep_current"
-        this = f"{feeder.label} to {receiver.label} at {request.station(transfer.feeder)} {duty}"
-        faults.append(Fault(pointer("transfers", row), f"{this}, but {verdict}: {why}."))
-    return faults
+def today_keeps_the_rules(request: Request) -> bool:
+    return (
+        (request.max_total_delay_s or 0) >= 0
+        and all(train.latest_end_shift_s >= 0 for train in request.trains)
+        and all(request.slack_today(each) >= 0 for each in request.transfers if each.required)
+    )
+
+
+def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
+    """The earliest timetable ends every train as soon as any does, so it spends the least."""
+    budget_s, trains = request.max_total_delay_s, range(len(request.trains))
+    least_s = sum(map(earliest.end_shift_s, trains))
+    if budget_s is None or least_s <= budget_s:
+        return
+    causes = dict.fromkeys(cause for train in trains for cause in earliest.causes_of_end(train))
+    budget = _Named("/max_total_delay_s", "the budget", f"The budget is {budget_s} s")
+    why = _short(least_s - budget_s)
+    if not any(train.limits.max_advance_s for train in request.trains) and budget_s < 0:
+        why += "; to end earlier, trains need a max_advance_s"
+    raise _refusal([budget, *_named(request, list(causes))], why)
+
+
+def _short(missing_s: int) -> str:
+    return f"{missing_s} s are missing within the limits"
+
+
+def _refusal(rules: list[_Named], why: str) -> BadInputError:
+    names = ", ".join(rule.name for rule in rules[:_MOST_NAMED])
+    if len(rules) > _MOST_NAMED:
+        names += f" and {len(rules) - _MOST_NAMED} more"
+    verdict = "cannot hold" if len(rules) == 1 else f"{names} cannot all hold"
+    return BadInputError(
+        Fault(rule.where, f"{rule.demand}, but {verdict}: {why}.") for rule in rules[:MOST_FAULTS]
+    )
+
+
+def _named(request: Request, causes: list[Cause]) -> list[_Named]:
+    """What the caller asked for comes first, and then what the railway adds."""
+    rows = sorted(cause for cause in causes if isinstance(cause, int))
+    return [
+        *(_transfer(request, row) for row in rows),
+        *(_curfew(request, each.train) for each in causes if isinstance(each, Curfew)),
+        *(_separation(request, each) for each in causes if isinstance(each, Separation)),
+    ]
+
+
+def _transfer(request: Request, row: int) -> _Named:
+    transfer, where = request.transfers[row], pointer("transfers", row)
+    feeder, receiver = (request.trains[c.train] for c in (transfer.feeder, transfer.receiver))
+    duty = "is required" if transfer.required else "is kept by keep_current"
+    this = f"{feeder.label} to {receiver.label} at {request.station(transfer.feeder)}"
+    return _Named(where, where, f"{this} {duty}")
+
+
+def _curfew(request: Request, number: int) -> _Named:
+    train = request.trains[number]
+    curfew = format_time(train.limits.latest_arrival or 0)
+    demand = f"{train.label} has a curfew (latest_arrival) of {curfew} at {train.stations[-1]}"
+    return _Named(_pointer_to(request, number), f"the curfew of {train.label}", demand)
+
+
+def _separation(request: Request, separation: Separation) -> _Named:
+    ahead, behind = (request.all_trains[c.train] for c in (separation.ahead, separation.behind))
+    station, where = behind.stations[separation.behind.stop], separation.behind.train
+    kind = separation.rule.replace("_", " ")
+    demand = (
+        f"{ahead.label} runs through as {behind.label} at {station}"
+        if separation.rule is Rule.THROUGH_RUN
+        else f"{behind.label} needs a {kind} of {separation.least_s} s after {ahead.label} "
+        f"at {station}"
+    )
+    name = f"the {kind} from {ahead.label} to {behind.label}"
+    return _Named(_pointer_to(request, where), name, demand)
+
+
+def _pointer_to(request: Request, number: int) -> str:
+    line, count = request.all_trains[number].line, len(request.trains)
+    kind, first = ("directions", 0) if number < count else ("fixed_trains", count)
+    place = sum(train.line == line for train in request.all_trains[first:number])
+    return pointer("lines", request.lines.index(line), kind, place)
 
 
 def _order_cycle(request: Request) -> list[int]:
@@ -56,96 +133,3 @@ def _order_cycle(request: Request) -> list[int]:
     except CycleError as error:
         return sorted(rows[pair] for pair in pairwise(error.args[1]) if pair in rows)
     return []
-
-
-# A train and a place on its run: place k is both the departure from stop k - 1 and the arrival
-# at stop k, which always move together.
-_Moment = tuple[int, int]
-
-
-class _Push(NamedTuple):
-    """The shift of `target` is at least that of `source` plus `by_s`."""
-
-    source: _Moment
-    target: _Moment
-    by_s: int
-    row: int | None
-
-
-def _pushes(request: Request) -> dict[_Moment, list[_Push]]:
-    def moment(train: int, place: int) -> _Moment:
-        return train, place if request.trains[train].limits.max_hold_s else 0
-
-    pushes = defaultdict(list)
-    for row, transfer in enumerate(request.transfers):
-        if request.must_connect(transfer):
-            source = moment(*transfer.feeder)
-            target = moment(transfer.receiver.train, transfer.receiver.stop + 1)
-            pushes[source].append(_Push(source, target, -request.slack_today(transfer), row))
-            pushes.setdefault(target, [])
-    for earlier, later in pairwise(sorted(pushes)):
-        if earlier[0] == later[0]:
-            holds_s = request.trains[later[0]].limits.max_hold_s * (later[1] - earlier[1])
-            pushes[earlier].append(_Push(earlier, later, 0, None))
-            pushes[later].append(_Push(later, earlier, -holds_s, None))
-    return pushes
-
-
-def _time_conflict(request: Request) -> tuple[list[int], int]:
-    """Run every train as early as allowed and push it later as needed (Bellman-Ford).
-
-    A conflict is a chain of pushes that ends past a train's latest time, or a ring of them.
-    """
-    pushes = _pushes(request)
-    shift = {moment: request.trains[moment[0]].earliest_shift_s for moment in pushes}
-    cause: dict[_Moment, _Push] = {}
-    waiting, is_waiting = deque(sorted(pushes)), set(pushes)
-    steps = 0
-    while waiting:
-        source = waiting.popleft()
-        is_waiting.remove(source)
-        for push in pushes[source]:
-            if shift[source] + push.by_s <= shift[push.target]:
-                continue
-            shift[push.target] = shift[source] + push.by_s
-            cause[push.target] = push
-            if shift[push.target] > request.trains[push.target[0]].limits.max_delay_s:
-                return _trace(request, cause, push.target)
-            steps += 1
-            # A ring that gains a second a lap would take thousands of laps to reach a limit.
-            if steps % len(pushes) == 0 and (ring := _moment_on_ring(cause)):
-                return _trace(request, cause, ring)
-            if push.target not in is_waiting:
-                is_waiting.add(push.target)
-                waiting.append(push.target)
-    return [], 0
-
-
-def _moment_on_ring(cause: dict[_Moment, _Push]) -> _Moment | None:
-    reached_from: dict[_Moment, _Moment] = {}
-    for start in cause:
-        moment = start
-        while moment in cause and moment not in reached_from:
-            reached_from[moment] = start
-            moment = cause[moment].source
-        if reached_from.get(moment) == start:
-            return moment
-    return None
-
-
-def _trace(request: Request, cause: dict[_Moment, _Push], end: _Moment) -> tuple[list[int], int]:
-    """The rows behind the shift of `end`, and the seconds by which they overshoot."""
-    chain: dict[_Moment, _Push] = {}
-    moment = end
-    while moment in cause and moment not in chain:
-        chain[moment] = cause[moment]
-        moment = cause[moment].source
-    links = list(chain.values())
-    if moment in chain:
-        links = links[links.index(chain[moment]) :]
-        room_s = 0
-    else:
-        latest_s = request.trains[end[0]].limits.max_delay_s
-        room_s = latest_s - request.trains[moment[0]].earliest_shift_s
-    rows = sorted(push.row for push in links if push.row is not None)
-    return rows, sum(push.by_s for push in links) - room_s

@@ -40,6 +40,7 @@ class Progress:
     upper_bound: float
     seconds: float
     generation: int
+    current: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,6 +17,7 @@ class ProgressSchema(ValueSchema):
     upper_bound = Count(**about("No plan connects more."))
     seconds = fields.Float(**about("Solving time so far."))
     generation = fields.Integer(**about("Generations so far."))
+    current = Count(**about("With times: today's figure.", required=False))
 
 
 class PassengersSchema(ValueSchema):

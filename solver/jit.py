@@ -54,3 +54,8 @@ def kernel(function: _Function) -> _Function:
 def helper(function: _Function) -> _Function:
     """A part of a kernel that allocates nothing, and so can skip reference counting."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def routine(function: _Function) -> _Function:
+    """A helper too large to be copied into each of its callers."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)

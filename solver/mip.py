@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Flags, Floats, Ints, Records
 from solver.problem import Problem
 
 _LARGEST_COST_BITS = 24
@@ -42,11 +42,18 @@ class Rows(NamedTuple):
     factor: Floats
 
 
-def difference_rows(arcs: Records) -> Rows:
-    """A row `x[target] - x[source] >= gap` for each arc."""
+def difference_rows(arcs: Records, unit: Ints) -> Rows:
+    """A row `time[target] - time[source] >= gap` for each arc, where a time is `unit * x`."""
+    column = np.stack((arcs["target"], arcs["source"]), axis=1).ravel()
     return Rows(
         least=arcs["gap"].astype(np.float64),
         start=2 * np.arange(len(arcs) + 1),
-        column=np.stack((arcs["target"], arcs["source"]), axis=1).ravel(),
-        factor=np.tile([1.0, -1.0], len(arcs)),
+        column=column,
+        factor=np.tile([1.0, -1.0], len(arcs)) * unit[column],
     )
+
+
+def must_be_whole(problem: Problem) -> Flags:
+    """Counted in steps, times come out whole by themselves unless the steps differ."""
+    is_coarser: Flags = problem.step > np.gcd.reduce(problem.step)
+    return is_coarser

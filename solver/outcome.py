@@ -1,55 +1,73 @@
 """A plan in the result's terms: trains, stops and transfers."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-import numpy as np
-
-from schemas.request import Request, Train
-from schemas.result import Changes, OrderedCall, PlannedStop, PlannedTrain, TransferOutcome
-from solver.arrays import Flags, Ints
-from solver.timetable.model import Moments
+from schemas.request import Request, Times, Train, Transfer
+from schemas.result import (
+    Changes,
+    Journeys,
+    LatestDepartures,
+    OrderedCall,
+    PlannedStop,
+    PlannedTrain,
+    TradeoffPoint,
+    TransferOutcome,
+    Violation,
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
+    """The fields of a result that describe the plan."""
+
     transfers: tuple[TransferOutcome, ...]
     warnings: tuple[str, ...] = ()
     order: tuple[OrderedCall, ...] | None = None
     chromosome: tuple[int, ...] | None = None
     timetable: tuple[PlannedTrain, ...] | None = None
     changes: Changes | None = None
+    journeys: Journeys | None = None
+    latest_departures: LatestDepartures | None = None
+    tradeoff: tuple[TradeoffPoint, ...] | None = None
+    violations: tuple[Violation, ...] | None = None
 
     @property
     def connected(self) -> float:
         return fsum(row.passengers for row in self.transfers if row.connected)
 
 
-def untimed_outcome(request: Request, connected: Flags) -> Outcome:
+def untimed_outcome(request: Request, connected: list[bool]) -> Outcome:
     unknown = [None] * len(connected)
-    return Outcome(_transfers(request, connected.tolist(), unknown, unknown))
+    return Outcome(_transfers(request, connected, unknown, unknown))
 
 
-def timed_outcome(request: Request, connected: Flags, moments: Moments, shifts: Ints) -> Outcome:
-    rows = moments.rows
-    slacks = shifts[rows["target"]] - shifts[rows["source"]] - rows["gap"]
-    today = rows["gap"] <= 0
+def timed_outcome(
+    request: Request,
+    plan: Sequence[Times],
+    making_room: Collection[int] = (),
+    connected: list[bool] | None = None,
+) -> Outcome:
+    """A transfer connects by the clock, unless a scheme's order says what is `connected`."""
+    slacks = [slack_s(request, plan, each) for each in request.transfers]
+    connected = [each >= 0 for each in slacks] if connected is None else connected
+    today = [request.slack_today(each) >= 0 for each in request.transfers]
     timetable = tuple(
-        _planned(train, of_train.tolist())
-        for train, of_train in zip(
-            request.trains, np.split(shifts, moments.first[1:-1]), strict=True
-        )
+        planned(train, times, number in making_room)
+        for number, (train, times) in enumerate(zip(request.trains, plan, strict=True))
     )
-    gained = tuple(np.flatnonzero(connected & ~today).tolist())
-    lost = tuple(np.flatnonzero(~connected & today).tolist())
+    gained = tuple(row for row, made in enumerate(connected) if made and not today[row])
+    lost = tuple(row for row, made in enumerate(connected) if today[row] and not made)
     moves = [train.max_shift_s for train in timetable]
     return Outcome(
-        transfers=_transfers(request, connected.tolist(), slacks.tolist(), today.tolist()),
+        transfers=_transfers(request, connected, slacks, today),
         timetable=timetable,
         changes=Changes(
             trains_moved=sum(map(bool, moves)),
             max_shift_s=max(moves),
             total_shift_s=sum(moves),
+            total_delay_s=total_delay_s(request, plan),
             gained=gained,
             lost=lost,
             passengers_gained=fsum(request.transfers[row].passengers for row in gained),
@@ -58,19 +76,33 @@ def timed_outcome(request: Request, connected: Flags, moments: Moments, shifts: 
     )
 
 
-def _planned(train: Train, shifts: list[int]) -> PlannedTrain:
-    calls = zip(train.stations, train.arrivals, train.departures, shifts, shifts[1:], strict=False)
+def slack_s(request: Request, plan: Sequence[Times], transfer: Transfer) -> int:
+    arrival = plan[transfer.feeder.train].arrivals[transfer.feeder.stop]
+    departure = plan[transfer.receiver.train].departures[transfer.receiver.stop]
+    return departure - arrival - request.with_margin(transfer.walk_s)
+
+
+def total_delay_s(request: Request, plan: Sequence[Times]) -> int:
+    ends = zip(request.trains, plan, strict=True)
+    return sum(times.arrivals[-1] - train.arrivals[-1] for train, times in ends)
+
+
+def planned(train: Train, times: Times, makes_room: bool = False) -> PlannedTrain:
+    calls = zip(train.stations, *times, train.arrivals, train.departures, strict=True)
+    stops = tuple(
+        PlannedStop(station, arrives, leaves, leaves - left, leaves - left - (arrives - arrived))
+        for station, arrives, leaves, arrived, left in calls
+    )
     return PlannedTrain(
         line=train.line,
         direction=train.direction,
-        shift_s=shifts[1],
-        max_shift_s=max(map(abs, shifts)),
-        hold_s=shifts[-1] - shifts[0],
+        shift_s=stops[0].shift_s,
+        max_shift_s=max(max(abs(at.shift_s), abs(at.shift_s - at.hold_s)) for at in stops),
+        hold_s=sum(stop.hold_s for stop in stops),
         limits=train.limits,
-        stops=tuple(
-            PlannedStop(station, arrival + coming, departure + going, going, going - coming)
-            for station, arrival, departure, coming, going in calls
-        ),
+        stops=stops,
+        metadata=train.metadata,
+        makes_room=makes_room or None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The one form that both models take.
+"""The one form that the scheme and the timetable take, and the rules of all three models.
 
 An *event* is something a train does, and a *plan* gives each event a whole-number time: its
 place in the order for a scheme, its shift in seconds for a timetable. An *arc* holds when
@@ -57,6 +57,8 @@ class Problem(NamedTuple):
     block_start: Ints
     earliest: Ints
     latest: Ints
+    step: Ints
+    """An event's time is a multiple of this, and so are its window and its `most_step`."""
     most_step: Ints
     """How far an event's time may pass that of the train's event before it."""
     links_in: ArcIndex
@@ -86,6 +88,7 @@ def make_problem(
     train: Ints,
     earliest: Ints,
     latest: Ints,
+    step: Ints,
     most_step: Ints,
     required: Records,
 ) -> Problem:
@@ -95,7 +98,7 @@ def make_problem(
     limited = later[most_step[later] < NO_LIMIT]
     in_sequence = arcs(later - 1, later, int(is_order))
     within_holds = arcs(limited, limited - 1, -most_step[limited])
-    rules = np.concatenate((required, in_sequence, within_holds))
+    rules = np.concatenate((_strongest(required), in_sequence, within_holds))
     place_in_train = np.arange(count) - np.searchsorted(train, train)
     opens_block = place_in_train % MOST_BLOCK_EVENTS == 0
     no_links = index_by("source", rules[:0], count)
@@ -105,8 +108,9 @@ def make_problem(
         train=train,
         block=np.cumsum(opens_block) - 1,
         block_start=np.append(np.flatnonzero(opens_block), count),
-        earliest=earliest,
-        latest=latest,
+        earliest=earliest + -earliest % step,
+        latest=latest - latest % step,
+        step=step,
         most_step=most_step,
         links_in=no_links,
         links_out=no_links,
@@ -134,3 +138,10 @@ def merged(links: Records) -> Records:
     distinct = links[firsts]
     distinct["gain"] = np.add.reduceat(links["gain"], firsts)
     return distinct
+
+
+def _strongest(rules: Records) -> Records:
+    """Of the rules from one event to another, the one with the largest gap implies the rest."""
+    rules = rules[np.lexsort((rules["gap"], rules["target"], rules["source"]))]
+    is_last = np.diff(rules["source"], append=-1) | np.diff(rules["target"], append=-1) != 0
+    return rules.compress(is_last)

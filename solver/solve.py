@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from schemas.request import Algorithm, Model, Options, Request
-from schemas.result import ConvergencePoint, Passengers, Progress, Result, StopReason
+from schemas.result import ConvergencePoint, Passengers, Progress, Result, Settings, StopReason
 from schemas.summary import request_warnings
 from solver.native.sandbox import Sandbox
 from solver.scheme.paper import run_paper
@@ -45,11 +45,12 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
     deadline = started + options.time_limit_s - writing_s
     standing = Standing(planner.problem, planner.first_plan, planner.first_bound, deadline)
 
+    current = request.current_passengers if request.timed else None
+
     def report() -> bool:
         figures = weights.passengers(standing.gain), weights.passengers(standing.bound)
-        return observer(
-            Progress(*figures, round(time.monotonic() - started, 3), standing.generation)
-        )
+        seconds = round(time.monotonic() - started, 3)
+        return observer(Progress(*figures, seconds, standing.generation, current))
 
     proof_warnings = () if standing.stopped.is_set() else _race(planner, standing, options, report)
     spare_s = 0 if standing.stop_reason is StopReason.CANCELLED else standing.seconds_left
@@ -66,9 +67,7 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
         algorithm=options.algorithm,
         seed=options.seed,
         seconds=seconds,
-        passengers=Passengers(
-            total, connected, bound, request.current_passengers if request.timed else None
-        ),
+        passengers=Passengers(total, connected, bound, current),
         optimal=optimal,
         stop_reason=StopReason.OPTIMAL
         if optimal
@@ -79,8 +78,19 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
         timetable=outcome.timetable,
         changes=outcome.changes,
         convergence=_convergence(standing, weights, started, last_point),
+        settings=_settings(request) if request.timed else None,
         import_notes=request.import_notes,
         warnings=request_warnings(request) + outcome.warnings + proof_warnings,
+    )
+
+
+def _settings(request: Request) -> Settings:
+    return Settings(
+        keep_current=request.options.keep_current,
+        margin_s=request.margin_s,
+        min_headway_s=request.min_headway_s,
+        min_turnaround_s=request.min_turnaround_s,
+        max_total_delay_s=request.max_total_delay_s,
     )
 
 

@@ -4,7 +4,7 @@ from itertools import permutations
 from random import Random
 
 from benchmarks.metro import metro
-from schemas.clock import format_time
+from schemas.clock import format_time, parse_time
 
 
 def transfer(station, feeder, receiver, passengers=1, **more):
@@ -83,3 +83,42 @@ def random_network(seed, *, trains=4, stops=4, stations="abcde", step_s=60):
         if feeder != receiver and dice.random() < (0.8 if station == to_station else 0.08)
     ]
     return {"lines": lines, "transfers": rows, "options": {}}
+
+
+def random_evening(seed, *, unit_s=60, fixed=3, **size):
+    """A random network on shared tracks and vehicles, with steps, curfews and a margin."""
+    dice, document = Random(f"evening {seed}"), random_network(seed, step_s=unit_s, **size)
+    lines = document["lines"]
+    others = random_network(seed + 10**6, step_s=unit_s, **size | {"trains": fixed})["lines"]
+    for number, other in enumerate(others):
+        train = {"id": f"F{number}", "stops": other["directions"][0]["stops"]}
+        dice.choice(lines).setdefault("fixed_trains", []).append(train)
+    trains = [
+        (line["id"], train)
+        for line in lines
+        for train in line["directions"] + line.get("fixed_trains", [])
+    ]
+    crowding, followed = dice.choice([0.2, 0.5, 1]), set()
+    for _, train in trains:
+        for stop in train["stops"]:
+            if dice.random() < crowding:
+                stop["platform"] = dice.choice("12")
+        line, before = dice.choice(trains)
+        if before is not train and (line, before["id"]) not in followed and dice.random() < 0.4:
+            followed.add((line, before["id"]))
+            is_there = before["stops"][-1]["arrival"] <= train["stops"][0]["departure"]
+            through = is_there and dice.random() < 0.6
+            train["follows"] = {"line": line, "train": before["id"], "through": through}
+    steps = dice.choice([[1], [1], [2], [1, 2], [1, 2, 3]])
+    for line in lines:
+        [train] = line["directions"]
+        train["limits"]["max_delay_s"] += unit_s * dice.randint(0, 2)
+        line["limits"] = {"step_s": unit_s * dice.choice(steps)}
+        if dice.random() < 0.15:
+            ends = parse_time(train["stops"][-1]["arrival"])
+            line["limits"]["latest_arrival"] = format_time(ends + unit_s * dice.randint(-1, 2))
+    return document | {
+        "margin_s": unit_s * dice.choice([0, 0, 1]),
+        "min_headway_s": unit_s * dice.randint(0, 2),
+        "min_turnaround_s": unit_s * dice.randint(0, 2),
+    }

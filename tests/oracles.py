@@ -1,7 +1,7 @@
 """Exact answers for small requests, and a checker of results. No code is shared with the solver."""
 
 from functools import cache
-from itertools import pairwise, product
+from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 import pytest
@@ -34,35 +34,87 @@ def best_scheme(request):
     return None if best == -np.inf else best
 
 
-def every_timetable(request, step_s):
-    """Arrays with an axis per train: whether each row connects, and the sum of mean shifts."""
-    runs = []
-    for train in request.trains:
-        limits = train.limits
-        shifts = range(-limits.max_advance_s, limits.max_delay_s + 1, step_s)
-        allowed = [
-            run
-            for run in product(shifts, repeat=len(train.stations) + 1)
-            if all(0 <= after - before <= limits.max_hold_s for before, after in pairwise(run))
+class Timetables:
+    """Every timetable on a grid, as arrays with an axis for each direction."""
+
+    def __init__(self, request, grid_s):
+        self.request = request
+        self.runs = [_runs(train, grid_s) for train in request.trains]
+        self._choice = np.ix_(*(range(len(each)) for each in self.runs))
+        self.connects = [
+            self.arrival(*row.feeder) + _walk_s(request, row) <= self.departure(*row.receiver)
+            for row in request.transfers
         ]
-        runs.append(np.array(allowed))
-    choice = np.ix_(*(range(len(each)) for each in runs))
-    movement = sum(abs(each).mean(axis=1)[axis] for each, axis in zip(runs, choice, strict=True))
-    connects = []
-    for row in request.transfers:
-        (feeder, alights), (receiver, boards) = row.feeder, row.receiver
-        arrival = request.trains[feeder].arrivals[alights] + runs[feeder][choice[feeder], alights]
-        held = runs[receiver][choice[receiver], boards + 1]
-        connects.append(arrival + row.walk_s <= request.trains[receiver].departures[boards] + held)
-    return connects, movement
+        self.movement = sum(
+            abs(each).mean(axis=1)[axis] for each, axis in zip(self.runs, self._choice, strict=True)
+        )
+        """The sum of the trains' mean shifts."""
+        self.allowed = np.ones(self.movement.shape, bool)
+        for kept in separations_kept(request, self.arrival, self.departure):
+            self.allowed &= kept
+        for row, made in zip(request.transfers, self.connects, strict=True):
+            self.allowed &= made | (not request.must_connect(row))
+
+    def arrival(self, train, stop):
+        return self.request.all_trains[train].arrivals[stop] + self._shift(train, stop)
+
+    def departure(self, train, stop):
+        return self.request.all_trains[train].departures[stop] + self._shift(train, stop + 1)
+
+    def _shift(self, train, place):
+        return self.runs[train][self._choice[train], place] if train < len(self.runs) else 0
 
 
-def best_timetable(request, step_s):
-    connects, movement = every_timetable(request, step_s)
-    gain = np.zeros(movement.shape)
-    for row, made in zip(request.transfers, connects, strict=True):
-        gain += np.where(made, row.passengers, -np.inf if request.must_connect(row) else 0)
-    return None if gain.max() == -np.inf else gain.max()
+def _runs(train, grid_s):
+    """Each way to run a train: its shift on reaching each stop, and on leaving the last."""
+    limits = train.limits
+    shifts = range(-limits.max_advance_s, limits.max_delay_s + 1, grid_s)
+    shifts = [shift for shift in shifts if shift % limits.step_s == 0]
+    allowed = [
+        run
+        for run in combinations_with_replacement(shifts, len(train.stations) + 1)
+        if all(after - before <= limits.max_hold_s for before, after in pairwise(run))
+        and train.arrivals[-1] + run[-2] <= (limits.latest_arrival or np.inf)
+    ]
+    return np.array(allowed, int).reshape(-1, len(train.stations) + 1)
+
+
+def _walk_s(request, row):
+    return row.walk_s + request.margin_s * (row.walk_s > 0)
+
+
+def separations_kept(request, arrival, departure):
+    """For each separation, whether it holds at these times."""
+    trains = request.all_trains
+    calls = [
+        (
+            (train.stations[stop], platform),
+            (train.departures[stop], train.arrivals[stop], stop < len(train.stations) - 1),
+            (train.departures[0], request.lines.index(train.line)),
+            (number, stop),
+        )
+        for number, train in enumerate(trains)
+        for stop, platform in enumerate(train.platforms)
+        if platform
+    ]
+    for (track, (left, *_), _, ahead), (other, (_, came, _), _, behind) in pairwise(sorted(calls)):
+        if track == other and ahead[0] != behind[0]:
+            yield arrival(*behind) - departure(*ahead) >= min(request.min_headway_s, came - left)
+    for number, train in enumerate(trains):
+        if train.follows:
+            before = trains[train.follows.train]
+            today = train.arrivals[0] - before.departures[-1]
+            gap = arrival(number, 0) - departure(train.follows.train, len(before.stations) - 1)
+            least = min(request.min_turnaround_s, today)
+            yield gap == today if train.follows.through else gap >= least
+
+
+def best_timetable(request, grid_s):
+    every = Timetables(request, grid_s)
+    gain = np.zeros(every.allowed.shape)
+    for row, made in zip(request.transfers, every.connects, strict=True):
+        gain += made * row.passengers
+    return gain[every.allowed].max() if every.allowed.any() else None
 
 
 def check_result(request, result):
@@ -100,17 +152,24 @@ def _connected_in_time(request, result):
         assert (arriving[1:] == leaving[:-1]).all(), "a running time changed"
         assert (leaving >= arriving).all(), "a dwell was cut"
         assert arriving.min() >= -train.limits.max_advance_s
-        if result.model == "timetable":
+        if result.model != "scheme":
             assert (leaving - arriving).max() <= train.limits.max_hold_s
             assert leaving.max() <= train.limits.max_delay_s
-
-    def stop(call):
-        return result.timetable[call.train].stops[call.stop]
-
+            assert not (np.append(arriving, leaving) % train.limits.step_s).any()
+            assert run.stops[-1].arrival <= (train.limits.latest_arrival or np.inf)
+    arrival, departure = planned_times(request, result)
+    assert result.model == "scheme" or all(separations_kept(request, arrival, departure))
     return [
-        stop(row.feeder).arrival + row.walk_s <= stop(row.receiver).departure
+        arrival(*row.feeder) + _walk_s(request, row) <= departure(*row.receiver)
         for row in request.transfers
     ]
+
+
+def planned_times(request, result):
+    """Two functions of a train and a stop: its arrival, and its departure."""
+    times = [[(stop.arrival, stop.departure) for stop in run.stops] for run in result.timetable]
+    times += [[*zip(each.arrivals, each.departures, strict=True)] for each in request.fixed_trains]
+    return (lambda train, stop: times[train][stop][0]), (lambda train, stop: times[train][stop][1])
 
 
 def check_documents(request, result):

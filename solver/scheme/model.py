@@ -19,6 +19,7 @@ def scheme_problem(request: Request, calls: list[Call], units: Ints) -> tuple[Pr
         train=np.array([call.train for call in calls], np.int64),
         earliest=np.full(len(calls), -NO_LIMIT // 2),
         latest=np.full(len(calls), NO_LIMIT // 2),
+        step=np.ones(len(calls), np.int64),
         most_step=np.full(len(calls), NO_LIMIT),
         required=rows[required],
     )

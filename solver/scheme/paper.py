@@ -71,7 +71,8 @@ def evaluate(problem: Problem, population: Ints, halt: Flags) -> Ints:
     for member, chromosome in enumerate(population):
         if halt[0]:
             break
-        places = propagate(problem.rules_out, decode(chromosome, problem.train), True)
+        places = decode(chromosome, problem.train)
+        propagate(problem.rules_out, problem.step, places, True)
         if places.sum() != len(places) * (len(places) - 1) // 2:
             chromosome[:] = problem.train[np.argsort(places)]
             places = decode(chromosome, problem.train)

@@ -1,21 +1,25 @@
 """The scheme model, from a request to an outcome."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from schemas.request import Request
+from schemas.faults import listed
+from schemas.request import Request, Times
 from schemas.result import OrderedCall
 from solver.arrays import Ints, ranks
+from solver.crowding import crowding_warnings
+from solver.moments import Moments
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome, untimed_outcome
 from solver.problem import hold
 from solver.rules import pushed_later
 from solver.scheme.model import scheme_problem
 from solver.scheme.proof import prove_scheme
-from solver.scheme.realise import exceeds_limits, realise
+from solver.scheme.realise import realise
 from solver.standing import Standing
-from solver.timetable.model import Moments
+from solver.violations import broken_limits, broken_separations
 
 
 class SchemePlanner:
@@ -33,11 +37,17 @@ class SchemePlanner:
         request, places = self._request, ranks(plan)
         connected = hold(self._rows, places)
         if self._moments is None:
-            outcome = untimed_outcome(request, connected)
+            outcome = untimed_outcome(request, connected.tolist())
         else:
             shifts = realise(self._moments, connected, places[self._rows["target"]])
-            outcome = timed_outcome(request, connected, self._moments, shifts)
-            outcome = replace(outcome, warnings=_limit_warnings(self._moments, shifts))
+            times = self._moments.times(shifts)
+            warnings = (
+                *_limit_warnings(request, times, shifts.max()),
+                *_separation_warnings(request, times),
+                *crowding_warnings(request, times),
+            )
+            outcome = timed_outcome(request, times, connected=connected.tolist())
+            outcome = replace(outcome, warnings=warnings)
         calls = [self._calls[event] for event in np.argsort(places).tolist()]
         trains = request.trains
         return replace(
@@ -50,12 +60,25 @@ class SchemePlanner:
         )
 
 
-def _limit_warnings(moments: Moments, shifts: Ints) -> tuple[str, ...]:
-    passed = exceeds_limits(moments, shifts)
-    if not passed.any():
-        return ()
-    return (
-        f"The timetable for this scheme exceeds the limits on {passed.sum()} of {len(passed)} "
-        f"trains, with delays of up to {shifts.max() / 60:,.0f} min. "
-        'For a timetable within the limits, use the model "timetable".',
-    )
+def _limit_warnings(request: Request, plan: tuple[Times, ...], longest_s: int) -> Iterator[str]:
+    trains = zip(request.trains, plan, strict=True)
+    if passed := sum(any(broken_limits(*each)) for each in trains):
+        yield (
+            f"The timetable for this scheme exceeds the limits on {passed} of {len(plan)} "
+            f"trains, with delays of up to {longest_s / 60:,.0f} min. "
+            'For a timetable within the limits, use the model "timetable".'
+        )
+
+
+def _separation_warnings(request: Request, plan: tuple[Times, ...]) -> Iterator[str]:
+    broken = [
+        f"the {each.rule.replace('_', ' ')} from {ahead.line} ({ahead.direction}) "
+        f"to {behind.line} ({behind.direction}) at {each.station}"
+        for each in broken_separations(request, plan)
+        for ahead, behind in [each.trains]
+    ]
+    if broken:
+        yield (
+            f"The timetable for this scheme cannot be run as it is: it breaks {listed(broken)}. "
+            'For a timetable that keeps its separations, use the model "timetable".'
+        )

@@ -103,4 +103,4 @@ def _offer_order(standing: Standing, kept: Flags) -> None:
     arcs = index_by(
         "source", np.concatenate((problem.rules, problem.links[kept])), len(problem.train)
     )
-    standing.offer(ranks(propagate(arcs, np.zeros(len(problem.train), np.int64), True)))
+    standing.offer(ranks(propagate(arcs, problem.step, np.zeros_like(problem.step), True)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Flags, Ints
-from solver.timetable.model import Moments
+from solver.moments import Moments
 
 
 def realise(moments: Moments, connected: Flags, receiver_places: Ints) -> Ints:
@@ -18,11 +18,3 @@ def realise(moments: Moments, connected: Flags, receiver_places: Ints) -> Ints:
         if shifts[source] + gap > shifts[target]:
             shifts[target : run_ends[target]] = shifts[source] + gap
     return shifts
-
-
-def exceeds_limits(moments: Moments, shifts: Ints) -> Flags:
-    """For each train."""
-    too_far = shifts > moments.latest
-    too_far[1:] |= (np.diff(shifts) > moments.most_hold[1:]) & (np.diff(moments.train) == 0)
-    passed: Flags = np.logical_or.reduceat(too_far, moments.first[:-1])
-    return passed

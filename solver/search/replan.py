@@ -12,6 +12,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.jit import helper
 from solver.problem import MOST_BLOCK_EVENTS, NO_LIMIT, Problem
+from solver.rules import rounded_down, rounded_up
 
 NOISE_SIZE = 4096
 _NOISE = np.random.default_rng(0).permutation(
@@ -88,6 +89,7 @@ def replan(problem: Problem, times: Ints, block: int, heat: float, work: Workspa
     low, high = -NO_LIMIT, NO_LIMIT
     for event in range(end - 1, first - 1, -1):
         since, until = _best_range(work, event - first, low, high)
+        until = rounded_down(until, problem.step[event])
         times[event] = _pick(since, until, problem.is_order, work.dice)
         low, high = times[event] - problem.most_step[event], times[event] - least_step
 
@@ -104,7 +106,7 @@ def _window(problem: Problem, times: Ints, event: int, first: int, end: int) -> 
         rule = problem.rules_out.arcs[position]
         if not first <= rule["target"] < end:
             high = min(high, times[rule["target"]] - rule["gap"])
-    return low, high
+    return rounded_up(low, problem.step[event]), rounded_down(high, problem.step[event])
 
 
 @helper
@@ -134,17 +136,17 @@ def _collect_jumps(
     problem: Problem, times: Ints, event: int, low: int, high: int, heat: float, work: Workspace
 ) -> int:
     """Each link of the event that starts or stops holding within the window, in time order."""
-    jumps, count = work.jumps, 0
+    jumps, count, step = work.jumps, 0, problem.step[event]
     draw = int(roll(work.dice) * NOISE_SIZE)
     for position in range(problem.links_in.start[event], problem.links_in.start[event + 1]):
         link = problem.links_in.arcs[position]
-        at = times[link["source"]] + link["gap"]
+        at = rounded_up(times[link["source"]] + link["gap"], step)
         jumps.start[count] = at
         jumps.value[count] = heat * work.noise[(draw + count) % NOISE_SIZE] + link["gain"]
         count += (low < at) & (at <= high)
     for position in range(problem.links_out.start[event], problem.links_out.start[event + 1]):
         link = problem.links_out.arcs[position]
-        at = times[link["target"]] - link["gap"] + 1
+        at = rounded_up(times[link["target"]] - link["gap"] + 1, step)
         jumps.start[count] = at
         jumps.value[count] = heat * work.noise[(draw + count) % NOISE_SIZE] - link["gain"]
         count += (low < at) & (at <= high)

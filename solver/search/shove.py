@@ -1,10 +1,11 @@
-"""A second move, for trains that required transfers tie together, and that cannot move alone."""
+"""A second move, for trains that rules tie together, and that cannot move alone."""
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.jit import helper
 from solver.problem import Problem
+from solver.rules import rounded_up
 from solver.search.replan import roll
 
 MOST_SHOVED = 128
@@ -55,6 +56,7 @@ def _make_hold(
     event = arc["target"] if later else arc["source"]
     trail[moves, 0], trail[moves, 1] = event, times[event]
     before = gain_of_events(problem, times, event, event + 1)
+    shortfall = rounded_up(shortfall, problem.step[event])
     times[event] += shortfall if later else -shortfall
     return moves + 1, float(gain_of_events(problem, times, event, event + 1) - before)
 

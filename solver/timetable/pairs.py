@@ -30,7 +30,16 @@ class Pairs(NamedTuple):
 def grid_of(problem: Problem) -> int:
     """Some best plan has only multiples of this: in it, every event is as early as it can be."""
     seconds = np.concatenate((problem.links["gap"], problem.rules["gap"], problem.earliest))
-    return max(1, int(np.gcd.reduce(seconds)))
+    grid_s, steps = max(1, int(np.gcd.reduce(seconds))), problem.step
+    # Rounding a time up to its step must not leave the grid.
+    while (clashing := steps[(grid_s % steps > 0) & (steps % grid_s > 0)]).size:
+        grid_s = int(np.gcd.reduce(clashing, initial=grid_s))
+    return grid_s
+
+
+def strides_of(problem: Problem, grid_s: int) -> Ints:
+    """Each event takes only every so many points of the grid."""
+    return np.maximum(1, problem.step // grid_s)
 
 
 def pairs_of(problem: Problem, grid_s: int) -> Pairs:

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from schemas.request import Request
 from solver.arrays import Ints
+from solver.crowding import crowding_warnings
+from solver.moments import Moments
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
-from solver.problem import hold
+from solver.rules import nearest_allowed
 from solver.standing import Standing
-from solver.timetable.model import Moments, timetable_problem
+from solver.timetable.model import timetable_problem
 from solver.timetable.pairs import pairs_of
 from solver.timetable.proof import prove_timetable
 from solver.timetable.settle import nearest_today, settle
@@ -23,6 +25,10 @@ class TimetablePlanner:
         self._request, self._moments = request, Moments(request, units)
         self.problem, self._moment_of = timetable_problem(self._moments)
         self.first_plan = nearest_today(self.problem)
+        if request.proposal:
+            proposed = self._moments.shifts(request.proposal)[self._moment_of]
+            plans = self.first_plan, nearest_allowed(self.problem, proposed)
+            self.first_plan = max(plans, key=self.problem.gain)
         self.first_bound = self.problem.sure_gain + pairs_of(self.problem, 1).most_gain()
 
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
@@ -31,5 +37,7 @@ class TimetablePlanner:
     def outcome(self, plan: Ints, spare_s: float) -> Outcome:
         moments = self._moments
         shifts, is_least = settle(moments, self.problem, plan, self._moment_of, spare_s)
-        outcome = timed_outcome(self._request, hold(moments.rows, shifts), moments, shifts)
-        return outcome if is_least else replace(outcome, warnings=(_NOT_THE_LEAST,))
+        times, matter = moments.times(shifts), moments.must_connect | (moments.rows["gain"] > 0)
+        outcome = timed_outcome(self._request, times, moments.making_room(shifts, matter))
+        warnings = crowding_warnings(self._request, times) + (() if is_least else (_NOT_THE_LEAST,))
+        return replace(outcome, warnings=warnings)

@@ -4,12 +4,11 @@ from math import floor
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.mip import Losses, difference_rows
+from solver.mip import Losses, difference_rows, must_be_whole
 from solver.native.sandbox import Sandbox
 from solver.native.tasks import CostNetwork, LinearProgram
 from solver.problem import hold
-from solver.rules import pushed_later
+from solver.rules import nearest_allowed
 from solver.standing import Standing
 from solver.timetable.relaxation import Relaxation
 
@@ -82,7 +81,7 @@ def _search_slots(
     [finding] = sandbox.run(network, min(seconds, 0.8 * standing.seconds_left))
     if finding.solution is not None:
         chosen = slots.start[:-1] + finding.solution.astype(np.int64)
-        _offer(standing, slots.since[chosen] * relaxation.grid_s)
+        standing.offer(nearest_allowed(standing.problem, slots.since[chosen] * relaxation.grid_s))
     standing.prove(top - round(finding.least_cost))
     return finding.finished
 
@@ -90,31 +89,26 @@ def _search_slots(
 def _search_seconds(standing: Standing, sandbox: Sandbox, seconds: float) -> None:
     """Search with HiGHS, which needs no grid: the times, then a switch that waives each link."""
     problem, plan, losses = standing.problem, standing.plan, Losses(standing.problem)
-    links, events = problem.links, len(problem.train)
-    rows = difference_rows(np.concatenate((links, problem.rules)))
+    links, events, step = problem.links, len(problem.train), problem.step
+    rows = difference_rows(np.concatenate((links, problem.rules)), step)
     waiver = links["gap"] + problem.latest[links["source"]] - problem.earliest[links["target"]]
     link_ends = rows.start[1 : len(links) + 1]
     program = LinearProgram(
         cost=np.append(np.zeros(events), losses.costs),
-        lower=np.append(problem.earliest, np.zeros(len(links))),
-        upper=np.append(problem.latest, np.ones(len(links))),
-        is_whole=np.arange(events + len(links)) >= events,
+        lower=np.append(problem.earliest / step, np.zeros(len(links))),
+        upper=np.append(problem.latest / step, np.ones(len(links))),
+        is_whole=np.append(must_be_whole(problem), np.ones(len(links), np.bool_)),
         least=rows.least,
         start=rows.start + np.minimum(np.arange(len(rows.start)), len(links)),
         column=np.insert(rows.column, link_ends, events + np.arange(len(links))),
         factor=np.insert(rows.factor, link_ends, waiver),
-        known=np.append(plan, 1.0 - hold(links, plan)),
+        known=np.append(plan / step, 1.0 - hold(links, plan)),
     )
     for finding in sandbox.run(program, min(seconds, standing.seconds_left)):
         standing.prove(losses.bound_from(finding.least_cost))
         if finding.solution is not None:
-            # Rounding all times the same way keeps whole-second gaps between them.
-            _offer(standing, np.floor(finding.solution[:events] + 0.1))
+            # Rounding all times the same way keeps whole gaps between them.
+            times = np.floor(finding.solution[:events] + 0.1).astype(np.int64) * step
+            standing.offer(nearest_allowed(problem, times))
             if finding.finished:
                 standing.prove(losses.gain_without(finding.solution[events:]))
-
-
-def _offer(standing: Standing, times: Ints | Floats) -> None:
-    problem = standing.problem
-    within = np.clip(times.astype(np.int64), problem.earliest, problem.latest)
-    standing.offer(pushed_later(problem, within))

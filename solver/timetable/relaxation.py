@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, expand, group_starts
 from solver.problem import Problem
 from solver.timetable.dual import Dual, Slots, descend
-from solver.timetable.pairs import grid_of, pairs_of
+from solver.timetable.pairs import grid_of, pairs_of, strides_of
 
 # Gains are scaled up to about this sum, so that they can be shared out in small fractions.
 _SCALED_TOTAL = 2**50
@@ -20,6 +20,7 @@ class Relaxation:
     def __init__(self, problem: Problem) -> None:
         self.grid_s = grid_of(problem)
         self.pairs = pairs = pairs_of(problem, self.grid_s)
+        self._stride = strides_of(problem, self.grid_s)
         self._sure_gain = problem.sure_gain
         self._scale = _SCALED_TOTAL // int(problem.links["gain"].sum())
         self._scaled_pairs = pairs._replace(gain=pairs.gain * self._scale)
@@ -85,14 +86,16 @@ class Relaxation:
     def split(self, most_parts: int) -> None:
         """Drop the closed slots and cut the others into parts, which inherit what was moved."""
         slots, dual = self.slots, self._dual
-        width = slots.until - slots.since + 1
+        stride = np.repeat(self._stride, np.diff(slots.start))
+        width = (slots.until - slots.since) // stride + 1
         parts = np.minimum(most_parts, width) * slots.is_open
         parent, nth = expand(parts)
         start = np.append(0, np.cumsum(parts))[slots.start]
+        since, stride, width, parts = (each[parent] for each in (slots.since, stride, width, parts))
         self.slots = Slots(
             start=start,
-            since=slots.since[parent] + width[parent] * nth // parts[parent],
-            until=slots.since[parent] + width[parent] * (nth + 1) // parts[parent] - 1,
+            since=since + stride * (width * nth // parts),
+            until=since + stride * (width * (nth + 1) // parts - 1),
             is_open=np.ones(len(parent), np.bool_),
         )
         sizes = np.diff(start)[self._event_at_end]

@@ -7,13 +7,13 @@ import numpy as np
 
 from solver.arrays import Ints, group_starts
 from solver.jit import helper, kernel
-from solver.mip import difference_rows
+from solver.mip import difference_rows, must_be_whole
+from solver.moments import Moments
 from solver.native.sandbox import Sandbox, SolverFailedError
 from solver.native.tasks import LinearProgram
 from solver.problem import Problem, hold
-from solver.rules import pushed_later
+from solver.rules import nearest_allowed, pushed_later
 from solver.search.shove import gain_of_events
-from solver.timetable.model import Moments
 
 _MOST_ROUNDS = 5
 # Enough to start HiGHS, and little enough for a time limit or a cancel to be kept.
@@ -42,31 +42,31 @@ def settle(
 
 def _tied_by_connections(moments: Moments, plan: Ints, moment_of: Ints) -> tuple[Problem, Ints]:
     """A problem on every moment, whose rules keep each connection that carries anyone."""
-    everything = np.arange(len(moments.train))
-    free, event_of, rows = moments.rules_only(everything, moments.must_connect)
+    free, event_of = moments.whole_problem(moments.must_connect)
     shifts = free.earliest.copy()
     shifts[event_of[moment_of]] = plan
-    made = hold(rows, pushed_later(free, shifts)) & (rows["gain"] > 0)
-    return moments.rules_only(everything, made | moments.must_connect)[0], event_of
+    made = hold(moments.rows, pushed_later(free, shifts)[event_of]) & (moments.rows["gain"] > 0)
+    return moments.whole_problem(made | moments.must_connect)
 
 
 def nearest_today(tied: Problem) -> Ints:
     """No time in this plan can come nearer to today's unless another goes further away."""
-    return pushed_later(tied, np.maximum(np.minimum(tied.latest, 0), tied.earliest))
+    return nearest_allowed(tied, np.zeros_like(tied.earliest))
 
 
 def _least_in_sum(tied: Problem, seconds: float) -> Ints | None:
     """Minimise the sum over trains of their mean shift, either way; None if HiGHS does not answer.
 
-    Each shift is a delay less an advance. The rules are differences, so the answer is whole.
+    Each shift is a delay less an advance, counted in steps.
     """
-    count, rows = len(tied.train), difference_rows(tied.rules)
-    weight = 1 / np.bincount(tied.train)[tied.train]
+    count, rows = len(tied.train), difference_rows(tied.rules, tied.step)
+    earliest, latest = tied.earliest / tied.step, tied.latest / tied.step
+    weight = tied.step / np.bincount(tied.train)[tied.train]
     program = LinearProgram(
         cost=np.tile(weight, 2),
-        lower=np.append(tied.earliest.clip(min=0), -tied.latest.clip(max=0)).astype(np.float64),
-        upper=np.append(tied.latest.clip(min=0), -tied.earliest.clip(max=0)).astype(np.float64),
-        is_whole=np.zeros(2 * count, np.bool_),
+        lower=np.append(earliest.clip(min=0), -latest.clip(max=0)),
+        upper=np.append(latest.clip(min=0), -earliest.clip(max=0)),
+        is_whole=np.tile(must_be_whole(tied) | must_be_whole(tied).any(), 2),
         least=rows.least,
         start=2 * rows.start,
         column=np.stack((rows.column, rows.column + count), axis=1).ravel(),
@@ -81,10 +81,10 @@ def _least_in_sum(tied: Problem, seconds: float) -> Ints | None:
             return None
         finally:
             alarm.cancel()
-    if finding.solution is None:
+    if finding.solution is None or not finding.finished:
         return None
     shifts = np.rint(finding.solution[:count] - finding.solution[count:]).astype(np.int64)
-    return pushed_later(tied, shifts.clip(tied.earliest, tied.latest))
+    return nearest_allowed(tied, shifts * tied.step)
 
 
 @kernel

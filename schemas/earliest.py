@@ -1,0 +1,164 @@
+"""The earliest timetable that keeps the rules, or the rules that stand in its way.
+
+Every train starts as early as it may, and is pushed later as needed (Bellman-Ford). A conflict is
+a chain of pushes that ends past a train's latest time, or a ring of them.
+"""
+
+from collections import defaultdict, deque
+from itertools import pairwise
+from math import gcd
+from typing import NamedTuple
+
+from schemas.request import Request
+from schemas.result import Rule
+from schemas.separations import Separation, separations
+
+
+class Curfew(NamedTuple):
+    train: int
+
+
+Cause = int | Separation | Curfew
+"""A number is a row of the transfers."""
+
+# A train and a place on its run: place k is both the departure from stop k - 1 and the arrival
+# at stop k, which always move together.
+_Moment = tuple[int, int]
+
+
+class ConflictError(Exception):
+    def __init__(self, causes: list[Cause], missing_s: int) -> None:
+        self.causes, self.missing_s = causes, missing_s
+
+
+class _Push(NamedTuple):
+    """The shift of `target` is at least that of `source` plus `by_s`."""
+
+    source: _Moment
+    target: _Moment
+    by_s: int
+    cause: Cause | None
+
+
+class EarliestTimetable:
+    """Raises `ConflictError` if there is none."""
+
+    def __init__(self, request: Request) -> None:
+        self._trains = request.all_trains
+        self._pushes: dict[_Moment, list[_Push]] = defaultdict(list)
+        self._add_rules(request)
+        self._shift = {moment: self._trains[moment[0]].earliest_shift_s for moment in self._pushes}
+        self._pushed_by: dict[_Moment, _Push] = {}
+        self._push_all()
+
+    def end_shift_s(self, train: int) -> int:
+        return self._shift[self._end(train)]
+
+    def causes_of_end(self, train: int) -> list[Cause]:
+        return _causes(self._chain_to(self._end(train))[0])
+
+    def _moment(self, train: int, place: int) -> _Moment:
+        return train, place if self._trains[train].longest_hold_s else 0
+
+    def _end(self, train: int) -> _Moment:
+        return self._moment(train, len(self._trains[train].stations) - 1)
+
+    def _add(self, source: _Moment, target: _Moment, by_s: int, cause: Cause | None) -> None:
+        common_s = gcd(*(self._trains[train].limits.step_s for train, _ in (source, target)))
+        self._pushes[source].append(_Push(source, target, by_s + -by_s % common_s, cause))
+        self._pushes.setdefault(target, [])
+
+    def _add_rules(self, request: Request) -> None:
+        for row, transfer in enumerate(request.transfers):
+            if request.must_connect(transfer):
+                leaves = self._moment(transfer.receiver.train, transfer.receiver.stop + 1)
+                self._add(
+                    self._moment(*transfer.feeder), leaves, -request.slack_today(transfer), row
+                )
+        for each in separations(request):
+            leaves = self._moment(each.ahead.train, each.ahead.stop + 1)
+            self._add(leaves, self._moment(*each.behind), each.least_s - each.today_s, each)
+            if each.rule is Rule.THROUGH_RUN:
+                self._add(self._moment(*each.behind), leaves, 0, each)
+        for train in range(len(request.trains)):
+            self._pushes.setdefault(self._end(train), [])
+        for earlier, later in pairwise(sorted(self._pushes)):
+            if earlier[0] == later[0]:
+                holds_s = self._trains[later[0]].longest_hold_s * (later[1] - earlier[1])
+                self._add(earlier, later, 0, None)
+                self._add(later, earlier, -holds_s, None)
+
+    def _latest_s(self, moment: _Moment) -> int:
+        train = self._trains[moment[0]]
+        return train.latest_end_shift_s if moment == self._end(moment[0]) else train.latest_shift_s
+
+    def _pushed(self, push: _Push, source_s: int) -> int:
+        return -self._trains[push.target[0]].in_steps(-source_s - push.by_s)
+
+    def _push_all(self) -> None:
+        waiting, is_waiting = deque(sorted(self._pushes)), set(self._pushes)
+        steps = 0
+        while waiting:
+            source = waiting.popleft()
+            is_waiting.remove(source)
+            self._refuse_if_late(source)
+            for push in self._pushes[source]:
+                if self._shift[source] + push.by_s <= self._shift[push.target]:
+                    continue
+                self._shift[push.target] = self._pushed(push, self._shift[source])
+                self._pushed_by[push.target] = push
+                self._refuse_if_late(push.target)
+                steps += 1
+                # A ring that gains a second a lap would take thousands of laps to reach a limit.
+                if steps % len(self._pushes) == 0:
+                    self._refuse_any_ring()
+                if push.target not in is_waiting:
+                    is_waiting.add(push.target)
+                    waiting.append(push.target)
+
+    def _refuse_if_late(self, moment: _Moment) -> None:
+        shift_s, latest_s = self._shift[moment], self._latest_s(moment)
+        if shift_s <= latest_s:
+            return
+        chain, ring = self._chain_to(moment)
+        _refuse_ring(ring)
+        if chain and not ring:
+            shift_s = self._shift[chain[-1].source]
+            for push in reversed(chain):
+                shift_s = self._pushed(push, shift_s)
+        causes, train = _causes(chain), self._trains[moment[0]]
+        if latest_s < train.latest_shift_s and train.limits.latest_arrival is not None:
+            causes.append(Curfew(moment[0]))
+            latest_s = train.limits.latest_arrival - train.arrivals[-1]
+        else:
+            latest_s = train.limits.max_delay_s
+        raise ConflictError(causes, shift_s - latest_s)
+
+    def _refuse_any_ring(self) -> None:
+        reached_from: dict[_Moment, _Moment] = {}
+        for start in self._pushed_by:
+            moment = start
+            while moment in self._pushed_by and moment not in reached_from:
+                reached_from[moment] = start
+                moment = self._pushed_by[moment].source
+            if reached_from.get(moment) == start:
+                _refuse_ring(self._chain_to(moment)[1])
+
+    def _chain_to(self, moment: _Moment) -> tuple[list[_Push], list[_Push]]:
+        """The pushes behind a shift, the last first; and those of them that form a ring."""
+        chain: dict[_Moment, _Push] = {}
+        while moment in self._pushed_by and moment not in chain:
+            chain[moment] = self._pushed_by[moment]
+            moment = chain[moment].source
+        pushes = list(chain.values())
+        return pushes, pushes[pushes.index(chain[moment]) :] if moment in chain else []
+
+
+def _refuse_ring(ring: list[_Push]) -> None:
+    """Trains with different steps can push each other round a ring and still come to rest."""
+    if (lap_s := sum(push.by_s for push in ring)) > 0:
+        raise ConflictError(_causes(ring), lap_s)
+
+
+def _causes(pushes: list[_Push]) -> list[Cause]:
+    return list(dict.fromkeys(push.cause for push in reversed(pushes) if push.cause is not None))
