@@ -10,6 +10,7 @@ import click
 
 from lastlink.children import ChildFailedError
 from lastlink.compare_command import compare_command
+from lastlink.export_command import export_command
 from lastlink.import_command import import_command
 from lastlink.logs import log_as_json
 from lastlink.settings import read_settings
@@ -42,6 +43,7 @@ def main() -> None:
 main.add_command(import_command)
 main.add_command(solve_command)
 main.add_command(compare_command)
+main.add_command(export_command)
 
 
 def _default_data_dir() -> Path:

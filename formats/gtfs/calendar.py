@@ -4,12 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row
 from schemas.faults import BadInputError
 
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MIDWEEK, _WORKDAYS = range(1, 4), range(5)
 _YEAR_DAYS = 366
 
@@ -27,13 +28,13 @@ class Calendar:
         if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
             raise BadInputError(f"{feed.name} has neither calendar.txt nor calendar_dates.txt.")
         self._trips = trips_by_service
-        columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *_WEEKDAYS)
+        columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *WEEKDAYS)
         self._periods = [
             _Period(
                 row["service_id"],
                 _date(row, "start_date"),
                 _date(row, "end_date"),
-                tuple(row.parsed(day, ("0", "1").index, "0 or 1") == 1 for day in _WEEKDAYS),
+                tuple(row.parsed(day, ("0", "1").index, "0 or 1") == 1 for day in WEEKDAYS),
             )
             for row in feed.rows("calendar.txt", *columns, only=self._trips, optional=True)
         ]
@@ -62,6 +63,18 @@ class Calendar:
             if each.first <= day <= each.last and each.weekdays[day.weekday()]
         }
         return (regular - self._removed.get(day, set())) | self._added.get(day, set())
+
+    def alike_days(self) -> Iterator[range]:
+        """Every date, as ordinals, in sets whose days have the same services.
+
+        So have the days before them, and the days after. Some feeds claim to hold for ever.
+        """
+        turns = {day.toordinal() for span in self._spans for day in span}
+        turns |= {day.toordinal() for day in self._removed}
+        around = {turn + step for turn in turns for step in (-1, 0, 1, 2)}
+        ends = sorted(day for day in around if 1 <= day <= date.max.toordinal() + 1)
+        for first, end in pairwise(ends):
+            yield from (range(day, end, 7) for day in range(first, min(first + 7, end)))
 
     def typical_day(self) -> date:
         """The middle one of the midweek days that have the most usual number of trips.
@@ -93,6 +106,10 @@ class Calendar:
 
 def day_after(day: date) -> date:
     return day + timedelta(days=day < date.max)
+
+
+def day_before(day: date) -> date:
+    return day - timedelta(days=day > date.min)
 
 
 def _date(row: Row, column: str) -> date:

@@ -1,14 +1,16 @@
 """A feed's files, streamed row by row."""
 
 import csv
+import errno
 import io
 import json
 import zlib
 from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import chain
 from pathlib import Path, PurePosixPath
-from typing import IO, TypeVar
+from typing import IO, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
 from formats.archive import check_unpacked_size
@@ -19,7 +21,15 @@ from schemas.fields import clean_name
 _Value = TypeVar("_Value")
 
 _LONGEST_LINE = 2**20
+_NO_ROOM_TO_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _DAMAGED = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError)
+
+
+class Member(NamedTuple):
+    """One file of the archive or the folder."""
+
+    size: int
+    open: Callable[[], IO[bytes]]
 
 
 class Row:
@@ -60,6 +70,10 @@ class Row:
     def optional(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value | None:
         return self.parsed(column, parse, kind) if self[column] else None
 
+    def cells(self, **changed: str) -> list[str]:
+        """As written, but for the `changed` ones of the columns that the file has."""
+        return with_cells(self._cells, self._columns, changed)
+
     def fault(self, column: str, cause: str) -> BadInputError:
         return self._feed.fault(self._file, f"row {self._line}, column {column}: {cause}")
 
@@ -72,7 +86,7 @@ class Feed:
     ) -> None:
         self.name, self.encoding, self._caps = name, encoding, caps
         self._rows_left = caps.max_feed_rows
-        members = self._members(source)
+        self.members = members = self._members(source)
         folders = sorted(path.parent for path in members if path.name.lower() == "stop_times.txt")
         shallowest = min((len(each.parts) for each in folders), default=0)
         folders = [each for each in folders if len(each.parts) == shallowest]
@@ -84,30 +98,44 @@ class Feed:
             raise BadInputError(
                 f"{name} holds several feeds: {listed(map(str, folders))}. Pick one."
             )
-        self._files = {
-            path.name.lower(): opener
-            for path, opener in members.items()
-            if path.parent == folders[0]
-        }
+        self.paths = {path.name.lower(): path for path in members if path.parent == folders[0]}
+        """Where each of the feed's own files lies among the members."""
 
     def has(self, file: str) -> bool:
-        return file in self._files
+        return file in self.paths
 
     def rows(
-        self, file: str, *needed: str, only: Container[str] | None = None, optional: bool = False
+        self,
+        file: str,
+        *needed: str,
+        only: Container[str] | None = None,
+        optional: bool = False,
+        is_kept: bool = True,
     ) -> Iterator[Row]:
-        """The file must have the `needed` columns. `only` filters by the first of them."""
+        """The file must have the `needed` columns. `only` filters by the first of them.
+
+        Rows that the caller does not keep in memory do not count towards the cap.
+        """
         if not self.has(file):
             if optional:
                 return
             raise BadInputError(f"{self.name} has no {file}, which every GTFS feed needs.")
+        with self.opened(self.paths[file]) as stream:
+            for row in self._read(file, stream, needed, only):
+                self.count(is_kept)
+                yield row
+
+    @contextmanager
+    def opened(self, path: PurePosixPath) -> Iterator[IO[bytes]]:
         try:
-            with self._files[file]() as stream:
-                yield from self._read(file, stream, needed, only)
+            with self.members[path].open() as stream:
+                yield stream
         except csv.Error:
-            raise self.fault(file, "A quotation mark is not closed.") from None
-        except _DAMAGED:
-            raise self.fault(file, "The file is damaged. Download the feed again.") from None
+            raise self.fault(path.name, "A quotation mark is not closed.") from None
+        except _DAMAGED as error:
+            if getattr(error, "errno", None) in _NO_ROOM_TO_WRITE:
+                raise
+            raise self.fault(path.name, "The file is damaged. Download the feed again.") from None
 
     def count(self, rows: int) -> None:
         """Refuse before more is held in memory than the caps allow."""
@@ -121,11 +149,16 @@ class Feed:
         message = f"{self.name}, {file}{joint}{cause}"
         return BadInputError(message.encode(errors="replace").decode())
 
-    def _members(self, source: Path | IO[bytes]) -> dict[PurePosixPath, Callable[[], IO[bytes]]]:
+    def _members(self, source: Path | IO[bytes]) -> dict[PurePosixPath, Member]:
         try:
             if isinstance(source, Path) and source.is_dir():
                 found = [path for path in source.iterdir() if path.is_file()]
-                return {PurePosixPath(path.name): partial(_open_binary, path) for path in found}
+                return {
+                    PurePosixPath(path.name): Member(
+                        path.stat().st_size, partial(_open_binary, path)
+                    )
+                    for path in sorted(found)
+                }
             archive = ZipFile(source)
         except OSError as error:
             raise BadInputError(f"Cannot read {self.name}: {error.strerror}.") from None
@@ -133,24 +166,22 @@ class Feed:
             raise BadInputError(f"{self.name} is not a zip archive, or is cut short.") from None
         check_unpacked_size(self.name, archive, self._caps, "max_unpacked_bytes")
         return {
-            PurePosixPath(member.replace("\\", "/")): partial(archive.open, member)
-            for member in archive.namelist()
+            PurePosixPath(member.filename.replace("\\", "/")): Member(
+                member.file_size, partial(archive.open, member)
+            )
+            for member in archive.infolist()
+            if not member.is_dir()
         }
 
     def _read(
         self, file: str, stream: IO[bytes], needed: tuple[str, ...], only: Container[str] | None
     ) -> Iterator[Row]:
-        encoding = json.detect_encoding(stream.read(4))
-        stream.seek(0)
-        text = io.TextIOWrapper(stream, encoding, errors="surrogateescape")
-        lines = iter(partial(text.readline, _LONGEST_LINE), "")
-        first = next(lines, "")
-        separator = max(",;\t", key=first.count)
-        reader = csv.reader(chain([first], lines), delimiter=separator, skipinitialspace=True)
+        _, separator, lines = text_lines(stream)
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         header = next(filter(any, reader), None)
         if header is None:
             return
-        columns = {name.strip().lower(): at for at, name in enumerate(header)}
+        columns = columns_of(header)
         if lacking := [name for name in needed if name not in columns]:
             raise self.fault(file, f"row {reader.line_num}: There is no column {listed(lacking)}.")
         key, line = columns[needed[0]] if needed else 0, reader.line_num
@@ -162,8 +193,28 @@ class Feed:
             if len(cells) > key and (
                 cells[key].strip() in only if only is not None else any(cells)
             ):
-                self.count(1)
                 yield Row(self, file, line, columns, cells)
+
+
+def text_lines(stream: IO[bytes], newline: str | None = None) -> tuple[str, str, Iterator[str]]:
+    """A file's encoding, its separator and its lines."""
+    encoding = json.detect_encoding(stream.read(4))
+    stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding, errors="surrogateescape", newline=newline)
+    lines = iter(partial(text.readline, _LONGEST_LINE), "")
+    first = next(lines, "")
+    return encoding, max(",;\t", key=first.count), chain([first], lines)
+
+
+def columns_of(header: list[str]) -> dict[str, int]:
+    return {name.strip().lower(): at for at, name in enumerate(header)}
+
+
+def with_cells(cells: list[str], columns: dict[str, int], changed: dict[str, str]) -> list[str]:
+    cells = cells + [""] * (max(columns.values()) + 1 - len(cells))
+    for column in changed.keys() & columns.keys():
+        cells[columns[column]] = changed[column]
+    return cells
 
 
 def as_text(raw: str) -> str:

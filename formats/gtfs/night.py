@@ -8,7 +8,7 @@ Starts = Mapping[str, list[range]]
 """A day's starts, by route."""
 
 _SHORTEST_CLOSURE_S = 1.5 * HOUR_S
-_LATEST_CLOSING_S = 3 * HOUR_S
+LATEST_CLOSING_S = 3 * HOUR_S
 _EARLIEST_OPENING_S = DAY_S + 2 * HOUR_S
 
 
@@ -18,7 +18,7 @@ def closing_times(day: Starts) -> dict[str, int]:
         route: closes
         for route, starts in day.items()
         for closes, _ in _closures(starts, 2 * DAY_S)
-        if closes < _LATEST_CLOSING_S
+        if closes < LATEST_CLOSING_S
     }
 
 
@@ -29,7 +29,7 @@ def morning_starts(today: Starts, tomorrow: Starts) -> dict[str, int]:
     """
     opens: dict[str, int] = {}
     for route, starts in today.items():
-        by_day = [each[0] for each in tomorrow.get(route, starts) if each[0] >= _LATEST_CLOSING_S]
+        by_day = [each[0] for each in tomorrow.get(route, starts) if each[0] >= LATEST_CLOSING_S]
         closures = list(_closures(starts, DAY_S + min(by_day, default=DAY_S)))
         for at, (closes, resumes) in enumerate(closures):
             is_longest = all(end - start < resumes - closes for start, end in closures[at + 1 :])

@@ -8,9 +8,9 @@ from math import comb
 
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.lines import form_lines
-from formats.gtfs.routes import choose_routes
+from formats.gtfs.routes import Route, choose_routes
 from formats.gtfs.stations import Places, Stations, find_stations
-from formats.gtfs.trips import read_trips
+from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
 from formats.importing.last_trains import Pattern, last_patterns, patterns_by_line
 from formats.importing.network import Run, Stop, Timetable
@@ -22,7 +22,7 @@ def read_feed(
     feed: Feed, day: date | None, wanted_routes: Sequence[str], notes: list[str]
 ) -> Timetable:
     routes = choose_routes(feed, wanted_routes, notes)
-    day, runs = read_trips(feed, routes, day, notes)
+    day, runs = _read_runs(feed, routes, day, wanted_routes, notes)
     places = Places(feed)
     runs = _with_known_stops(feed, places, runs)
     tonight = [run for run in runs if not run.next_day]
@@ -56,6 +56,17 @@ def read_feed(
         positions={name: at for key, name in names.items() if (at := places[key].position)},
         codes=_codes(places, runs),
     )
+
+
+def _read_runs(
+    feed: Feed, routes: dict[str, Route], day: date | None, wanted: Sequence[str], notes: list[str]
+) -> tuple[date, list[Run]]:
+    service = read_day(feed, routes, day, notes)
+    origin = {"service_date": str(service.day), "feed_checksum": service.checksum()}
+    runs = nights_runs(service, routes, origin | ({"routes": [*wanted]} if wanted else {}), notes)
+    if all(run.next_day for run in runs):
+        raise feed.fault("stop_times.txt", f"No trip of {service.day} has two stops with times.")
+    return service.day, runs
 
 
 def _with_known_stops(feed: Feed, places: Places, runs: list[Run]) -> list[Run]:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed, as_text
+from formats.gtfs.feed import Feed, Row, as_text
 from formats.importing.network import Stop
 from formats.wording import in_full
 from schemas.clock import on_service_day, parse_time
@@ -54,6 +54,12 @@ def read_stop_times(feed: Feed, wanted: set[str], notes: list[str]) -> dict[str,
             f"{in_full(broken)}. Check that none is a last train."
         )
     return trips
+
+
+def is_call(row: Row) -> bool:
+    """False for a point that the train only passes."""
+    is_closed = row.code("drop_off_type") == row.code("pickup_type") == _NOT_AVAILABLE
+    return bool(row["stop_id"]) and not is_closed
 
 
 def _completed(written: list[_StopTime]) -> tuple[Stop, ...] | None:

@@ -4,7 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
-from typing import NamedTuple
+from hashlib import sha256
+from typing import Any, NamedTuple
 
 from formats.gtfs.calendar import Calendar, day_after
 from formats.gtfs.feed import Feed, Row, as_text
@@ -19,7 +20,7 @@ from schemas.faults import BadInputError, quote
 _MORNING_ENDS_S = 8 * HOUR_S
 
 
-class _Trip(NamedTuple):
+class Trip(NamedTuple):
     id: str
     route: str
     service: str
@@ -33,10 +34,28 @@ class _Trip(NamedTuple):
         return self.periods or (range(self.stops[0].leaves, self.stops[0].leaves + 1),)
 
 
-def read_trips(
+class ServiceDay(NamedTuple):
+    day: date
+    calendar: Calendar
+    listing: dict[str, Trip]
+    """The trains of every date by the feed's ids, without their times."""
+    trips: dict[str, Trip]
+    """Those of this day and the next, with their times."""
+
+    def checksum(self) -> str:
+        """It tells whether another file has the same timetable for the day."""
+        digest, today = sha256(), self.calendar.services(self.day)
+        for trip in sorted(self.trips.values(), key=lambda trip: trip.id):
+            if trip.service in today:
+                calls = [stop[:3] for stop in trip.stops]
+                starts = sorted(start for period in trip.periods for start in period)
+                digest.update(ascii((trip.id, calls, starts)).encode())
+        return digest.hexdigest()[:12]
+
+
+def read_day(
     feed: Feed, routes: Mapping[str, Route], day: date | None, notes: list[str]
-) -> tuple[date, list[Run]]:
-    """Until the lines are known, each route is a line of its own."""
+) -> ServiceDay:
     listing, buses = _listing(feed, routes)
     calendar = Calendar(feed, Counter(trip.service for trip in listing.values()))
     if day is None:
@@ -58,14 +77,11 @@ def read_trips(
     periods = read_frequencies(feed, timed)
     if periods:
         notes.append("Where the feed gives headways, the last train is the last to start in them.")
-    trips = [
-        listing[key]._replace(stops=stops, periods=tuple(periods.get(key, ())))
+    trips = {
+        key: listing[key]._replace(stops=stops, periods=tuple(periods.get(key, ())))
         for key, stops in timed.items()
-    ]
-    runs = _nights_runs(trips, day, today, tomorrow, routes, notes)
-    if all(run.next_day for run in runs):
-        raise feed.fault("stop_times.txt", f"No trip of {day} has two stops with times.")
-    return day, runs
+    }
+    return ServiceDay(day, calendar, listing, trips)
 
 
 def read_frequencies(feed: Feed, trips: Collection[str]) -> dict[str, list[range]]:
@@ -87,29 +103,28 @@ def period_starts(row: Row) -> range:
     return range(first, max(end, first + 1), headway_s)
 
 
-def _listing(feed: Feed, routes: Mapping[str, Route]) -> tuple[dict[str, _Trip], Counter[str]]:
+def _listing(feed: Feed, routes: Mapping[str, Route]) -> tuple[dict[str, Trip], Counter[str]]:
     """The trains by their ids, and how many buses each route has."""
-    listing: dict[str, _Trip] = {}
+    listing: dict[str, Trip] = {}
     buses: Counter[str] = Counter()
     for row in feed.rows("trips.txt", "route_id", "service_id", "trip_id", only=routes):
         if is_replacement_bus(row, routes[row["route_id"]]):
             buses[row["route_id"]] += 1
         else:
             trip, block = as_text(row["trip_id"]), as_text(row["block_id"])
-            listing[row["trip_id"]] = _Trip(trip, row["route_id"], row["service_id"], block)
+            listing[row["trip_id"]] = Trip(trip, row["route_id"], row["service_id"], block)
     if not listing:
         raise feed.fault("trips.txt", f"These routes have no trips{' but buses' if buses else ''}.")
     return listing, buses
 
 
-def _nights_runs(
-    trips: list[_Trip],
-    day: date,
-    today: set[str],
-    tomorrow: set[str],
-    routes: Mapping[str, Route],
-    notes: list[str],
+def nights_runs(
+    service: ServiceDay, routes: Mapping[str, Route], origin: Mapping[str, Any], notes: list[str]
 ) -> list[Run]:
+    """Until the lines are known, each route is a line of its own. `origin` is for an export."""
+    trips = service.trips.values()
+    today, tomorrow = map(service.calendar.services, (service.day, day_after(service.day)))
+
     def starts_by_route(services: set[str]) -> dict[str, list[range]]:
         found: dict[str, list[range]] = defaultdict(list)
         for trip in trips:
@@ -126,14 +141,14 @@ def _nights_runs(
         if trip.service in today:
             by_day = [each for each in trip.starts if each[-1] >= SERVICE_DAY_STARTS_S]
             late = [each for each in by_day if each[0] >= opens.get(trip.route, each[0] + 1)]
-            runs += _run(trip, [each for each in by_day if each not in late], day)
-            runs += map(_of_the_morning, _run(trip, late, day))
+            runs += _run(trip, [each for each in by_day if each not in late], origin)
+            runs += map(_of_the_morning, _run(trip, late, origin))
             mornings += [(routes[trip.route].name, each[0], trip.id) for each in late]
         if trip.service in tomorrow:
             by_night = [each for each in trip.starts if each[-1] <= closes.get(trip.route, -1)]
             early = [p for p in trip.starts if p not in by_night and p[0] < _MORNING_ENDS_S]
-            runs += _run(trip, by_night, day, DAY_S)
-            for run in _run(trip, early, day, DAY_S):
+            runs += _run(trip, by_night, origin, DAY_S)
+            for run in _run(trip, early, origin, DAY_S):
                 runs.append(_of_the_morning(run) if trip.route in closes else _of_the_next_day(run))
     if mornings:
         shown = (
@@ -143,10 +158,12 @@ def _nights_runs(
     return runs
 
 
-def _run(trip: _Trip, periods: Iterable[range], day: date, later_s: int = 0) -> Iterator[Run]:
+def _run(
+    trip: Trip, periods: Iterable[range], origin: Mapping[str, Any], later_s: int = 0
+) -> Iterator[Run]:
     """One run that stands for all of these starts, or none if there are none."""
     if starts := sorted({start + later_s for each in periods for start in each}):
-        metadata = {"service_date": str(day)} | ({"listed_next_day": True} if later_s else {})
+        metadata = {**origin, "listed_next_day": True} if later_s else origin
         yield Run(
             trip.route,
             "",

@@ -21,7 +21,7 @@ def import_request(sources: Sources, caps: Caps) -> Document:
         with blamed_on("encoding"):
             checked_encoding(sources.encoding)
     notes: list[str] = []
-    network = build_network(_network(sources, caps, notes), caps, notes)
+    network = build_network(_network(sources, caps, notes), caps, notes, sources.last_trains)
     if sources.flows is None:
         return assemble(network, None, caps, notes)
     with blamed_on("flows"):

@@ -1,0 +1,215 @@
+"""The rows that each of a feed's files gains and loses."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from functools import partial
+from itertools import groupby, product
+
+from formats.gtfs.calendar import WEEKDAYS
+from formats.gtfs.export.rewrite import Cells, Edit
+from formats.gtfs.export.versions import Days, Names, Version
+from formats.gtfs.feed import Feed, Row
+from formats.gtfs.stop_times import A_TIME, gtfs_time, is_call
+from formats.gtfs.trips import period_starts
+from schemas.clock import DAY_S, format_time
+
+_Versions = Mapping[str, Sequence[Version]]
+_Changed = tuple[list[Cells], list[Cells]]
+
+_TIMES = ("arrival_time", "departure_time")
+_CALENDARS = ("calendar.txt", "calendar_dates.txt")
+_ADDED, _REMOVED = "1", "2"
+
+
+def file_edits(feed: Feed, versions: _Versions) -> dict[str, Edit]:
+    if not versions:
+        return {}
+    services = _new_services(feed, versions)
+    weeks, exceptions = _calendar_rows(feed, services)
+    headways = {
+        row["trip_id"]
+        for row in feed.rows("frequencies.txt", "trip_id", only=versions, optional=True)
+    }
+    by_trip = {
+        "trips.txt": partial(_trip, versions, services, headways),
+        "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
+        "frequencies.txt": partial(_period, versions),
+        "attributions.txt": partial(_attribution, versions),
+    }
+    edits = {file: Edit(("trip_id",), versions, change) for file, change in by_trip.items()}
+    edits |= {
+        "transfers.txt": Edit(
+            ("from_trip_id", "to_trip_id"), versions, partial(_transfer, versions)
+        ),
+        "translations.txt": Edit(("record_id",), versions, partial(_translation, versions)),
+    }
+    added = dict(zip(_CALENDARS, (weeks, exceptions), strict=True))
+    return {file: edit for file, edit in edits.items() if feed.has(file)} | {
+        file: Edit(added=tuple(rows)) for file, rows in added.items() if rows
+    }
+
+
+def _new_services(feed: Feed, versions: _Versions) -> dict[Days, str]:
+    names = Names(
+        row["service_id"]
+        for file in (*_CALENDARS, "trips.txt")
+        for row in feed.rows(file, "service_id", optional=True, is_kept=False)
+    )
+    services: dict[Days, str] = {}
+    for version in (version for of_trip in versions.values() for version in of_trip):
+        if version.days and version.days not in services:
+            is_planned = version.run or version.without
+            services[version.days] = names.new("", "plan" if is_planned else "other-days")
+    return services
+
+
+def _calendar_rows(
+    feed: Feed, services: Mapping[Days, str]
+) -> tuple[list[dict[str, str]], list[dict[str, str]]]:
+    """Each service as the weekdays that it mostly runs, and the dates that differ."""
+    weeks, exceptions = [], []
+    for days, service in services.items():
+        span = range(min(each[0] for each in days), max(each[-1] for each in days) + 1)
+        runs: Counter[int] = Counter()
+        for each in days:
+            runs[each[0] % 7] += len(each)
+        usual = [
+            weekly
+            for weekly in (span[at::7] for at in range(7) if feed.has("calendar.txt"))
+            if weekly and 2 * runs[weekly[0] % 7] > len(weekly)
+        ]
+        if usual:
+            names = {WEEKDAYS[date.fromordinal(weekly[0]).weekday()] for weekly in usual}
+            week = {name: str(int(name in names)) for name in WEEKDAYS}
+            period = {"start_date": _written(span[0]), "end_date": _written(span[-1])}
+            weeks.append({"service_id": service, **week, **period})
+        for day, kind in sorted(_exceptions(days, usual)):
+            feed.count(1)
+            row = {"service_id": service, "date": _written(day), "exception_type": kind}
+            exceptions.append(row)
+    return weeks, exceptions
+
+
+def _exceptions(days: Days, usual: list[range]) -> Iterator[tuple[int, str]]:
+    for each in days:
+        if not any(each[0] in weekly for weekly in usual):
+            yield from ((day, _ADDED) for day in each)
+    for weekly in usual:
+        due = weekly.start
+        for each in sorted((each for each in days if each[0] in weekly), key=lambda each: each[0]):
+            yield from ((day, _REMOVED) for day in range(due, each[0], 7))
+            due = each[-1] + 7
+        yield from ((day, _REMOVED) for day in range(due, weekly.stop, 7))
+
+
+def _written(day: int) -> str:
+    return date.fromordinal(day).isoformat().replace("-", "")
+
+
+def _trip(
+    versions: _Versions, services: Mapping[Days, str], headways: set[str], row: Row
+) -> _Changed:
+    rows = []
+    for version in versions[row["trip_id"]]:
+        changed = {"service_id": services[version.days]} if version.days else {}
+        # A block under headways is no single vehicle, and another day's is another vehicle.
+        if version.run and (row["trip_id"] in headways or version.joins_day_before):
+            changed["block_id"] = ""
+        rows.append(_renamed(row, version, **changed))
+    return rows, []
+
+
+def _new_times(feed: Feed, versions: _Versions) -> dict[str, dict[int, list[dict[str, str]]]]:
+    """For each version that is retimed, its cells by stop_sequence, which faulty feeds repeat."""
+    rows = defaultdict(list)
+    for row in feed.rows("stop_times.txt", "trip_id", only=versions):
+        rows[row["trip_id"]].append(row)
+    times: dict[str, dict[int, list[dict[str, str]]]] = defaultdict(lambda: defaultdict(list))
+    for trip, written in rows.items():
+        written.sort(key=_sequence)
+        for version in versions[trip]:
+            for row, cells in zip(written, _retimed(written, version), strict=False):
+                times[version.id][_sequence(row)].append(cells)
+    return dict(times)
+
+
+def _retimed(rows: list[Row], version: Version) -> Iterator[dict[str, str]]:
+    """A point that the train only passes moves with the stop before it."""
+    if (run := version.run) is None:
+        return
+    stops = iter(run.stops)
+    # Blank times are spread evenly by whoever reads them, which a hold would upset.
+    is_held = any(stop.hold_s for stop in run.stops)
+    offset_s = run.stops[0].today_departure - run.template_start + version.clock_s
+    shift_s, previous = run.stops[0].shift_s - run.stops[0].hold_s, 0
+    for row in rows:
+        written = [row.optional(column, gtfs_time, A_TIME) for column in _TIMES]
+        if is_call(row):
+            stop = next(stops)
+            shift_s = stop.shift_s
+            times = [stop.arrival + version.clock_s, stop.departure + version.clock_s]
+        else:
+            times = [max(0, (time or 0) + offset_s + shift_s) for time in written]
+            times = [time + DAY_S * (time < previous) for time in times]
+        cells = {}
+        for column, before, time in zip(_TIMES, written, times, strict=True):
+            if before is not None or (is_held and is_call(row)):
+                cells[column], previous = format_time(time), time
+        yield cells
+
+
+def _stop_time(
+    versions: _Versions, times: Mapping[str, Mapping[int, list[dict[str, str]]]], row: Row
+) -> _Changed:
+    first, *others = (
+        _renamed(row, version, **(times[version.id][_sequence(row)].pop(0) if version.run else {}))
+        for version in versions[row["trip_id"]]
+    )
+    return [first], others
+
+
+def _period(versions: _Versions, row: Row) -> _Changed:
+    """The period is cut around the starts that become trips of their own."""
+    starts, rows = period_starts(row), []
+    for version in versions[row["trip_id"]]:
+        for is_lost, group in () if version.run else groupby(starts, version.without.__contains__):
+            kept = list(group)
+            changed = {"start_time": format_time(kept[0])} if kept[0] != starts[0] else {}
+            if len(kept) < len(starts):
+                end = starts.stop if kept[-1] == starts[-1] else kept[-1] + 1
+                changed["end_time"] = format_time(end)
+            rows += [] if is_lost else [_renamed(row, version, **changed)]
+    return rows, []
+
+
+def _transfer(versions: _Versions, row: Row) -> _Changed:
+    sides = (
+        [version.id for version in versions.get(trip, ())] or [trip]
+        for trip in (row["from_trip_id"], row["to_trip_id"])
+    )
+    _, *pairs = product(*sides)
+    return [row.cells(), *(row.cells(from_trip_id=a, to_trip_id=b) for a, b in pairs)], []
+
+
+def _translation(versions: _Versions, row: Row) -> _Changed:
+    is_trips = row["table_name"] in ("trips", "stop_times")
+    copies = versions[row["record_id"]][1:] if is_trips else ()
+    return [row.cells(), *(row.cells(record_id=each.id) for each in copies)], []
+
+
+def _attribution(versions: _Versions, row: Row) -> _Changed:
+    own = row["attribution_id"]
+    copies = (
+        row.cells(trip_id=each.id, attribution_id=own and f"{own}-{each.id}")
+        for each in versions[row["trip_id"]][1:]
+    )
+    return [row.cells(), *copies], []
+
+
+def _renamed(row: Row, version: Version, **changed: str) -> Cells:
+    return row.cells(**changed, **({} if version.id == row["trip_id"] else {"trip_id": version.id}))
+
+
+def _sequence(row: Row) -> int:
+    return row.parsed("stop_sequence", int, "a whole number")

@@ -1,0 +1,39 @@
+"""`lastlink export`."""
+
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import click
+
+from formats.importing.inputs import INPUTS, File
+from lastlink import files
+from lastlink.files import FILE, Output
+from lastlink.settings import read_settings
+
+
+@click.command("export")
+@click.argument("result", type=FILE)
+@click.option("--gtfs", type=FILE, required=True, metavar="FEED.zip", help="The imported feed.")
+@click.option("--encoding", metavar="NAME", help=INPUTS["encoding"].description)
+@click.option(
+    "-o", "--output", type=Output("ZIP"), required=True, metavar="NEW.zip", help="The new feed."
+)
+def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path) -> None:
+    """Write a plan into its GTFS feed, for the nights that run the imported timetable."""
+    from formats.gtfs.export import export_feed
+    from formats.result_file import read_result
+    from formats.tables.decoding import checked_encoding
+
+    files.check_inputs([result, gtfs])
+    files.check_outputs([output], [result, gtfs])
+    if encoding:
+        checked_encoding(encoding)
+    caps = read_settings().caps
+    plan = read_result(files.shown(result), files.read(result), caps)
+    is_seekable = gtfs != files.STANDARD_STREAM and (gtfs.is_file() or gtfs.is_dir())
+    feed = File(files.shown(gtfs), gtfs if is_seekable else files.read(gtfs))
+    with TemporaryFile() as draft:
+        said = export_feed(plan, feed, draft, caps, encoding)
+        draft.seek(0)
+        files.write(output, draft.read())
+    click.echo("\n".join(said), err=True)
