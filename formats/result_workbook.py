@@ -61,6 +61,14 @@ def _tables(result: Result) -> Iterator[tuple[str, Table]]:
         columns = _LOSSES[: -1 if result.journeys.even_demand else None]
         losses = (_loss(each)[: len(columns)] for each in result.journeys.earlier)
         yield "Largest losses", Table(columns, losses)
+    if result.journeys and result.tradeoff:
+        today = result.journeys.current
+        gain = "Score gained" if result.journeys.even_demand else "More riders home"
+        points = (
+            (each.total_delay_s, round(each.connected - today, 2), len(each.proposal))
+            for each in result.tradeoff
+        )
+        yield "Trade-off", Table(("Later running in all (s)", gain, "Trains moved"), points)
 
 
 def _editable(timetable: Table) -> Table:

@@ -29,4 +29,4 @@ def compare_command(first: Path, second: Path, report: Path | None) -> None:
     if report:
         files.write(report, comparison.page())
     if report != files.STANDARD_STREAM:
-        click.echo("\n".join(comparison.summary()))
+        files.say(comparison.summary())

@@ -1,6 +1,7 @@
 """Reading and writing the user's files, so that a mistake costs nothing."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,6 +14,7 @@ from schemas.faults import BadInputError, listed
 STANDARD_STREAM = Path("-")
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _FORMATS = {
     "JSON": ".json",
     "CSV": ".csv",
@@ -67,6 +69,12 @@ def read(path: Path) -> bytes:
 
 def shown(path: Path) -> str:
     return "standard input" if path == STANDARD_STREAM else click.format_filename(path, True)
+
+
+def say(lines: Iterable[str], *, err: bool = False) -> None:
+    """A name in a line can neither steer the terminal nor start a line of its own."""
+    for line in lines:
+        click.echo(_CONTROL.sub(" ", line), err=err)
 
 
 def check_inputs(inputs: Iterable[Path | None]) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 import click
 
-from report.wording import number, riders
+from report.wording import number, riders, signed
 from schemas.request import Model, Request
 from schemas.result import Progress, Result
 from solver.solve import solve
@@ -55,5 +55,6 @@ def _describe(request: Request, progress: Progress | None) -> str:
     elif all(block.is_even for block in request.demand):
         figures = f"score {riders(best)}, bound {riders(bound)}"
     else:
-        figures = f"{riders(best)} riders home, bound {riders(bound)}"
+        gain, most = (signed(each - (progress.current or 0), riders) for each in (best, bound))
+        figures = f"{gain} riders home, bound {most}"
     return f"{progress.seconds:.1f} s  {figures}"

@@ -22,6 +22,14 @@ _OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", 
 _LIMITS = {limit.name for limit in fields(Limits)}
 _RULES = {"max_total_delay_s", "margin_s"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
+_NO_BUDGET = "none"
+
+
+def _budget(text: str) -> int | str:
+    try:
+        return _NO_BUDGET if text.lower() == _NO_BUDGET else int(text)
+    except ValueError:
+        raise ValueError(f"{text!r} is neither whole seconds nor {_NO_BUDGET}.") from None
 
 
 @click.command("solve")
@@ -51,8 +59,9 @@ _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 @click.option(
     "--total-delay",
     "max_total_delay_s",
+    type=_budget,
+    metavar="SECONDS|none",
     help="Journeys: a budget on how much later the trains end, in sum.",
-    **_SECONDS,
 )
 @click.option("--tradeoff", is_flag=True, default=None, help="Journeys: try other budgets too.")
 @click.option(
@@ -80,7 +89,7 @@ def solve_command(request_file: Path, proposal: Path | None, **flags: Any) -> No
     for name, path in outputs.items():
         files.write(path, _content(name, result, request))
     if files.STANDARD_STREAM not in outputs.values():
-        click.echo("\n".join(summary(result, request)))
+        files.say(summary(result, request))
     if result.stop_reason is StopReason.CANCELLED:
         sys.exit(_INTERRUPTED)
 
@@ -99,8 +108,7 @@ def _request(request_file: Path, proposal: Path | None, flags: dict[str, Any]) -
         notes: list[str] = []
         file = TableFile(files.shown(proposal), files.read(proposal))
         document["proposal"] = read_proposal(file, request, caps, notes)
-        for note in notes:
-            click.echo(f"- {note}", err=True)
+        files.say((f"- {note}" for note in notes), err=True)
     return load_request(document, caps)
 
 
@@ -109,7 +117,9 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
     for flag, value in flags.items():
         if value is None or not isinstance(document, dict):
             continue
-        if flag in _RULES:
+        if value == _NO_BUDGET:
+            document.pop(flag, None)
+        elif flag in _RULES:
             document[flag] = value
         else:
             part = "limits" if flag in _LIMITS else "options"

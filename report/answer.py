@@ -25,9 +25,14 @@ def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:
     return sum(train.stops[-1].arrival - train.stops[-1].today_arrival for train in timetable)
 
 
-def answer(result: Result) -> str:
+def answer(result: Result) -> list[str]:
+    """The first sentence is the headline."""
     if result.model is Model.JOURNEYS and result.journeys:
         return journey_words.answer(result.journeys, total_delay_s(result.timetable or ()))
+    return [_connects(result)]
+
+
+def _connects(result: Result) -> str:
     figures, plan = result.passengers, "Your plan" if is_check(result) else "The plan"
     made = f"{plan} connects {number(figures.connected)} of {plural(figures.total, unit(result))}"
     if figures.current is None:
@@ -88,7 +93,7 @@ def movement(result: Result) -> str | None:
         moves += f" and loses {len(changes.lost):,}"
     room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
     apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
-    return f"It {moves}.{apart}"
+    return f"{'Your' if is_check(result) else 'The'} plan {moves}.{apart}"
 
 
 def run(result: Result) -> str:

@@ -1,11 +1,13 @@
 """What every page shares: its templates, its one script and the policy that allows only that."""
 
+import re
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from report import answer, journey_words, rules, wording
 
@@ -20,6 +22,17 @@ CONTENT_POLICY = (
     f"script-src 'sha256-{_SCRIPT_HASH}'"
 )
 """Even if a name escaped as markup, the page could run and fetch nothing for it."""
+
+_FIGURE = re.compile(r"(?<= )(\d+(?:[,.]\d+)*(?: (?:h|min|s|minutes?|seconds?|more|fewer)\b)?)")
+
+
+def _stressed(sentence: str) -> Markup:
+    """Its figures in bold."""
+    parts = _FIGURE.split(sentence)
+    return Markup().join(
+        Markup("<b>%s</b>") % part if nth % 2 else part for nth, part in enumerate(parts)
+    )
+
 
 _TEMPLATES = Environment(
     loader=PackageLoader("report"),
@@ -41,6 +54,7 @@ _TEMPLATES.filters |= {
         wording.letters,
     )
 }
+_TEMPLATES.filters["stressed"] = _stressed
 _TEMPLATES.globals |= {
     "answer": answer,
     "journey_words": journey_words,

@@ -2,7 +2,7 @@
 
 from math import ceil, floor
 
-from report.wording import duration, plural, riders, shift, train_minutes
+from report.wording import duration, minutes, plural, riders, shift
 from schemas.request import Request
 from schemas.result import Journeys, Result
 
@@ -16,43 +16,59 @@ def pairs(count: int) -> str:
     return f"{plural(count, 'pair')} of stations"
 
 
-def answer(journeys: Journeys, total_delay_s: int) -> str:
+def answer(journeys: Journeys, total_delay_s: int) -> list[str]:
+    """The first sentence is the headline."""
     cost = "With no later running in all"
     if total_delay_s:
-        way = "later" if total_delay_s > 0 else "earlier"
-        cost = f"{'For' if total_delay_s > 0 else 'With'} {train_minutes(total_delay_s)}"
-        cost += f" of {way} running in all"
+        way = "For {} of later" if total_delay_s > 0 else "With {} of earlier"
+        cost = f"{way.format(minutes(total_delay_s))} running in all"
     if not journeys.pairs_better and not journeys.pairs_worse:
         same = "every latest departure stays as it is today."
-        return f"{cost}, {same}" if total_delay_s else same.capitalize()
-    return f"{cost}, {_outcome(journeys)}"
+        return [f"{cost}, {same}" if total_delay_s else same.capitalize()]
+    outcome, *rest = _outcome(journeys)
+    return [f"{cost}, {outcome}", *rest]
 
 
 def side_effects(journeys: Journeys) -> str:
     if not journeys.pairs_better and not journeys.pairs_worse:
         return "Over whole journeys, every latest departure stays as it is today."
-    return f"Over whole journeys, {_outcome(journeys)}"
+    return f"Over whole journeys, {' '.join(_outcome(journeys))}"
 
 
-def _outcome(journeys: Journeys) -> str:
+def _outcome(journeys: Journeys) -> list[str]:
     worse, mean_s = journeys.pairs_worse, journeys.mean_later_s
+    nobody = "." if worse else ", and nobody has to leave earlier."
     if journeys.even_demand:
-        change = shift(mean_s, "no later than today")
+        change = shift(mean_s, "about the same")
         better = f"It is later for {journeys.pairs_better:,} of {pairs(journeys.pairs)}"
-        rest = f"and earlier for {worse:,}" if worse else "and nobody has to leave earlier"
-        return f"the latest departure is {change} on average. {better}, {rest}."
-    gain = more_riders(journeys.home - journeys.current)
-    mean = f" On average, riders can leave {duration(mean_s)} later." if round(mean_s) > 0 else ""
-    if round(mean_s) < 0:
-        mean = f" On average, riders must leave {duration(mean_s)} earlier."
-    if not worse:
-        return f"{gain}, and nobody has to leave earlier.{mean}"
-    return f"{gain}.{mean} Between {pairs(worse)} the latest departure is earlier than today."
+        return [
+            f"the latest departure is {change} on average{nobody}",
+            f"{better}, and earlier for {worse:,}." if worse else f"{better}.",
+        ]
+    said = [more_riders(journeys.home - journeys.current) + nobody]
+    if round(mean_s):
+        said.append(f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}.")
+    if worse:
+        said.append(f"Riders on {pairs(worse)} must leave earlier than today.")
+    return said
+
+
+def largest_loss(journeys: Journeys) -> str | None:
+    if not journeys.earlier:
+        return None
+    pair = journeys.earlier[0]
+    loss = "no journey left" if pair.plan is None else shift(pair.plan - pair.today)
+    said = f"The largest loss: {pair.origin} to {pair.destination}, {loss}"
+    if change := pair.broken:
+        feeder = f"{change.from_line} ({change.from_train})"
+        said += f", since {feeder} misses {change.to_line} ({change.to_train})"
+        said += f" at {change.station} by {duration(change.missed_by_s)}"
+    return f"{said}."
 
 
 def more_riders(gain: float) -> str:
     count = riders(gain)
-    if count == "0":
+    if abs(gain) < 0.005:
         return "as many riders get home"
     verb = "rider gets" if count == "1" else "riders get"
     return f"{count} {'more' if gain > 0 else 'fewer'} {verb} home"
@@ -69,12 +85,12 @@ def proof(result: Result, even_demand: bool) -> str:
     gain, most = figures.connected - today, figures.upper_bound - today
     # Rounded against the plan, since they are promises.
     if even_demand and gain > 0:
-        promise = f"{rival} gains over {ceil(10 * most / gain) / 10:,g} times as much"
+        promise = f"{rival} can gain more than {ceil(10 * most / gain) / 10:,g} times as much"
     elif even_demand:
         share = ceil(1_000 * (most - gain) / (figures.total or 1)) / 10
         promise = f"{rival} opens over {share:g}% more of the evening's journeys"
     elif most > 0:
-        promise = f"{rival} gains more than {_whole_riders(ceil(most))} on today"
+        promise = f"{rival} can gain more than {_whole_riders(ceil(most))}"
         if gain > 0 and (share := floor(100 * gain / most)):
             promise += f", so this one has at least {share}% of the possible gain"
     else:

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from report.wording import duration
 from schemas.result import Matrix
 from schemas.riders import Demand
 
 NO_JOURNEY = -1
+_BANDS_S = ((300, 600), (120, 300), (60, 120))
 
 
 class Station(NamedTuple):
@@ -32,6 +34,14 @@ class Pair(NamedTuple):
     after: int | None
 
 
+class Band(NamedTuple):
+    """The pairs whose latest departure changes by about as much."""
+
+    label: str
+    kind: str
+    pairs: int
+
+
 class Departures:
     def __init__(
         self, stations: Sequence[str], before: Matrix, after: Matrix, demand: Sequence[Demand] = ()
@@ -45,6 +55,33 @@ class Departures:
         """The one that loses most first, then the others from the largest gain."""
         found = [self._station(number) for number in range(len(self.names))]
         return sorted(found, key=lambda each: _reading_order(each.mean_s or 0))
+
+    def spread(self) -> list[Band]:
+        """From the largest gain to the largest loss, over the pairs that have demand."""
+        wanted = self._weights > 0
+        before, after = self._before[wanted], self._after[wanted]
+        had, has = before != NO_JOURNEY, after != NO_JOURNEY
+        change = (after - before)[had & has]
+        largest_s = int(np.abs(change).max(initial=0))
+        low_s, high_s = next((each for each in _BANDS_S if largest_s > each[1]), _BANDS_S[-1])
+        low, high = duration(low_s), duration(high_s)
+
+        def bands(way: str, seconds: NDArray[np.int32]) -> list[Band]:
+            sizes = (
+                (f"up to {low}", (seconds > 0) & (seconds <= low_s)),
+                (f"{low.removesuffix(' min')} to {high}", (seconds > low_s) & (seconds <= high_s)),
+                (f"over {high}", seconds > high_s),
+            )
+            return [Band(f"{size} {way}", way, int(np.sum(within))) for size, within in sizes]
+
+        every = [
+            Band("new journey", "later", int(np.sum(has & ~had))),
+            *reversed(bands("later", change)),
+            Band("no change", "same", int(np.sum(change == 0))),
+            *bands("earlier", -change),
+            Band("journey lost", "earlier", int(np.sum(had & ~has))),
+        ]
+        return [band for band in every if band.pairs]
 
     def packed_rows(self) -> list[str]:
         """For each origin, 32-bit numbers: before, after less before, and 1 where there is demand.
@@ -97,4 +134,5 @@ def _weights(stations: list[str], demand: Sequence[Demand]) -> NDArray[np.float6
         at = [position[name] for name in block.stations]
         share = sum(period.share for period in block.periods)
         weights[np.ix_(at, at)] += share * np.asarray(block.passengers, float)
+    np.fill_diagonal(weights, 0)
     return weights

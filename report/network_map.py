@@ -1,7 +1,8 @@
 """The network on a flat sheet, in percent of its box."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby
 from math import cos, radians
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ _FLATTEST, _TALLEST = 0.55, 1.1
 
 class NetworkMap(NamedTuple):
     spots: dict[str, tuple[float, float]]
-    tracks: str
+    tracks: dict[str, str]
+    """Each line's SVG path."""
     shape: float
     """Height over width."""
 
@@ -26,18 +28,19 @@ def draw_map(request: Request) -> NetworkMap | None:
     if 2 * len(places) < len(request.stations) or len({place[1:] for place in places}) < 2:
         return None
     spots, shape = _projected(places)
-    links = {
-        tuple(sorted((spots[one.station], spots[other.station]))): None
-        for line in dict.fromkeys(train.line for train in request.all_trains)
-        for one, other in pairwise(
-            row
-            for row in Axis(each for each in request.all_trains if each.line == line).rows
-            if row.station in spots
-        )
-        if one.strip == other.strip
-    }
-    tracks = "".join("M{} {}L{} {}".format(*start, *end) for start, end in links)
+    of_line = defaultdict(list)
+    for train in request.all_trains:
+        of_line[train.line].append(train)
+    tracks = {line: _track(Axis(trains), spots) for line, trains in of_line.items()}
     return NetworkMap(spots, tracks, shape)
+
+
+def _track(axis: Axis, spots: dict[str, tuple[float, float]]) -> str:
+    """Along the diagram's strips, so that an express draws no short cut."""
+    strips = groupby((row for row in axis.rows if row.station in spots), lambda row: row.strip)
+    return "".join(
+        "M" + " ".join("{} {}".format(*spots[row.station]) for row in rows) for _, rows in strips
+    )
 
 
 def _projected(places: Sequence[Place]) -> tuple[dict[str, tuple[float, float]], float]:

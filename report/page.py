@@ -4,8 +4,9 @@ from typing import Any
 
 from report import wording
 from report.answer import is_check
+from report.colours import line_colours
 from report.convergence import plot_convergence
-from report.diagram.draw import draw_diagrams
+from report.diagram.draw import draw_diagrams, interchanges
 from report.document import CONTENT_POLICY, render
 from report.latest import Departures
 from report.losses import losses
@@ -36,7 +37,9 @@ def render_report(result: Result, request: Request) -> bytes:
             for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
         ),
         moved=moved,
+        colours=line_colours(request.lines, request.metadata),
         diagrams=diagrams,
+        interchanges=interchanges(request),
         diagram_of={each.line: each.anchor for each in diagrams},
         plot=None if is_check(result) else plot_convergence(result),
         **_transfers(result),

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from report.answer import is_check, total_delay_s
+from report.answer import is_check
 from report.wording import clock_for, duration, plural, train_minutes
 from schemas.faults import listed
 from schemas.request import Limits, Model, Request
@@ -37,18 +37,21 @@ def kept(result: Result, request: Request) -> list[str]:
     return [*_limits(result.timetable), *_for_riders(result, request), *_separations(request)]
 
 
-def cautions(result: Result, request: Request) -> list[str]:
-    """What the request left open, so that the planner must see to it."""
+def warnings(result: Result, request: Request) -> list[str]:
+    return [*result.warnings, *_left_open(result, request)]
+
+
+def _left_open(result: Result, request: Request) -> list[str]:
+    """What the request does not settle, so that the planner must see to it."""
     if result.model is Model.SCHEME or not result.timetable:
         return []
+    if not any(train.max_shift_s for train in result.timetable):
+        return []
     said = []
-    if (
-        result.model is Model.JOURNEYS
-        and request.max_total_delay_s is None
-        and not is_check(result)
-    ):
+    is_unbounded = result.model is Model.JOURNEYS and request.max_total_delay_s is None
+    if is_unbounded and not is_check(result):
         said.append(
-            "No budget was set, so most trains will simply run as late as they may. "
+            "No budget was set, so most trains will simply run late. "
             "Set a total delay to find where each minute does the most good."
         )
     if not any(any(train.platforms) for train in request.all_trains):
@@ -115,7 +118,7 @@ def _usual(timetable: tuple[PlannedTrain, ...]) -> Limits:
 def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
     usual = _usual(timetable)
     others = [train for train in timetable if freedom(train.limits) != freedom(usual)]
-    yield f"The limits: a train may {freedom(usual)}."
+    yield f"A train may {freedom(usual)}."
     if others:
         only_curfews = all(replace(each.limits, latest_arrival=None) == usual for each in others)
         kind = "A curfew applies" if only_curfews else "Other limits apply"
@@ -124,12 +127,11 @@ def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
 
 def _for_riders(result: Result, request: Request) -> Iterator[str]:
     if (budget_s := request.max_total_delay_s) is not None:
-        spent_s = total_delay_s(result.timetable or ())
-        allowed = "may end {} later" if budget_s >= 0 else "must end {} earlier"
-        spent = f"{train_minutes(spent_s)} {'later' if spent_s >= 0 else 'earlier'}"
+        amount = train_minutes(budget_s)
         yield (
-            f"The budget: in all, the trains {allowed.format(train_minutes(budget_s))}. "
-            f"In the plan they end {spent}."
+            f"The budget is {amount} of later running in all."
+            if budget_s >= 0
+            else f"In all, the trains must end {amount} earlier."
         )
     if request.options.keep_current:
         yield (

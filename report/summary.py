@@ -1,22 +1,37 @@
 """A result as a few lines of text, for the terminal and the workbook."""
 
 from report import answer, journey_words, rules
+from report.tradeoff import plot_tradeoff
+from report.wording import signed, train_minutes
 from schemas.request import Request
 from schemas.result import Result
 
 
 def summary(result: Result, request: Request) -> list[str]:
+    journeys = result.journeys
     lines = [
         result.name,
-        answer.answer(result),
+        " ".join(answer.answer(result)),
         answer.verdict(result),
         *(f"- {rules.broken(each)}" for each in result.violations or ()),
         answer.movement(result),
         answer.side_effects(result),
-        result.journeys and journey_words.assumption(result.journeys, request),
-        *rules.kept(result, request),
-        *rules.cautions(result, request),
+        journeys and journey_words.largest_loss(journeys),
+        _other_budgets(result, request),
+        journeys and journey_words.assumption(journeys, request),
+        " ".join(rules.kept(result, request)),
         answer.run(result),
-        *(f"Warning: {each}" for each in result.warnings),
+        *(f"Warning: {each}" for each in rules.warnings(result, request)),
     ]
     return [line for line in lines if line]
+
+
+def _other_budgets(result: Result, request: Request) -> str | None:
+    curve = plot_tradeoff(result, request)
+    if curve is None:
+        return None
+    points = (
+        f"{point.gain} for {signed(point.total_delay_s, train_minutes).lstrip('+')}"
+        for point in curve.points
+    )
+    return f"{curve.title}, by budget: {', '.join(points)}."

@@ -35,6 +35,13 @@ def train_minutes(seconds: float) -> str:
     return f"{minutes:,} min{f' {rest} s' if rest else ''}" if minutes or not rest else f"{rest} s"
 
 
+def minutes(seconds: float) -> str:
+    """For a headline, so to a tenth at most."""
+    if abs(seconds) < 60:
+        return plural(round(abs(seconds)), "second")
+    return plural(round(abs(seconds) / 60, 1), "minute")
+
+
 def shift(seconds: float, unchanged: str = "as today") -> str:
     if not round(seconds):
         return unchanged

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from report import journey_words
 from report.answer import total_delay_s
+from report.colours import line_colours
 from report.compare import figures, network
 from report.document import render
 from report.latest import Departures
@@ -91,7 +92,7 @@ class Comparison:
             else None,
             *table,
             *(f"{row.label}: in A, {row.a}; in B, {row.b}." for row in self.limits),
-            *(f"Note: {each}" for each in self.caveats),
+            *(f"Warning: {each}" for each in self.caveats),
         ]
         return [line for line in lines if line]
 
@@ -111,6 +112,7 @@ class Comparison:
             extremes=extremes,
             departures=departures,
             columns=("In A", "In B"),
+            colours=line_colours({line for line, _ in network.trains_of(self.a)}, None),
             journeys=None,
             network_map=None,
         )

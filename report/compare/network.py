@@ -27,16 +27,25 @@ def refuse_other_network(a: Result, b: Result) -> None:
 def _differences(a: Result, b: Result) -> Iterator[str]:
     timed = a.timetable is not None and b.timetable is not None
     of_a, of_b = (_calls(each, timed) for each in (a, b))
-    for side, own, other in (("first", of_a, of_b), ("second", of_b, of_a)):
-        if alone := sorted({line for line, _ in own} - {line for line, _ in other}):
-            yield f"only the {side} has trains of {listed(map(quote, alone))}"
     shared = of_a.keys() & of_b.keys()
-    if apart := sorted({line for line, _ in of_a} - {line for line, _ in shared}):
-        yield f"they have no train in common on {listed(map(quote, apart))}"
+    # A result lists no fixed trains, so only its stations can show that it had a frozen line.
+    if not _same_stations(a, b):
+        for side, own, other in (("first", of_a, of_b), ("second", of_b, of_a)):
+            if alone := sorted({line for line, _ in own} - {line for line, _ in other}):
+                yield f"only the {side} has trains of {listed(map(quote, alone))}"
+        if apart := sorted({line for line, _ in of_a} - {line for line, _ in shared}):
+            yield f"they have no train in common on {listed(map(quote, apart))}"
+    elif not shared:
+        yield "they have no train in common"
     for line, direction in sorted(shared):
         in_a, in_b = of_a[line, direction], of_b[line, direction]
         if (in_a != in_b) if timed else set(in_a).isdisjoint(in_b):
             yield f"{line} ({direction}) calls at other stations"
+
+
+def _same_stations(a: Result, b: Result) -> bool:
+    one, other = a.latest_departures, b.latest_departures
+    return bool(one and other and set(one.stations) == set(other.stations))
 
 
 def _calls(result: Result, timed: bool) -> dict[TrainKey, list[str]]:

@@ -7,7 +7,7 @@ for each branch. A junction stands in each of its strips, and a ring's first sta
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 from schemas.request import Train
@@ -35,9 +35,10 @@ class Row(NamedTuple):
 
 class Axis:
     def __init__(self, trains: Iterable[Train]) -> None:
+        trains = list(trains)
         patterns = {train.stations: train for train in trains}.values()
         longest_first = sorted(patterns, key=lambda train: -len(set(train.stations)))
-        self.rows = _rows(_arranged(_strips(longest_first), longest_first))
+        self.rows = _rows(_evened(_arranged(_strips(longest_first), longest_first), trains))
         self.height = self.rows[-1].y + _EDGE_PX
         self._rows_of: dict[str, list[Row]] = defaultdict(list)
         for row in self.rows:
@@ -133,6 +134,17 @@ def _arranged(strips: list[Strip], trains: Sequence[Train]) -> list[Strip]:
 
 def _slope(hop: tuple[str, str], downwards: set[tuple[str, str]]) -> int:
     return (hop in downwards) - (hop[::-1] in downwards)
+
+
+def _evened(strips: list[Strip], trains: Sequence[Train]) -> list[Strip]:
+    """With the mean over all trains, since one train's times are often rounded to the minute."""
+    taken: dict[frozenset[str], list[int]] = defaultdict(list)
+    for start, end, run_s in (hop for train in trains for hop in _hops(train)):
+        taken[frozenset((start, end))].append(run_s)
+    return [
+        Strip(stations, [round(fmean(taken[frozenset(hop)])) for hop in pairwise(stations)])
+        for stations, _ in strips
+    ]
 
 
 def _rows(strips: list[Strip]) -> list[Row]:

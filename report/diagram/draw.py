@@ -1,6 +1,6 @@
 """The diagrams as SVG paths: seconds across, and pixels down."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -60,7 +60,6 @@ class Diagram(NamedTuple):
 
 
 def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
-    """For each line that has a train which may move."""
     if not result.timetable:
         return []
     runs = evening(request, result.timetable)
@@ -69,7 +68,7 @@ def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
     for number, run in enumerate(runs):
         of_line[run.train.line][number] = range(len(run.train.stations))
     diagrams = []
-    for position, line in enumerate(dict.fromkeys(train.line for train in request.trains)):
+    for position, line in enumerate(of_line):
         sheet = _Sheet(line, runs, {**of_line[line], **shared[line]})
         diagrams.append(sheet.diagram(f"line-{position}", closest.get(line), result.violations))
     return diagrams
@@ -79,7 +78,9 @@ class _Sheet:
     def __init__(self, line: str, runs: list[Run], calls: dict[int, Collection[int]]) -> None:
         self._line, self._runs = line, runs
         self._own = [runs[number] for number in calls if runs[number].train.line == line]
-        self._time = _window([run for run in self._own if run.planned])
+        self._time = _window(
+            [run for run in self._own if run.planned] or [max(self._own, key=_end)]
+        )
         shown = {
             number: stops for number, stops in calls.items() if self._shows(runs[number], stops)
         }
@@ -193,9 +194,21 @@ class _Sheet:
                 yield spot, violation
 
 
+def _end(run: Run) -> int:
+    return run.end
+
+
+def interchanges(request: Request) -> set[str]:
+    """The stations of several lines, and those from which riders walk to another."""
+    calls = {(station, train.line) for train in request.all_trains for station in train.stations}
+    lines_at = Counter(station for station, _ in calls)
+    walked = (walk.station for walk in request.walks if walk.to_station != walk.station)
+    return {*(station for station, lines in lines_at.items() if lines > 1), *walked}
+
+
 def _window(directions: list[Run]) -> Scale:
     """The last hour, and further back to where the last trains and the moved ones set out."""
-    end = max(run.end for run in directions)
+    end = max(map(_end, directions))
     matter = (
         run.start
         for run in directions

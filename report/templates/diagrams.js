@@ -7,11 +7,6 @@ for (const chips of document.querySelectorAll("#diagrams .chips")) {
       button.setAttribute("aria-pressed", button.value === anchor);
       document.getElementById(button.value).classList.toggle("away", button.value !== anchor);
     }
-    // Where the diagram is wider than the screen, start at its moved trains.
-    const diagram = document.getElementById(anchor);
-    const lefts = [...diagram.querySelectorAll(".graph .badge")].map((badge) => badge.offsetLeft);
-    const view = diagram.querySelector(".scroll");
-    view.scrollLeft = Math.min(...lefts, view.scrollWidth) - 60;
   };
   const follow = (hash) => buttons.some(({ value }) => `#${value}` === hash) && show(hash.slice(1));
 

@@ -77,8 +77,11 @@ function networkMap(section, names, choose) {
   const [zoomIn, zoomOut] = section.querySelectorAll(".zoom button");
   zoomIn.addEventListener("click", () => zoomBy(2));
   zoomOut.addEventListener("click", () => zoomBy(0.5));
-  map.style.setProperty("--mark", `${Math.max(6, Math.min(13, 120 / Math.sqrt(marks.length)))}px`);
-  new ResizeObserver(label).observe(map);
+  new ResizeObserver(() => {
+    const room = map.clientWidth / Math.sqrt(marks.length);
+    map.style.setProperty("--mark", `${Math.max(5, Math.min(14, room / 6))}px`);
+    label();
+  }).observe(map);
 
   return (changes, origin) => {
     const limits = shadeLimits(changes);
@@ -96,8 +99,9 @@ function networkMap(section, names, choose) {
     label();
 
     const used = new Set(marks.map(({ mark }) => mark.className));
-    const range = (nth) => (nth ? `${duration(limits[nth])} or more` : `under ${duration(limits[1])}`);
-    const keys = (way) => limits.map((_, nth) => [`${way} shade-${nth + 1}`, `${way}, ${range(nth)}`]);
+    const [low, high] = limits.slice(1).map(duration);
+    const ranges = [`under ${low}`, `${low} to ${high}`, `at least ${high}`];
+    const keys = (way) => ranges.map((range, nth) => [`${way} shade-${nth + 1}`, `${range} ${way}`]);
     const legend = [...keys("later").reverse(), ["same", "no change"], ...keys("earlier"), ["none", "no journey"]];
     section.querySelector("#map-legend").replaceChildren(
       ...legend

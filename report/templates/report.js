@@ -9,3 +9,14 @@ function element(tag, properties, ...children) {
 addEventListener("beforeprint", () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
 });
+
+for (const nav of document.querySelectorAll("nav")) {
+  const links = [...nav.querySelectorAll("a")];
+  const isReached = ({ hash }) => document.querySelector(hash).getBoundingClientRect().top < innerHeight / 3;
+  addEventListener("scroll", () => {
+    const current = links.findLast(isReached);
+    if (current?.ariaCurrent) return;
+    for (const link of links) link.ariaCurrent = link === current ? "location" : null;
+    if (current) nav.scrollLeft = current.offsetLeft - (nav.clientWidth - current.offsetWidth) / 2;
+  });
+}
