@@ -1,14 +1,15 @@
 """The LASTLINK_* environment variables."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 from urllib.parse import urlsplit
 
 from schemas.caps import Caps
 from schemas.faults import BadInputError, quote
-from service.settings import ApiSettings
+from service.settings import PATH_PREFIX, ApiSettings
 from worker.settings import QueueSettings
 
 
@@ -19,15 +20,20 @@ class Settings:
     api: ApiSettings
 
 
+_PREFIX = "LASTLINK_"
+_PARTS = (Caps, QueueSettings, ApiSettings)
+
+
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
     """Each field of each part is one variable. One that is unset or empty keeps its default."""
     parts: list[Any] = []
-    for part in (Caps, QueueSettings, ApiSettings):
+    for part in _PARTS:
         given = {}
         for field in fields(part):
-            variable = f"LASTLINK_{field.name.upper()}"
+            variable = _PREFIX + field.name.upper()
             if text := environment.get(variable, "").strip():
-                given[field.name] = _READERS[type(field.default)](variable, text)
+                read = _READERS.get(field.name, _positive if field.type is float else _whole)
+                given[field.name] = read(variable, text)
         parts.append(part(**given))
     return Settings(*parts)
 
@@ -56,13 +62,31 @@ def _keys(variable: str, text: str) -> tuple[str, ...]:
     return keys
 
 
+def _networks(variable: str, text: str) -> tuple[IPv4Network | IPv6Network, ...]:
+    written = ["0.0.0.0/0", "::/0"] if text == "*" else text.replace(",", " ").split()
+    try:
+        return tuple(ip_network(each, strict=False) for each in written)
+    except ValueError:
+        raise BadInputError(
+            f"{variable} must be addresses or networks such as 10.0.0.0/8, with commas between, "
+            f"or *; not {quote(text)}."
+        ) from None
+
+
+def _path_prefix(variable: str, text: str) -> str:
+    if not PATH_PREFIX.fullmatch(text):
+        raise BadInputError(f"{variable} must be a path such as /lastlink, not {quote(text)}.")
+    return text.rstrip("/")
+
+
 def _redis_url(variable: str, text: str) -> str:
     from redis import ConnectionPool, RedisError
 
     # The value may hold a password, so the message does not repeat it.
     try:
+        pool = ConnectionPool.from_url(text)
         # This checks the options, and opens nothing.
-        ConnectionPool.from_url(text).make_connection()
+        pool.make_connection()
         usable = urlsplit(text).port != 0
     except (ValueError, TypeError, RedisError):
         usable = False
@@ -71,7 +95,15 @@ def _redis_url(variable: str, text: str) -> str:
             f"{variable} must look like redis://:PASSWORD@HOST:6379/0, rediss://… or unix:///PATH, "
             "with any special characters in the password percent-encoded."
         )
+    for option in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
+        if (file := pool.connection_kwargs.get(option)) and not os.access(file, os.R_OK):
+            raise BadInputError(f"{option} in {variable} is {quote(file)}, which cannot be read.")
     return text
 
 
-_READERS: dict[type, Any] = {int: _whole, float: _positive, tuple: _keys, str: _redis_url}
+_READERS: dict[str, Callable[[str, str], Any]] = {
+    "api_keys": _keys,
+    "trusted_proxies": _networks,
+    "path_prefix": _path_prefix,
+    "redis_url": _redis_url,
+}

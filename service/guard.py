@@ -2,13 +2,12 @@
 
 from hashlib import sha256
 from hmac import compare_digest
-from ipaddress import ip_address
-from urllib.parse import urlsplit
 
 from flask import request
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from service.backend import backend
+from service.proxies import address_in, forwarded_from
 
 
 def guard() -> None:
@@ -30,7 +29,12 @@ def _require_key(keys: tuple[str, ...]) -> None:
 
 
 def _require_local_caller() -> None:
-    """A web page can post to loopback from its own origin, or rebind its own name to it."""
+    """A proxy calls from loopback, and so can a web page: from its own origin, or by its own name.
+
+    Any proxy is believed here, trusted or not, since its word can only shut a caller out.
+    """
+    if not all(map(_is_loopback, forwarded_from(request.headers))):
+        raise Forbidden("Without LASTLINK_API_KEYS, calls forwarded from elsewhere are refused.")
     if not _is_loopback(request.host):
         raise Forbidden("Without LASTLINK_API_KEYS, call this service by a loopback name.")
     own_origin = request.host_url.rstrip("/")
@@ -38,9 +42,6 @@ def _require_local_caller() -> None:
         raise Forbidden("Without LASTLINK_API_KEYS, pages of other origins are refused.")
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        name = urlsplit(f"//{host}").hostname or ""
-        return name == "localhost" or ip_address(name).is_loopback
-    except ValueError:
-        return False
+def _is_loopback(place: str) -> bool:
+    address = address_in(place)
+    return address.is_loopback if address else place.partition(":")[0].lower() == "localhost"

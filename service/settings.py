@@ -1,6 +1,10 @@
 """How the API meets its callers."""
 
+import re
 from dataclasses import dataclass
+from ipaddress import IPv4Network, IPv6Network
+
+PATH_PREFIX = re.compile(r"(/[\w.~@:+-]+)*/?", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,3 +16,5 @@ class ApiSettings:
     max_waiting_calls: int = 16
     stall_s: float = 60.0
     keep_alive_s: int = 650
+    trusted_proxies: tuple[IPv4Network | IPv6Network, ...] = ()
+    path_prefix: str = ""
