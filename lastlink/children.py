@@ -42,8 +42,7 @@ class Child:
             env=os.environ | self.environment,
             pass_fds=self.inherited,
             stdin=subprocess.DEVNULL,
-            # gunicorn imports from its working directory first.
-            cwd=Path(__file__).parents[1],
+            cwd=_working_folder(),
             # Ctrl-C must not reach Valkey before the worker has handed its jobs back.
             process_group=0,
             preexec_fn=partial(die_with_parent, signal.SIGTERM),
@@ -79,3 +78,11 @@ class Child:
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.wait()
         self._process = None
+
+
+def _working_folder() -> Path:
+    """Ours, so that relative paths in the settings hold, unless it is gone or closed to us."""
+    with suppress(OSError):
+        if os.access(Path.cwd(), os.X_OK):
+            return Path.cwd()
+    return Path("/")

@@ -74,7 +74,8 @@ def _listen(host: str, port: int, has_keys: bool) -> socket.socket:
 
 def _api_and_worker(listener: socket.socket, redis_url: str, slots: int) -> list[Child]:
     environment, port = {"LASTLINK_REDIS_URL": redis_url}, listener.fileno()
-    gunicorn = [*_PYTHON, "gunicorn", "-c", "python:lastlink.gunicorn_config", "-b", f"fd://{port}"]
+    flags = ["-c", "python:lastlink.gunicorn_config", "-b", f"fd://{port}"]
+    gunicorn = [*_PYTHON, "lastlink.api_process", *flags]
     celery = [*_PYTHON, "lastlink", "worker", "--concurrency", str(slots)]
     api = Child("api", gunicorn, environment, [port])
     return [api, Child("worker", celery, environment)] if slots else [api]

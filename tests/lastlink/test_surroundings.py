@@ -1,0 +1,20 @@
+"""What lies in the working folder, or cannot be written, does not stop the command."""
+
+from tests.networks import two_lines
+
+OURS = ("formats", "report", "schemas", "service", "solver", "worker")
+
+
+def litter(folder, names):
+    folder.mkdir()
+    for name in names:
+        (folder / f"{name}.py").write_text("raise SystemExit('A stranger was imported.')")
+    return folder
+
+
+def test_modules_of_the_same_names_are_not_imported(stack, monkeypatch):
+    others = ("click", "csv", "flask", "gunicorn.conf", "json")
+    monkeypatch.chdir(litter(stack.folder / "here", OURS + others))
+    monkeypatch.setenv("PYTHONPATH", str(litter(stack.folder / "path", OURS)))
+    server = stack.serve(slots=1)
+    assert server.ended(server.submit(two_lines()))["status"] == "succeeded"
