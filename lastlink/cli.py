@@ -91,4 +91,4 @@ def worker(concurrency: int) -> None:
     from worker.run import run_worker
 
     log_as_json()
-    sys.exit(run_worker(queue, concurrency))
+    sys.exit(run_worker(queue, concurrency, log_as_json))

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from redis import RedisError
@@ -13,13 +14,15 @@ from worker.store import Store
 from worker.tickets import Tickets
 
 _TICK_S = 1.0
+_STARTING_TICK_S = 0.1
 _GRACE_S = 4.0
 
 
 class Reaper(threading.Thread):
-    def __init__(self, store: Store, worker: str) -> None:
+    def __init__(self, store: Store, worker: str, can_work: Callable[[], bool]) -> None:
         super().__init__(daemon=True)
         self._store, self._worker, self._tickets = store, worker, Tickets(store)
+        self._can_work = can_work
         self._over = threading.Event()
         self._in_touch_since: float | None = None
 
@@ -31,7 +34,8 @@ class Reaper(threading.Thread):
                 if self._in_touch_since is not None or not isinstance(error, RedisError):
                     log_event("reaper.interrupted", logging.WARNING, cause=str(error))
                 self._in_touch_since = None
-            self._over.wait(min(_TICK_S, self._store.settings.lease_s / 4))
+            tick_s = _TICK_S if self._can_work() else _STARTING_TICK_S
+            self._over.wait(min(tick_s, self._store.settings.lease_s / 4))
         with suppress(RedisError):
             self._store.announce(self._worker, alive=False)
 
@@ -39,10 +43,9 @@ class Reaper(threading.Thread):
         self._over.set()
 
     def _tick(self) -> None:
-        # Expiry comes first because it frees memory: a full Redis refuses the other writes.
         for job_id in self._store.expire():
             log_event("job.expired", job_id=job_id)
-        self._store.announce(self._worker)
+        self._store.announce(self._worker, alive=self._can_work())
         self._in_touch_since = self._in_touch_since or time.monotonic()
         # After an outage every lease looks lapsed. Live workers get a moment to renew theirs.
         if time.monotonic() - self._in_touch_since >= min(_GRACE_S, self._store.settings.lease_s):

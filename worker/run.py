@@ -1,10 +1,10 @@
 """A worker process: Celery's pool of job slots, and a reaper."""
 
 import logging
-import mmap
 import os
 import socket
 import time
+from collections.abc import Callable
 from typing import Any
 from uuid import uuid4
 
@@ -13,31 +13,30 @@ from celery.worker import state
 from celery.worker.consumer import Consumer
 from redis import RedisError
 
-from solver.native.orphans import die_with_parent
 from solver.warm import warm_up
 from worker.events import log_event
 from worker.reaper import Reaper
 from worker.redis_server import answers
 from worker.settings import QueueSettings
+from worker.slots import Slots
 from worker.store import Store
-from worker.task import Slot
-from worker.tickets import TASK, celery_app
+from worker.tickets import celery_app
 
 _RECONNECT_S = 0.5
+# A spawned slot loads the kernels itself, and compiles them where no cache can be kept.
+_SLOT_START_S = 1_800
 
 
-def run_worker(settings: QueueSettings, slots: int) -> int:
-    """Runs until SIGTERM or SIGINT, and returns the exit status."""
+def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[], None]) -> int:
+    """Runs `count` slots until SIGTERM or SIGINT, and returns the exit status."""
     store = Store(settings)
     if not answers(store.redis):
         log_event("redis.away", logging.WARNING, detail="The worker will wait for it.")
-    # Before the pool forks, so that every slot shares the loaded kernels.
+    # Before the pool starts, so that its slots share the loaded kernels, or at least their cache.
     warm_up(lambda: log_event("worker.compiling", detail="Compiling the solver, once per install."))
     name = f"{uuid4().hex[:8]}.{os.getpid()}@{socket.gethostname()}"
-    reaper = Reaper(Store(settings), name)
-    # Memory shared across the fork: Celery itself has no way to tell a task to wind up.
-    stopping = mmap.mmap(-1, 1)
-    slot = Slot(Store(settings), lambda: bool(stopping[0]))
+    slots = Slots(settings, set_up_logging)
+    reaper = Reaper(Store(settings), name, slots.started.is_set)
 
     class PromptConsumer(Consumer):
         def ensure_connected(self, connection: Any) -> Any:
@@ -46,26 +45,19 @@ def run_worker(settings: QueueSettings, slots: int) -> int:
 
     def on_ready(**_: Any) -> None:
         reaper.start()
-        log_event("worker.ready", worker=name, slots=slots)
+        log_event("worker.ready", worker=name, slots=count)
 
     def on_shutdown(**_: Any) -> None:
-        stopping[0] = 1
+        slots.stopping.set()
         reaper.stop()
 
-    def run_next_job() -> None:
-        slot.run_next_job()
-
     app = celery_app(settings.redis_url)
-    app.task(name=TASK, shared=False)(run_next_job)
-    # A slot without its worker would finish its job and then linger for ever.
-    signals.worker_process_init.connect(lambda **_: die_with_parent(), weak=False)
+    app.conf.update(lastlink_slots=slots, worker_proc_alive_timeout=_SLOT_START_S)
     signals.worker_ready.connect(on_ready)
     signals.worker_shutting_down.connect(on_shutdown)
-    # With a listener here, Celery leaves the logging as it finds it.
-    signals.setup_logging.connect(lambda **_: None, weak=False)
     worker = app.Worker(
         hostname=name,
-        concurrency=slots,
+        concurrency=count,
         consumer_cls=PromptConsumer,
         quiet=True,
         without_gossip=True,
