@@ -5,10 +5,11 @@ import os
 import signal
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from math import inf
 from pathlib import Path
 
 from solver.native.orphans import die_with_parent
@@ -17,6 +18,7 @@ from worker.events import log_event
 _SHORT_LIFE_S = 30
 _MOST_SHORT_LIVES = 4
 _STOP_S = 10
+_PACE_S = 2
 
 
 class ChildFailedError(Exception):
@@ -31,12 +33,15 @@ class Child:
     inherited: Sequence[int] = ()
     """File descriptors that it keeps open."""
     advice: str = "The lines above say why."
+    excused: Callable[[], bool] = lambda: False
+    """Asked when it has died: whether that had a cause which may pass."""
     _process: subprocess.Popen[bytes] | None = None
     _started: float = 0.0
     _short_lives: int = 0
+    _restart_at: float = inf
 
     def start(self) -> None:
-        self._started = time.monotonic()
+        self._started, self._restart_at = time.monotonic(), inf
         self._process = subprocess.Popen(
             self.command,
             env=os.environ | self.environment,
@@ -51,10 +56,15 @@ class Child:
 
     def keep_alive(self) -> None:
         """Restart it if it has died, unless it keeps failing of its own accord."""
+        if time.monotonic() > self._restart_at:
+            self.start()
         if self._process is None or (status := self._process.poll()) is None:
             return
         log_event("child.died", logging.WARNING, child=self.name, status=status)
         self.wait()
+        if self.excused():
+            self._restart_at = self._started + _PACE_S
+            return
         was_killed = status in (0, -signal.SIGKILL, -signal.SIGTERM)
         was_short = time.monotonic() - self._started < _SHORT_LIFE_S
         self._short_lives = self._short_lives + 1 if was_short and not was_killed else 0

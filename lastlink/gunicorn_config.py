@@ -1,6 +1,7 @@
 """How gunicorn runs the API."""
 
 import logging
+import os
 import resource
 from contextlib import suppress
 from typing import Any
@@ -23,6 +24,8 @@ timeout = 120
 graceful_timeout = 3
 loglevel = "warning"
 control_socket_disable = True
+# The workers' heartbeat files. /tmp may be read-only, or on the disk that fills.
+worker_tmp_dir = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
 
 
 def on_starting(_: Any) -> None:

@@ -31,25 +31,31 @@ def serve(settings: Settings, host: str, port: int, data_dir: Path, slots: int) 
 
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(host, port, bool(settings.api.api_keys)))
-        queue, embedded = settings.queue, []
+        queue, valkey, environment = settings.queue, None, {}
         if not queue.redis_url:
-            valkey, url = stack.enter_context(embedded_valkey(data_dir))
-            queue, embedded = replace(queue, redis_url=url), [valkey]
-            stack.callback(_stop, embedded)
-            valkey.start()
+            valkey = stack.enter_context(embedded_valkey(data_dir))
+            queue = replace(queue, redis_url=valkey.url)
+            environment = {
+                "LASTLINK_REDIS_URL": valkey.url,
+                "LASTLINK_REDIS_DIR": str(valkey.folder),
+            }
+            stack.callback(_stop, [valkey.server])
+            valkey.server.start()
         store = Store(queue)
-        while not answers(store.redis) and embedded and not signals:
+        while not answers(store) and valkey and not signals:
             valkey.keep_alive()
             time.sleep(_WATCH_S)
         warn_unless_durable(store.redis)
 
-        clients = _api_and_worker(listener, queue.redis_url, slots)
+        clients = _api_and_worker(listener, environment, slots)
         stack.callback(_stop, clients)
         for child in clients:
             child.start()
-        _announce(listener, queue.redis_url if embedded else None, data_dir)
+        _announce(listener, valkey.url if valkey else None, data_dir)
         while not signals:
-            for child in embedded + clients:
+            if valkey:
+                valkey.keep_alive()
+            for child in clients:
                 child.keep_alive()
             time.sleep(_WATCH_S)
 
@@ -72,8 +78,10 @@ def _listen(host: str, port: int, has_keys: bool) -> socket.socket:
         raise BadInputError(f"Cannot listen on {host}, port {port}: {cause}.") from None
 
 
-def _api_and_worker(listener: socket.socket, redis_url: str, slots: int) -> list[Child]:
-    environment, port = {"LASTLINK_REDIS_URL": redis_url}, listener.fileno()
+def _api_and_worker(
+    listener: socket.socket, environment: dict[str, str], slots: int
+) -> list[Child]:
+    port = listener.fileno()
     flags = ["-c", "python:lastlink.gunicorn_config", "-b", f"fd://{port}"]
     gunicorn = [*_PYTHON, "lastlink.api_process", *flags]
     celery = [*_PYTHON, "lastlink", "worker", "--concurrency", str(slots)]
@@ -85,7 +93,7 @@ def _announce(listener: socket.socket, embedded_url: str | None, data_dir: Path)
     host, port = listener.getsockname()[:2]
     address = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     click.echo(f"Lastlink is listening on {address}")
-    click.echo(f"Browse the API at {address}/docs")
+    click.echo(f"Open the planner's page at {address}/ or browse the API at {address}/docs")
     if embedded_url:
         click.echo(f"Jobs are kept in {data_dir}. More workers: LASTLINK_REDIS_URL={embedded_url}")
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from ipaddress import IPv4Network, IPv6Network, ip_network
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -80,11 +81,13 @@ def _path_prefix(variable: str, text: str) -> str:
 
 
 def _redis_url(variable: str, text: str) -> str:
-    from redis import ConnectionPool, RedisError
+    from redis import RedisError
+
+    from worker.connection import connect
 
     # The value may hold a password, so the message does not repeat it.
     try:
-        pool = ConnectionPool.from_url(text)
+        pool = connect(text).connection_pool
         # This checks the options, and opens nothing.
         pool.make_connection()
         usable = urlsplit(text).port != 0
@@ -106,4 +109,5 @@ _READERS: dict[str, Callable[[str, str], Any]] = {
     "trusted_proxies": _networks,
     "path_prefix": _path_prefix,
     "redis_url": _redis_url,
+    "redis_dir": lambda _, text: Path(text),
 }

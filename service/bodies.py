@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from gzip import BadGzipFile, GzipFile
 from io import BufferedReader, RawIOBase
 from itertools import chain
@@ -33,8 +34,12 @@ def read_body() -> bytes:
     return b"".join(_body("max_body_bytes"))
 
 
-def read_request() -> tuple[Any, Request]:
-    """The JSON document in the body, whatever its declared type, and the request that it holds."""
+@contextmanager
+def opened_request() -> Iterator[tuple[Any, Request]]:
+    """The JSON document in the body, whatever its declared type, and the request that it holds.
+
+    The block is a turn at heavy work.
+    """
     body, caps = read_body(), backend().caps
     with heavy_work(len(body)):
         try:
@@ -44,7 +49,7 @@ def read_request() -> tuple[Any, Request]:
                 raise
             problem = f"Content-Encoding {quote(coding)} is not read. Use gzip, or none."
             raise NotJsonError(problem) from None
-        return document, load_request(document, caps)
+        yield document, load_request(document, caps)
 
 
 one_at_a_time_if_large = heavy_work

@@ -9,11 +9,12 @@ from werkzeug.exceptions import NotFound
 
 from schemas.faults import BadInputError, Fault, pointer
 from service.backend import backend
-from service.bodies import REQUEST_BODY, read_request
+from service.bodies import REQUEST_BODY, opened_request
 from service.problems import may_refuse
 from service.replies import JobPageSchema, JobSchema
 from worker.events import log_event
 from worker.job import Job, Status
+from worker.room import result_bytes
 
 blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Solving, as jobs.")
 
@@ -45,8 +46,9 @@ class PageQuerySchema(Schema):
 @blueprint.response(202, JobSchema, headers={"Location": _LOCATION, "Retry-After": _RETRY_AFTER})
 def submit() -> tuple[Job, dict[str, str]]:
     """Queue a request. The job is on disk before this answers."""
-    document, _ = read_request()
-    job, is_new = backend().store.submit(document, request.headers.get("Idempotency-Key") or None)
+    key = request.headers.get("Idempotency-Key") or None
+    with opened_request() as (document, checked):
+        job, is_new = backend().store.submit(document, key, result_bytes(checked))
     g.job_id = job.id
     if is_new:
         log_event("job.queued", job_id=job.id)

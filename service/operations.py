@@ -19,6 +19,7 @@ from service.backend import backend
 from service.problems import may_refuse
 from service.replies import TEXT, HealthSchema
 from worker.job import Status
+from worker.room import NoRoomError, Usage
 from worker.store import SOLVE_BUCKETS_S
 
 blueprint = Blueprint("operations", __name__, description="For monitors. These need no key.")
@@ -37,11 +38,13 @@ def health() -> dict[str, str]:
 @blueprint.doc(security=[])
 @blueprint.response(200, HealthSchema)
 def readiness() -> dict[str, str | int]:
-    """Redis answers and a worker is alive."""
-    workers = backend().store.census().workers
-    if not workers:
+    """Redis answers and has room for a job, and a worker is alive."""
+    census, room = backend().store.census(), backend().store.usage().tightest()
+    if room and census.reserved_bytes > room.left:
+        raise NoRoomError(room.cause)
+    if not census.workers:
         raise ServiceUnavailable("No worker is alive. Jobs are accepted, and wait for one.")
-    return {"status": "ready", "workers": workers}
+    return {"status": "ready", "workers": census.workers}
 
 
 @blueprint.route("/metrics")
@@ -63,8 +66,10 @@ class _FromRedis(Collector):
             ("oldest_queued_job_age_seconds", "Since it was submitted.", census.oldest_queued_s),
             ("jobs_running", "Jobs that a worker holds.", census.running),
             ("workers", "Workers heard from within the lease.", census.workers),
+            ("jobs_stored", "Jobs in Redis, finished ones included.", census.stored),
         ):
             yield GaugeMetricFamily(f"lastlink_{name}", meaning, value)
+        yield from _room(backend().store.usage(), census.reserved_bytes)
         for name, meaning, count in (
             ("jobs_submitted", "Jobs accepted.", "submitted"),
             ("lost_attempts", "Attempts whose worker vanished.", "lost_attempts"),
@@ -83,3 +88,13 @@ class _FromRedis(Collector):
             buckets=list(zip(edges, solves, strict=True)),
             sum_value=census.counts.get("solve_ms", 0) / 1000,
         )
+
+
+def _room(usage: Usage, reserved_bytes: int) -> Iterator[Metric]:
+    if usage.memory_bytes is not None:
+        yield GaugeMetricFamily("lastlink_redis_memory_bytes", "Redis's use.", usage.memory_bytes)
+    left = GaugeMetricFamily("lastlink_room_bytes", "Until jobs are refused.", labels=["kind"])
+    for kind in sorted({room.kind for room in usage.rooms}):
+        least = min(room.left for room in usage.rooms if room.kind == kind)
+        left.add_metric([kind], least - reserved_bytes)
+    yield left

@@ -16,7 +16,10 @@ from werkzeug.exceptions import HTTPException
 from schemas.faults import BadInputError, NotJsonError, TooLargeError
 from schemas.json_input import encode_json
 from schemas.value_schema import about
+from service.backend import backend
 from worker.events import log_event
+from worker.redis_server import cause_of
+from worker.room import NoRoomError
 from worker.store import KeyReusedError, QueueFullError
 
 PROBLEM_JSON = "application/problem+json"
@@ -75,6 +78,7 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(HTTPException, _http_error)
     app.register_error_handler(RedisError, _redis_away)
     app.register_error_handler(OSError, _cannot_spool)
+    app.register_error_handler(NoRoomError, _no_room)
     app.register_error_handler(QueueFullError, lambda error: problem(429, str(error)))
     app.register_error_handler(
         KeyReusedError,
@@ -106,6 +110,13 @@ def _cannot_spool(error: OSError) -> Response:
     return problem(503, "The service's temporary folder (TMPDIR) is full or read-only.")
 
 
+def _no_room(error: NoRoomError) -> Response:
+    log_event("redis.full", logging.WARNING, detail=str(error))
+    response = problem(503, f"No new job can be accepted. {error}")
+    response.headers["Retry-After"] = "10"
+    return response
+
+
 def _redis_away(error: RedisError) -> Response:
     log_event("redis.away", logging.WARNING, cause=str(error))
-    return problem(503, "The job store is not available. Try again shortly.")
+    return problem(503, cause_of(error, backend().store.settings))

@@ -3,7 +3,7 @@
 from flask_smorest import Blueprint
 
 from schemas.summary import Summary, summarise
-from service.bodies import REQUEST_BODY, read_request
+from service.bodies import REQUEST_BODY, opened_request
 from service.problems import may_refuse
 from service.replies import SummarySchema
 
@@ -16,5 +16,5 @@ blueprint = Blueprint("requests", __name__, url_prefix="/v1", description="Prepa
 @blueprint.response(200, SummarySchema)
 def validate() -> Summary:
     """Check a request as a submit would, and describe it."""
-    _, request = read_request()
-    return summarise(request)
+    with opened_request() as (_, request):
+        return summarise(request)

@@ -30,7 +30,7 @@ _SLOT_START_S = 1_800
 def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[], None]) -> int:
     """Runs `count` slots until SIGTERM or SIGINT, and returns the exit status."""
     store = Store(settings)
-    if not answers(store.redis):
+    if not answers(store):
         log_event("redis.away", logging.WARNING, detail="The worker will wait for it.")
     # Before the pool starts, so that its slots share the loaded kernels, or at least their cache.
     warm_up(lambda: log_event("worker.compiling", detail="Compiling the solver, once per install."))
@@ -77,7 +77,7 @@ def _await_redis(store: Store) -> None:
     while True:
         state.maybe_shutdown()
         try:
-            store.redis.ping()
+            store.census()
         except RedisError as error:
             if not told:
                 log_event("redis.away", logging.WARNING, cause=str(error))

@@ -47,7 +47,16 @@ local function set_status(id, status)
   if status == "queued" then count("queued_bytes", get(id, "bytes")) end
 end
 
+-- Room for a job's result is set aside from its submit until its end.
+local function unreserve(id)
+  local bytes = get(id, "reserved")
+  if not bytes then return end
+  redis.call("HDEL", key("job", id), "reserved")
+  count("reserved_bytes", 0 - bytes)
+end
+
 local function conclude(id, status)
+  unreserve(id)
   set_status(id, status)
   set(id, "finished_ms", now)
   redis.call("ZADD", key("finished"), now, id)
@@ -65,6 +74,7 @@ end
 
 local function remove(id)
   local idempotency = get(id, "idempotency")
+  unreserve(id)
   leave_status(id)
   redis.call("ZREM", key("jobs"), id)
   redis.call("ZREM", key("finished"), id)
@@ -77,24 +87,36 @@ local function is_current(id, attempt)
   return get(id, "status") == "running" and get(id, "attempts") == attempt
 end
 
+-- A worker of release 0.1 gives no room back, so the count starts afresh when no job is open.
+local function reserved()
+  local is_idle = redis.call("EXISTS", key("status", "queued"), key("status", "running")) == 0
+  return is_idle and 0 or tonumber(redis.call("HGET", key("counts"), "reserved_bytes") or 0)
+end
+
 local operations = {}
 
-function operations.submit(id, format, name, metadata, request, idempotency, digest, most, room)
+function operations.submit(
+  id, format, name, metadata, warnings, request, idempotency, digest,
+  most_jobs, most_bytes, result_bytes, most_reserved
+)
   local earlier = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
   if earlier then
     return { get(earlier, "digest") == digest and "repeated" or "conflict", record(earlier) }
   end
-  if redis.call("ZCARD", key("status", "queued")) >= tonumber(most) then
+  if redis.call("ZCARD", key("status", "queued")) >= tonumber(most_jobs) then
     return { "max_queued_jobs", "" }
   end
-  if count("queued_bytes", 0) + #request > tonumber(room) then
+  if count("queued_bytes", 0) + #request > tonumber(most_bytes) then
     return { "max_queued_bytes", "" }
   end
+  if reserved() > tonumber(most_reserved) then return { "no_room", "" } end
+  redis.call("HSET", key("counts"), "reserved_bytes", reserved() + result_bytes)
   local sequence = count("submitted", 1)
   redis.call("SET", key("request", id), request)
   redis.call("ZADD", key("jobs"), sequence, id)
   set(id, "id", id, "format", format, "sequence", sequence, "created_ms", now, "attempts", 0)
-  set(id, "name", name, "metadata", metadata, "bytes", #request)
+  set(id, "name", name, "metadata", metadata, "bytes", #request, "reserved", result_bytes)
+  if warnings ~= "[]" then set(id, "warnings", warnings) end
   if idempotency ~= "" then
     set(id, "idempotency", idempotency, "digest", digest)
     redis.call("HSET", key("idempotency"), idempotency, id)
@@ -120,6 +142,12 @@ function operations.cancel(id)
   if status == "queued" or status == "running" then set(id, "cancel", 1) end
   if status == "queued" then conclude(id, "cancelled") end
   return record(id)
+end
+
+function operations.ticket(message)
+  if redis.call("LLEN", key("tickets")) < redis.call("ZCARD", key("status", "queued")) then
+    redis.call("LPUSH", key("tickets"), message)
+  end
 end
 
 function operations.claim(lease_ms)
@@ -194,8 +222,18 @@ function operations.census()
     redis.call("ZCARD", key("status", "running")),
     oldest and now - get(oldest, "created_ms") or 0,
     redis.call("ZCOUNT", key("workers"), now, "+inf"),
+    redis.call("ZCARD", key("jobs")),
+    reserved(),
     whole(key("counts")),
   }
+end
+
+-- This write changes nothing, and does two things. A demoted primary refuses it, and so never
+-- answers a poll from stale data. And at maxmemory Redis judges a script by its first write alone,
+-- so all but a submit can go on: accepted jobs finish, and can be cancelled and deleted.
+if ARGV[1] ~= "submit" then
+  local answer = redis.pcall("DEL", key("nothing"))
+  if type(answer) == "table" and answer.err:find("^READONLY") then return answer end
 end
 
 return operations[ARGV[1]](unpack(ARGV, 2))

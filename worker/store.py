@@ -1,28 +1,25 @@
 """The job store. A job's record in Redis is the truth; queue messages only wake workers."""
 
 import json
+import sys
 import zlib
 from dataclasses import asdict, dataclass
 from enum import StrEnum
 from hashlib import sha256
-from importlib.resources import files
 from math import inf
 from typing import Any, Literal
 from uuid import uuid4
 
-from redis import Redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
-
 from schemas.json_input import encode_json
 from schemas.result import Progress
+from worker.connection import Operations, connect
 from worker.job import FORMAT, Attempt, ErrorCode, Job, Status
+from worker.room import NoRoomError, Usage, usage
 from worker.settings import QueueSettings
 
 MOST_LOSSES = 3
 SOLVE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 1_800, inf)
 
-_SCRIPT = files("worker").joinpath("store.lua").read_text()
 _LOST = (
     f"The worker died or fell silent in {MOST_LOSSES} attempts at this job. "
     "The job may need more memory than the workers have; their logs say more."
@@ -49,6 +46,9 @@ class Census:
     running: int
     oldest_queued_s: float
     workers: int
+    stored: int
+    reserved_bytes: int
+    """Set aside for the results of the jobs that are queued or running."""
     counts: dict[str, int]
 
 
@@ -57,34 +57,42 @@ class Store:
 
     def __init__(self, settings: QueueSettings) -> None:
         self.settings = settings
-        self.redis = Redis.from_url(
-            settings.redis_url,
-            socket_timeout=2,
-            socket_connect_timeout=1,
-            max_connections=1_000,
-            retry=Retry(NoBackoff(), 0),
-        )
-        self._script = self.redis.register_script(_SCRIPT)
+        self.redis = connect(settings.redis_url)
+        self._run = Operations(self.redis)
         self._lease_ms = round(1000 * settings.lease_s)
 
-    def submit(self, document: dict[str, Any], key: str | None = None) -> tuple[Job, bool]:
+    def submit(
+        self,
+        document: dict[str, Any],
+        key: str | None = None,
+        result_bytes: int = 0,
+        warnings: tuple[str, ...] = (),
+    ) -> tuple[Job, bool]:
         """Queue a request that has been validated; return its job, and whether that is new."""
         fingerprints, name = ("", ""), document.get("name")
         if key is not None:
             fingerprints = _digest(key), _digest(json.dumps(document, sort_keys=True))
+        packed, metadata = _packed(document), encode_json(document.get("metadata"))
+        result_bytes += len(metadata)
+        room = self.usage().tightest()
         outcome, record = self._run(
             "submit",
             str(uuid4()),
             FORMAT,
             encode_json(None if name is None else str(name)),
-            encode_json(document.get("metadata")),
-            _packed(document),
+            metadata,
+            encode_json(warnings),
+            packed,
             *fingerprints,
             self.settings.max_queued_jobs,
             self.settings.max_queued_bytes,
+            result_bytes,
+            room.left_beside(len(packed) + result_bytes) if room else sys.maxsize,
         )
         if outcome == b"conflict":
             raise KeyReusedError(Job.from_record(record).id)
+        if room and outcome == b"no_room":
+            raise NoRoomError(room.cause)
         if not record:
             cap = outcome.decode()
             limit = f"{getattr(self.settings, cap):,} (LASTLINK_{cap.upper()})"
@@ -152,12 +160,12 @@ class Store:
         self._run("announce", worker, self._lease_ms if alive else 0)
 
     def census(self) -> Census:
-        queued, running, oldest_ms, workers, written = self._run("census")
+        queued, running, oldest_ms, workers, stored, reserved, written = self._run("census")
         counts = {name: int(count) for name, count in json.loads(written or "{}").items()}
-        return Census(queued, running, oldest_ms / 1000, workers, counts)
+        return Census(queued, running, oldest_ms / 1000, workers, stored, reserved, counts)
 
-    def _run(self, operation: str, *arguments: str | bytes | int) -> Any:
-        return self._script(args=[operation, *arguments])
+    def usage(self) -> Usage:
+        return usage(self.redis, self.settings)
 
     def _unpacked(self, key: str) -> bytes | None:
         packed: Any = self.redis.get(key)

@@ -4,14 +4,11 @@ A ticket names no job, so one too many does no harm and one too few is easily ma
 """
 
 import logging
-import ssl
 from typing import Any
-from urllib.parse import quote
 
 from celery import Celery
 from kombu.exceptions import KombuError
 from redis import RedisError
-from redis.connection import parse_url
 
 from worker.events import log_event
 from worker.store import Store
@@ -20,19 +17,21 @@ QUEUE = "lastlink:tickets"
 TASK = "lastlink.run_next_job"
 
 _MOST_AT_ONCE = 200
+_STAND_IN_URL = "redis://see-lastlink-redis-url"
 
 
 def celery_app(redis_url: str) -> Celery:
     app = Celery("lastlink", set_as_current=False)
-    broker_url = _broker_url(redis_url)
     app.conf.update(
         # These two win over a CELERY_BROKER_URL that was set for some other program.
-        broker_read_url=broker_url,
-        broker_write_url=broker_url,
+        broker_read_url=_STAND_IN_URL,
+        broker_write_url=_STAND_IN_URL,
+        broker_transport="worker.transport:Transport",
         broker_transport_options={
-            "socket_timeout": 2,
-            "socket_connect_timeout": 1,
+            "redis_url": redis_url,
             "max_retries": 0,
+            # How soon a worker leaves a primary that vanished without closing its connections.
+            "health_check_interval": 3,
         },
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
@@ -51,20 +50,7 @@ def celery_app(redis_url: str) -> Celery:
         worker_enable_remote_control=False,
         worker_redirect_stdouts=False,
     )
-    if redis_url.startswith("rediss:") and "ssl_cert_reqs" not in redis_url:
-        # Unlike redis-py, Kombu would otherwise trust any certificate.
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
     return app
-
-
-def _broker_url(redis_url: str) -> str:
-    """Kombu spells a Unix socket differently from redis-py."""
-    parts: Any = parse_url(redis_url)  # type: ignore[no-untyped-call]
-    if "path" not in parts:
-        return redis_url
-    user, password = (quote(parts.get(key, ""), safe="") for key in ("username", "password"))
-    login = f"{user}:{password}@" if password else ""
-    return f"redis+socket://{login}{quote(parts['path'])}?virtual_host={parts.get('db', 0)}"
 
 
 class Tickets:
