@@ -13,7 +13,7 @@ from lastlink.compare_command import compare_command
 from lastlink.export_command import export_command
 from lastlink.import_command import import_command
 from lastlink.logs import log_as_json
-from lastlink.settings import read_settings
+from lastlink.settings import read_settings, warn_of_unknown_settings
 from lastlink.solve_command import solve_command
 from schemas.faults import BadInputError
 from worker.cores import default_slots
@@ -72,6 +72,7 @@ def serve(host: str, port: int, data_dir: Path, workers: int) -> None:
     from lastlink.serve import serve
 
     log_as_json()
+    warn_of_unknown_settings()
     serve(read_settings(), host, port, data_dir, workers)
 
 
@@ -91,4 +92,5 @@ def worker(concurrency: int) -> None:
     from worker.run import run_worker
 
     log_as_json()
+    warn_of_unknown_settings()
     sys.exit(run_worker(queue, concurrency, log_as_json))

@@ -1,5 +1,6 @@
 """The LASTLINK_* environment variables."""
 
+import logging
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
@@ -9,8 +10,9 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from schemas.caps import Caps
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError, quote, suggestion
 from service.settings import PATH_PREFIX, ApiSettings
+from worker.events import log_event
 from worker.settings import QueueSettings
 
 
@@ -23,6 +25,8 @@ class Settings:
 
 _PREFIX = "LASTLINK_"
 _PARTS = (Caps, QueueSettings, ApiSettings)
+# docker-compose.yml reads this one, from the same shell.
+_OF_COMPOSE = "PORT"
 
 
 def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
@@ -37,6 +41,15 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
                 given[field.name] = read(variable, text)
         parts.append(part(**given))
     return Settings(*parts)
+
+
+def warn_of_unknown_settings() -> None:
+    known = [field.name.upper() for part in _PARTS for field in fields(part)]
+    for variable in sorted(os.environ):
+        name = variable.removeprefix(_PREFIX)
+        if name != variable and name not in (*known, _OF_COMPOSE):
+            detail = f"{variable} is not a setting, and is ignored.{suggestion(name, known)}"
+            log_event("setting.unknown", logging.WARNING, detail=detail)
 
 
 def _positive(variable: str, text: str) -> float:

@@ -11,6 +11,7 @@ from schemas.faults import BadInputError, Fault, pointer
 from service.backend import backend
 from service.bodies import REQUEST_BODY, opened_request
 from service.problems import may_refuse
+from service.queries import query_warnings
 from service.replies import JobPageSchema, JobSchema
 from worker.events import log_event
 from worker.job import Job, Status
@@ -48,7 +49,7 @@ def submit() -> tuple[Job, dict[str, str]]:
     """Queue a request. The job is on disk before this answers."""
     key = request.headers.get("Idempotency-Key") or None
     with opened_request() as (document, checked):
-        job, is_new = backend().store.submit(document, key, result_bytes(checked))
+        job, is_new = backend().store.submit(document, key, result_bytes(checked), query_warnings())
     g.job_id = job.id
     if is_new:
         log_event("job.queued", job_id=job.id)

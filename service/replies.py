@@ -29,6 +29,7 @@ class JobSchema(Schema):
     progress = fields.Nested(ProgressSchema, allow_none=True, **about("Once the solve reports."))
     error = fields.String(allow_none=True, **about("Why the job failed."))
     error_code = fields.Enum(ErrorCode, by_value=True, allow_none=True, required=True)
+    warnings = fields.List(fields.String(), **about("What the submit sent that is not used."))
 
 
 class JobPageSchema(Schema):

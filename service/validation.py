@@ -1,10 +1,13 @@
 """/v1/validate: checking a request, without queueing anything."""
 
+from dataclasses import replace
+
 from flask_smorest import Blueprint
 
 from schemas.summary import Summary, summarise
 from service.bodies import REQUEST_BODY, opened_request
 from service.problems import may_refuse
+from service.queries import query_warnings
 from service.replies import SummarySchema
 
 blueprint = Blueprint("requests", __name__, url_prefix="/v1", description="Preparing a request.")
@@ -17,4 +20,5 @@ blueprint = Blueprint("requests", __name__, url_prefix="/v1", description="Prepa
 def validate() -> Summary:
     """Check a request as a submit would, and describe it."""
     with opened_request() as (_, request):
-        return summarise(request)
+        summary = summarise(request)
+    return replace(summary, warnings=query_warnings() + summary.warnings)

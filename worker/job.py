@@ -27,6 +27,7 @@ class Status(StrEnum):
 class ErrorCode(StrEnum):
     WORKER_LOST = "worker_lost"
     SOLVER_ERROR = "solver_error"
+    INFEASIBLE = "infeasible"
 
 
 class Attempt(NamedTuple):
@@ -51,6 +52,7 @@ class Job:
     progress: Progress | None
     error: str | None
     error_code: ErrorCode | None
+    warnings: tuple[str, ...]
 
     @classmethod
     def from_record(cls, written: bytes) -> Self:
@@ -73,4 +75,5 @@ class Job:
             progress=Progress(**json.loads(record["progress"])) if "progress" in record else None,
             error=record.get("error"),
             error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,
+            warnings=tuple(json.loads(record.get("warnings", "[]"))),
         )

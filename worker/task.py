@@ -5,12 +5,14 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from math import inf
 from typing import TypeVar
 
 from redis import RedisError
 
+from schemas.faults import BadInputError
 from schemas.load import load_request
 from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
@@ -24,6 +26,10 @@ _Answer = TypeVar("_Answer")
 
 _RETRY_S = 0.25
 _HUNG_AFTER_S = 300
+
+
+class _InfeasibleError(Exception):
+    """Only the solve could tell that the rules cannot all hold."""
 
 
 class Slot:
@@ -60,6 +66,8 @@ class Slot:
             result = self._solve(attempt, lease)
         except RedisError:
             raise
+        except _InfeasibleError as error:
+            return "job.failed", partial(store.fail, attempt, ErrorCode.INFEASIBLE, str(error))
         except Exception as error:
             log_event("job.error", logging.ERROR, trace=True, job_id=attempt.job_id)
             detail = f"The solver failed: {type(error).__name__}: {error}"
@@ -78,7 +86,8 @@ class Slot:
 
     def _solve(self, attempt: Attempt, lease: Lease) -> Result | None:
         stored = self._patiently(partial(self._store.request_json, attempt.job_id))
-        if stored is None:
+        job = self._patiently(partial(self._store.job, attempt.job_id))
+        if stored is None or job is None:
             return None
         request = load_request(json.loads(stored))
         lease.hung_at = time.monotonic() + request.options.time_limit_s + _HUNG_AFTER_S
@@ -88,9 +97,12 @@ class Slot:
             return lease.verdict is not Verdict.GO_ON or self._stopping()
 
         try:
-            return solve(request, observe)
+            result = solve(request, observe)
+        except BadInputError as error:
+            raise _InfeasibleError(str(error)) from None
         finally:
             lease.hung_at = inf
+        return replace(result, warnings=job.warnings + result.warnings)
 
     def _patiently(self, operation: Callable[[], _Answer]) -> _Answer:
         """Wait out a Redis outage, so that finished work is not thrown away."""

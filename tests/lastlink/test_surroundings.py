@@ -16,5 +16,6 @@ def test_modules_of_the_same_names_are_not_imported(stack, monkeypatch):
     others = ("click", "csv", "flask", "gunicorn.conf", "json")
     monkeypatch.chdir(litter(stack.folder / "here", OURS + others))
     monkeypatch.setenv("PYTHONPATH", str(litter(stack.folder / "path", OURS)))
-    server = stack.serve(slots=1)
+    server = stack.serve(slots=1, lease_secs=5)
     assert server.ended(server.submit(two_lines()))["status"] == "succeeded"
+    assert 'Did you mean "LEASE_S"?' in server.events("setting.unknown")[0]["detail"]
