@@ -4,8 +4,10 @@ import os
 import re
 import sys
 from collections.abc import Iterable
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from shutil import copyfileobj
+from typing import IO, Any
 
 import click
 
@@ -100,21 +102,27 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
             raise BadInputError(f"Cannot write {path}: permission denied.")
 
 
-def write(path: Path, content: bytes) -> None:
+def write(path: Path, content: bytes | IO[bytes]) -> None:
     """A file is replaced whole or not at all."""
+    source = BytesIO(content) if isinstance(content, bytes) else content
     if path == STANDARD_STREAM:
-        sys.stdout.buffer.write(content)
+        copyfileobj(source, sys.stdout.buffer)
         return
     target = path.resolve()
     draft = target.with_name(f".lastlink-{os.getpid()}.tmp")
     try:
         if path.exists() and not (path.is_file() and os.access(target.parent, os.W_OK)):
-            path.write_bytes(content)
+            _copy(source, path)
             return
-        draft.write_bytes(content)
+        _copy(source, draft)
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
         draft.unlink(missing_ok=True)
         raise BadInputError(f"Cannot write {path}: {error.strerror}.") from None
+
+
+def _copy(source: IO[bytes], path: Path) -> None:
+    with path.open("wb") as file:
+        copyfileobj(source, file)

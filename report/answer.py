@@ -90,7 +90,7 @@ def movement(result: Result) -> str | None:
         return f"Its timetable {moves}, and by the clock connects {plural(made, unit(result))}."
     if result.model is Model.TIMETABLE:
         moves += f", which gains {plural(len(changes.gained), 'connection')}"
-        moves += f" and loses {len(changes.lost):,}"
+        moves += f" and loses {len(changes.lost):,}" if changes.lost else " and loses none"
     room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
     apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
     return f"{'Your' if is_check(result) else 'The'} plan {moves}.{apart}"

@@ -14,6 +14,7 @@ from report.network_map import draw_map
 from report.stations import station_tables
 from report.tradeoff import plot_tradeoff
 from report.trains import chart_trains
+from schemas.clock import format_minute
 from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
 
@@ -37,6 +38,7 @@ def render_report(result: Result, request: Request) -> bytes:
             for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
         ),
         moved=moved,
+        aliases=_aliases(request),
         colours=line_colours(request.lines, request.metadata),
         diagrams=diagrams,
         interchanges=interchanges(request),
@@ -45,6 +47,17 @@ def render_report(result: Result, request: Request) -> bytes:
         **_transfers(result),
         **_journeys(result, request),
     )
+
+
+def _aliases(request: Request) -> dict[tuple[str, str], str]:
+    """A fixed train's id is often a feed's code, which tells a planner nothing."""
+    return {
+        (
+            train.line,
+            train.direction,
+        ): f"{format_minute(train.departures[0])} from {train.stations[0]}"
+        for train in request.fixed_trains
+    }
 
 
 def _transfers(result: Result) -> dict[str, Any]:

@@ -62,7 +62,7 @@ def compare(job_id: str, other_id: str) -> Response:
     stored = [_result_json(each) for each in (job_id, other_id)]
     with heavy_work(sum(map(len, stored))):
         a, b = (load_result(json.loads(each)) for each in stored)
-        return _page(Comparison(a, b, (f"job {job_id}", f"job {other_id}")).page())
+        return _page(Comparison(a, b, (_run_name(job_id), _run_name(other_id))).page())
 
 
 @blueprint.route("/<job_id>/transfers.csv")
@@ -99,6 +99,12 @@ def workbook(job_id: str) -> Response:
     )
     disposition = {"Content-Disposition": 'attachment; filename="result.xlsx"'}
     return Response(content, headers=disposition, mimetype=_XLSX)
+
+
+def _run_name(job_id: str) -> str:
+    """Planners know their runs by when they made them."""
+    made = existing(backend().store.job(job_id)).created_at
+    return f"the run of {made:%Y-%m-%d %H:%M:%S} UTC" if made else f"job {job_id}"
 
 
 def _page(content: bytes) -> Response:

@@ -112,6 +112,7 @@ class Comparison:
             extremes=extremes,
             departures=departures,
             columns=("In A", "In B"),
+            aliases={},
             colours=line_colours({line for line, _ in network.trains_of(self.a)}, None),
             journeys=None,
             network_map=None,

@@ -1,6 +1,6 @@
 """The diagrams as SVG paths: seconds across, and pixels down."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -40,6 +40,7 @@ class Diagram(NamedTuple):
     line: str
     anchor: str
     axis: Axis
+    since: int
     seconds: int
     ticks: list[Tick]
     strokes: list[Stroke]
@@ -100,6 +101,7 @@ class _Sheet:
             line=self._line,
             anchor=anchor,
             axis=self._axis,
+            since=int(self._time.low),
             seconds=int(self._time.high - self._time.low),
             ticks=clock_ticks(self._time, _MOST_TICKS),
             strokes=[self._stroke(self._runs[each], self._pieces[each]) for each in order],
@@ -199,11 +201,17 @@ def _end(run: Run) -> int:
 
 
 def interchanges(request: Request) -> set[str]:
-    """The stations of several lines, and those from which riders walk to another."""
-    calls = {(station, train.line) for train in request.all_trains for station in train.stations}
-    lines_at = Counter(station for station, _ in calls)
+    """Where lines meet or part, and not each station of the track that they share."""
+    lines_at: dict[str, set[str]] = defaultdict(set)
+    for train in request.all_trains:
+        for station in train.stations:
+            lines_at[station].add(train.line)
+    hops = {hop for train in request.all_trains for hop in pairwise(train.stations)}
+    parting = (
+        here for hop in hops for here, there in (hop, hop[::-1]) if lines_at[here] - lines_at[there]
+    )
     walked = (walk.station for walk in request.walks if walk.to_station != walk.station)
-    return {*(station for station, lines in lines_at.items() if lines > 1), *walked}
+    return {*parting, *walked}
 
 
 def _window(directions: list[Run]) -> Scale:

@@ -14,10 +14,7 @@ async function unpackedRow(packed, names) {
 
 function destinationRows(destinations) {
   const toTheSecond = destinations.some(({ before, after }) => before % 60 > 0 || after % 60 > 0);
-  const clock = (time) => {
-    const parts = [time / 3600, (time / 60) % 60, time % 60].slice(0, toTheSecond ? 3 : 2);
-    return time < 0 ? "none" : parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
-  };
+  const time = (seconds) => (seconds < 0 ? "none" : clock(seconds, toTheSecond));
   // Losses first, then the largest gains.
   const size = ({ change }) => Math.min(1e9, Math.abs(change) || 0);
   destinations.sort((one, other) => (other.change < 0) - (one.change < 0) || size(other) - size(one));
@@ -26,8 +23,8 @@ function destinationRows(destinations) {
       "tr",
       { className: hasDemand ? "" : "unwanted" },
       element("th", { scope: "row" }, name),
-      element("td", { className: "figure" }, clock(before)),
-      element("td", { className: "figure" }, element("b", {}, clock(after))),
+      element("td", { className: "figure" }, time(before)),
+      element("td", { className: "figure" }, element("b", {}, time(after))),
       element("td", { className: change > 0 ? "gain" : change < 0 ? "loss" : "direction" }, changeInWords(change)),
     ),
   );

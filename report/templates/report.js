@@ -6,6 +6,11 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+function clock(time, toTheSecond) {
+  const parts = [time / 3600, (time / 60) % 60, time % 60].slice(0, toTheSecond ? 3 : 2);
+  return parts.map((part) => String(Math.floor(part)).padStart(2, "0")).join(":");
+}
+
 addEventListener("beforeprint", () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
 });
