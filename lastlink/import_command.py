@@ -58,7 +58,7 @@ def import_command(flows_template: Path | None, output: Path | None, **inputs: A
         files.write(flows_template, write_flows(document["transfers"]))
     if output:
         files.write(output, f"{_readable_json(document)}\n".encode())
-    _describe(document, offer_template="flows" not in paths and not flows_template)
+    _describe(document, offer_template=not (paths.keys() & {"flows", "trips"} or flows_template))
 
 
 def _sources(paths: dict[str, tuple[Path, ...]], texts: dict[str, list[str]]) -> Sources:
@@ -87,6 +87,8 @@ def _file(path: Path) -> File:
 
 def _readable_json(value: Any, indent: str = "") -> str:
     """A stop or a transfer on each line, so that the file can be edited and compared."""
+    if isinstance(value, list) and value and isinstance(value[0], int | float):
+        return json.dumps(value, separators=(",", ":"))
     if isinstance(value, list):
         items, (start, end) = [("", each) for each in value], ("[", "]")
     elif isinstance(value, dict) and any(isinstance(each, list) for each in value.values()):

@@ -94,18 +94,27 @@ CROSSING = {
 
 
 def imported(timetable=None, flows=None, gtfs=None, caps=None, **more):
+    """A table is text or bytes. Several are a list, or a dict by their names."""
+
     def named(name, content):
-        return (
-            None
-            if content is None
-            else File(name, content.encode() if isinstance(content, str) else content)
-        )
+        if content is None or isinstance(content, File):
+            return content
+        return File(name, content.encode() if isinstance(content, str) else content)
+
+    def several(name, given):
+        if isinstance(given, dict):
+            return tuple(named(*each) for each in given.items())
+        given = given if isinstance(given, list | tuple) else [given]
+        return tuple(named(name, each) for each in given if each is not None)
 
     archive = zipped(gtfs) if isinstance(gtfs, dict) else gtfs
     sources = Sources(
         archive and File("feed.zip", archive),
-        () if timetable is None else (named("times.csv", timetable),),
+        several("times.csv", timetable),
         named("flows.csv", flows),
+        trips=named("trips.csv", more.pop("trips", None)),
+        walks=several("walks.csv", more.pop("walks", None)),
+        limits=named("limits.csv", more.pop("limits", None)),
         **more,
     )
     return import_request(sources, caps or Caps())

@@ -9,6 +9,7 @@ from formats.importing.network import ImportedNetwork
 from formats.tables.flows import read_flows
 from formats.tables.source import TableFile
 from formats.tables.table import Table
+from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, listed
 from schemas.load import load_request
@@ -19,14 +20,20 @@ _TRANSFER_POINTER = re.compile(r"/transfers/(\d+)(?:/(\w+))?")
 
 
 def assemble(
-    network: ImportedNetwork, flows: TableFile | None, caps: Caps, notes: list[str]
+    network: ImportedNetwork,
+    flows: TableFile | None,
+    trips: Trips | None,
+    caps: Caps,
+    notes: list[str],
 ) -> Document:
     """A valid request. Its metadata holds the `notes`: everything that was assumed."""
     table, transfers = None, None
     if flows is not None:
         table, transfers = read_flows(flows, network, caps, notes)
         _match(network, table, transfers, notes)
-    document = request_document(network, transfers, caps, notes)
+    document = request_document(network, transfers, caps, notes, trips.demand if trips else None)
+    if trips:
+        document["metadata"]["demand_assumption"] = trips.assumption
     fit_notes(document, caps)
     try:
         load_request(document, caps)

@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
+from functools import partial
 from io import BytesIO
 from itertools import chain
 from pathlib import Path
@@ -16,6 +17,7 @@ from schemas.faults import BadInputError, InputFault, pointer, quote
 Pairs = tuple[tuple[str, str], ...]
 
 _MOST_LAST_TRAINS = 100
+_MOST_DAYS = 999
 
 
 class File(NamedTuple):
@@ -67,10 +69,10 @@ def _day(text: str) -> date:
     raise ValueError("a date like 2026-05-06")
 
 
-def _count(text: str) -> int:
-    if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= _MOST_LAST_TRAINS:
+def _count(text: str, most: int = _MOST_LAST_TRAINS) -> int:
+    if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= most:
         return int(text)
-    raise ValueError(f"a whole number from 1 to {_MOST_LAST_TRAINS}")
+    raise ValueError(f"a whole number from 1 to {most}")
 
 
 def _percent(text: str) -> float:
@@ -142,6 +144,11 @@ INPUTS = {
         "between. Default: those like the imported night.",
         _items,
     ),
+    "trips_total_days": Input(
+        "The trips are totals over N days. Default: 1, or a month's days if they are its totals.",
+        "N",
+        partial(_count, most=_MOST_DAYS),
+    ),
     "trips_periods": _list(
         'When the trips\' named periods are, as "night=22:00-24:00"; others are left out. For a '
         'table without times, "all=21:00-24:00".',
@@ -183,6 +190,7 @@ class Sources:
     last_trains: int = 1
     trips_time: TripsTime = TripsTime.ENTRY
     trips_days: tuple[str, ...] = ()
+    trips_total_days: int | None = None
     trips_periods: Pairs = ()
     trips_decline: float | None = None
     trips_stations: Pairs = ()

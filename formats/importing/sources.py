@@ -1,31 +1,44 @@
 """An import from start to end, the same for the command line and the API."""
 
+from contextlib import nullcontext
 from io import BytesIO
+from typing import NamedTuple
 
 from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.assemble import Document, assemble
 from formats.importing.evening import build_network
 from formats.importing.inputs import File, Sources
-from formats.importing.network import Timetable
+from formats.importing.network import ImportedNetwork, Timetable
 from formats.tables.decoding import checked_encoding
 from formats.tables.source import TableFile
 from formats.tables.timetable import read_timetable
+from formats.trips.read import read_trips
 from schemas.caps import Caps
 from schemas.faults import BadInputError, blamed_on
 
 
+class Imported(NamedTuple):
+    request: Document
+    """What was assumed is in its metadata.import_notes."""
+    network: ImportedNetwork
+
+
 def import_request(sources: Sources, caps: Caps) -> Document:
-    """What was assumed is in the request, under metadata.import_notes."""
+    return import_sources(sources, caps).request
+
+
+def import_sources(sources: Sources, caps: Caps) -> Imported:
     if sources.encoding:
         with blamed_on("encoding"):
             checked_encoding(sources.encoding)
     notes: list[str] = []
     network = build_network(_network(sources, caps, notes), caps, notes, sources.last_trains)
-    if sources.flows is None:
-        return assemble(network, None, caps, notes)
-    with blamed_on("flows"):
-        return assemble(network, _table(sources.flows, sources, caps), caps, notes)
+    with blamed_on("trips"):
+        trips = sources.trips and read_trips(sources.trips, sources, network, caps, notes)
+    with blamed_on("flows") if sources.flows else nullcontext():
+        flows = sources.flows and _table(sources.flows, sources, caps)
+        return Imported(assemble(network, flows, trips, caps, notes), network)
 
 
 def _network(sources: Sources, caps: Caps, notes: list[str]) -> Timetable:

@@ -40,17 +40,22 @@ def checked_encoding(name: str) -> str:
 
 
 def decode(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -> str:
-    """`is_known` recognises the headers and names to expect, which tell code pages apart."""
-    unicode = json.detect_encoding(file.content)
-    with suppress(UnicodeDecodeError):
-        if not file.encoding or unicode != "utf-8" or _is_not_code_page(file.content):
-            return file.content.decode(unicode)
-    encoding = unicode if unicode != "utf-8" else file.encoding or _guess(file, is_known, notes)
+    encoding = encoding_of(file, is_known, notes)
     try:
         return file.content.decode(encoding)
     except UnicodeDecodeError as error:
         line = file.content.count(b"\n", 0, error.start) + 1
         raise BadInputError(f"{file.name}, row {line}: This is not {encoding} text.") from None
+
+
+def encoding_of(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -> str:
+    """`is_known` recognises the headers and names to expect, which tell code pages apart."""
+    if (marked := json.detect_encoding(file.content)) != "utf-8":
+        return marked
+    with suppress(UnicodeDecodeError):
+        if _is_not_code_page(file.content) or not file.encoding:
+            return "utf-8"
+    return file.encoding or _guess(file, is_known, notes)
 
 
 def _is_not_code_page(content: bytes) -> bool:

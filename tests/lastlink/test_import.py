@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -26,7 +27,7 @@ def test_from_a_feed_through_filled_in_flows_to_a_report(tmp_path):
     request = lastlink("import", "--gtfs", "feed.zip", "--flows", flows).stdout
     outputs = ("--report", "p.html", "--transfers-csv", "x.csv", "--timetable-csv", "t.csv")
     assert "connects 80 of 81" in lastlink("solve", "-", *outputs, stdin=request).stdout
-    assert "connects 80 of 81" in (tmp_path / "p.html").read_text()
+    assert "80 of 81" in re.sub("<.*?>", "", (tmp_path / "p.html").read_text())
     assert "80,180,false,true,0,false" in (tmp_path / "x.csv").read_text()
     assert "Cross,23:13:00" in (tmp_path / "t.csv").read_text()
     assert "connects 0 of 81" in lastlink("solve", "-", "--max-delay", 60, stdin=request).stdout

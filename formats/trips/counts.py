@@ -1,0 +1,281 @@
+"""A trips table's counts, whatever its shape. It may have millions, so each is a few numbers."""
+
+from array import array
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+from operator import itemgetter
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from formats.tables.cells import (
+    CellError,
+    decimal_mark,
+    read_flag,
+    read_name,
+    read_number,
+    reads_both_ways,
+    text_of,
+)
+from formats.tables.faults import RowFaults
+from formats.tables.source import DecimalMark, Sheet
+from formats.tables.stream import Rows
+from formats.tables.table import NEEDS_VALUE, is_comment, too_many_cells
+from formats.trips.days import Day, read_dates, read_month
+from formats.trips.headers import IS_A_MEAN, is_total
+from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span
+from formats.trips.shapes import Shape
+from formats.trips.stations import Stations
+from schemas.caps import Caps
+from schemas.faults import BadInputError, quote
+
+_Label = TypeVar("_Label", bound=Hashable)
+_Value = TypeVar("_Value")
+
+_MOST_RIDERS = 10**9
+_MOST_LABELS = 100_000
+_DAY_FIELDS = ("date", "year", "month", "day_type", "holiday")
+_TIME_FIELDS = ("from", "hour", "period", "until")
+
+
+class Written(NamedTuple):
+    """A station as the table has it."""
+
+    name: str
+    code: str = ""
+
+
+class Labels(Generic[_Label]):
+    """Numbers each distinct value, and remembers where it first stands."""
+
+    def __init__(self) -> None:
+        self.numbers: dict[_Label, int] = {}
+        self.places: list[str] = []
+
+    def number(self, label: _Label, place: str) -> int:
+        if label not in self.numbers:
+            if len(self.places) == _MOST_LABELS:
+                raise BadInputError(f"{place}: There are over {_MOST_LABELS:,} different values.")
+            self.numbers[label] = len(self.places)
+            self.places.append(place)
+        return self.numbers[label]
+
+
+@dataclass
+class Counts:
+    stations: Labels[Written] = field(default_factory=Labels)
+    periods: Labels[Period] = field(default_factory=Labels)
+    days: Labels[Day] = field(default_factory=Labels)
+    keys: "array[int]" = field(default_factory=lambda: array("i"))
+    """For each count of the evening: the numbers of its origin, destination, period and day."""
+    riders: "array[float]" = field(default_factory=lambda: array("d"))
+    are_means: bool = False
+    """A header says that they are those of one day."""
+
+
+class _SkippedRowError(Exception):
+    """It holds totals, or its fault is recorded."""
+
+
+class SheetReader:
+    """Adds a sheet's counts. A cell's meaning is worked out only the first time that it occurs."""
+
+    def __init__(
+        self,
+        counts: Counts,
+        sheet: Sheet,
+        shape: Shape,
+        stations: Stations,
+        is_late: Callable[[Period], bool],
+        title: Day | Period | None,
+    ) -> None:
+        """`title` is what the sheet's name says of all its rows."""
+        self._counts, self._sheet, self._shape, self._title = counts, sheet, shape, title
+        self._stations, self._is_late = stations, is_late
+        self._faults = RowFaults()
+        self._row, self._cells = shape.top, shape.header
+        self._origin_above: int | None = None
+        self._repeats_origins = False
+
+    def read(self, rows: Rows, mark: DecimalMark | None, caps: Caps, notes: list[str]) -> None:
+        keys, numbers = self._counts.keys, array("i")
+        # Each distinct count's number and first place. Its value waits for the decimal mark.
+        distinct: dict[Any, tuple[int, int, int]] = {}
+        for key, column in self._counted(rows):
+            keys.extend(key)
+            first = distinct.setdefault(self._cells[column], (len(distinct), self._row, column))
+            numbers.append(first[0])
+            if len(keys) > len(key) * caps.max_feed_rows:
+                problem = f"{self._sheet.name} has too many counts in the evening"
+                raise BadInputError(caps.refusal("max_feed_rows", problem))
+        values = self._values(distinct, mark, notes)
+        self._faults.raise_any()
+        self._counts.riders.extend(map(values.__getitem__, numbers))
+        heading = [self._sheet.rows.get(row) for row in range(self._shape.top + 1)]
+        self._counts.are_means |= bool(IS_A_MEAN.search(f"{self._sheet.title} {heading}"))
+        if self._repeats_origins:
+            notes.append(f"{self._sheet.name}: A blank origin repeats the one above.")
+
+    def _counted(self, rows: Rows) -> Iterator[tuple[tuple[int, int, int, int], int]]:
+        """The key and the column of each count of the evening."""
+        shape = self._shape
+        origin, destination = (
+            self._remembered((side, f"{side}_code"), partial(self._station, side))
+            for side in ("origin", "destination")
+        )
+        day = self._remembered(_DAY_FIELDS, self._day)
+        period = self._remembered(_TIME_FIELDS, self._period)
+        across = self._across()
+        for row, cells in rows:
+            if row <= shape.top or cells == shape.header or is_comment(cells):
+                continue
+            try:
+                self._move_to(row, cells)
+                start = self._or_above(origin())
+                end = 0 if shape.stations else self._needed("destination", destination())
+                on, when = day(), 0 if shape.periods else period()
+            except _SkippedRowError:
+                continue
+            if when is None:
+                continue
+            if not (shape.periods or shape.stations):
+                yield (start, end, when, on), shape.columns["passengers"]
+            for column, label in across:
+                if self._cells[column] in (None, "", 0, "0"):
+                    continue
+                if shape.periods:
+                    yield (start, end, label, on), column
+                elif shape.is_transposed:
+                    yield (label, start, when, on), column
+                else:
+                    yield (start, label, when, on), column
+
+    def _across(self) -> list[tuple[int, int]]:
+        """Each column of counts, with the number of the period or the station that heads it."""
+        header, across = self._shape.header, []
+        for column in self._shape.periods:
+            if (number := self._if_late(read_period(header[column]) or "", column)) is not None:
+                across.append((column, number))
+        for column in self._shape.stations:
+            written = Written(read_name(header[column]) or "")
+            place = self._sheet.place(self._row, column)
+            across.append((column, self._counts.stations.number(written, place)))
+        return across
+
+    def _move_to(self, row: int, cells: list[Any]) -> None:
+        self._row, self._cells = row, cells
+        if (lacking := len(self._shape.header) - len(cells)) > 0:
+            self._cells = cells + [None] * lacking
+        elif lacking and self._sheet.separator and "".join(cells[lacking:]).strip():
+            raise self._refusal(None, too_many_cells(self._sheet))
+
+    def _remembered(self, names: Sequence[str], read: Callable[[], _Value]) -> Callable[[], _Value]:
+        columns = [self._shape.columns[name] for name in names if name in self._shape.columns]
+        cells_of = itemgetter(*columns) if columns else len
+        known: dict[Any, _Value] = {}
+
+        def value() -> _Value:
+            if (cells := cells_of(self._cells)) not in known:
+                known[cells] = read()
+            return known[cells]
+
+        return value
+
+    def _station(self, side: str) -> int | None:
+        name, code = (self._read(each, read_name) or "" for each in (side, f"{side}_code"))
+        if is_total(name) and not self._stations.fitting(name):
+            raise _SkippedRowError
+        if not (name or code):
+            return None
+        written = Written(name or code, code if name else "")
+        return self._counts.stations.number(written, self._place(self._column(side)))
+
+    def _or_above(self, origin: int | None) -> int:
+        """As a pivot table leaves it."""
+        if origin is None and not self._shape.stations:
+            origin, self._repeats_origins = self._origin_above, True
+        self._origin_above = self._needed("origin", origin)
+        return self._origin_above
+
+    def _day(self) -> int:
+        dates = self._read("date", read_dates)
+        month = self._read("month", lambda cell: read_month(self._cell("year"), cell)) or ""
+        kind = self._read("day_type", read_name) or ""
+        if self._read("holiday", read_flag):
+            kind = "Holiday"
+        day = Day(dates, "" if dates else month, kind)
+        if isinstance(self._title, Day) and not (dates or kind):
+            day = self._title._replace(month=day.month)
+        return self._counts.days.number(day, self._place(None))
+
+    def _period(self) -> int | None:
+        name = next((name for name in _TIME_FIELDS if name in self._shape.columns), None)
+        period: Period | None
+        if name is None:
+            period = self._title if isinstance(self._title, Span | str) else UNTIMED
+        elif is_total(self._cell(name)):
+            raise _SkippedRowError
+        else:
+            period = self._read(name, read_period)
+            if name == "from" and isinstance(period, str):
+                raise self._refusal(name, f'{quote(period)} is not a time like "21:00".')
+            if period and "until" in self._shape.columns:
+                period = self._read("until", partial(read_span, self._cell(name)))
+        return self._if_late(self._needed(name or "", period), self._column(name or ""))
+
+    def _if_late(self, period: Period, column: int | None) -> int | None:
+        number = self._counts.periods.number(period, self._place(column))
+        return number if self._is_late(period) else None
+
+    def _values(
+        self, distinct: dict[Any, tuple[int, int, int]], mark: DecimalMark | None, notes: list[str]
+    ) -> list[float]:
+        doubtful = None
+        if mark is None:
+            # A thousand show the mark as well as a million.
+            some = list(islice((cell for cell in distinct if not str(cell).isdigit()), 1_000))
+            mark = decimal_mark(some, self._sheet.separator)
+            doubtful = some[0] if some and all(map(reads_both_ways, some)) else None
+        values = []
+        for cell, (_, self._row, column) in distinct.items():
+            try:
+                values.append(_riders(cell, mark))
+            except CellError as error:
+                self._refusal(column, str(error))
+            if cell is doubtful and mark and cell and not self._faults:
+                reading = f"{quote(cell)} is read as {values[-1]}"
+                notes.append(f"{self._place(column)}: {reading}. If not, give --decimal.")
+        return values
+
+    def _column(self, name: str) -> int | None:
+        return self._shape.columns.get(name, self._shape.columns.get(f"{name}_code"))
+
+    def _cell(self, name: str) -> Any:
+        return self._cells[self._shape.columns[name]] if name in self._shape.columns else None
+
+    def _read(self, name: str, reader: Callable[[Any], _Value | None]) -> _Value | None:
+        try:
+            return reader(self._cell(name)) if name in self._shape.columns else None
+        except CellError as error:
+            raise self._refusal(name, str(error)) from None
+
+    def _needed(self, name: str, value: _Value | None) -> _Value:
+        if value is None:
+            raise self._refusal(name, NEEDS_VALUE)
+        return value
+
+    def _place(self, column: int | None) -> str:
+        header = None if column is None else self._shape.header[column]
+        return self._sheet.place(self._row, column, header or None)
+
+    def _refusal(self, where: str | int | None, cause: str) -> _SkippedRowError:
+        column = self._column(where) if isinstance(where, str) else where
+        kind = where if isinstance(where, str) else None
+        self._faults.add(self._place(column), self._row, kind, cause, any_value=True)
+        return _SkippedRowError()
+
+
+def _riders(cell: Any, mark: DecimalMark | None) -> float:
+    if not 0 <= (riders := read_number(cell, mark) or 0) <= _MOST_RIDERS:
+        raise CellError(f"{quote(text_of(cell))} is not a number of riders.")
+    return riders

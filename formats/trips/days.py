@@ -1,0 +1,210 @@
+"""Which days of a trips table stand for the night, and how they are averaged."""
+
+import calendar
+import re
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from formats.tables.cells import CellError, folded, text_of
+from formats.tables.headers import key_of
+from formats.wording import in_full
+from schemas.faults import BadInputError, InputFault, listed, quote
+
+_WEEK = frozenset(range(7))
+_WEEKDAYS = frozenset(range(5))
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY = "(mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|day|sday|nesday|rsday|urday)?s?"
+_ONE_DAY = re.compile(rf"\b{_DAY}\b|(?:星期|周|週)([一二三四五六日天])|([月火水木金土日])曜")
+_RANGE_OF_DAYS = re.compile(rf"\b{_DAY} ?(?:-|–|to|\.\.) ?{_DAY}\b")
+_KINDS = {
+    re.compile(r"(?<!非)工作日|week ?days?|wkdy|work(ing)? ?day|平日|평일|^mtf$"): _WEEKDAYS,
+    re.compile(r"week ?end|wknd|非工作日|周末|週末|双休|土休|주말"): _WEEK - _WEEKDAYS,
+    re.compile(r"^mtt$"): frozenset(range(4)),
+    re.compile(r"^twt$"): frozenset(range(1, 4)),
+}
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t].*)?", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)
+_MONTH = re.compile(r"(\d{4})[-/.年 ]? ?(\d\d?)月?", re.ASCII)
+_IN_WORDS = ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
+_MONTH_IN_WORDS = ("%b %Y", "%B %Y", "%b-%y", "%y-%b", "%Y %b", "%Y %B", "%m/%Y")
+_EXCEL_EPOCH = date(1899, 12, 30)
+
+
+class Day(NamedTuple):
+    """What a row says of its day."""
+
+    dates: tuple[date | None, date | None] | None = None
+    """Read day first and month first. They differ only for the likes of 01/02/2025."""
+    month: str = ""
+    kind: str = ""
+
+
+def read_dates(cell: Any) -> tuple[date | None, date | None]:
+    if isinstance(cell, date):
+        return (date(cell.year, cell.month, cell.day),) * 2
+    text = folded(cell)
+    if match := _YEAR_LAST.fullmatch(text):
+        one, other, year = map(int, match.groups())
+        year += 2000 * (year < 100)
+        day_first = _date(year, other, one)
+        # Nobody writes the month first with dots.
+        readings = day_first, day_first if "." in text[:3] else _date(year, one, other)
+    elif re.fullmatch(r"[345]\d{4}(\.0)?", text, re.ASCII):
+        readings = (_EXCEL_EPOCH + timedelta(float(text)),) * 2
+    elif match := _YEAR_FIRST.fullmatch(text):
+        readings = (_date(*map(int, match.groups())),) * 2
+    else:
+        readings = (_in_words(text, _IN_WORDS),) * 2
+    if not any(readings):
+        raise CellError(f'{quote(text_of(cell))} is not a date like "2025-08-13".')
+    return readings
+
+
+def read_month(year: Any, month: Any) -> str:
+    """As "2019-11" where it can be told, and else as written."""
+    if isinstance(month, date):
+        return f"{month:%Y-%m}"
+    text = f"{folded(year)} {folded(month)}".strip()
+    match = _MONTH.fullmatch(text)
+    first = _date(int(match[1]), int(match[2]), 1) if match else _in_words(text, _MONTH_IN_WORDS)
+    return f"{first:%Y-%m}" if first else text
+
+
+def days_of_week(kind: str) -> frozenset[int]:
+    """Those that a day type stands for, from 0 for Monday. Empty if its name does not tell."""
+    text = folded(kind).replace("_", " ")
+    short = [name[:3] for name in _DAY_NAMES]
+    days = {day for pattern, meant in _KINDS.items() if pattern.search(text) for day in meant}
+    named = set()
+    for first, last in _RANGE_OF_DAYS.findall(text):
+        length = (short.index(last) - short.index(first)) % 7
+        named |= {(short.index(first) + step) % 7 for step in range(length + 1)}
+    for english, chinese, japanese in _ONE_DAY.findall(text):
+        names = short if english else "一二三四五六日天" if chinese else "月火水木金土日"
+        named.add(min(names.index(english or chinese or japanese), 6))
+    return frozenset(named or days)
+
+
+class Nights:
+    """The weight of each day's rows in the mean night."""
+
+    def __init__(
+        self, days: Collection[Day], wanted: Sequence[str], night: date | None, table: str
+    ) -> None:
+        self._table, self._days = table, days
+        self._date_of = _settled_dates(days, table)
+        chosen = [day for day in days if any(self._fits(day, each) for each in wanted)]
+        for each in wanted:
+            if not any(self._fits(day, each) for day in days):
+                raise self._refusal(f"{table} has no day {quote(each)}.")
+        self._is_default = not wanted
+        self.chosen = set(chosen or self._like(night.weekday() if night else 2))
+        self._dates = set(self._date_of.values())
+        self._nights = {self._date_of.get(day, day) for day in self.chosen}
+
+    def weight(self, day: Day, is_next_date: bool) -> float:
+        """A night's small hours are those of the next date, if the table has it."""
+        nights: float = day in self.chosen
+        if is_next_date and (on := self._date_of.get(day)):
+            nights *= on + timedelta(1) not in self._dates
+            nights += on - timedelta(1) in self._nights
+        return nights / len(self._nights)
+
+    def in_month(self, day: Day) -> int:
+        """How many days a month's total for this day type covers; 1 if it cannot be told."""
+        if day.dates or not re.fullmatch(r"\d{4}-\d\d", day.month, re.ASCII):
+            return 1
+        meant = days_of_week(day.kind) if day.kind else _WEEK
+        days = calendar.Calendar().itermonthdays2(*map(int, day.month.split("-")))
+        return sum(1 for number, weekday in days if number and weekday in meant) or 1
+
+    def note(self) -> str | None:
+        if len(self._days) == 1:
+            return None
+        taken = self._described(self.chosen)
+        mean = "the mean of " * (len(self._nights) > 1)
+        if len(self.chosen) < len(self._days):
+            taken += f", of {self._described(self._days)}"
+        return f"The trips are {mean}{taken}." + " To choose, give --trips-days." * self._is_default
+
+    def _weekdays(self, day: Day) -> frozenset[int]:
+        if day.kind and re.fullmatch("(public )?holidays?", day.kind, re.IGNORECASE):
+            return frozenset()
+        on = self._date_of.get(day)
+        return frozenset({on.weekday()}) if on else days_of_week(day.kind)
+
+    def _like(self, weekday: int) -> Collection[Day]:
+        """For dates, Monday to Friday are alike. A day type has to include the day itself."""
+        alike = _WEEKDAYS if weekday in _WEEKDAYS else {weekday}
+        for meant in (alike if self._date_of else {weekday}, alike):
+            if found := [day for day in self._days if self._weekdays(day) & meant]:
+                return found
+        if self._date_of or len({day.kind for day in self._days}) == 1:
+            return self._days
+        raise self._refusal(
+            f"{self._table} has several day types, and none is plainly the night's."
+        )
+
+    def _fits(self, day: Day, wanted: str) -> bool:
+        if (
+            key_of(wanted) in ("all", key_of(day.kind) or None)
+            or read_month("", wanted) == day.month
+        ):
+            return True
+        if (meant := days_of_week(wanted)) and (own := self._weekdays(day)):
+            is_a_kind = any(key_of(wanted) == key_of(other.kind) for other in self._days)
+            return not is_a_kind and (own <= meant or meant <= own)
+        if on := self._date_of.get(day):
+            first, _, last = wanted.partition("..")
+            with suppress(ValueError):
+                return date.fromisoformat(first) <= on <= date.fromisoformat(last or first)
+            return wanted == f"{on:%Y-%m}"
+        return False
+
+    def _described(self, days: Collection[Day]) -> str:
+        if dates := sorted({self._date_of[day] for day in days if day in self._date_of}):
+            if len(dates) == 1:
+                return f"those of {dates[0]:%A} {dates[0]}"
+            are_weekdays = all(each.weekday() in _WEEKDAYS for each in dates)
+            return f"{len(dates)} {'week' * are_weekdays}days from {dates[0]} to {dates[-1]}"
+        kinds = in_full(map(quote, sorted({day.kind for day in days} - {""})))
+        months = listed(sorted({day.month for day in days} - {""}))
+        return " in ".join(filter(None, [kinds, months])) or "those of one unnamed day"
+
+    def _refusal(self, cause: str) -> BadInputError:
+        advice = f"It has {self._described(self._days)}. Choose with --trips-days."
+        return BadInputError([InputFault("", f"{cause} {advice}", "trips_days")])
+
+
+def _settled_dates(days: Collection[Day], table: str) -> dict[Day, date]:
+    readings = [
+        {day: on for day in days if day.dates and (on := day.dates[order])} for order in (0, 1)
+    ]
+    dated = sum(day.dates is not None for day in days)
+    whole = [each for each in readings if len(each) == dated]
+    if not whole:
+        raise BadInputError(
+            f"{table} has dates with the day first, and others with the month first."
+        )
+    if whole[0] != whole[-1] and len(set(whole[0].values())) > 1:
+        day = next(day for day in whole[0] if whole[0][day] != whole[1][day])
+        raise BadInputError(
+            f"{table}: A date could be {whole[0][day]} or {whole[1][day]}. "
+            "Write the dates with the year first."
+        )
+    return whole[0]
+
+
+def _date(year: int, month: int, day: int) -> date | None:
+    with suppress(ValueError):
+        return date(year, month, day) if 1900 < year < 3000 else None
+    return None
+
+
+def _in_words(text: str, forms: Sequence[str]) -> date | None:
+    for form in forms:
+        with suppress(ValueError):
+            return datetime.strptime(text, form).date()
+    return None

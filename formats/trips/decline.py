@@ -1,0 +1,177 @@
+"""From counts, which hold only the riders who got home, to the riders who would like to travel.
+
+The counts stand until the closing starts to cut them. From there the evening's decline goes on.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from math import log
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schemas.clock import HOUR_S
+
+Vector = NDArray[np.float64]
+
+QUARTER_S = HOUR_S // 4
+USUAL_DECLINE = 0.5
+LEAST_DECLINE, MOST_DECLINE = 0.1, 0.75
+_DECLINES_FOR_S = 3 * HOUR_S
+_MOST_CUT, _MOST_CUT_OF_A_LONG_PERIOD = 0.02, 0.25
+_MOST_PERIODS = 48
+
+
+class Counted(NamedTuple):
+    """A mean night. Each of its counts has a pair, a period and its riders."""
+
+    pairs: NDArray[np.intp]
+    periods: NDArray[np.intp]
+    riders: Vector
+    spans: Sequence[tuple[int, int]]
+    """Each period's start and end."""
+    closes: Vector
+    """Each pair's last departure, or NaN."""
+    trips_s: Vector
+    """How long after a pair's entry it was counted."""
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """Level until `falls_from`, and from then on less by the share `decline` each hour."""
+
+    falls_from: int
+    decline: float
+
+    def between(self, since: Any, until: Any) -> Any:
+        """The area under it, for times or for arrays of them."""
+        return np.maximum(self._after(since) - self._after(until), 0)
+
+    def _after(self, time: Any) -> Any:
+        """Up to a constant."""
+        late = np.maximum(time - self.falls_from, 0)
+        rate = -log(1 - self.decline) / HOUR_S
+        return np.maximum(self.falls_from - time, 0) + (
+            np.exp(-rate * late) / rate if rate else -late
+        )
+
+
+class Entries(NamedTuple):
+    since: int
+    until: int
+    riders: float
+    cut: float
+    """The share of those who wanted to travel then that the counts miss."""
+
+    @property
+    def is_sound(self) -> bool:
+        is_long = self.until - self.since > HOUR_S
+        return self.cut <= (_MOST_CUT_OF_A_LONG_PERIOD if is_long else _MOST_CUT)
+
+
+class Wanted(NamedTuple):
+    pairs: Vector
+    """Each pair's share of the riders."""
+    periods: list[tuple[int, int, float]]
+    """Start, end and riders."""
+    counted_until: int
+    falls_from: int
+    decline: float
+    shown: float | None
+    """The decline that the counts show, if they show one and it was asked for."""
+    is_cut: bool
+    """Even the earliest counts are cut by the closing."""
+
+
+def wanted_trips(counted: Counted, close: int, since: int, decline: float | None) -> Wanted | None:
+    """`close` is the usual last departure. None if nobody was counted while trains run."""
+    falls_from = close - close % QUARTER_S - _DECLINES_FOR_S
+    curve = Curve(falls_from, USUAL_DECLINE if decline is None else decline)
+    seen_until = np.fmin(counted.closes, max(end for _, end in counted.spans) - counted.trips_s)
+    entries = [each for each in _entries(counted, curve, seen_until) if each.since < close]
+    if not entries:
+        return None
+    sound = [each for each in entries if each.is_sound]
+    last = sound[-1] if sound else entries[0]
+    before = [each for each in entries if each.until <= last.until]
+    hour = _last_hour(before)
+    earlier = _last_hour(before[: -len(hour)])
+    shown = _decline_between(earlier, hour) if decline is None and sound else None
+    if shown is not None:
+        curve = Curve(falls_from, min(max(shown, LEAST_DECLINE), MOST_DECLINE))
+    if last.until - last.since <= HOUR_S:
+        curve = Curve(min(falls_from, hour[0].since), curve.decline)
+
+    ends = int(np.nanmax(counted.closes, initial=close)) + HOUR_S + QUARTER_S
+    starts = min(since - since % HOUR_S, max(hour[0].since, close - close % HOUR_S - 2 * HOUR_S))
+    periods = [
+        quarter
+        for each in before
+        for quarter in _quarters(curve, [each], max(each.since, starts), each.until)
+    ]
+    periods += _quarters(curve, hour, max(last.until, starts), ends - ends % QUARTER_S)
+    pairs = _pair_shares(counted, curve, earlier or hour, last, seen_until)
+    falls_from = last.until if last.until - last.since <= HOUR_S else max(falls_from, last.since)
+    return Wanted(pairs, periods, last.until, falls_from, curve.decline, shown, not sound)
+
+
+def _entries(counted: Counted, curve: Curve, seen_until: Vector) -> list[Entries]:
+    """By time of entry. Within its period, a count is spread as the `curve` runs."""
+    bounds = sorted({time for span in counted.spans for time in span})
+    if len(bounds) > _MOST_PERIODS:
+        bounds = list(range(bounds[0] - bounds[0] % QUARTER_S, bounds[-1] + QUARTER_S, QUARTER_S))
+    starts, ends = np.array(counted.spans).T[:, counted.periods] - counted.trips_s[counted.pairs]
+    height = counted.riders / curve.between(starts, ends)
+    # Pairs that no train serves say nothing of when the network closes.
+    usual = np.bincount(counted.pairs, counted.riders) * np.isfinite(counted.closes)
+    entries = []
+    for since, until in pairwise(bounds):
+        if any(start < until and since < end for start, end in counted.spans):
+            within = height * curve.between(np.maximum(starts, since), np.minimum(ends, until))
+            missed = curve.between(np.maximum(seen_until, since), until)
+            cut = usual @ missed / (usual.sum() * curve.between(since, until) or 1)
+            entries.append(Entries(since, until, float(within.sum()), float(cut)))
+    return [each for each in entries if each.riders > 0 and each.cut < 1 - _MOST_CUT]
+
+
+def _last_hour(entries: Sequence[Entries]) -> list[Entries]:
+    return [each for each in entries if each.until > entries[-1].until - HOUR_S]
+
+
+def _decline_between(earlier: list[Entries], later: list[Entries]) -> float | None:
+    """A long period tells nothing of the decline at its end, nor does one long before."""
+    if not earlier or later[-1].until - earlier[0].since > 4 * HOUR_S:
+        return None
+    rates, middles = [], []
+    for hour in (earlier, later):
+        rates.append(sum(each.riders for each in hour) / sum(e.until - e.since for e in hour))
+        middles.append((hour[0].since + hour[-1].until) / 2)
+    return float(1 - (rates[1] / rates[0]) ** (HOUR_S / (middles[1] - middles[0])))
+
+
+def _quarters(
+    curve: Curve, known: list[Entries], since: int, until: int
+) -> list[tuple[int, int, float]]:
+    """The riders in each quarter of an hour, on the curve that passes through what is `known`."""
+    seen = sum(curve.between(each.since, each.until) * (1 - each.cut) for each in known)
+    height = sum(each.riders for each in known) / seen
+    bounds = [since, *range(since - since % QUARTER_S + QUARTER_S, until, QUARTER_S), until]
+    return [
+        (start, end, float(height * curve.between(start, end)))
+        for start, end in pairwise(bounds)
+        if start < end
+    ]
+
+
+def _pair_shares(
+    counted: Counted, curve: Curve, first: list[Entries], last: Entries, seen_until: Vector
+) -> Vector:
+    """A pair's late riders, for the time that it was open: closing early does not shrink it."""
+    is_late = np.array([end > first[0].since for _, end in counted.spans])[counted.periods]
+    riders = np.bincount(counted.pairs, counted.riders * is_late)
+    open_for = curve.between(first[0].since - counted.trips_s, seen_until)
+    least = curve.between(first[0].since - counted.trips_s, last.until) / 2
+    shares: Vector = riders / np.maximum(open_for, least)
+    return shares / float(shares.sum())

@@ -1,0 +1,173 @@
+"""When trips were counted: an hour, a span of the clock, or a period that has a name."""
+
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from formats.tables.cells import NO_VALUE, CellError, folded, read_time, text_of
+from formats.tables.headers import key_of
+from formats.wording import in_full
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
+from schemas.faults import BadInputError, InputFault, quote
+
+UNTIMED = "all"
+
+_LATEST_END_S = 31 * HOUR_S
+_WHOLE_HOUR = re.compile(
+    r"(?:h|hr|hour)?[ _]?(\d{1,2})(?:\.0)? ?(?:h|[时時点點시][台대]?)?", re.ASCII
+)
+_WITHOUT_COLON = re.compile(r"(\d{2})([0-5]\d)", re.ASCII)
+_HALF_DAY = re.compile(r"(\d{1,2}) ?([ap]\.?m\.?)", re.ASCII)
+_BETWEEN = re.compile(r" ?(?:[-–—~〜_]|to|until|[至到]) ?")
+_IN_BRACKETS = re.compile(r"\((.+)\)")
+_USUAL_NAMES = {
+    "evening": "evening eve evenings 晚间 晚間 晚上",
+    "night": "night late lateevening 夜间 夜間",
+    "late night": "latenight latenightpeak overnight owl 深夜",
+}
+_USUAL = {key: name for name, keys in _USUAL_NAMES.items() for key in keys.split()}
+_BY_DAY = re.compile("early|morning|midday|noon|peak|base|daytime|^[ap]m$|[高平尖離]峰|[上中下]午")
+
+
+class Span(NamedTuple):
+    """On the service day. Without an `until`, it lasts as long as the table's others."""
+
+    since: int
+    until: int | None = None
+    is_next_date: bool = False
+    """It was written as the small hours, which a calendar counts to the next date."""
+
+    def __str__(self) -> str:
+        return f"{format_minute(self.since)} to {format_minute(self.until or self.since + HOUR_S)}"
+
+
+Period = Span | str
+
+
+def read_period(cell: Any) -> Period | None:
+    if (text := folded(cell)) in NO_VALUE:
+        return None
+    with suppress(CellError):
+        return span(_clock(cell))
+    for each in (text, *_IN_BRACKETS.findall(text)):
+        with suppress(CellError, ValueError):
+            since, until = _BETWEEN.split(each)
+            # In "9-10pm" the half of the day is that of both.
+            if (half := _HALF_DAY.fullmatch(until)) and since.isdecimal():
+                since += half[2] if int(since) % 12 < int(half[1]) % 12 else "pm"
+            return read_span(since, until)
+    if not re.search(r"[^\W\d]{2}", text):
+        raise CellError(f'{quote(text_of(cell))} is not an hour like "21", nor like "21:00-21:30".')
+    return text_of(cell)
+
+
+def read_span(since: Any, until: Any) -> Span:
+    start, end = span(_clock(since)), _clock(until)
+    # 21:00 to 21:59 is a whole hour.
+    end += 1 if end % 60 == 59 else 60 if end // 60 % 15 == 14 else 0
+    if start.is_next_date and _LATEST_END_S - DAY_S < end <= DAY_S:
+        # From midnight into the day, such as 00:00 to 24:00.
+        return Span(SERVICE_DAY_STARTS_S, end)
+    end += DAY_S * (end <= start.since)
+    if not start.since < end <= min(_LATEST_END_S, start.since + DAY_S):
+        shown = f"{quote(text_of(until))} is not after {quote(text_of(since))}"
+        raise CellError(f"A period must end after it starts: {shown}.")
+    return start._replace(until=end)
+
+
+def span(since: int) -> Span:
+    is_small = since < SERVICE_DAY_STARTS_S
+    return Span(since + DAY_S * is_small, None, is_small)
+
+
+def _clock(cell: Any) -> int:
+    text = folded(cell)
+    if hour := _WHOLE_HOUR.fullmatch(text):
+        seconds: int | None = int(hour[1]) * HOUR_S
+    elif compact := _WITHOUT_COLON.fullmatch(text):
+        seconds = read_time(f"{compact[1]}:{compact[2]}")
+    elif half := _HALF_DAY.fullmatch(text):
+        seconds = read_time(f"{half[1]}:00 {half[2]}")
+    else:
+        seconds = {"midnight": DAY_S, "noon": DAY_S // 2}.get(text) or read_time(cell)
+    if seconds is None or seconds > _LATEST_END_S:
+        raise CellError(f'{quote(text_of(cell))} is not a time like "21:00".')
+    return seconds
+
+
+class NamedPeriods:
+    """The user's hours for the periods that a table only names, or else the usual ones."""
+
+    def __init__(self, given: Iterable[tuple[str, str]]) -> None:
+        self._given: dict[str, Span] = {}
+        self._names = {}
+        for name, text in given:
+            hours = None
+            with suppress(CellError):
+                hours = read_period(text)
+            if not isinstance(hours, Span) or hours.until is None:
+                raise _refusal(f'{quote(text)} is not a period like "22:00-24:00".')
+            self._given[key_of(name)], self._names[key_of(name)] = hours, name
+
+    def is_period(self, header: Any) -> bool:
+        with suppress(CellError):
+            period = read_period(header)
+            return isinstance(period, Span) or bool(
+                period and (self.may_be_late(period) or _BY_DAY.search(key_of(period)))
+            )
+        return False
+
+    def may_be_late(self, name: str) -> bool:
+        return key_of(name) in self._given or key_of(name) in _USUAL or name == UNTIMED
+
+    def spans(
+        self, periods: Collection[Period], evening: Span, table: str, notes: list[str]
+    ) -> dict[Period, Span]:
+        """Each with its end. Names that are not of the evening are left out."""
+        names = {key_of(each): each for each in periods if isinstance(each, str)}
+        if unknown := [name for key, name in self._names.items() if key not in names]:
+            has = in_full(map(quote, names.values())) or "only times of day"
+            raise _refusal(f"{table} has no period {quote(unknown[0])}. It has {has}.")
+        hours = self._given or _usual_hours(names, evening, table, notes)
+        named = {each: hours.get(key_of(each)) for each in periods if isinstance(each, str)}
+        timed = [each for each in periods if isinstance(each, Span)]
+        starts = sorted({each.since for each in timed if each.until is None})
+        length = min([HOUR_S, *(after - before for before, after in pairwise(starts))])
+        found: dict[Period, Span] = {name: span for name, span in named.items() if span}
+        return found | {
+            each: each._replace(until=each.until or each.since + length) for each in timed
+        }
+
+
+def _usual_hours(
+    names: dict[str, str], evening: Span, table: str, notes: list[str]
+) -> dict[str, Span]:
+    if list(names) == [UNTIMED]:
+        notes.append(
+            f"{table} has no times, so its trips are taken as those from {evening}. That sets the "
+            'number of riders, hardly the plan. To change it: --trips-periods "all=19:00-24:00".'
+        )
+        return {UNTIMED: evening}
+    usual = {key: _USUAL[key] for key in names if key in _USUAL}
+    has = set(usual.values())
+    bounds = {
+        "evening": (19, 22 if "night" in has else 24),
+        "night": (22, 24 if "late night" in has else 25),
+        "late night": (24, 27) if len(has) > 1 else (22, 25),
+    }
+    hours = {
+        key: Span(HOUR_S * bounds[name][0], HOUR_S * bounds[name][1]) for key, name in usual.items()
+    }
+    if hours:
+        taken = in_full(f"{quote(names[key])} as {span}" for key, span in hours.items())
+        notes.append(
+            f"{table} does not say when its periods are. Taken: {taken}. "
+            "To change that, give --trips-periods."
+        )
+    return hours
+
+
+def _refusal(cause: str) -> BadInputError:
+    return BadInputError([InputFault("", cause, "trips_periods")])

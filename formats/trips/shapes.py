@@ -1,0 +1,182 @@
+"""How a sheet lays its trips out: a row for each count, a column for each period, or a matrix."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from formats.tables.cells import CellError, read_name, read_number
+from formats.tables.delimited import MOST_TITLE_ROWS
+from formats.tables.headers import Claim, Layout, key_of
+from formats.tables.source import MOST_HEADERS, DecimalMark, Sheet
+from formats.tables.table import find_columns, note_unused
+from formats.trips.days import read_dates
+from formats.trips.headers import COUNTS_SOMETHING, NAMES_DESTINATIONS, is_total
+from formats.trips.periods import NamedPeriods
+from formats.trips.stations import Stations
+from schemas.faults import BadInputError, listed, quote
+
+_WITHOUT_HEADER = ("date", "hour", "origin", "destination", "passengers")
+_ROWS_SAMPLED = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    top: int
+    """The header's row, or 0 if there is none."""
+    header: list[Any]
+    columns: dict[str, int]
+    periods: list[int] = field(default_factory=list)
+    """The columns that each hold the counts of the period that heads them."""
+    stations: list[int] = field(default_factory=list)
+    """Likewise for a matrix's destinations."""
+    is_transposed: bool = False
+    """The matrix has its origins across."""
+
+
+def find_shape(
+    sheet: Sheet, layout: Layout, stations: Stations, periods: NamedPeriods, notes: list[str]
+) -> Shape | None:
+    for row, cells in islice(sheet.rows.items(), MOST_TITLE_ROWS):
+        if _is_a_count(cells, stations):
+            notes.append(f"{sheet.name} has no header, and is read as {listed(_WITHOUT_HEADER)}.")
+            columns = {name: at for at, name in enumerate(_WITHOUT_HEADER)}
+            return Shape(0, list(_WITHOUT_HEADER), columns)
+        if across := _station_columns(sheet, row, layout, stations):
+            return _matrix(sheet, row, layout, across, stations, notes)
+        found = {(layout.field(cell) or "").removesuffix("_code") for cell in cells[:MOST_HEADERS]}
+        if "destination" in found and found & {"origin", "from"}:
+            return _listed(sheet, row, layout, periods, notes)
+    return None
+
+
+def _listed(
+    sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes: list[str]
+) -> Shape:
+    header = sheet.rows[row]
+    columns = find_columns(sheet, row, layout)
+    # "from" and "to" head either the stations or the times.
+    if not columns.keys() & {"origin", "origin_code"} and "from" in columns:
+        columns["origin"] = columns.pop("from")
+    for at, cell in _unused(header, columns):
+        if name := {"to": "until", "end": "until", "start": "from"}.get(key_of(str(cell))):
+            columns.setdefault(name, at)
+    across = [at for at, cell in _unused(header, columns) if periods.is_period(cell)]
+    if "passengers" not in columns and not across:
+        counts = [at for at, cell in _unused(header, columns) if COUNTS_SOMETHING.search(str(cell))]
+        if len(counts) != 1:
+            raise BadInputError(
+                f"{sheet.place(row)}: A trips table needs a column headed passengers, or one for "
+                f"each period. This row has {listed(quote(str(cell)) for cell in header if cell)}. "
+                'Name one with --columns "Their name=passengers" or --trips-periods.'
+            )
+        columns["passengers"] = counts[0]
+    is_timed = bool(columns.keys() & {"hour", "period", "from"})
+    if "passengers" in columns:
+        count = header[columns["passengers"]]
+        is_their_sum = layout.claim(count) is not Claim.USERS and not is_timed
+        if across and is_their_sum and (len(across) > 1 or is_total(count)):
+            del columns["passengers"]
+        else:
+            across = []
+    if "until" in columns and not columns.keys() & {"from", "hour", "period"}:
+        raise BadInputError(f'{sheet.place(row)}: A column "until" needs a column "from".')
+    used = columns | {f"period {at}": at for at in across}
+    note_unused(sheet, row, layout, used, notes)
+    return Shape(row, header, columns, periods=across)
+
+
+def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations) -> list[int]:
+    """In a matrix's header. Its names are known, or are also those of the rows below."""
+    header = sheet.rows[row]
+    below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]
+    down = {_name(cell) for cells in below for cell in cells[:1]} - {""}
+    names = [_name(cell) for cell in header[1:MOST_HEADERS]]
+    known = [name for name in names if name and (name in down or stations.fitting(name))]
+    is_list = {"origin", "destination"} <= set(map(layout.field, header[:MOST_HEADERS]))
+    if len(known) < 2 or (is_list and len(known) < 4):
+        return []
+    first = names.index(known[0]) + 1
+    return [
+        at
+        for at, cell in enumerate(header)
+        if at and _name(cell)
+        if at >= first
+        or not (layout.field(cell) or any(_is_text(cells[at:][:1]) for cells in below))
+    ]
+
+
+def _matrix(
+    sheet: Sheet, row: int, layout: Layout, across: list[int], stations: Stations, notes: list[str]
+) -> Shape:
+    header = sheet.rows[row]
+    labels = header[: across[0]]
+    corner = next(
+        (
+            str(cells[0])
+            for number, cells in reversed(sheet.rows.items())
+            if row - 1 <= number <= row and _name(cells[0])
+        ),
+        "",
+    )
+    columns = {name: at for at, cell in enumerate(labels) if (name := layout.field(cell))}
+    if "until" not in columns and "from" in columns:
+        del columns["from"]
+    sides = ("origin", "destination", "origin_code", "destination_code")
+    columns = {name: at for name, at in columns.items() if name not in (*sides, "passengers")}
+    free = [at for at in range(len(labels)) if at not in columns.values()]
+    if not free:
+        raise BadInputError(f"{sheet.place(row)}: A matrix needs a column that names the origins.")
+    below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]
+    columns["origin"] = max(
+        free,
+        key=lambda at: sum(bool(stations.fitting(_name(each[at]))) for each in below if each[at:]),
+    )
+    corner = _name(labels[columns["origin"]]) or corner
+    if is_transposed := bool(NAMES_DESTINATIONS.match(corner)) and (
+        len(corner.split()) > 1 or not corner.isalpha() or not _name(labels[columns["origin"]])
+    ):
+        notes.append(f"{sheet.name} has destinations down and origins across, by {quote(corner)}.")
+    across = [at for at in across if not is_total(header[at]) or stations.fitting(str(header[at]))]
+    return Shape(row, header, columns, stations=across, is_transposed=is_transposed)
+
+
+def _is_a_count(cells: list[Any], stations: Stations) -> bool:
+    with suppress(CellError):
+        return bool(
+            len(cells) == len(_WITHOUT_HEADER)
+            and read_dates(cells[0])
+            and _name(cells[1]).isdecimal()
+            and (stations.fitting(_name(cells[2])) or stations.fitting(_name(cells[3])))
+            and not _is_text(cells[4:])
+        )
+    return False
+
+
+def _below(sheet: Sheet, top: int) -> Iterator[tuple[int, list[Any]]]:
+    return ((row, cells) for row, cells in sheet.rows.items() if row > top)
+
+
+def _unused(header: list[Any], columns: dict[str, int]) -> list[tuple[int, Any]]:
+    used = set(columns.values())
+    return [(at, cell) for at, cell in enumerate(header) if at not in used and _name_or_time(cell)]
+
+
+def _name_or_time(cell: Any) -> bool:
+    return cell is not None and bool(str(cell).strip())
+
+
+def _name(cell: Any) -> str:
+    with suppress(CellError):
+        return read_name(cell) or ""
+    return ""
+
+
+def _is_text(cells: list[Any]) -> bool:
+    try:
+        for cell in cells:
+            read_number(cell, DecimalMark.POINT if "," not in str(cell) else DecimalMark.COMMA)
+    except CellError:
+        return True
+    return False

@@ -1,0 +1,73 @@
+"""What today's trains tell about the counts: when each pair closes, and how long its trip takes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
+from statistics import median_low
+
+import numpy as np
+from numpy.typing import NDArray
+
+from formats.importing.network import ImportedNetwork
+from formats.importing.reach import SLOW_CHANGE_S, last_departures
+
+Matrix = NDArray[np.float64]
+
+_TO_THE_TRAIN_S = 5 * 60
+"""From the entry gate until the train leaves."""
+_TO_THE_GATE_S = 2 * 60
+_WAIT_AT_A_CHANGE_S = 2 * 60
+
+
+def closing_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
+    """By origin and destination: the last departure that gets there, or NaN."""
+    number = {station: at for at, station in enumerate(stations)}
+    bits = {station: 1 << at for station, at in number.items()}
+    closes = np.full((len(stations), len(stations)), np.nan)
+    for station, leaves, reached in last_departures(network.runs, network.neighbours, 0, bits):
+        packed = np.frombuffer(reached.to_bytes(len(stations) // 8 + 1, "little"), np.uint8)
+        closes[number[station], np.flatnonzero(np.unpackbits(packed, bitorder="little"))] = leaves
+    return closes
+
+
+def trip_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
+    """From gate to gate by the quickest way. A pair with none gets the usual time."""
+    onward = _rides_and_changes(network, {station: at for at, station in enumerate(stations)})
+    seconds = np.array(
+        [_quickest(onward, origin, len(stations)) for origin in range(len(stations))]
+    )
+    seconds += _TO_THE_TRAIN_S + _TO_THE_GATE_S - SLOW_CHANGE_S - _WAIT_AT_A_CHANGE_S
+    known = np.isfinite(seconds) & ~np.eye(len(stations), dtype=bool)
+    return np.where(known, seconds, np.median(seconds[known]))
+
+
+def _rides_and_changes(
+    network: ImportedNetwork, number: dict[str, int]
+) -> dict[int, list[tuple[int, int]]]:
+    """Between the stations, which come first, and each line's place at each of them."""
+    places: dict[tuple[str, str], int] = {}
+    rides = defaultdict(list)
+    for run in network.runs:
+        at = [places.setdefault((run.line, s), len(number) + len(places)) for s in run.stations]
+        for hop, (stop, following) in zip(pairwise(at), pairwise(run.stops), strict=True):
+            rides[hop].append(following.leaves - stop.leaves)
+    onward = defaultdict(list)
+    for (start, end), seconds in rides.items():
+        onward[start].append((end, median_low(seconds)))
+    for (_, station), place in places.items():
+        onward[number[station]].append((place, SLOW_CHANGE_S + _WAIT_AT_A_CHANGE_S))
+        near = network.neighbours.get(station, set()) & number.keys()
+        onward[place] += [(number[each], 0) for each in (station, *near)]
+    return onward
+
+
+def _quickest(onward: dict[int, list[tuple[int, int]]], origin: int, stations: int) -> list[float]:
+    best, waiting = {origin: 0}, [(0, origin)]
+    while waiting:
+        seconds, place = heappop(waiting)
+        for following, more in onward[place] if seconds == best[place] else ():
+            if seconds + more < best.get(following, np.inf):
+                best[following] = seconds + more
+                heappush(waiting, (seconds + more, following))
+    return [best.get(station, np.inf) for station in range(stations)]
