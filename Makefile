@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo install test lint bench bench-solvers bench-service soak lock
+.PHONY: demo install test test-lowest lint bench bench-solvers bench-service soak lock
 
 demo: $(READY)
 	@$(BIN)/python examples/demo.py
@@ -14,6 +14,10 @@ install: $(READY)
 test: $(READY)
 	$(BIN)/python -c "from solver.warm import warm_up; warm_up()"
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
+
+# Needs uv. The same tests on the lowest versions that pyproject.toml allows, with their own kernels.
+test-lowest: .venv-lowest/.ready
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/kernels $(MAKE) test VENV=.venv-lowest
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,7 +31,7 @@ bench-solvers: $(VENV)/.peers
 	@$(BIN)/python -m benchmarks.solvers $(REQUESTS) $(ARGS)
 
 bench-service: $(READY)
-	@$(BIN)/python -m benchmarks.service
+	@$(BIN)/python -m benchmarks.service $(ARGS)
 
 soak: $(READY)
 	@$(BIN)/python -m benchmarks.soak $(ARGS)
@@ -37,8 +41,13 @@ lock:
 	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock $(ARGS)
 
-$(READY): pyproject.toml requirements.lock
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Set PYTHON to 3.11 or later.")'
+.venv-lowest/.ready: pyproject.toml requirements.lock
+	uv venv --quiet --clear --python 3.11 $(@D)
+	uv pip install --quiet --python $(@D) --resolution lowest-direct --editable '.[dev]'
+	@touch $@
+
+%/.ready: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(None if 11 <= sys.version_info.minor <= 14 else "Set PYTHON to one of 3.11 to 3.14.")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable '.[dev]'
 	@touch $@
