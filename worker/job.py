@@ -1,7 +1,7 @@
 """A job's record, as frozen values."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
@@ -72,8 +72,20 @@ class Job:
             finished_at=moment("finished_ms"),
             attempts=int(record["attempts"]),
             cancel_requested="cancel" in record,
-            progress=Progress(**json.loads(record["progress"])) if "progress" in record else None,
+            progress=_progress_in(record) if "progress" in record else None,
             error=record.get("error"),
             error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,
             warnings=tuple(json.loads(record.get("warnings", "[]"))),
         )
+
+
+def progress_fields(progress: Progress) -> tuple[str, str]:
+    """`current` is kept apart, since an API that is not yet upgraded would fail on a new figure."""
+    figures = asdict(progress)
+    current = figures.pop("current")
+    return json.dumps(figures), json.dumps(current)
+
+
+def _progress_in(record: dict[str, str]) -> Progress:
+    current = {"current": json.loads(record.get("current", "null"))}
+    return Progress(**current | json.loads(record["progress"]))

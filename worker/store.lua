@@ -68,7 +68,7 @@ local function release(id)
     conclude(id, "cancelled")
   else
     set_status(id, "queued")
-    redis.call("HDEL", key("job", id), "progress")
+    redis.call("HDEL", key("job", id), "progress", "current")
   end
 end
 
@@ -87,7 +87,7 @@ local function is_current(id, attempt)
   return get(id, "status") == "running" and get(id, "attempts") == attempt
 end
 
--- A worker of release 0.1 gives no room back, so the count starts afresh when no job is open.
+-- Earlier releases give no room back, so the count starts afresh whenever no job is open.
 local function reserved()
   local is_idle = redis.call("EXISTS", key("status", "queued"), key("status", "running")) == 0
   return is_idle and 0 or tonumber(redis.call("HGET", key("counts"), "reserved_bytes") or 0)
@@ -159,17 +159,17 @@ function operations.claim(lease_ms)
   return { id, redis.call("HINCRBY", key("job", id), "attempts", 1) }
 end
 
-function operations.renew(id, attempt, lease_ms, progress)
+function operations.renew(id, attempt, lease_ms, progress, current)
   if not is_current(id, attempt) then return "stale" end
   redis.call("ZADD", key("leases"), now + lease_ms, id)
-  if progress ~= "" then set(id, "progress", progress) end
+  if progress then set(id, "progress", progress, "current", current) end
   return get(id, "cancel") and "cancel" or "go_on"
 end
 
-function operations.finish(id, attempt, status, result, progress, bucket, solve_ms)
+function operations.finish(id, attempt, status, result, progress, current, bucket, solve_ms)
   if not is_current(id, attempt) then return false end
   redis.call("SET", key("result", id), result)
-  set(id, "progress", progress)
+  set(id, "progress", progress, "current", current)
   conclude(id, status)
   count("solves:" .. bucket, 1)
   count("solve_ms", solve_ms)

@@ -3,7 +3,7 @@
 import json
 import sys
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from enum import StrEnum
 from hashlib import sha256
 from math import inf
@@ -13,7 +13,7 @@ from uuid import uuid4
 from schemas.json_input import encode_json
 from schemas.result import Progress
 from worker.connection import Operations, connect
-from worker.job import FORMAT, Attempt, ErrorCode, Job, Status
+from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, progress_fields
 from worker.room import NoRoomError, Usage, usage
 from worker.settings import QueueSettings
 
@@ -131,13 +131,13 @@ class Store:
         return Attempt(claimed[0].decode(), claimed[1]) if claimed else None
 
     def renew(self, attempt: Attempt, progress: Progress | None) -> Verdict:
-        written = encode_json(asdict(progress)) if progress else ""
-        return Verdict(self._run("renew", *attempt, self._lease_ms, written).decode())
+        written = progress_fields(progress) if progress else ()
+        return Verdict(self._run("renew", *attempt, self._lease_ms, *written).decode())
 
     def finish(self, attempt: Attempt, status: Status, result: Any, progress: Progress) -> bool:
         """Like `fail` and `hand_back`, returns False and does nothing if the attempt is stale."""
         bucket = next(most for most in SOLVE_BUCKETS_S if progress.seconds <= most)
-        written = _packed(result), encode_json(asdict(progress))
+        written = _packed(result), *progress_fields(progress)
         solve_ms = round(1000 * progress.seconds)
         return bool(self._run("finish", *attempt, status, *written, str(bucket), solve_ms))
 

@@ -78,11 +78,8 @@ class Slot:
         if result is None or (interrupted and verdict is not Verdict.CANCEL):
             return "job.handed_back", partial(store.hand_back, attempt)
         status = Status.CANCELLED if interrupted else Status.SUCCEEDED
-        figures, generation = result.passengers, result.convergence[-1].generation
-        progress = Progress(figures.connected, figures.upper_bound, result.seconds, generation)
-        return f"job.{status}", partial(
-            store.finish, attempt, status, dump_result(result), progress
-        )
+        written = dump_result(result), _final_progress(result)
+        return f"job.{status}", partial(store.finish, attempt, status, *written)
 
     def _solve(self, attempt: Attempt, lease: Lease) -> Result | None:
         stored = self._patiently(partial(self._store.request_json, attempt.job_id))
@@ -113,3 +110,10 @@ class Slot:
                 if self._stopping():
                     raise
                 time.sleep(_RETRY_S)
+
+
+def _final_progress(result: Result) -> Progress:
+    figures, generation = result.passengers, result.convergence[-1].generation
+    return Progress(
+        figures.connected, figures.upper_bound, result.seconds, generation, figures.current
+    )

@@ -1,3 +1,4 @@
+import json
 import time
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ from tests.networks import two_lines
 from worker.job import ErrorCode, Status
 from worker.store import QueueFullError, Store, Verdict
 
-PROGRESS = Progress(1, 2, 0.5, 3)
+PROGRESS = Progress(1, 2, 0.5, 3, current=0.5)
 
 
 @pytest.fixture
@@ -60,3 +61,11 @@ def test_the_queue_is_capped_in_bytes_too(store):
         [store.submit(two_lines()) for _ in range(10)]
     store.claim()
     assert store.submit(two_lines())[1]
+
+
+def test_progress_keeps_the_shape_that_the_first_release_reads(store):
+    job, _ = store.submit(two_lines())
+    store.renew(store.claim(), PROGRESS)
+    assert store.job(job.id).progress == PROGRESS
+    written = json.loads(store.redis.hget(f"lastlink:job:{job.id}", "progress"))
+    assert set(written) == {"connected", "upper_bound", "seconds", "generation"}
