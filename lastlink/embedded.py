@@ -43,12 +43,12 @@ def embedded_valkey(data_dir: Path) -> Iterator[Valkey]:
             folder.mkdir(exist_ok=True)
             folder.chmod(0o700)
             lock = stack.enter_context((folder / "lock").open("a"))
+            socket = folder / "socket"
+            if len(bytes(socket)) > _LONGEST_SOCKET_PATH:
+                socket = Path(stack.enter_context(TemporaryDirectory(prefix="lastlink-")), "socket")
         except OSError as error:
             raise BadInputError(f"Cannot keep data in {data_dir}: {error.strerror}.") from None
         _acquire(lock, data_dir)
-        socket = folder / "socket"
-        if len(bytes(socket)) > _LONGEST_SOCKET_PATH:
-            socket = Path(stack.enter_context(TemporaryDirectory(prefix="lastlink-"))) / "socket"
         log = folder / "valkey.log"
         options = DURABLE | {"port": 0, "unixsocket": socket, "unixsocketperm": 700, "dir": folder}
         options |= {"save": "", "logfile": log, "loglevel": "warning"}

@@ -26,3 +26,8 @@ def small_disk(folder, size):
 
 def read_only(folder):
     return "--rbind", "-o", "ro", folder, folder
+
+
+def read_only_but(folder):
+    """As in a container with a read-only root and one volume."""
+    return ("--bind", folder, folder), ("-o", "remount,bind,ro", "/")

@@ -3,6 +3,7 @@
 import logging
 import os
 import socket
+import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
@@ -29,6 +30,7 @@ _SLOT_START_S = 1_800
 
 def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[], None]) -> int:
     """Runs `count` slots until SIGTERM or SIGINT, and returns the exit status."""
+    _find_a_temporary_folder()
     store = Store(settings)
     if not answers(store):
         log_event("redis.away", logging.WARNING, detail="The worker will wait for it.")
@@ -69,6 +71,14 @@ def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[],
     if reaper.is_alive():
         reaper.join(timeout=3)
     return int(worker.exitcode or 0)
+
+
+def _find_a_temporary_folder() -> None:
+    """The pool keeps a few counters in files. A read-only container still has shared memory."""
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:
+        os.environ["TMPDIR"] = "/dev/shm"
 
 
 def _await_redis(store: Store) -> None:
