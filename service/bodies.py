@@ -52,9 +52,6 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
         yield document, load_request(document, caps)
 
 
-one_at_a_time_if_large = heavy_work
-
-
 def _body(cap: str) -> Iterator[bytes]:
     most = getattr(backend().caps, cap)
     if (request.content_length or 0) > most:

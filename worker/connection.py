@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import Any
 
 from redis import Connection, ConnectionPool, ReadOnlyError, Redis
+from redis import TimeoutError as RedisTimeoutError
 from redis.backoff import NoBackoff
 from redis.connection import parse_url
 from redis.retry import Retry
@@ -52,7 +53,7 @@ class Operations:
     def _on_the_primary(self, *arguments: str | bytes | int) -> Any:
         try:
             return self._script(args=arguments)
-        except ReadOnlyError:
+        except (ReadOnlyError, RedisTimeoutError):
             # After a failover the name leads to the new primary, but only for new connections.
             self._pool.update_active_connections_for_reconnect()
             self._pool.disconnect(inuse_connections=False)

@@ -4,6 +4,7 @@ A ticket names no job, so one too many does no harm and one too few is easily ma
 """
 
 import logging
+import os
 from typing import Any
 
 from celery import Celery
@@ -21,11 +22,12 @@ _STAND_IN_URL = "redis://see-lastlink-redis-url"
 
 
 def celery_app(redis_url: str) -> Celery:
-    app = Celery("lastlink", set_as_current=False)
+    # These were set for some other program, and Celery would let them win over what follows.
+    for variable in [each for each in os.environ if each.startswith("CELERY_")]:
+        del os.environ[variable]
+    app = Celery("lastlink", set_as_current=False, fixups=[])
     app.conf.update(
-        # These two win over a CELERY_BROKER_URL that was set for some other program.
-        broker_read_url=_STAND_IN_URL,
-        broker_write_url=_STAND_IN_URL,
+        broker_url=_STAND_IN_URL,
         broker_transport="worker.transport:Transport",
         broker_transport_options={
             "redis_url": redis_url,

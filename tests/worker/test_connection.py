@@ -80,8 +80,11 @@ def test_tls_with_a_relative_certificate_and_a_narrow_acl(stack, monkeypatch):
     assert not Tickets(Store(QueueSettings(url))).send(), "An unknown certificate was trusted."
 
 
-def test_another_celery_apps_keys_are_left_alone(stack):
+def test_another_celery_apps_keys_and_settings_are_left_alone(stack, monkeypatch):
     redis = stack.redis()
+    monkeypatch.setenv("CELERY_BROKER_URL", redis.database(1))
+    monkeypatch.setenv("CELERY_RESULT_BACKEND", "db+sqlite://")
+    monkeypatch.setenv("CELERY_CONFIG_MODULE", "another_app.settings")
     shared = redis.store.redis
     # As Kombu keeps a task that another app's worker has been running for over an hour.
     message = {"body": "", "headers": {}, "properties": {"delivery_info": {}, "delivery_tag": "t"}}
@@ -112,10 +115,8 @@ def test_a_failover_is_followed_at_once(stack):
     unseen, _ = pair.primary.store.submit(two_lines())
     assert server.job(unseen.id)["status"] == "queued"
     assert server.call("POST", f"/v1/jobs/{running}/cancel").status_code == 200
-    assert (server.ended(running)["attempts"], server.result(running)["stop_reason"]) == (
-        1,
-        "cancelled",
-    )
+    assert server.ended(running)["attempts"] == 1
+    assert server.result(running)["stop_reason"] == "cancelled"
     assert server.ended(unseen.id)["status"] == "succeeded"
 
     pair.primary.store.redis.replicaof("127.0.0.1", free_port())

@@ -1,6 +1,7 @@
 """A store that fills refuses new jobs with the cause, and goes on with those that it has."""
 
 import shutil
+import signal
 from contextlib import suppress
 from pathlib import Path
 from random import Random
@@ -101,14 +102,14 @@ def test_full_disk(stack):
     assert not server.events("child.died")
 
     other = Path(f"/proc/{server.process.pid}/root{data}/other")
-    take_the_rest(other)
-    wait_for(lambda: shutil.disk_usage(other).free and server.call("GET", "/v1/jobs").ok)
+    take_the_rest(other, server)
+    wait_for(lambda: shutil.disk_usage(other).free > 2**18 and server.call("GET", "/v1/jobs").ok)
     for reply in (server.call("POST", "/v1/jobs", json=BULKY), server.call("GET", "/readyz")):
         assert (reply.status_code, "disk" in reply.json()["detail"]) == (503, True)
     assert delete_one()
 
     # With the ballast gone too, Valkey exits when its log needs another block.
-    take_the_rest(other)
+    take_the_rest(other, server)
     wait_for(lambda: not delete_one())
     wait_for(lambda: server.events("disk.full"))
     assert "disk" in server.call("POST", "/v1/jobs", json=BULKY).json()["detail"]
@@ -118,7 +119,9 @@ def test_full_disk(stack):
     assert server.job(accepted[0])["status"] == "succeeded"
 
 
-def take_the_rest(file):
-    """As another program on the same small disk."""
+def take_the_rest(file, server):
+    """As another program on the same small disk, and too quickly for `serve` to give way."""
+    server.process.send_signal(signal.SIGSTOP)
     with suppress(OSError), file.open("ab", buffering=0) as opened:
         opened.write(bytes(2**24))
+    server.process.send_signal(signal.SIGCONT)
