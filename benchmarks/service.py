@@ -1,4 +1,4 @@
-"""The service on loopback: scaling out, status polls and listing.
+"""The service on loopback: scaling out, status polls, listing and a crowd.
 
 Two services that are compared take turns, so that a slow spell of the machine falls on both.
 """
@@ -14,6 +14,9 @@ from statistics import median, quantiles
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
+import click
+
+from benchmarks.crowd import measure_crowds
 from benchmarks.metro import metro
 from benchmarks.runs import print_table
 from benchmarks.stack import Server, Stack, wait_for
@@ -121,10 +124,24 @@ def _get(connection: HTTPConnection, path: str) -> float:
     return time.monotonic() - started
 
 
-if __name__ == "__main__":
+def crowd(stack: Stack) -> None:
+    measure_crowds(stack.serve(slots=0))
+
+
+_MEASURES = {each.__name__: each for each in (scaling, polls, listing, crowd)}
+
+
+@click.command()
+@click.argument("names", nargs=-1, type=click.Choice(list(_MEASURES)))
+def main(names: tuple[str, ...]) -> None:
+    """Take the named measures, or all of them."""
     warm_up()
     # The client's own pauses would count as the service's.
     gc.freeze()
-    for measure in (scaling, polls, listing):
+    for name in names or _MEASURES:
         with TemporaryDirectory() as folder, Stack(Path(folder)) as programs:
-            measure(programs)
+            _MEASURES[name](programs)
+
+
+if __name__ == "__main__":
+    main()
