@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from flask import Response, abort
 from flask_smorest import Blueprint
-from werkzeug.exceptions import NotFound
 
 from formats.result_workbook import result_workbook
 from formats.results import latest_csv, timetable_csv, transfers_csv
@@ -19,10 +18,10 @@ from schemas.result import Result
 from schemas.result_schema import ResultSchema, load_result
 from service.backend import backend
 from service.crowds import heavy_work, hold_bytes
-from service.jobs import ABOUT_ONE_JOB, NO_SUCH_JOB, existing, polling_headers
+from service.jobs import ABOUT_ONE_JOB, existing
 from service.problems import may_refuse, problem
 from service.replies import TEXT, csv_download
-from service.stored import stored_request, stored_result
+from service.stored import finished_result, submitted_request
 
 blueprint = Blueprint("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
 
@@ -34,8 +33,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 @blueprint.response(200, RequestSchema)
 def submitted(job_id: str) -> Response:
     """The request as it was submitted, to change and run again."""
-    existing(backend().store.job(job_id))
-    return Response(_request_json(job_id), mimetype="application/json")
+    return Response(submitted_request(job_id), mimetype="application/json")
 
 
 @blueprint.route("/<job_id>/result")
@@ -43,7 +41,7 @@ def submitted(job_id: str) -> Response:
 @blueprint.response(200, ResultSchema)
 def result(job_id: str) -> Response:
     """The plan, its figures and its proof."""
-    return Response(_result_json(job_id), mimetype="application/json")
+    return Response(finished_result(job_id), mimetype="application/json")
 
 
 @blueprint.route("/<job_id>/report")
@@ -59,7 +57,7 @@ def report(job_id: str) -> Response:
 @blueprint.response(200, TEXT, content_type="text/html")
 def compare(job_id: str, other_id: str) -> Response:
     """One page on what the other job's plan gains and loses. Both must be for one network."""
-    stored = [_result_json(each) for each in (job_id, other_id)]
+    stored = [finished_result(each) for each in (job_id, other_id)]
     with heavy_work(sum(map(len, stored))):
         a, b = (load_result(json.loads(each)) for each in stored)
         return _page(Comparison(a, b, (_run_name(job_id), _run_name(other_id))).page())
@@ -129,33 +127,13 @@ def _latest_if_any(found: Result) -> bytes:
 
 
 def _rendered(job_id: str, render: Callable[[Result], bytes]) -> bytes:
-    stored = _result_json(job_id)
+    stored = finished_result(job_id)
     with heavy_work(len(stored)):
         return render(load_result(json.loads(stored)))
 
 
 def _with_request(job_id: str, render: Callable[[Result, Request], bytes]) -> bytes:
-    stored, asked = _result_json(job_id), _request_json(job_id)
+    stored, asked = finished_result(job_id), submitted_request(job_id)
     with heavy_work(len(stored) + len(asked)):
         # With no caps: lowering one must not lock away the jobs that passed the old one.
         return render(load_result(json.loads(stored)), load_request(json.loads(asked)))
-
-
-def _request_json(job_id: str) -> bytes:
-    stored = stored_request(job_id)
-    if stored is None:
-        raise NotFound(NO_SUCH_JOB)
-    return stored
-
-
-def _result_json(job_id: str) -> bytes:
-    # The record is read first, so that a job that ends in between is never called resultless.
-    job = existing(backend().store.job(job_id))
-    stored = stored_result(job_id)
-    if stored is None:
-        lacks = "has no result" if job.status.is_final else "has no result yet"
-        detail = f"The job {lacks}: its status is {job.status}. {job.error or ''}"
-        refusal = problem(409, detail.strip())
-        refusal.headers.update(polling_headers(job))
-        abort(refusal)
-    return stored

@@ -10,7 +10,7 @@ from report.colours import line_colours
 from report.compare import figures, network
 from report.document import render
 from report.latest import Departures
-from report.wording import clock_for, letters, number, plural, shift, train_minutes, unit
+from report.wording import clock_for, letters, minutes, number, plural, shift, unit
 from schemas.result import LatestDepartures, Matrix, PlannedTrain, Result, TransferOutcome
 
 _PAIRS_LISTED = 30
@@ -45,10 +45,11 @@ class Comparison:
         self.pairs_later = sum(each.later for each in origins)
         self.pairs_earlier = sum(each.earlier for each in origins)
 
-    def answer(self) -> str:
+    def answer(self) -> list[str]:
+        """The first sentence is the headline."""
         a, b = self.a, self.b
         if self.timed and not self.trains:
-            return "A and B are the same plan: no train differs."
+            return ["A and B are the same plan: no train differs."]
         if a.journeys and b.journeys and a.journeys.even_demand and b.journeys.even_demand:
             change = shift(b.journeys.mean_later_s - a.journeys.mean_later_s, "no later")
             said = f"In B, the latest departure is {change} than in A on average"
@@ -60,11 +61,11 @@ class Comparison:
         else:
             said = "B is another plan than A"
         if not self.timed:
-            return f"{said}."
+            return [f"{said}."]
         more_s = total_delay_s(b.timetable or ()) - total_delay_s(a.timetable or ())
-        amount = f"{train_minutes(more_s)} {'more' if more_s > 0 else 'less'}"
-        differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}"
-        return f"{said}, with {amount if more_s else 'the same'} later running in all. {differ}."
+        cost = f"In all, its trains end {minutes(more_s)} {'later' if more_s > 0 else 'earlier'}."
+        differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}."
+        return [f"{said}.", cost if more_s else "Both have as much later running.", differ]
 
     def journeys_told(self) -> str | None:
         if self.departures is None:
@@ -85,7 +86,7 @@ class Comparison:
         made = f"{plural(len(self.only_in_b), 'connection')} made only in B"
         lines = [
             *(f"{side}: {name}" for side, name in zip("AB", self.names, strict=True)),
-            self.answer(),
+            " ".join(self.answer()),
             self.journeys_told(),
             f"Transfers: {made}, and {len(self.only_in_a):,} only in A."
             if self.a.transfers

@@ -71,7 +71,9 @@ def _strips(trains: Sequence[Train]) -> list[Strip]:
             seen.add(link)
             if not any(_passes(strip, start, end, run_s) for strip in strips):
                 _add(strips, Strip([start, end], [run_s]))
-    return _merged(strips) or [Strip([trains[0].stations[0]], [])]
+    linked = {station for link in seen for station in link}
+    alone = dict.fromkeys(each.stations[0] for each in trains if each.stations[0] not in linked)
+    return [*_merged(strips), *(Strip([station], []) for station in alone)]
 
 
 def _passes(strip: Strip, start: str, end: str, run_s: int) -> bool:

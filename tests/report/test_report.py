@@ -1,56 +1,17 @@
 """The report, in a real browser."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 
-from report.page import render_report
-from schemas.load import load_request
-from solver.solve import solve
+from benchmarks.metro import metro
 from tests.networks import two_lines
+from tests.report.towns import HOSTILE, renamed
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-CITY, PAPER = (json.loads((EXAMPLES / name).read_text()) for name in ("city.json", "paper.json"))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        installed = [*map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))]
-        found = [*filter(None, installed), playwright.chromium.executable_path]
-        if not Path(found[0]).exists():
-            pytest.skip("No Chromium: install it, or run `playwright install chromium`.")
-        yield playwright.chromium.launch(executable_path=found[0])
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on any console message or script error."""
-    page, complaints = browser.new_page(), []
-    page.on("console", lambda message: complaints.append(message.text))
-    page.on("pageerror", complaints.append)
-    yield page
-    page.close()
-    assert complaints == []
-
-
-@pytest.fixture
-def show(page, tmp_path):
-    """Opens a request's report from disk, and fails the test if that fetches anything else."""
-    file, fetched = tmp_path / "report.html", []
-    page.on("request", lambda request: fetched.append(request.url))
-
-    def show(request):
-        loaded = load_request(request)
-        file.write_bytes(render_report(result := solve(loaded), loaded))
-        page.goto(file.as_uri())
-        return result
-
-    yield show
-    assert fetched == [file.as_uri()]
+CITY = metro(6, seed=1)
+PAPER = json.loads((Path(__file__).parents[2] / "examples/paper.json").read_text())
 
 
 def sections(page):
@@ -145,15 +106,24 @@ def test_a_scheme_lists_as_lost_only_what_its_timetable_misses(page, show):
 
 
 def test_users_text_stays_text(page, show):
-    hostile = "</title></script><img src=x onerror=alert(1)>'\"{{7*7}}"
-    text = json.dumps(two_lines())
-    for name in ("Two lines", "Cross", "Blue", "north"):
-        text = text.replace(json.dumps(name), json.dumps(hostile))
-    show(json.loads(text))
-    assert page.inner_text("h1") == hostile
+    show(renamed(two_lines(), HOSTILE, "Cross", "Two lines", "Blue", "north"))
+    assert page.inner_text("h1") == f"{HOSTILE}1"
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 1)
-    page.select_option("#by-line", hostile)
-    assert stations_shown(page) == {hostile}
+    page.select_option("#by-line", f"{HOSTILE}2")
+    assert stations_shown(page) == {HOSTILE}
+
+
+def test_warnings_stand_under_the_answer(page, show):
+    request = two_lines()
+    request["transfers"] *= 2
+    [warning] = show(request).warnings
+    assert f"Warning. {warning}" in page.locator("header .warning").all_inner_texts()
+
+
+def test_the_bar_of_sections_follows_the_reader(page, show):
+    show(CITY)
+    page.click("nav >> text=Diagrams")
+    expect(page.locator("nav [aria-current]")).to_have_text("Diagrams")
 
 
 def test_the_api_browser_works_offline(page, server):
