@@ -30,15 +30,18 @@ export async function post(path, body, options) {
 /**
  * Resolves to the reply as a Blob. Asks for the key if that is wanting, and waits as told while
  * the service is busy or away, so only calls that are safe to repeat may be made.
- * Options: `body` (FormData, or a value to send as JSON), `headers`, `signal`, `onUpload(share)`
- * and `patienceMs`.
+ * Options: `body` (FormData, or a value to send as JSON), `headers`, `signal`, `onUpload(share)`,
+ * `onNotes(sentences)` and `patienceMs`.
  */
 export async function call(method, path, options = {}) {
   const givesUp = Date.now() + (options.patienceMs ?? PATIENCE_MS);
   try {
     for (;;) {
       const reply = await send(method, path, options);
-      if (reply.status >= 200 && reply.status < 300) return reply.response;
+      if (reply.status >= 200 && reply.status < 300) {
+        options.onNotes?.(JSON.parse(reply.getResponseHeader("Lastlink-Notes") ?? "[]"));
+        return reply.response;
+      }
       const refusal = await refusalIn(reply);
       if (reply.status === 401) {
         if (await askForKey()) continue;

@@ -1,0 +1,65 @@
+"""/v1/jobs/{id}/gtfs: a job's plan, written into the feed that it came from."""
+
+import json
+from contextlib import ExitStack
+from tempfile import TemporaryFile
+
+from flask import Response, send_file
+from flask_smorest import Blueprint
+
+from formats.gtfs.export import export_feed
+from formats.importing.inputs import INPUTS, Input, Sources
+from formats.tables.decoding import checked_encoding
+from schemas.faults import blamed_on
+from schemas.result_schema import load_result
+from service.backend import backend
+from service.crowds import heavy_work
+from service.problems import may_refuse
+from service.replies import TEXT
+from service.results import _result_json
+from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
+
+blueprint = Blueprint("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
+
+_PARTS = {"gtfs": Input("The feed that the request came from."), "encoding": INPUTS["encoding"]}
+_NOTES = "Lastlink-Notes"
+_ABOUT_NOTES = {"description": "What was written, as a JSON list of sentences.", "schema": TEXT}
+# By default nginx refuses a reply whose headers pass 4 kB.
+_LONGEST_HEADER_BYTES = 2_500
+_SHORTEST_NOTE = 100
+
+
+@blueprint.route("/<job_id>/gtfs", methods=["POST"])
+@may_refuse(*ABOUT_AN_UPLOAD, 404, 409)
+@blueprint.doc(requestBody=form_body(_PARTS, required=["gtfs"]))
+@blueprint.response(
+    200, TEXT | {"format": "binary"}, content_type="application/zip", headers={_NOTES: _ABOUT_NOTES}
+)
+def export(job_id: str) -> Response:
+    """The feed with the plan in it, on the nights that run the imported timetable."""
+    stored = _result_json(job_id)
+    with uploaded(_PARTS) as form, ExitStack() as unless_sent:
+        feed, written = form.file("gtfs"), unless_sent.enter_context(TemporaryFile())
+        with blamed_on("encoding"):
+            encoding = Sources.of({}, form.texts).encoding
+            encoding = encoding and checked_encoding(encoding)
+        with heavy_work():
+            result = load_result(json.loads(stored))
+            notes = export_feed(result, feed, written, backend().caps, encoding)
+        size = written.tell()
+        written.seek(0)
+        reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")
+        unless_sent.pop_all()
+    reply.content_length = size
+    reply.headers.update({"Cache-Control": "no-store", _NOTES: _as_header(notes)})
+    return reply
+
+
+def _as_header(notes: list[str]) -> str:
+    """JSON spells everything in ASCII, and has no line breaks."""
+    kept = list(notes)
+    while len(header := json.dumps(kept)) > _LONGEST_HEADER_BYTES:
+        last = kept.pop()
+        if len(last) > _SHORTEST_NOTE:
+            kept.append(f"{last[: len(last) // 2]}…")
+    return header

@@ -1,0 +1,44 @@
+import json
+
+import pytest
+
+from tests.networks import two_lines
+
+REQUEST = ("request.json", json.dumps(two_lines()))
+
+
+def proposed(server, plan, request=REQUEST, **texts):
+    files = {"request": request, "proposal": plan}
+    return server.call("POST", "/v1/proposals", files=files, data=texts)
+
+
+def test_a_table_of_shifts_in_the_planners_own_words(server):
+    table = "Linie;direction;shift_s\nBlue;north;240\n".encode("utf-16")
+    reply = proposed(server, ("plan.csv", table), columns="Linie=line")
+    assert reply.json()["proposal"] == [{"line": "Blue", "direction": "north", "shift_s": 240}]
+
+
+@pytest.mark.parametrize("form", ["result", "timetable.csv", "result.xlsx"])
+def test_a_jobs_own_files_give_its_plan(server, form):
+    job_id = server.ended(server.submit(two_lines()))["id"]
+    file = server.call("GET", f"/v1/jobs/{job_id}/{form}").content
+    proposal = proposed(server, (form, file)).json()["proposal"]
+    assert [(each["line"], each["shift_s"]) for each in proposal if each["shift_s"]] == [
+        ("Blue", 210)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("parts", "blamed", "said"),
+    [
+        ({"plan": None}, "proposal", "Give the part"),
+        ({"plan": ("p.csv", "line,direction,shift_s\nBleu,north,60")}, "proposal", "p.csv, row 2"),
+        ({"plan": ("p.json", '[{"line": "Bleu", "direction": "north"}]')}, "proposal", "Bleu"),
+        ({"plan": ("p.csv", "x"), "request": ("r.json", "{}")}, "request", "lines"),
+        ({"plan": ("p.csv", "x"), "encoding": "morse"}, "encoding", "morse"),
+    ],
+)
+def test_a_refusal_names_the_part(server, parts, blamed, said):
+    reply = proposed(server, **parts)
+    assert (reply.status_code, reply.json()["errors"][0]["input"]) == (422, blamed)
+    assert said in reply.json()["detail"]
