@@ -16,7 +16,7 @@ from service.backend import backend
 from service.crowds import heavy_work
 from service.problems import may_refuse
 from service.replies import TEXT
-from service.results import _result_json
+from service.stored import finished_result
 from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
 
 blueprint = Blueprint("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
@@ -37,7 +37,7 @@ _SHORTEST_NOTE = 100
 )
 def export(job_id: str) -> Response:
     """The feed with the plan in it, on the nights that run the imported timetable."""
-    stored = _result_json(job_id)
+    stored = finished_result(job_id)
     with uploaded(_PARTS) as form, ExitStack() as unless_sent:
         feed, written = form.file("gtfs"), unless_sent.enter_context(TemporaryFile())
         with blamed_on("encoding"):
@@ -51,7 +51,7 @@ def export(job_id: str) -> Response:
         reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")
         unless_sent.pop_all()
     reply.content_length = size
-    reply.headers.update({"Cache-Control": "no-store", _NOTES: _as_header(notes)})
+    reply.headers.update({"Cache-Control": "no-store", _NOTES: _as_header(form.notes + notes)})
     return reply
 
 

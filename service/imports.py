@@ -57,4 +57,6 @@ def _imported() -> dict[str, Any]:
     with uploaded(INPUTS) as form:
         sources = Sources.of(form.files, form.texts)
         with heavy_work():
-            return import_request(sources, backend().caps)
+            document = import_request(sources, backend().caps)
+    document["metadata"]["import_notes"] += form.notes
+    return document

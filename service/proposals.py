@@ -57,7 +57,7 @@ def make_proposal() -> dict[str, Any]:
                 # A result's trains come as they were written, and may be another network's.
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}
                 load_request({"lines": document["lines"], "transfers": []} | checking, caps)
-    return {"proposal": proposal, "notes": notes}
+    return {"proposal": proposal, "notes": form.notes + notes}
 
 
 def _content(file: File) -> bytes:

@@ -12,7 +12,7 @@ from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
 from formats.importing.inputs import File, Input
-from schemas.faults import BadInputError, Faults, InputFault, pointer, quote, suggestion
+from schemas.faults import BadInputError, Faults, InputFault, listed, pointer, quote, suggestion
 from service.backend import backend
 from service.bodies import open_body
 from service.replies import TEXT
@@ -31,6 +31,8 @@ class Form(NamedTuple):
 
     files: dict[str, list[File]]
     texts: dict[str, list[str]]
+    notes: list[str]
+    """What the caller should know about the call itself."""
 
     def file(self, name: str) -> File:
         """A part that must be given once."""
@@ -100,7 +102,7 @@ def _events() -> Iterator[multipart.Event]:
 
 
 def _sorted(parts: list[_Part], inputs: Mapping[str, Input]) -> Form:
-    form, faults = Form(defaultdict(list), defaultdict(list)), Faults()
+    form, faults = Form(defaultdict(list), defaultdict(list), _query_notes()), Faults()
     for written, file_name, content in parts:
         name, size = written.replace("-", "_"), content.tell()
         content.seek(0)
@@ -117,3 +119,8 @@ def _sorted(parts: list[_Part], inputs: Mapping[str, Input]) -> Form:
             form.texts[name].append(content.read().decode(errors="replace"))
     faults.raise_any()
     return form
+
+
+def _query_notes() -> list[str]:
+    names = listed(map(quote, request.args))
+    return [f"Ignored in the URL: {names}. Settings are parts of the form."] if names else []

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from formats.importing.inputs import INPUTS
 from tests.commands import lastlink
 from tests.files import CROSSING, FLOWS, TIMETABLE, content, feed, imported, rows_of, zipped
 from tests.networks import two_lines
@@ -66,3 +67,14 @@ def test_an_untimed_job_has_no_timetable(server):
     job = server.ended(server.submit(two_lines() | {"lines": lines, "transfers": []}))
     assert server.call("GET", f"/v1/jobs/{job['id']}/timetable.csv").status_code == 409
     assert server.call("GET", f"/v1/jobs/{job['id']}/report").status_code == 200
+
+
+def test_settings_in_the_url_are_said_to_be_ignored(server):
+    reply = server.call("POST", "/v1/imports?date=2026-05-09", files={"gtfs": FEED})
+    assert 'Ignored in the URL: "date"' in reply.json()["metadata"]["import_notes"][-1]
+
+
+def test_the_page_has_a_control_for_every_input(server):
+    page = server.call("GET", "/").text + server.call("GET", "/page/roles.js").text
+    for name, about in INPUTS.items():
+        assert (f"  {name}: " if about.is_file else f'name="{name}"') in page

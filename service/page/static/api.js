@@ -1,6 +1,6 @@
-// Calls to the public API. Addresses are relative, so that they hold under a path prefix.
+// Calls to the public API.
 
-import { byId, setText } from "./dom.js";
+import { address, byId, setText } from "./dom.js";
 import { askForKey, keyHeaders } from "./key.js";
 
 const UNREACHABLE = 0;
@@ -68,7 +68,7 @@ function send(method, path, { body, headers, signal, onUpload }) {
   const request = new XMLHttpRequest();
   const abort = () => request.abort();
   const isJson = body !== undefined && !(body instanceof FormData);
-  request.open(method, path);
+  request.open(method, address(path));
   request.responseType = "blob";
   for (const header of Object.entries({ ...headers, ...keyHeaders() })) {
     request.setRequestHeader(...header);
@@ -98,7 +98,7 @@ async function refusalIn(reply) {
 
 /** Whether a worker is there to take jobs. */
 export async function hasWorkers() {
-  return fetch("readyz").then((reply) => reply.ok, () => true);
+  return fetch(address("readyz")).then((reply) => reply.ok, () => true);
 }
 
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */

@@ -1,5 +1,8 @@
 // Small helpers for the document. Text only ever goes in as text nodes.
 
+/** The address of a path of the service, under whatever prefix it is served. */
+export const address = (path) => new URL(`../${path}`, import.meta.url).href;
+
 export const byId = (id) => document.getElementById(id);
 
 export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
@@ -64,7 +67,7 @@ export function saveFile(blob, name) {
 
 /** Show a report, which is a document of its own, in a sandbox that cannot reach the key. */
 export function showDocument(holder, html, title) {
-  const frame = el("iframe", { title, sandbox: "allow-scripts allow-modals", src: "page/frame" });
+  const frame = el("iframe", { title, sandbox: "allow-scripts allow-modals", src: address("page/frame") });
   frame.addEventListener("load", () => frame.contentWindow.postMessage(html, "*"), { once: true });
   holder.replaceChildren(frame);
 }

@@ -1,6 +1,6 @@
 // The service's key: asked for once, kept for the tab, and sent only in a header.
 
-import { byId } from "./dom.js";
+import { address, byId } from "./dom.js";
 import { keep, recall } from "./kept.js";
 
 const dialog = byId("key-dialog");
@@ -27,7 +27,7 @@ export function askForKey() {
 /** The API describes itself to anyone, and says there whether it has keys. */
 export async function lacksKey() {
   if (key) return false;
-  const { security } = await (await fetch("openapi.json")).json();
+  const { security } = await (await fetch(address("openapi.json"))).json();
   return security.every((scheme) => "key" in scheme);
 }
 
