@@ -35,5 +35,5 @@ def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path)
     with TemporaryFile() as draft:
         said = export_feed(plan, feed, draft, caps, encoding)
         draft.seek(0)
-        files.write(output, draft.read())
+        files.write(output, draft)
     click.echo("\n".join(said), err=True)

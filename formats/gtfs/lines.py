@@ -1,87 +1,180 @@
 """From routes to lines."""
 
-import re
-from collections.abc import Iterator
-from itertools import combinations, takewhile
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import combinations, pairwise
 
+from formats.gtfs.route_names import family, label, names_a_line, stem
 from formats.gtfs.routes import Route
+from formats.gtfs.stop_names import words
+from formats.importing.groups import Groups
 from formats.importing.last_trains import RARE_SHARE, Pattern, Ride
 from formats.wording import in_full
 
 _MIRROR_SHARE = 0.7
 
 
-def form_lines(
-    routes: dict[str, Route], patterns: dict[str, list[Pattern]], notes: list[str]
-) -> dict[str, list[str]]:
-    """Routes are one line if they share a name and track, or if each is the other's way back."""
-    rides = {key: {ride for each in patterns[key] for ride in each.rides} for key in patterns}
-    groups: list[list[str]] = []
-    for key in filter(rides.get, routes):
-        of_name = (group for group in groups if _is_same_line(routes, rides, group, key))
-        if group := next(of_name, None):
-            group.append(key)
-        else:
-            groups.append([key])
-    for one, other in _mirrored(routes, rides, [group[0] for group in groups if len(group) == 1]):
-        groups.remove([other])
-        groups[groups.index([one])].append(other)
+@dataclass(eq=False)
+class _Served:
+    """A route that has trains."""
 
-    names = [_line_name([routes[key] for key in group]) for group in groups]
+    key: str
+    route: Route
+    rides: set[Ride]
+    hops: set[frozenset[str]]
+    label: str
+
+    def __post_init__(self) -> None:
+        self.back = {(to, start) for start, to in self.rides}
+        self.stations = {station for ride in self.rides for station in ride}
+
+    def shares_a_ride(self, other: "_Served") -> bool:
+        return not (self.rides.isdisjoint(other.rides) and self.back.isdisjoint(other.rides))
+
+    def is_nested(self, other: "_Served") -> bool:
+        return self.stations <= other.stations or other.stations <= self.stations
+
+    def runs_within(self, other: "_Served") -> bool:
+        """Or the other within this. An express does not, since it passes stations."""
+        return self.hops <= other.hops or other.hops <= self.hops
+
+
+_Pairs = Iterator[tuple[_Served, _Served]]
+
+
+def form_lines(
+    routes: dict[str, Route],
+    patterns: dict[str, list[Pattern]],
+    station_names: Mapping[str, str],
+    notes: list[str],
+) -> dict[str, list[str]]:
+    """Each line's routes. Routes of different agencies or modes are never one line."""
+    served = [_served(key, routes[key], patterns[key], station_names) for key in routes]
+    served = [each for each in served if each.rides]
+    groups: Groups[_Served] = Groups()
+    branded: set[_Served] = set()
+    for peers in _by(served, lambda each: (each.route.agency, each.route.mode)):
+        branded |= _under_a_brand(peers)
+        for one, other in _of_one_name(peers, branded):
+            groups.join(one, other)
+        alone = [group[0] for group in _by(peers, groups.leader) if len(group) == 1]
+        for one, other in (*_mirrored(alone), *_of_one_label(peers), *_short_turns(peers)):
+            groups.join(one, other)
+
+    members = _by(served, groups.leader)
+    names = [_line_name(group, branded) for group in members]
     lines, joined = {}, []
-    for name, group in zip(names, groups, strict=True):
-        first = routes[group[0]]
-        unique = name if names.count(name) == 1 else f"{name} ({first.id})"
-        lines[unique] = group
+    for name, group in zip(names, members, strict=True):
+        unique = name if names.count(name) == 1 else f"{name} ({group[0].route.id})"
+        lines[unique] = [each.key for each in group]
         if len(group) > 1:
-            joined.append(f"{unique} (routes {in_full(routes[key].id for key in group)})")
+            joined.append(f"{unique} (routes {in_full(each.route.id for each in group)})")
     if joined:
         notes.append(f"Routes taken as one line: {in_full(joined)}.")
-    if idle := sorted(
-        {route.name for key, route in routes.items() if not rides.get(key)} - {*names}
-    ):
+    if brands := sorted({each.route.name for each in branded}):
+        notes.append(
+            f"Taken as a brand, not as one line, so its routes go by their long names: "
+            f"{in_full(brands)}."
+        )
+    running = {*names, *(each.route.name for each in served)}
+    if idle := sorted({route.name for route in routes.values()} - running):
         notes.append(f"Routes with no trains on this date: {in_full(idle)}.")
     return lines
 
 
-def _is_same_line(
-    routes: dict[str, Route], rides: dict[str, set[Ride]], group: list[str], key: str
-) -> bool:
-    first, route = routes[group[0]], routes[key]
-    if (first.agency, first.name) != (route.agency, route.name):
-        return False
-    both_ways = rides[key] | {(to, start) for start, to in rides[key]}
-    return any(both_ways & rides[member] for member in group)
+def _served(key: str, route: Route, patterns: list[Pattern], names: Mapping[str, str]) -> _Served:
+    rides = {ride for each in patterns for ride in each.rides}
+    termini = {names[each.run.stations[end]] for each in patterns for end in (0, -1)}
+    hops = {frozenset(hop) for each in patterns for hop in pairwise(each.run.stations)}
+    return _Served(key, route, rides, hops, label(route, termini))
 
 
-def _mirrored(
-    routes: dict[str, Route], rides: dict[str, set[Ride]], keys: list[str]
-) -> Iterator[tuple[str, str]]:
-    back = {key: {(to, start) for start, to in rides[key]} for key in keys}
-    one_way = [key for key in keys if len(rides[key] & back[key]) < RARE_SHARE * len(rides[key])]
+def _by(routes: Iterable[_Served], key: Callable[[_Served], Hashable]) -> list[list[_Served]]:
+    groups = defaultdict(list)
+    for each in routes:
+        groups[key(each)].append(each)
+    return list(groups.values())
+
+
+def _under_a_brand(peers: list[_Served]) -> set[_Served]:
+    """The routes of a short name that is no line's, since they overlap and then part."""
+    branded: set[_Served] = set()
+    for group in _by(peers, lambda each: each.route.name):
+        route = group[0].route
+        is_everyones = len(group) == len(peers) or {*words(route.name)} <= {*words(route.operator)}
+        if not names_a_line(route.name) and any(
+            (is_everyones or len({one.route.colour, other.route.colour} - {""}) == 2)
+            and one.route.long_name != other.route.long_name
+            and one.shares_a_ride(other)
+            and not one.is_nested(other)
+            for one, other in combinations(group, 2)
+        ):
+            branded.update(group)
+    return branded
+
+
+def _of_one_name(peers: list[_Served], branded: set[_Served]) -> _Pairs:
+    for group in _by(
+        peers, lambda each: (each.route.name, each in branded and each.route.long_name)
+    ):
+        yield from (pair for pair in combinations(group, 2) if pair[0].shares_a_ride(pair[1]))
+
+
+def _mirrored(routes: list[_Served]) -> _Pairs:
+    """Each runs one way only, and is the other's way back."""
+    one_way = [r for r in routes if len(r.rides & r.back) < RARE_SHARE * len(r.rides)]
     pairs = []
     for one, other in combinations(one_way, 2):
-        shared = len(rides[one] & back[other])
-        likeness = shared / (len(rides[one]) + len(rides[other]) - shared)
-        first, second = routes[one], routes[other]
+        shared = len(one.rides & other.back)
+        likeness = shared / (len(one.rides) + len(other.rides) - shared)
+        first, second = one.route, other.route
         # With one colour, a branch that only one of them serves does not keep them apart.
         likeness += 0.4 * bool(first.colour and first.colour == second.colour)
-        if likeness >= _MIRROR_SHARE and first.agency == second.agency:
-            pairs.append((-likeness, -len(_stem(first.name, second.name)), one, other))
-    taken: set[str] = set()
-    for *_, one, other in sorted(pairs):
+        if likeness >= _MIRROR_SHARE:
+            rank = -likeness, -len(stem(first.name, second.name)), one.key, other.key
+            pairs.append((rank, one, other))
+    taken: set[_Served] = set()
+    for _, one, other in sorted(pairs, key=lambda each: each[0]):
         if not taken & {one, other}:
             taken |= {one, other}
             yield one, other
 
 
-def _line_name(routes: list[Route]) -> str:
-    names = list(dict.fromkeys(route.name for route in routes))
-    return names[0] if len(names) == 1 else _stem(*names) or " / ".join(names)
+def _of_one_label(peers: list[_Served]) -> _Pairs:
+    """As "RED_Ash to Dock" and "RED_Cedar to Ash", unless their short names are lines' own."""
+    for group in _by(filter(lambda each: each.label, peers), lambda each: words(each.label)):
+        is_a_line = names_a_line(group[0].label)
+        for one, other in combinations(group, 2) if is_a_line or len(group) < len(peers) else ():
+            first, second = one.route.short_name, other.route.short_name
+            is_numbered = first and second and first != second and not family(first, second)
+            if one.stations.isdisjoint(other.stations):
+                continue
+            if not is_numbered or (is_a_line and one.runs_within(other)):
+                yield one, other
 
 
-def _stem(*names: str) -> str:
-    """The whole words that "Yellow-N" and "Yellow-S" begin with."""
-    words = zip(*(re.findall(r"\d+|[^\W\d]+|\W", name) for name in names), strict=False)
-    common = takewhile(lambda nth: len(set(nth)) == 1, words)
-    return "".join(nth[0] for nth in common).rstrip(" -_/:(")
+def _short_turns(peers: list[_Served]) -> _Pairs:
+    """One runs a part of the other's way, under a variant of its name."""
+    for group in _by(peers, lambda each: each.route.name[:1]):
+        for one, other in combinations(group, 2):
+            common = family(one.route.name, other.route.name)
+            is_everyones = all(each.route.name.startswith(common) for each in peers)
+            if common and (names_a_line(common) or not is_everyones) and one.runs_within(other):
+                yield one, other
+
+
+def _line_name(group: list[_Served], branded: set[_Served]) -> str:
+    names = [(each in branded and each.route.long_name) or each.route.name for each in group]
+    names = list(dict.fromkeys(names))
+    if len(names) == 1:
+        return names[0]
+    of_all = group[0].label if len({words(each.label) for each in group}) == 1 else ""
+    is_a_pair = len(group) == 2 and group[0] not in branded
+    return (
+        (is_a_pair and stem(*names))
+        or of_all
+        or stem(*names)
+        or family(*names[:2])
+        or " / ".join(names)
+    )

@@ -1,5 +1,6 @@
 """A feed in, one night's runs out."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,14 +9,17 @@ from math import comb
 
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.lines import form_lines
-from formats.gtfs.routes import Route, choose_routes
-from formats.gtfs.stations import Places, Stations, find_stations
+from formats.gtfs.places import Places
+from formats.gtfs.routes import Route, agency_names, choose_routes
+from formats.gtfs.stations import Pair, Stations, find_stations
 from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
 from formats.importing.last_trains import Pattern, last_patterns, patterns_by_line
-from formats.importing.network import Run, Stop, Timetable
+from formats.importing.network import NearPair, Run, Source, Stop, Timetable
 from formats.wording import in_full
 from schemas.faults import quote
+
+_MOST_COLOURS = 100
 
 
 def read_feed(
@@ -27,16 +31,16 @@ def read_feed(
     runs = _with_known_stops(feed, places, runs)
     tonight = [run for run in runs if not run.next_day]
     walks = Walks(feed, places, {stop for run in tonight for stop in run.stations})
-    stations = find_stations(places, _routes_by_site(places, tonight), walks.stated())
+    stations = find_stations(places, tonight, walks.stated())
     del tonight
 
     _rename(runs, {stop: stations.of_stop(stop) for run in runs for stop in run.stations})
     of_route = patterns_by_line(runs)
     feed.count(sum(comb(len(each.run.stops), 2) for group in of_route.values() for each in group))
-    lines = form_lines(routes, of_route, notes)
+    lines = form_lines(routes, of_route, stations.plain_names(), notes)
     if not lines:
         raise feed.fault("stop_times.txt", f"No trip of {day} carries riders between two stations.")
-    runs = _by_line(runs, lines)
+    runs = _by_line(runs, lines, routes)
     names = stations.names(_last_lines_at(lines, of_route), _lines_at(runs), notes)
     _rename(runs, names)
 
@@ -44,14 +48,26 @@ def read_feed(
         "Walks come from transfers.txt or pathways.txt where they tell. Otherwise a walk is 0 s "
         "on the same track, and is estimated from the distance between platforms far apart."
     )
+    if any(site != station for site, station in stations.of_site.items()):
+        notes.append("Stops of one name that are linked, or close together, are one station.")
+    if one_way := _named(dict.fromkeys(stations.one_way), names):
+        shown = in_full(f"{one} to {other}" for one, other, _ in one_way)
+        notes.append(f"transfers.txt gives one way, and the way back is taken as open: {shown}.")
+    metadata: dict[str, object] = {"gtfs": {"feed": as_text(feed.name), "date": str(day)}}
+    if colours := _colours(lines, routes):
+        metadata["line_colours"] = colours
     return Timetable(
         f"{_operator(feed)}, last trains of {day:%A} {day}",
         runs,
         platforms_are_tracks=False,
         stays_aboard=walks.stays_aboard,
         day=day,
-        metadata={"gtfs": {"feed": as_text(feed.name), "date": str(day)}},
-        neighbours=_neighbours(stations, names, notes),
+        metadata=metadata,
+        neighbours=_neighbours(stations, names),
+        guessed=_named(stations.guessed, names),
+        unlinked=_named(stations.unlinked, names),
+        ruled_out=dict.fromkeys(_named(stations.ruled_out, names), Source.TRANSFERS),
+        left_out=frozenset(_all_names(feed, places) if wanted_routes else ()),
         walk=walks.between,
         positions={name: at for key, name in names.items() if (at := places[key].position)},
         codes=_codes(places, runs),
@@ -91,13 +107,6 @@ def _with_known_stops(feed: Feed, places: Places, runs: list[Run]) -> list[Run]:
     return known
 
 
-def _routes_by_site(places: Places, runs: list[Run]) -> dict[str, set[str]]:
-    routes_at = defaultdict(set)
-    for route, stop in dict.fromkeys((run.route, stop) for run in runs for stop in run.stations):
-        routes_at[places.site(stop)].add(route)
-    return routes_at
-
-
 def _rename(runs: list[Run], names: Mapping[str, str]) -> None:
     """In place, since a day's runs can be most of the memory in use."""
     for at, run in enumerate(runs):
@@ -105,16 +114,16 @@ def _rename(runs: list[Run], names: Mapping[str, str]) -> None:
         runs[at] = replace(run, stops=stops)
 
 
-def _by_line(runs: list[Run], lines: dict[str, list[str]]) -> list[Run]:
+def _by_line(runs: list[Run], lines: dict[str, list[str]], routes: dict[str, Route]) -> list[Run]:
     of_route = defaultdict(list)
     for run in runs:
         of_route[run.route].append(run)
     runs.clear()
     return [
-        replace(run, line=line)
-        for line, routes in lines.items()
-        for route in routes
-        for run in of_route[route]
+        replace(run, line=line, mode=routes[key].mode)
+        for line, keys in lines.items()
+        for key in keys
+        for run in of_route[key]
     ]
 
 
@@ -146,21 +155,33 @@ def _codes(places: Places, runs: list[Run]) -> dict[str, set[str]]:
     return codes
 
 
-def _neighbours(stations: Stations, names: dict[str, str], notes: list[str]) -> dict[str, set[str]]:
-    neighbours, guesses = defaultdict(set), []
-    for one, other in sorted(stations.links):
+def _neighbours(stations: Stations, names: dict[str, str]) -> dict[str, set[str]]:
+    neighbours = defaultdict(set)
+    for one, other in stations.links:
         if one in names and other in names:
             neighbours[names[one]].add(names[other])
-            if (one, other) in stations.guessed:
-                metres = stations.places.metres(one, other) or 0
-                guesses.append(f"{names[one]} with {names[other]} ({metres:.0f} m)")
-    if any(site != station for site, station in stations.of_site.items()):
-        notes.append("Stops of one name that are linked, or close together, are one station.")
-    if guesses:
-        notes.append(f"Taken as interchanges for being close together: {in_full(guesses)}.")
     return neighbours
 
 
+def _named(pairs: Mapping[Pair, float | None], names: dict[str, str]) -> list[NearPair]:
+    return [
+        NearPair(names[one], names[other], metres)
+        for (one, other), metres in sorted(pairs.items())
+        if one in names and other in names
+    ]
+
+
+def _colours(lines: dict[str, list[str]], routes: dict[str, Route]) -> dict[str, str]:
+    colours = {line: routes[keys[0]].colour.removeprefix("#") for line, keys in lines.items()}
+    given = {line: rgb for line, rgb in colours.items() if re.fullmatch("[0-9A-F]{6}", rgb)}
+    return given if len(given) <= _MOST_COLOURS else {}
+
+
+def _all_names(feed: Feed, places: Places) -> set[str]:
+    routes = choose_routes(feed, ["all"], []).values()
+    return places.names() | {name for route in routes for name in (route.name, route.long_name)}
+
+
 def _operator(feed: Feed) -> str:
-    agencies = {row.name("agency_name") for row in feed.rows("agency.txt", optional=True)} - {""}
+    agencies = set(agency_names(feed).values()) - {""}
     return agencies.pop() if len(agencies) == 1 else feed.name

@@ -8,8 +8,14 @@ from formats.gtfs.feed import Feed, Row
 from formats.wording import in_full
 from schemas.faults import BadInputError, quote, suggestion
 
-# Tram, metro, rail, cable tram, funicular and monorail; then their extended types.
-_RAIL_TYPES = {0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1_000), 1_400}
+# Each with its extended types.
+_RAIL_MODES = {
+    "tram": {0, 5, *range(900, 1_000)},
+    "metro": {1, 12, *range(400, 700)},
+    "railway": {2, *range(100, 200), *range(300, 400)},
+    "funicular": {7, 1_400},
+}
+_RAIL_TYPES = set().union(*_RAIL_MODES.values())
 _LONGEST_NICKNAME = 12
 _BY_BUS = re.compile(
     r"(?i:replacement (bus|service|coach)|rail replacement|bus (replacement|bridge|shuttle)"
@@ -26,10 +32,15 @@ class Route(NamedTuple):
     long_name: str
     colour: str
     type: int | None
+    operator: str
 
     @property
     def is_rail(self) -> bool:
         return self.type in _RAIL_TYPES
+
+    @property
+    def mode(self) -> str:
+        return next((mode for mode, types in _RAIL_MODES.items() if self.type in types), "other")
 
     @property
     def name(self) -> str:
@@ -42,6 +53,7 @@ class Route(NamedTuple):
 
 def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[str, Route]:
     """Each of `wanted` is a route's id or name, or `type=N`, or `all`. The default is rail."""
+    operators = agency_names(feed)
     routes = {
         row["route_id"]: Route(
             row.name("route_id"),
@@ -50,6 +62,7 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
             row.name("route_long_name"),
             row["route_color"].upper(),
             row.optional("route_type", int, "a route type"),
+            operators.get(row["agency_id"], "") if len(operators) != 1 else min(operators.values()),
         )
         for row in feed.rows("routes.txt", "route_id", "route_type")
     }
@@ -72,6 +85,11 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
             names = in_full(sorted(routes[key].name for key in buses))
             notes.append(f"Routes left out as replacement buses: {names}. See --routes.")
     return {key: route for key, route in routes.items() if key in chosen}
+
+
+def agency_names(feed: Feed) -> dict[str, str]:
+    rows = feed.rows("agency.txt", optional=True)
+    return {row["agency_id"] or row["agency_name"]: row.name("agency_name") for row in rows}
 
 
 def is_replacement_bus(trip: Row, route: Route) -> bool:

@@ -1,71 +1,40 @@
-"""From a feed's stops to stations, and the walks that join stations of different names."""
+"""From a feed's stops to stations, and the links between stations of different names."""
 
-import math
-import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
-from formats.gtfs.feed import Feed, Row, as_text
-from formats.importing.names import unqualified
+from formats.gtfs.places import Places
+from formats.gtfs.stop_names import are_alike, core, without_platform, words
+from formats.importing.groups import Groups
+from formats.importing.network import Run
 from formats.wording import in_full
-from schemas.faults import BadInputError, quote
+from schemas.faults import quote
 
-_METRES_PER_DEGREE = 111_200
-_SAME_NAME_M = 500
-_NEXT_DOOR_M = 150
+Pair = tuple[str, str]
+
+NEXT_DOOR_M = 150
 _WALKABLE_M = 400
+_NEAR_M = 500
+_LONG_PASSAGE_M = 700
+_NEAR_NAMESAKE_M = 1_000
+_LINKS_OF_A_THOROUGH_FEED = 10
 
 
-class Place(NamedTuple):
-    """A row of stops.txt."""
+class Stated(NamedTuple):
+    """What a feed says of changes, as pairs of stops."""
 
-    name: str
-    parent: str
-    position: tuple[float, float] | None
-    code: str = ""
+    transfers: Collection[Pair]
+    pathways: Collection[Pair]
+    forbidden: Collection[Pair]
 
 
-class Places:
-    def __init__(self, feed: Feed) -> None:
-        self._places: dict[str, Place] = {}
-        self._faults: dict[str, BadInputError] = {}
-        for row in feed.rows("stops.txt", "stop_id"):
-            try:
-                self._places[row["stop_id"]] = _place(row)
-            except BadInputError as fault:
-                # It matters only if a chosen route calls there.
-                self._places[row["stop_id"]] = Place("", row["parent_station"], None)
-                self._faults[row["stop_id"]] = fault
-
-    def __contains__(self, stop: str) -> bool:
-        return stop in self._places
-
-    def __getitem__(self, stop: str) -> Place:
-        if stop in self._faults:
-            raise self._faults[stop]
-        return self._places[stop]
-
-    def labels(self, stop: str) -> set[str]:
-        return {self._places[stop].name, self._places[stop].code} - {""}
-
-    def children(self) -> Iterator[tuple[str, str]]:
-        return ((stop, place.parent) for stop, place in self._places.items() if place.parent)
-
-    def site(self, stop: str) -> str:
-        """The feed's own station for a platform: its parent, or else the stop itself."""
-        parent = self._places[stop].parent if stop in self._places else ""
-        return parent if parent in self._places else stop
-
-    def metres(self, one: str, other: str) -> float | None:
-        here, there = self._places[one].position, self._places[other].position
-        if here is None or there is None:
-            return None
-        east = (here[1] - there[1]) * math.cos(math.radians(here[0]))
-        return _METRES_PER_DEGREE * math.hypot(here[0] - there[0], east)
+class _Service(NamedTuple):
+    routes: set[str]
+    paths: set[int]
+    """A number for each sequence of calls."""
 
 
 @dataclass
@@ -73,10 +42,14 @@ class Stations:
     """Sites of one name that riders can walk between are one station."""
 
     places: Places
-    of_site: dict[str, str]
+    of_site: dict[str, str] = field(default_factory=dict)
     """Each site's station, which is known by one of its sites."""
-    links: set[tuple[str, str]] = field(default_factory=set)
-    guessed: set[tuple[str, str]] = field(default_factory=set)
+    links: set[Pair] = field(default_factory=set)
+    one_way: list[Pair] = field(default_factory=list)
+    """The links whose way back the feed does not mention."""
+    guessed: dict[Pair, float | None] = field(default_factory=dict)
+    unlinked: dict[Pair, float | None] = field(default_factory=dict)
+    ruled_out: dict[Pair, float | None] = field(default_factory=dict)
 
     def of_stop(self, stop: str) -> str:
         return self.of_site[self.places.site(stop)]
@@ -88,7 +61,8 @@ class Stations:
 
         A station where no last train calls does not change the name of one where some does.
         """
-        names = {station: self.places[station].name for station in [*sorted(last), *sorted(every)]}
+        plain = self.plain_names()
+        names = {station: plain[station] for station in [*sorted(last), *sorted(every)]}
         of_last, of_all = Counter(names[station] for station in last), Counter(names.values())
         seen: Counter[str] = Counter()
         namesakes = set()
@@ -104,101 +78,175 @@ class Stations:
             notes.append(f"Different stations of one name have their lines added: {shown}.")
         return names
 
+    def plain_names(self) -> dict[str, str]:
+        """Where a station's sites are named apart, the shortest name without its platform."""
+        written = defaultdict(list)
+        for site, station in sorted(self.of_site.items()):
+            written[station].append(self.places[site].name)
+        return {
+            station: self.places[station].name
+            if len(set(map(words, names))) == 1
+            else min(map(without_platform, names), key=len)
+            for station, names in written.items()
+        }
 
-def find_stations(
-    places: Places, routes_at: Mapping[str, set[str]], stated: Iterable[tuple[str, str]]
-) -> Stations:
-    """`routes_at` has the routes at each site in use. `stated` are the feed's own transfers."""
-    pairs = {(places.site(one), places.site(other)) for one, other in stated}
-    pairs = {pair for pair in pairs if pair[0] in routes_at and pair[1] in routes_at}
-    links = {(one, other) for one, other in pairs if one != other}
-    described = {site for pair in pairs for site in pair} if links else set()
-    near = sorted(_open_to_guessing(places, routes_at, described))
-    stations = Stations(places, {site: site for site in routes_at})
-    members = {site: [site] for site in routes_at}
-    for one, other in [*sorted(links), *((one, other) for _, one, other in near)]:
-        kept, gone = sorted((stations.of_site[one], stations.of_site[other]))
-        if kept != gone and _is_namesake(places, one, other):
-            stations.of_site |= dict.fromkeys(members[gone], kept)
-            members[kept] += members.pop(gone)
-    stations.links = {(stations.of_site[one], stations.of_site[other]) for one, other in links}
-    routes = {
-        station: set().union(*(routes_at[s] for s in sites)) for station, sites in members.items()
-    }
-    _guess_links(stations, routes, near)
-    stations.links = {(one, other) for one, other in stations.links if one != other}
+
+def find_stations(places: Places, runs: Iterable[Run], stated: Stated) -> Stations:
+    """The `runs` still call at the feed's stops."""
+    at_site = _service_by_site(places, runs)
+    transfers, pathways, forbidden = (_between(places, each, at_site) for each in stated)
+    links = {(one, other) for one, other in transfers | pathways if one != other}
+    near = sorted(_nearby(places, at_site))
+    guessable = [*_open_to_guessing(places, near, transfers, len(at_site))]
+    stations = Stations(places, _merged(places, at_site, links, guessable))
+
+    def of_stations(pairs: Iterable[Pair]) -> set[Pair]:
+        found = {(stations.of_site[one], stations.of_site[other]) for one, other in pairs}
+        return {(one, other) for one, other in found if one != other}
+
+    at: dict[str, _Service] = defaultdict(lambda: _Service(set(), set()))
+    for site, (routes, paths) in at_site.items():
+        at[stations.of_site[site]].routes.update(routes)
+        at[stations.of_site[site]].paths.update(paths)
+    stations.links, closed = of_stations(links), of_stations(forbidden)
+    for one, other in sorted(closed - stations.links):
+        if (other, one) in closed and (other, one) not in stations.links and one < other:
+            stations.ruled_out[one, other] = places.metres(one, other)
+    # A row for one way does not forbid the other.
+    for one, other in sorted(of_stations(transfers)):
+        if (other, one) not in stations.links | closed:
+            stations.links.add((other, one))
+            stations.one_way.append((one, other))
+    _guess_links(stations, at, guessable)
+    _find_unlinked(stations, at, near)
     return stations
 
 
-def _guess_links(
-    stations: Stations, routes: dict[str, set[str]], near: list[tuple[float, str, str]]
-) -> None:
-    """Link stations that are next door, nearly of one name, or two routes' only meeting."""
-    meeting = {pair for calling in routes.values() for pair in product(calling, calling)}
-    meeting |= {pair for a, b in stations.links for pair in product(routes[a], routes[b])}
-    for metres, *sites in near:
-        one, other = (stations.of_site[site] for site in sites)
-        if metres > _WALKABLE_M or routes[one] & routes[other] or (one, other) in stations.links:
-            continue
-        words, other_words = (set(_words(unqualified(stations.places[s].name))) for s in sites)
-        alike = words <= other_words or other_words <= words
-        pairs = set(product(routes[one], routes[other]))
-        if metres <= _NEXT_DOOR_M or alike or not pairs & meeting:
-            stations.links |= {(one, other), (other, one)}
-            stations.guessed.add((one, other))
-            meeting |= pairs | set(product(routes[other], routes[one]))
+def _service_by_site(places: Places, runs: Iterable[Run]) -> dict[str, _Service]:
+    at_site: dict[str, _Service] = defaultdict(lambda: _Service(set(), set()))
+    for number, (route, stops) in enumerate(dict.fromkeys((r.route, r.stations) for r in runs)):
+        for site in map(places.site, stops):
+            at_site[site].routes.add(route)
+            at_site[site].paths.add(number)
+    return at_site
 
 
-def _open_to_guessing(
-    places: Places, sites: Collection[str], described: set[str]
-) -> Iterator[tuple[float, str, str]]:
-    """A feed that links some stations is trusted where it `described` one and gave no link."""
-    parents = {parent for _, parent in places.children()}
-    for metres, one, other in _nearby(places, sites):
-        are_platforms = not {one, other} & parents and _is_namesake(places, one, other)
-        is_unclear = are_platforms or not {one, other} <= described
-        if not {one, other} & described or (is_unclear and metres <= _NEXT_DOOR_M):
-            yield metres, one, other
+def _between(places: Places, stops: Iterable[Pair], sites: Collection[str]) -> set[Pair]:
+    pairs = ((places.site(one), places.site(other)) for one, other in stops)
+    return {(one, other) for one, other in pairs if one in sites and other in sites}
 
 
 def _nearby(places: Places, sites: Collection[str]) -> Iterator[tuple[float, str, str]]:
-    """Pairs within reach. Without positions, only a shared name can tell."""
-    located = sorted((place, site) for site in sites if (place := places[site].position))
-    for index, ((north, _), site) in enumerate(located):
-        for ahead in range(index + 1, len(located)):
-            (other_north, _), other = located[ahead]
-            if (other_north - north) * _METRES_PER_DEGREE > _SAME_NAME_M:
-                break
-            if (metres := places.metres(site, other) or 0) <= _SAME_NAME_M:
-                yield metres, site, other
+    """Sites of one name count from further away. Without positions, only the name can tell."""
+    yield from places.nearby(sites, _NEAR_M)
     of_name = defaultdict(list)
     for site in sites:
-        of_name[_words(places[site].name)].append(site)
+        of_name[core(places[site].name)].append(site)
     for namesakes in of_name.values():
+        further = places.nearby(namesakes, _NEAR_NAMESAKE_M)
+        yield from (each for each in further if each[0] > _NEAR_M)
         if any(places[site].position is None for site in namesakes):
-            yield from (
-                (0, *pair) for pair in combinations(namesakes, 2) if places.metres(*pair) is None
-            )
+            pairs = combinations(namesakes, 2)
+            yield from ((0, *pair) for pair in pairs if places.metres(*pair) is None)
+
+
+def _open_to_guessing(
+    places: Places, near: list[tuple[float, str, str]], transfers: set[Pair], sites: int
+) -> Iterator[tuple[float, str, str]]:
+    """Most feeds state only some of their links. One that describes a station is believed.
+
+    A station is described by a row of its own, or by any row in a file that covers the network.
+    """
+    links = {frozenset(pair) for pair in transfers if pair[0] != pair[1]}
+    named = {site for pair in transfers for site in pair}
+    is_thorough = len(links) >= _LINKS_OF_A_THOROUGH_FEED and 2 * len(named) > sites
+    described = named if is_thorough else {one for one, other in transfers if one == other}
+    parents = {parent for _, parent in places.children()}
+    for metres, one, other in near:
+        count = len({one, other} & described) if links else 0
+        are_platforms = not {one, other} & parents and _is_namesake(places, one, other)
+        if is_thorough:
+            is_open = not count or (metres <= NEXT_DOOR_M and (are_platforms or count == 1))
+        else:
+            is_open = count < 2 or metres <= NEXT_DOOR_M
+        if is_open:
+            yield metres, one, other
+
+
+def _merged(
+    places: Places,
+    at: Mapping[str, _Service],
+    links: set[Pair],
+    near: list[tuple[float, str, str]],
+) -> dict[str, str]:
+    groups: Groups[str] = Groups()
+
+    def join(one: str, other: str) -> None:
+        groups.join(*sorted(map(groups.leader, (one, other))))
+
+    for one, other in links:
+        if words(places[one].name) == words(places[other].name):
+            join(one, other)
+    for metres, one, other in near:
+        names = places[one].name, places[other].name
+        are_apart = at[one].paths.isdisjoint(at[other].paths)
+        if words(names[0]) == words(names[1]):
+            is_one = metres <= _NEAR_M
+        elif _is_namesake(places, one, other):
+            is_one = metres <= _NEAR_M and are_apart
+        else:
+            # A route that calls at one or the other, never at both, has a platform in each.
+            is_either = are_apart and not at[one].routes.isdisjoint(at[other].routes)
+            is_one = is_either and 0 < metres <= NEXT_DOOR_M and core(names[0]) == core(names[1])
+        if is_one:
+            join(one, other)
+    return {site: groups.leader(site) for site in at}
+
+
+def _guess_links(
+    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+) -> None:
+    """Link stations that are next door, nearly of one name, or two routes' only meeting."""
+    meeting = {pair for each in at.values() for pair in product(each.routes, each.routes)}
+    meeting |= {pair for a, b in stations.links for pair in product(at[a].routes, at[b].routes)}
+    for one, other, metres, names in _candidates(stations, at, near):
+        pairs = set(product(at[one].routes, at[other].routes))
+        is_only_meeting = not pairs & meeting
+        if metres is None or metres > _WALKABLE_M:
+            is_numbered = core(names[0]) == core(names[1]) and words(names[0]) != words(names[1])
+            is_linked = is_numbered and is_only_meeting and (metres or 0) <= _LONG_PASSAGE_M
+        else:
+            is_linked = metres <= NEXT_DOOR_M or are_alike(*names) or is_only_meeting
+        if is_linked:
+            stations.links |= {(one, other), (other, one)}
+            stations.guessed[one, other] = metres
+            meeting |= pairs | {(second, first) for first, second in pairs}
+
+
+def _find_unlinked(
+    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+) -> None:
+    for one, other, metres, _ in _candidates(stations, at, near):
+        is_new = (one, other) not in stations.unlinked and (other, one) not in stations.unlinked
+        if is_new and at[one].routes != at[other].routes:
+            stations.unlinked[one, other] = metres
+
+
+def _candidates(
+    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+) -> Iterator[tuple[str, str, float | None, Pair]]:
+    """Near stations that nothing has settled yet, and that no train runs between."""
+    for _, *sites in near:
+        one, other = (stations.of_site[site] for site in sites)
+        is_settled = any(
+            pair in stations.links or pair in stations.ruled_out
+            for pair in ((one, other), (other, one))
+        )
+        if not is_settled and at[one].paths.isdisjoint(at[other].paths):
+            first, second = (stations.places[site].name for site in sites)
+            yield one, other, stations.places.metres(*sites), (first, second)
 
 
 def _is_namesake(places: Places, one: str, other: str) -> bool:
-    return _words(places[one].name) == _words(places[other].name)
-
-
-def _words(name: str) -> tuple[str, ...]:
-    """Without case, accents or punctuation."""
-    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
-    return tuple(re.findall(r"\w+", unaccented.casefold())) or (name,)
-
-
-def _place(row: Row) -> Place:
-    north, east = (row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon"))
-    position = (north or 0.0, east or 0.0) if north or east else None
-    name = row.name("stop_name") or row.name("stop_id")
-    return Place(name, row["parent_station"], position, as_text(row["stop_code"]))
-
-
-def _degrees(text: str) -> float:
-    if not -360 <= (degrees := float(text.replace(",", "."))) <= 360:
-        raise ValueError(text)
-    return degrees
+    first, second = (words(without_platform(places[site].name)) for site in (one, other))
+    return first == second

@@ -1,6 +1,5 @@
 """How long a change takes: from transfers.txt, pathways.txt, or else the distance."""
 
-import heapq
 from collections import defaultdict
 from collections.abc import Collection
 from itertools import product
@@ -8,15 +7,15 @@ from math import ceil
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row, as_text
-from formats.gtfs.stations import Places
-from formats.importing.network import Change, Run, Walk
+from formats.gtfs.pathways import WALKING_M_PER_S, Pathways, whole_number
+from formats.gtfs.places import Places
+from formats.gtfs.stations import Pair, Stated
+from formats.importing.network import Change, Run, Source, Walk
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
-_FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "3", "4", "5"
-_WALKING_M_PER_S = 1.2
+_TIME_REQUIRED, _FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "2", "3", "4", "5"
 _STAIRS_S = 120
-_UNMEASURED_PATHWAY_S = 30
 
 
 class _Rule(NamedTuple):
@@ -24,7 +23,8 @@ class _Rule(NamedTuple):
 
     routes: tuple[str, str]
     trips: tuple[str, str]
-    walk: Walk
+    seconds: int | None
+    forbids: bool
 
     def applies(self, feeder: Run, receiver: Run) -> bool:
         sides = zip((feeder, receiver), self.routes, self.trips, strict=True)
@@ -40,94 +40,80 @@ class _Rule(NamedTuple):
 class Walks:
     def __init__(self, feed: Feed, places: Places, stops: Collection[str]) -> None:
         self._places = places
-        self._rules: dict[tuple[str, str], list[_Rule]] = defaultdict(list)
-        self.stays_aboard: dict[tuple[str, str], bool] = {}
-        known = {*stops, *map(places.site, stops)}
-        for row in feed.rows("transfers.txt", "transfer_type", optional=True):
+        self._known = {*stops, *map(places.site, stops)}
+        self._rules: dict[Pair, list[_Rule]] = defaultdict(list)
+        self.stays_aboard: dict[Pair, bool] = {}
+        for row in feed.rows("transfers.txt", optional=True):
             pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
+            trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
             if kind in (_IN_SEAT, _NOT_IN_SEAT):
-                both = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
-                self.stays_aboard[both] = kind == _IN_SEAT
-            if known.issuperset(pair) and kind != _NOT_IN_SEAT:
-                seconds = 0 if kind == _IN_SEAT else _duration(row, "min_transfer_time")
-                routes, trips = (
-                    (row[f"from_{of}_id"], row[f"to_{of}_id"]) for of in ("route", "trip")
-                )
-                self._rules[pair].append(_Rule(routes, trips, Walk(seconds, kind == _FORBIDDEN)))
-        self._paths = _pathways(feed, places)
-        self._reached: dict[str, dict[str, int]] = {}
+                self.stays_aboard[trips] = kind == _IN_SEAT
+            if self._known.issuperset(pair) and kind != _NOT_IN_SEAT:
+                routes = row["from_route_id"], row["to_route_id"]
+                self._rules[pair].append(_Rule(routes, trips, _seconds(row), kind == _FORBIDDEN))
+        self._pathways = Pathways(feed, places)
 
-    def stated(self) -> list[tuple[str, str]]:
-        """The pairs of stops between which transfers.txt allows some change."""
-        return [
-            pair for pair, rules in self._rules.items() if not all(r.walk.forbidden for r in rules)
-        ]
+    def stated(self) -> Stated:
+        closed = {
+            pair
+            for pair, rules in self._rules.items()
+            if any(rule.forbids and rule.specificity == (0, 0) for rule in rules)
+        }
+        open_ = {pair for pair, rules in self._rules.items() if not all(r.forbids for r in rules)}
+        return Stated(open_, set(self._pathways.links(self._known)), closed - open_)
 
     def between(self, change: Change) -> Walk:
-        feeder, _, receiver, _ = change
         start, end = change.start.platform or "", change.end.platform or ""
-        # A platform's rule comes first, and so wins over its station's if they rank alike.
-        pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
-        rules = [
-            r for pair in pairs for r in self._rules.get(pair, ()) if r.applies(feeder, receiver)
-        ]
-        if rules and (walk := max(rules, key=lambda rule: rule.specificity).walk) != Walk():
-            return walk
-        if start in self._paths and end in self._reach(start):
-            return Walk(min(self._reach(start)[end], DAY_S))
+        metres = self._places.metres(start, end)
+        rules = self._rules_for(start, end, change.feeder, change.receiver)
+        if rules and rules[0].forbids:
+            return Walk(None, True, Source.TRANSFERS, metres)
+        if (seconds := _first_time(rules)) is not None:
+            return Walk(seconds, False, Source.TRANSFERS, metres)
+        if (seconds := self._pathways.seconds(start, end)) is not None:
+            return Walk(seconds, False, Source.PATHWAYS, metres)
         if _is_same_track(change):
-            return Walk(0)
-        seconds = _STAIRS_S + (self._places.metres(start, end) or 0) / _WALKING_M_PER_S
-        return Walk(min(10 * ceil(seconds / 10), DAY_S) if seconds > DEFAULT_WALK_S else None)
+            return Walk(0, False, Source.SAME_TRACK, metres)
+        if change.start.station != change.end.station:
+            back = self._rules_for(end, start, change.receiver, change.feeder)
+            if seconds := _first_time(back):
+                return Walk(seconds, False, Source.OTHER_WAY, metres)
+        estimate_s = _STAIRS_S + (metres or 0) / WALKING_M_PER_S
+        if estimate_s > DEFAULT_WALK_S:
+            return Walk(min(10 * ceil(estimate_s / 10), DAY_S), False, Source.DISTANCE, metres)
+        return Walk(metres=metres)
 
-    def _reach(self, start: str) -> dict[str, int]:
-        if start not in self._reached:
-            reached = self._reached[start] = {}
-            frontier = [(0, start)]
-            while frontier:
-                seconds, place = heapq.heappop(frontier)
-                if place not in reached:
-                    reached[place] = seconds
-                    for step_s, onward in self._paths.get(place, ()):
-                        heapq.heappush(frontier, (seconds + step_s, onward))
-        return self._reached[start]
+    def _rules_for(self, start: str, end: str, feeder: Run, receiver: Run) -> list[_Rule]:
+        """The most specific first. Of two that rank alike, a platform's before its station's."""
+        pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
+        rules = (rule for pair in pairs for rule in self._rules.get(pair, ()))
+        fitting = (rule for rule in rules if rule.applies(feeder, receiver))
+        return sorted(fitting, key=lambda rule: rule.specificity, reverse=True)
+
+
+def _seconds(row: Row) -> int | None:
+    """Only one type of row states a time that is needed. In the others a 0 is filler."""
+    kind = row.code("transfer_type")
+    if kind in (_IN_SEAT, _FORBIDDEN):
+        return 0 if kind == _IN_SEAT else None
+    seconds = whole_number(row, "min_transfer_time")
+    return seconds if kind == _TIME_REQUIRED else seconds or None
+
+
+def _first_time(rules: list[_Rule]) -> int | None:
+    return next((rule.seconds for rule in rules if rule.seconds is not None), None)
 
 
 def _is_same_track(change: Change) -> bool:
     """Tracks err towards sharing, so a walk of 0 s also needs the stop before or after."""
     feeder, alights, receiver, boards = change
-    return change.is_on_one_track and any(
-        0 <= alights + step < len(feeder.stops)
-        and 0 <= boards + step < len(receiver.stops)
-        and feeder.stops[alights + step].platform == receiver.stops[boards + step].platform
-        for step in (-1, 1)
+    return (
+        change.is_on_one_track
+        and feeder.mode == receiver.mode
+        and any(
+            0 <= alights + step < len(feeder.stops)
+            and 0 <= boards + step < len(receiver.stops)
+            and feeder.stops[alights + step].platform == receiver.stops[boards + step].platform
+            for step in (-1, 1)
+        )
     )
-
-
-def _pathways(feed: Feed, places: Places) -> dict[str, list[tuple[int, str]]]:
-    paths = defaultdict(list)
-    for row in feed.rows("pathways.txt", "from_stop_id", "to_stop_id", optional=True):
-        start, end = row["from_stop_id"], row["to_stop_id"]
-        seconds = _duration(row, "traversal_time")
-        if seconds is None:
-            metres = _duration(row, "length")
-            seconds = _UNMEASURED_PATHWAY_S if metres is None else ceil(metres / _WALKING_M_PER_S)
-        paths[start].append((seconds, end))
-        if row.code("is_bidirectional") == "1":
-            paths[end].append((seconds, start))
-    # A platform that has boarding areas has no pathways of its own.
-    for area, platform in places.children():
-        if area in paths and places.site(platform) != platform:
-            paths[area].append((0, platform))
-            paths[platform].append((0, area))
-    return paths
-
-
-def _duration(row: Row, column: str) -> int | None:
-    return row.optional(column, _rounded_up, f"a number from 0 to {DAY_S:,}")
-
-
-def _rounded_up(text: str) -> int:
-    if not 0 <= float(text) <= DAY_S:
-        raise ValueError(text)
-    return ceil(float(text))

@@ -2,13 +2,15 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from formats.importing.interchanges import sensible_changes
+from formats.importing.last_trains import superseded
 from formats.importing.network import Change, ImportedNetwork, Run, Stop
 from formats.importing.span import QUARTER_S
 from formats.importing.walk_rows import walk_rows
+from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
 from schemas.json_input import encode_json
@@ -32,6 +34,7 @@ def request_document(
     name = network.name
     if transfers is None:
         transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
+        notes += _extras_note(network)
         if demand is None:
             name += " (no flows: each transfer counts 1)"
             notes.append(
@@ -59,6 +62,19 @@ def fit_notes(document: Document, caps: Caps) -> None:
         if len(longest) <= 4 * len(_CUT):
             break
         notes[notes.index(longest)] = longest[: len(longest) * 3 // 4 - len(_CUT)] + _CUT
+
+
+def _extras_note(network: ImportedNetwork) -> Iterator[str]:
+    if extras := superseded(network.trains):
+        shown = (
+            f"{run.line} ({run.direction}) at {format_minute(run.leaves)}"
+            for run in network.trains
+            if run in extras
+        )
+        yield (
+            "These get no transfers, since other lines make all of their journeys well after "
+            f"them: {in_full(shown)}."
+        )
 
 
 def _within_caps(

@@ -4,16 +4,26 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 
-from formats.importing.last_trains import direction_names, last_patterns, patterns_by_line
+from formats.importing.corrections import corrected
+from formats.importing.last_trains import (
+    direction_names,
+    last_patterns,
+    morning_runs,
+    patterns_by_line,
+    plain_name,
+)
+from formats.importing.links import link_notes
 from formats.importing.network import Follows, ImportedNetwork, Run, Setting, Timetable
 from formats.importing.room import Succession, trains_before
 from formats.importing.span import earliest_evening, evening_start, single_run, starts_near
 from formats.importing.tracks import with_tracks
 from formats.importing.vehicles import link_vehicles
+from formats.importing.walks_table import read_corrections
+from formats.tables.source import TableFile
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, blamed_on
 from schemas.fields import LONGEST_NAME, clean_name
 
 _STOPS_WEIGHED_PER_STOP_KEPT = 2
@@ -21,16 +31,28 @@ _LONGEST_ID = LONGEST_NAME - 10
 
 
 def build_network(
-    timetable: Timetable, caps: Caps, notes: list[str], last_trains: int = 1
+    timetable: Timetable,
+    caps: Caps,
+    notes: list[str],
+    last_trains: int = 1,
+    walks: Sequence[TableFile] = (),
+    keeps_mornings: bool = False,
 ) -> ImportedNetwork:
-    """`last_trains` is how many of each direction may move, besides the trains in their way."""
-    chosen = _last_trains(timetable.runs, notes)
+    """`last_trains` is how many of each direction may move, besides the trains in their way.
+
+    `keeps_mornings` is for a flows table, which may name a run that is no last train.
+    """
+    chosen = _last_trains(timetable.runs, keeps_mornings, notes)
     if not chosen:
         raise BadInputError(f"No train of {timetable.name} carries riders between two stations.")
     trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
     others, since = _other_runs(timetable, chosen, caps, notes)
     runs = with_tracks([*trains, *others], timetable.platforms_are_tracks, notes)
     trains, others = runs[: len(trains)], runs[len(trains) :]
+
+    with blamed_on("walks"):
+        timetable = corrected(timetable, read_corrections(walks, timetable, runs, caps, notes))
+    notes += link_notes(timetable)
 
     follows = link_vehicles(runs, timetable.stays_aboard, notes)
     succession = Succession(runs, follows)
@@ -63,7 +85,7 @@ def build_network(
     )
 
 
-def _last_trains(runs: Sequence[Run], notes: list[str]) -> dict[Run, str]:
+def _last_trains(runs: Sequence[Run], keeps_mornings: bool, notes: list[str]) -> dict[Run, str]:
     chosen = {run: run.direction for run in runs if run.direction}
     if len(chosen) == len(runs):
         return chosen
@@ -74,11 +96,16 @@ def _last_trains(runs: Sequence[Run], notes: list[str]) -> dict[Run, str]:
         names = direction_names([each for each in kept if each.run not in chosen], given)
         chosen |= {run: name for name, run in names.items()}
         early += [each.run for each in let_go if each.run not in chosen]
-    if early:
-        shown = (f"{run.line} to {run.stations[-1]} at {format_minute(run.ends)}" for run in early)
-        notes.append(
-            f"Rare runs that end long before their line closes are left out: {in_full(shown)}."
-        )
+    mornings = [] if keeps_mornings else [run for run in morning_runs(chosen) if not run.direction]
+    for run in mornings:
+        del chosen[run]
+    for kind, left_out in (
+        ("Rare runs that end long before their line closes", early),
+        ("Services that run only in the morning", mornings),
+    ):
+        if left_out:
+            shown = (f"{r.line} to {r.stations[-1]} at {format_minute(r.ends)}" for r in left_out)
+            notes.append(f"{kind} are left out: {in_full(shown)}.")
     return chosen
 
 
@@ -144,7 +171,7 @@ def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run
         taken[run.line].add(run.direction)
     for runs, is_free in ((freed, True), (fixed, False)):
         for run in runs:
-            bound, at = f"to {run.stations[-1]}", f"at {format_minute(run.leaves)}"
+            bound, at = plain_name(run), f"at {format_minute(run.leaves)}"
             if is_free:
                 wanted = (
                     f"{bound}, train {run.id}" if run.id and not run.starts else f"{bound} {at}"

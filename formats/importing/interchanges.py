@@ -6,16 +6,19 @@ that the feeder does not serve. Trains that run side by side get one change for 
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
+from formats.importing.last_trains import LONG_BEFORE_S, superseded
 from formats.importing.network import Change, ImportedNetwork, Run
 from schemas.caps import Caps
-from schemas.clock import HOUR_S
+from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError
 from schemas.request import DEFAULT_WALK_S
 
 _CHANGES_PER_TRANSFER = 5
 _LONGEST_WAIT_S = 6 * HOUR_S
+_MUCH_LONGER_WALK_S = 180
 
 
 class _Option(NamedTuple):
@@ -28,11 +31,15 @@ class _Option(NamedTuple):
 def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
     """Sorted by station."""
     reach = {train: _within_reach(network, train) for train in network.trains}
-    of_line = defaultdict(list)
+    calling = defaultdict(list)
     for train in network.trains:
-        of_line[train.line].append(train)
+        for station in train.alighting:
+            calling[station].append(train)
+    extras = superseded(network.trains)
     chosen: list[Change] = []
-    for changes in _possible_changes(network, caps):
+    for changes in _possible_changes(network, calling, caps):
+        if not extras.isdisjoint((changes[0].feeder, changes[0].receiver)):
+            continue
         options = []
         for change in sorted(changes, key=lambda change: (change.alights, change.boards)):
             origins = _origins(change.feeder, change.alights) - reach[change.receiver]
@@ -41,7 +48,7 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
                 walk_s = DEFAULT_WALK_S if walk.seconds is None else walk.seconds
                 options.append(_Option(change, origins, destinations, walk_s))
         best = map(_best_of, _stretches(options))
-        joining = (option.change for option in best if _joins_last_trains(option, of_line))
+        joining = (option.change for option in best if _joins_last_trains(option, calling))
         chosen += filter(_is_one_night, joining)
     order = {train: position for position, train in enumerate(network.trains)}
     return sorted(
@@ -70,12 +77,10 @@ def _destinations(train: Run, boards: int) -> set[str]:
     return {stop.station for stop in train.stops[boards + 1 :] if stop.lets_off}
 
 
-def _possible_changes(network: ImportedNetwork, caps: Caps) -> Iterator[list[Change]]:
+def _possible_changes(
+    network: ImportedNetwork, calling: dict[str, list[Run]], caps: Caps
+) -> Iterator[list[Change]]:
     """Every place where riders could change, for each feeder and receiver of different lines."""
-    calling = defaultdict(list)
-    for train in network.trains:
-        for station in train.boarding:
-            calling[station].append(train)
     room = _CHANGES_PER_TRANSFER * caps.max_transfers
     for feeder in network.trains:
         changes = defaultdict(list)
@@ -108,7 +113,19 @@ def _stretches(options: list[_Option]) -> list[list[_Option]]:
 
 
 def _best_of(stretch: list[_Option]) -> _Option:
-    """Trains that run opposite ways: where they first meet. Else: where the most can change."""
+    """Trains that run opposite ways: where they first meet. Else: where the most can change.
+
+    Nobody takes a long walk to another station for a change that they can make inside one.
+    """
+    inside = [
+        each.walk_s for each in stretch if each.change.start.station == each.change.end.station
+    ]
+    longest_s = min(inside, default=DAY_S) + _MUCH_LONGER_WALK_S
+    stretch = [
+        each
+        for each in stretch
+        if each.change.start.station == each.change.end.station or each.walk_s < longest_s
+    ]
     if stretch[-1].change.boards < stretch[0].change.boards:
         return min(
             stretch, key=lambda each: (each.change.alights - each.change.boards, each.walk_s)
@@ -119,19 +136,32 @@ def _best_of(stretch: list[_Option]) -> _Option:
     )
 
 
-def _joins_last_trains(option: _Option, of_line: dict[str, list[Run]]) -> bool:
-    """False if a later train of either line makes all of the same journeys."""
+def _joins_last_trains(option: _Option, calling: dict[str, list[Run]]) -> bool:
+    """False if later trains make all of the same journeys, to the change or from it."""
     (feeder, alights, receiver, boards), origins, destinations, _ = option
     arriving, leaving = feeder.stops[alights], receiver.stops[boards]
-    for other in of_line[feeder.line]:
-        at = other.alighting.get(arriving.station)
-        if at is not None and _is_later(other.stops[at].arrival, arriving.arrival):
+    for other in calling[arriving.station]:
+        at = other.alighting[arriving.station]
+        if _supersedes(other, feeder, other.stops[at].arrives - arriving.arrives):
             origins = origins - _origins(other, at)
-    for other in of_line[receiver.line]:
-        at = other.boarding.get(leaving.station)
-        if at is not None and _is_later(other.stops[at].departure, leaving.departure):
+    for other in calling[leaving.station]:
+        at = other.boarding[leaving.station]
+        if _supersedes(other, receiver, other.stops[at].leaves - leaving.leaves):
             destinations = destinations - _destinations(other, at)
     return bool(origins and destinations)
+
+
+def _supersedes(other: Run, train: Run, later_s: int) -> bool:
+    """Another line's last train does only if it is much later, as after a peak express.
+
+    A train that goes the other way round a ring reaches the same stations, but at other times.
+    """
+    if not (other.is_timed and train.is_timed) or later_s <= 0:
+        return False
+    if other.line != train.line and later_s < LONG_BEFORE_S:
+        return False
+    hops, others = set(pairwise(train.stations)), set(pairwise(other.stations))
+    return len(hops & others) >= sum((to, start) in others for start, to in hops)
 
 
 def _is_one_night(change: Change) -> bool:
@@ -139,7 +169,3 @@ def _is_one_night(change: Change) -> bool:
     arrives = change.feeder.stops[change.alights].arrival
     leaves = change.receiver.stops[change.boards].departure
     return arrives is None or leaves is None or abs(leaves - arrives) <= _LONGEST_WAIT_S
-
-
-def _is_later(time: int | None, than: int | None) -> bool:
-    return time is not None and than is not None and time > than

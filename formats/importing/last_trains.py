@@ -1,10 +1,11 @@
 """Which of a line's runs are its last trains, and what they are called."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from statistics import median_high
 
 from formats.importing.network import Run
 from schemas.clock import HOUR_S, format_minute
@@ -14,6 +15,9 @@ Ride = tuple[str, str]
 LONG_BEFORE_S = 1.5 * HOUR_S
 RARE_SHARE = 0.2
 _RUNS_OF_A_BRANCH = 10
+_WELL_AFTER_S = HOUR_S // 2
+_MORNING_ENDS_S = 15 * HOUR_S
+_LONG_BEFORE_NIGHT_S = 6 * HOUR_S
 
 
 @dataclass(eq=False)
@@ -78,14 +82,40 @@ def last_patterns(patterns: list[Pattern]) -> tuple[list[Pattern], list[Pattern]
     ]
 
 
+def morning_runs(trains: Collection[Run]) -> list[Run]:
+    """The last of a service that ends by early afternoon, on a network that runs into the night."""
+    night = median_high([run.ends for run in trains if run.ends > _MORNING_ENDS_S] or [0])
+    return [run for run in trains if run.ends <= min(_MORNING_ENDS_S, night - _LONG_BEFORE_NIGHT_S)]
+
+
+def superseded(trains: Collection[Run]) -> set[Run]:
+    """Those whose every journey another line makes well after: peak expresses and short-turns."""
+    rides = {run: Pattern(run).rides for run in trains if run.is_timed}
+    latest: dict[Ride, dict[str, int]] = defaultdict(dict)
+    for run, offered in rides.items():
+        for ride, leaves in offered.items():
+            latest[ride][run.line] = max(leaves, latest[ride].get(run.line, 0))
+    return {
+        run
+        for run, offered in rides.items()
+        if offered
+        and all(
+            any(
+                line != run.line and at >= leaves + _WELL_AFTER_S
+                for line, at in latest[ride].items()
+            )
+            for ride, leaves in offered.items()
+        )
+    }
+
+
 def direction_names(trains: list[Pattern], given: Iterable[Run]) -> dict[str, Run]:
     """A train is named for its terminus. Of several, the most usual keeps the plain name."""
     taken = {run.direction: run for run in given}
     named: dict[str, Run] = {}
     for train in sorted(trains, key=lambda each: (-each.count, -each.run.ends)):
         run = train.run
-        first, second, last = (run.stations[at] for at in (0, 1, -1))
-        plain = f"to {last} via {second}" if first == last else f"to {last}"
+        first, plain = run.stations[0], plain_name(run)
         starts_alike = plain in taken and taken[plain].stations[0] == first
         longer = plain if starts_alike else f"{plain} from {first}"
         timed = f"{longer} at {format_minute(run.leaves)}"
@@ -93,3 +123,8 @@ def direction_names(trains: list[Pattern], given: Iterable[Run]) -> dict[str, Ru
         name = next(name for name in choices if name and name not in taken)
         taken[name] = named[name] = run
     return dict(sorted(named.items()))
+
+
+def plain_name(run: Run) -> str:
+    first, second, last = (run.stations[at] for at in (0, 1, -1))
+    return f"to {last} via {second}" if first == last else f"to {last}"

@@ -46,6 +46,7 @@ class Run:
     block: str = ""
     """Runs of one block are worked by one vehicle."""
     route: str = ""
+    mode: str = ""
     metadata: Mapping[str, Any] = field(default_factory=dict)
     starts: Sequence[int] = ()
     """If it repeats at a headway: every run's first departure. `stops` are the last one's."""
@@ -115,6 +116,7 @@ class Source(StrEnum):
     SAME_TRACK = "same track"
     DISTANCE = "estimated from the distance"
     TRANSFERS = "transfers.txt"
+    OTHER_WAY = "transfers.txt, for the other way"
     PATHWAYS = "pathways.txt"
     TABLE = "walks table"
 
@@ -156,6 +158,11 @@ class Setting:
     guessed: Sequence[NearPair] = ()
     """The neighbours that the file does not state."""
     unlinked: Sequence[NearPair] = ()
+    """Stations that are near each other, and are not taken as neighbours."""
+    ruled_out: Mapping[NearPair, Source] = field(default_factory=dict)
+    """Stations between which a file forbids every change."""
+    left_out: frozenset[str] = frozenset()
+    """Where only some of a feed's routes were chosen: the names of all its stops and routes."""
     walk: Callable[[Change], Walk] = walk_by_platform
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     codes: Mapping[str, set[str]] = field(default_factory=dict)

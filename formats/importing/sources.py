@@ -33,7 +33,9 @@ def import_sources(sources: Sources, caps: Caps) -> Imported:
         with blamed_on("encoding"):
             checked_encoding(sources.encoding)
     notes: list[str] = []
-    network = build_network(_network(sources, caps, notes), caps, notes, sources.last_trains)
+    timetable = _network(sources, caps, notes)
+    walks = [_table(file, sources, caps) for file in sources.walks]
+    network = build_network(timetable, caps, notes, sources.last_trains, walks, bool(sources.flows))
     with blamed_on("trips"):
         trips = sources.trips and read_trips(sources.trips, sources, network, caps, notes)
     with blamed_on("flows") if sources.flows else nullcontext():

@@ -1,8 +1,6 @@
 import pytest
 
 from formats.tables.flows import write_flows
-from schemas.load import load_request
-from schemas.summary import summarise
 from tests.files import CROSSING, changes, content, feed, imported, notes, refusal, trains
 
 RED_TO_BLUE, BLUE_TO_RED = "Cross: Red to Port > Blue to Hill", "Cross: Blue to Hill > Red to Port"
@@ -103,13 +101,6 @@ def test_the_most_specific_transfer_rule_holds(rules, walks):
     )
 
 
-def test_a_line_that_ends_at_noon_feeds_no_last_train_and_gets_a_warning():
-    noon = {"Peak p": "Farm 11:50, Cross 12:00, Dock 12:10"}
-    request = imported(gtfs=feed(CROSSING | noon))
-    assert {*changes(request)} == {RED_TO_BLUE, BLUE_TO_RED}
-    assert "Check the times of Peak (to Dock)" in summarise(load_request(request)).warnings[0]
-
-
 def test_pathways_give_the_shortest_walk():
     header = "from_stop_id,to_stop_id,is_bidirectional,traversal_time,length"
     paths = [header, "R,hall,1,40,", "hall,B,1,,60", "B,R,0,25,"]
@@ -136,12 +127,11 @@ def test_name_and_distance_reveal_an_interchange():
     assert apart("Cross", "Market", 450)["transfers"] == []
 
 
-def test_a_feed_that_links_its_stations_is_trusted():
-    assert (
-        len(apart("Cross", "Market", 700, transfers=[TRANSFERS, "R,B,2,600,,"])["transfers"]) == 1
-    )
+def test_a_feed_that_describes_two_stations_and_links_others_is_believed():
     elsewhere = [TRANSFERS, "R,R,2,60,,", "B,B,2,60,,", "Port,Hill,2,600,,"]
-    assert apart("Wall St", "Wall St", 250, transfers=elsewhere)["transfers"] == []
+    request = apart("Wall St", "Wall St", 250, transfers=elsewhere)
+    assert request["transfers"] == []
+    assert "not linked: Wall St (Red) with Wall St (Blue) (250 m)" in notes(request)
 
 
 def test_the_template_imports_as_it_is():

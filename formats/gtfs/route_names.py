@@ -1,0 +1,56 @@
+"""What routes' names say about the line that they belong to."""
+
+import re
+from collections.abc import Collection
+from itertools import takewhile
+
+from formats.gtfs.routes import Route
+from formats.gtfs.stop_names import words
+
+_LABELLED = re.compile(
+    r"(?P<label>.+?)(?:_|\s*[:：(（|]\s*| [-–/] )"
+    r"(?P<ends>.+(?: to | [-–] |[–→↔⇔>～~]|\w-\w).+)",
+    re.IGNORECASE,
+)
+_BOUND = re.compile(r"(?:from|to|towards) ", re.IGNORECASE)
+_JOINTS = " -–_/:(（|"
+_COLOURS = frozenset(
+    "red orange yellow green blue purple violet pink magenta brown grey gray black white silver "  # noqa: SIM905
+    "gold aqua roja rojo verde azul amarilla amarela vermelha rouge verte bleue jaune".split()
+)
+
+
+def label(route: Route, termini: Collection[str]) -> str:
+    """The line's part of a name that goes on to say where the route runs: "RED_Ash to Dock"."""
+    name = route.long_name or route.short_name
+    folded = name.casefold()
+    starts = [at for each in termini if (at := folded.find(each.casefold())) >= 0]
+    if starts and not min(starts):
+        return ""
+    if match := _LABELLED.fullmatch(name):
+        starts.append(match.end("label"))
+    if starts and (match := _BOUND.search(name)) and name[match.start() - 1] in _JOINTS:
+        starts.append(match.start())
+    return name[: min(starts, default=0)].strip(_JOINTS)
+
+
+def names_a_line(name: str) -> bool:
+    """A number or a colour does, where another word may be a brand or a kind of service."""
+    return any(char.isdigit() for char in name) or not _COLOURS.isdisjoint(words(name))
+
+
+def family(one: str, other: str) -> str:
+    """What "R_AD" and "R_AC" share, or "Red" and "Red short", but not "Line 1" and "Line 2"."""
+    common = re.match(
+        r"(.+)([-_/(].*)?\n\1([-_/(].*| .*)$", "\n".join(sorted((one, other), key=len))
+    )
+    if common is None or (common[2] and common[3].startswith(" ")):
+        return ""
+    return common[1].strip(_JOINTS)
+
+
+def stem(*names: str) -> str:
+    """The whole words that "Yellow-N" and "Yellow-S" begin with."""
+    parts = zip(*(re.findall(r"\d+|[^\W\d]+|\W", name) for name in names), strict=False)
+    common = takewhile(lambda nth: len(set(nth)) == 1, parts)
+    return "".join(nth[0] for nth in common).rstrip(" -_/:(")
