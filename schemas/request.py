@@ -195,6 +195,10 @@ class Request:
         return fsum(transfer.passengers for transfer in self.transfers)
 
     @property
+    def total_riders(self) -> float:
+        return fsum(block.total for block in self.demand)
+
+    @property
     def current_passengers(self) -> float:
         return fsum(each.passengers for each in self.transfers if self.slack_today(each) >= 0)
 

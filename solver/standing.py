@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,10 +14,18 @@ from solver.problem import Problem
 class Standing:
     """The search raises `gain` and the proof lowers `bound`, each from its own thread."""
 
-    def __init__(self, problem: Problem, plan: Ints, bound: int, deadline: float) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        plan: Ints,
+        bound: int,
+        deadline: float,
+        gain_of: Callable[[Ints], int] | None = None,
+    ) -> None:
         self.problem = problem
         self.plan = plan
-        self.gain = problem.gain(plan)
+        self._gain_of = gain_of or problem.gain
+        self.gain = self._gain_of(plan)
         self.bound = bound
         self.generation = 0
         self.mean: float | None = None
@@ -35,7 +44,7 @@ class Standing:
 
     def offer(self, plan: Ints) -> None:
         """Only a strictly better plan takes over, so that today's timetable wins its ties."""
-        gain = self.problem.gain(plan)
+        gain = self._gain_of(plan)
         with self._lock:
             if gain > self.gain:
                 self.plan, self.gain = plan, gain

@@ -8,6 +8,7 @@ import numpy as np
 from numba.core import event
 
 from schemas.request import Algorithm, Call, Model, Options, Request, Train, Transfer
+from schemas.riders import Demand, Period
 from solver.scheme.cycles import graph_of, short_cycles
 from solver.scheme.packing import Packing
 from solver.scheme.planner import SchemePlanner
@@ -36,6 +37,7 @@ def warm_up(on_compiling: Callable[[], None] = lambda: None) -> None:
             (Model.TIMETABLE, Algorithm.GA),
         ):
             solve(_ring(Options(model, algorithm, 3_600, generations=1, population=10, threads=1)))
+        solve(_shuttle(Options(Model.JOURNEYS, Algorithm.AUTO, 3_600, generations=1, threads=1)))
 
         request, units, halt = _ring(Options(Model.SCHEME)), np.ones(3, np.int64), np.zeros(1, bool)
         problem = SchemePlanner(request, units).problem
@@ -51,3 +53,13 @@ def _ring(options: Options) -> Request:
     trains = tuple(Train(line, "up", ("hub",), (0,), (0,)) for line in "ABC")
     transfers = tuple(Transfer(Call(k, 0), Call((k + 1) % 3, 0), 1, 60, False) for k in range(3))
     return Request(trains, transfers, options)
+
+
+def _shuttle(options: Options) -> Request:
+    """Two trains, and a budget for only one of them."""
+    trains = tuple(
+        Train("A", ends, tuple(ends), (60, 120), (60, 120), platforms=(None, None))
+        for ends in ("ab", "bc")
+    )
+    demand = (Demand(tuple("abc"), 1, (Period(0, 3_600, 1),)),)
+    return Request(trains, (), options, demand=demand, max_total_delay_s=300)

@@ -5,12 +5,14 @@ from math import floor, fsum, log2
 
 import numpy as np
 
-from schemas.request import Request
+from schemas.request import Model, Request
 from solver.arrays import Ints
 
 _MOST_DECIMALS = 6
 # Totals stay well within the 53 bits that a float holds exactly.
 _MOST_UNITS = 2**46
+# Riders are fractions, so their unit lies well above the rounding of their sums.
+_RIDER_UNITS = 2**36
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +29,8 @@ class Weights:
 
 def weigh(request: Request) -> Weights:
     """Exact for counts with a few decimals; others are rounded up, to 14 digits of the total."""
+    if request.options.model is Model.JOURNEYS:
+        return Weights(np.zeros(0, np.int64), 1, _RIDER_UNITS / max(request.total_riders, 1e-9))
     passengers = np.array([row.passengers for row in request.transfers], np.float64)
     total = fsum(passengers)
     for decimals in range(_MOST_DECIMALS + 1):

@@ -8,7 +8,7 @@ import numpy as np
 from schemas.faults import listed
 from schemas.request import Request, Times
 from schemas.result import OrderedCall
-from solver.arrays import Ints, ranks
+from solver.arrays import Flags, Ints, ranks
 from solver.crowding import crowding_warnings
 from solver.moments import Moments
 from solver.native.sandbox import Sandbox
@@ -18,17 +18,25 @@ from solver.rules import pushed_later
 from solver.scheme.model import scheme_problem
 from solver.scheme.proof import prove_scheme
 from solver.scheme.realise import realise
+from solver.search.breeder import LinkBreeder
 from solver.standing import Standing
 from solver.violations import broken_limits, broken_separations
 
 
 class SchemePlanner:
     def __init__(self, request: Request, units: Ints) -> None:
+        self.current = request.current_passengers if request.timed else None
         self._request, self._calls = request, request.transfer_calls()
         self._moments = Moments(request, units) if request.timed else None
         self.problem, self._rows = scheme_problem(request, self._calls, units)
         self.first_plan = ranks(pushed_later(self.problem, np.arange(len(self._calls))))
         self.first_bound = self.problem.sure_gain + int(self.problem.links["gain"].sum())
+
+    def gain(self, plan: Ints) -> int:
+        return self.problem.gain(plan)
+
+    def breeder(self, halt: Flags) -> LinkBreeder:
+        return LinkBreeder(self.problem, halt)
 
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_scheme(standing, sandbox)

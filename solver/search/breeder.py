@@ -27,7 +27,7 @@ class Individual(NamedTuple):
     plan: Ints
 
 
-class Breeder:
+class LinkBreeder:
     def __init__(self, problem: Problem, halt: Flags) -> None:
         self._problem = problem
         self._halt = halt
@@ -73,7 +73,7 @@ class Breeder:
         missed = problem.links["target"][~hold(problem.links, plan)]
         centre = problem.block[dice.choice(missed)] if len(missed) else 0
         size = round(SMALLEST_REGION * (problem.block_count / SMALLEST_REGION) ** dice.random())
-        return grow_region(problem, centre, size, _kernel_dice(dice))
+        return grow_region(problem, centre, size, kernel_dice(dice))
 
     def _graft(self, mother: Ints, father: Ints, region: Ints) -> Ints:
         """Crossover: the father's times in the heart of the region, the mother's elsewhere."""
@@ -87,12 +87,12 @@ class Breeder:
         heat *= TIED_HEAT_FACTOR if self._tied else 1
         cooling = heat * (FREEZING_HEAT / heat) ** np.linspace(0, 1, sweeps)
         heats = np.append(self._typical_gain * cooling, np.zeros(2 + sweeps // 20))
-        work = workspace(self._problem, _kernel_dice(dice))
+        work = workspace(self._problem, kernel_dice(dice))
         anneal(self._problem, plan, blocks, heats, self._tied, work, self._halt)
         if self._problem.is_order:
             spread(plan)
         return self.rate(plan)
 
 
-def _kernel_dice(dice: Generator) -> np.ndarray:
+def kernel_dice(dice: Generator) -> np.ndarray:
     return dice.integers(2**64, size=1, dtype=np.uint64)

@@ -11,10 +11,11 @@ from functools import partial
 from itertools import count, islice
 from math import sqrt
 from statistics import fmean
+from typing import Protocol, TypeVar
 
 from numpy.random import SeedSequence
 
-from solver.search.breeder import Breeder, Individual
+from solver.arrays import Ints
 from solver.standing import Standing
 
 POPULATION = 8
@@ -24,8 +25,34 @@ PATIENCE = 3
 MOST_GENERATIONS = 30
 
 
-def evolve(standing: Standing, seed: int, generations: int | None, threads: Executor) -> None:
-    breeder = Breeder(standing.problem, standing.halt)
+class Rated(Protocol):
+    @property
+    def gain(self) -> int: ...
+    @property
+    def plan(self) -> Ints: ...
+
+
+Individual = TypeVar("Individual", bound=Rated)
+
+
+class Breeder(Protocol[Individual]):
+    """A model's genetic operators."""
+
+    def rate(self, plan: Ints) -> Individual: ...
+    def found(self, sweeps: int, seed: SeedSequence) -> Individual: ...
+    def breed(
+        self, sweeps: int, population: list[Individual], mother: Individual, seed: SeedSequence
+    ) -> Individual: ...
+    def combine(self, first: Individual, second: Individual) -> Individual: ...
+
+
+def evolve(
+    breeder: Breeder[Individual],
+    standing: Standing,
+    seed: int,
+    generations: int | None,
+    threads: Executor,
+) -> None:
     populations = _populations(breeder, SeedSequence(seed), threads)
     best = breeder.rate(standing.plan)
     for generation, population in enumerate(islice(populations, generations), 1):
@@ -38,7 +65,7 @@ def evolve(standing: Standing, seed: int, generations: int | None, threads: Exec
 
 
 def _populations(
-    breeder: Breeder, seeds: SeedSequence, threads: Executor
+    breeder: Breeder[Individual], seeds: SeedSequence, threads: Executor
 ) -> Iterator[list[Individual]]:
     for era in count():
         sweeps = min(FIRST_SWEEPS << era, MOST_SWEEPS)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from schemas.request import Request
-from solver.arrays import Ints
+from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
+from solver.journeys.evening import Evening
 from solver.moments import Moments
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
 from solver.rules import nearest_allowed
+from solver.search.breeder import LinkBreeder
 from solver.standing import Standing
 from solver.timetable.model import timetable_problem
 from solver.timetable.pairs import pairs_of
@@ -22,7 +24,9 @@ _NOT_THE_LEAST = (
 
 class TimetablePlanner:
     def __init__(self, request: Request, units: Ints) -> None:
+        self.current = request.current_passengers
         self._request, self._moments = request, Moments(request, units)
+        self._evening = Evening(request) if request.demand else None
         self.problem, self._moment_of = timetable_problem(self._moments)
         self.first_plan = nearest_today(self.problem)
         if request.proposal:
@@ -30,6 +34,12 @@ class TimetablePlanner:
             plans = self.first_plan, nearest_allowed(self.problem, proposed)
             self.first_plan = max(plans, key=self.problem.gain)
         self.first_bound = self.problem.sure_gain + pairs_of(self.problem, 1).most_gain()
+
+    def gain(self, plan: Ints) -> int:
+        return self.problem.gain(plan)
+
+    def breeder(self, halt: Flags) -> LinkBreeder:
+        return LinkBreeder(self.problem, halt)
 
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_timetable(standing, sandbox)
@@ -40,4 +50,6 @@ class TimetablePlanner:
         times, matter = moments.times(shifts), moments.must_connect | (moments.rows["gain"] > 0)
         outcome = timed_outcome(self._request, times, moments.making_room(shifts, matter))
         warnings = crowding_warnings(self._request, times) + (() if is_least else (_NOT_THE_LEAST,))
+        if self._evening:
+            outcome = self._evening.with_journeys(outcome, times)
         return replace(outcome, warnings=warnings)

@@ -1,0 +1,1 @@
+"""The timetable that gets the most riders home."""

@@ -1,0 +1,39 @@
+"""Sets of stations, as rows of 64-bit words."""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+from solver.arrays import Flags, Ints
+from solver.jit import helper
+
+Sets = NDArray[np.uint64]
+ONE = np.uint64(1)
+
+
+def packed(members: Flags) -> Sets:
+    """A set for each row of flags."""
+    padded = np.pad(members, ((0, 0), (0, -members.shape[1] % 64)))
+    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
+
+
+def singletons(members: Ints, size: int) -> Sets:
+    """A set for each member; an empty one where it is negative."""
+    sets, rows = np.zeros((len(members), -(-size // 64)), np.uint64), np.flatnonzero(members >= 0)
+    sets[rows, members[rows] // 64] = ONE << (members[rows] % 64).astype(np.uint64)
+    return sets
+
+
+@helper
+def lowest(word: np.uint64) -> int:
+    return int(np.int64(trailing_zeros(word)))
+
+
+@helper
+def without_lowest(word: np.uint64) -> np.uint64:
+    return word & (word - ONE)
+
+
+@helper
+def has(sets: Sets, row: int, member: int) -> bool:
+    return bool(sets[row, member >> 6] >> np.uint64(member & 63) & ONE)

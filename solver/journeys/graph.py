@@ -1,0 +1,123 @@
+"""Where a rider can go next, in any timetable within some windows.
+
+There is a node for riding each hop, and one for waiting at a berth for a departure or any later
+one. An edge is *sure* if it exists in every timetable. The others are changes, each of which
+needs the receiver's shift to pass the feeder's by a gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, expand, group_starts
+from solver.jit import kernel
+from solver.journeys.bits import Sets, singletons
+from solver.journeys.hops import NONE, Hops, onward_changes
+
+SURE = -(2**40)
+_BERTH_SPAN = 2**32
+
+
+class Windows(NamedTuple):
+    """The event that shifts each hop, and how far it can. The last event never moves."""
+
+    event: Ints
+    earliest: Ints
+    latest: Ints
+
+
+class Shortcuts(NamedTuple):
+    """What is known of each of the `onward_changes` in every plan that keeps the rules."""
+
+    is_needless: Flags
+    is_as_today: Flags
+
+
+class Graph(NamedTuple):
+    """Nodes are the hops, and then the waits."""
+
+    edge_start: Ints
+    edge_from: Ints
+    edge_to: Ints
+    gap: Ints
+    waits_for: Ints
+    """The hop of each wait, berth by berth and in order of time."""
+    latest_first: Ints
+    """The nodes, in an order in which nearly every edge points back."""
+
+
+def as_timed(hops: Hops) -> Windows:
+    return Windows(np.zeros_like(hops.train), np.zeros(1, np.int64), np.zeros(1, np.int64))
+
+
+def graph_of(hops: Hops, windows: Windows, shortcuts: Shortcuts | None = None) -> Graph:
+    count, soonest = len(hops.train), hops.leaves + windows.earliest[windows.event]
+    boarded = np.flatnonzero(hops.may_board)
+    queue = boarded[np.lexsort((soonest[boarded], hops.start[boarded]))]
+    staying, waits = np.flatnonzero(hops.onward != NONE), count + np.arange(len(queue))
+    has_next = np.flatnonzero(np.diff(hops.start[queue]) == 0)
+    edges = [
+        *_changes(hops, windows, queue, shortcuts),
+        (staying, hops.onward[staying], SURE),
+        (waits, queue, SURE),
+        (waits[has_next], waits[has_next + 1], SURE),
+    ]
+    source, target, gap = np.concatenate([np.broadcast_arrays(*each) for each in edges], axis=1)
+    order, nodes = np.argsort(source, kind="stable"), np.arange(count + len(queue))
+    latest_first = np.lexsort((-nodes, nodes >= count, -np.append(soonest, soonest[queue])))
+    starts = group_starts(source, len(nodes))
+    return Graph(starts, source[order], target[order], gap[order], queue, latest_first)
+
+
+def _changes(
+    hops: Hops, windows: Windows, queue: Ints, shortcuts: Shortcuts | None
+) -> list[tuple[Ints, Ints, Ints | int]]:
+    """An edge to the first wait that is always in time, and to each hop before it that may be."""
+    feeder, change = onward_changes(hops)
+    berth, ready = hops.change_to[change], hops.arrives[feeder] + hops.walk_s[change]
+    least, most = windows.earliest[windows.event], windows.latest[windows.event]
+    leaves, is_ready = (
+        hops.start[queue] * _BERTH_SPAN + hops.leaves[queue],
+        berth * _BERTH_SPAN + ready,
+    )
+    first_sure = np.searchsorted(leaves + least[queue], is_ready + most[feeder])
+    first = np.searchsorted(np.maximum.accumulate(leaves + most[queue]), is_ready + least[feeder])
+    end = np.searchsorted(hops.start[queue], berth, side="right")
+    if shortcuts:
+        settled = shortcuts.is_as_today
+        first[settled] = np.searchsorted(np.maximum.accumulate(leaves), is_ready[settled])
+        first[shortcuts.is_needless] = end[shortcuts.is_needless]
+        first_sure = np.where(settled | shortcuts.is_needless, first, first_sure)
+
+    row, nth = expand(first_sure - first)
+    source, target = feeder[row], queue[first[row] + nth]
+    gap, together = ready[row] - hops.leaves[target], windows.event[source] == windows.event[target]
+    can_hold = gap <= np.where(together, 0, most[target] - least[source])
+    waiting = first_sure < end
+    return [
+        (feeder[waiting], len(hops.train) + first_sure[waiting], SURE),
+        (source[can_hold], target[can_hold], np.where(together, SURE, gap)[can_hold]),
+    ]
+
+
+def reach(hops: Hops, graph: Graph, is_open: Flags) -> Sets:
+    """For each node, the stations that a rider gets to over the open edges."""
+    alights_at = np.where(hops.may_alight, hops.destination, NONE)
+    sets = singletons(
+        np.append(alights_at, np.full_like(graph.waits_for, NONE)), hops.station_count
+    )
+    _spread_back(graph, is_open, sets)
+    return sets
+
+
+@kernel
+def _spread_back(graph: Graph, is_open: Flags, sets: Sets) -> None:
+    changed = True
+    while changed:
+        changed = False
+        for node in graph.latest_first:
+            for edge in range(graph.edge_start[node], graph.edge_start[node + 1]):
+                for word in range(sets.shape[1] if is_open[edge] else 0):
+                    more = sets[graph.edge_to[edge], word] & ~sets[node, word]
+                    sets[node, word] |= more
+                    changed |= more != 0

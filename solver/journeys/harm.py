@@ -1,0 +1,59 @@
+"""The pairs that must leave earlier than today, which `keep_current` forbids."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, group_starts
+from solver.jit import helper, kernel
+from solver.journeys.bits import ONE, Sets, without_lowest
+from solver.journeys.score import Score, move
+from solver.journeys.stakes import Stakes
+
+
+class Promises(NamedTuple):
+    """Origin o's are rows `start[o]` to `start[o + 1]`, the latest first."""
+
+    start: Ints
+    leaves: Ints
+    stations: Sets
+    """Those that must be reached by leaving then or later."""
+
+
+def promises_of(stakes: Stakes, latest: Ints, is_promised: Flags) -> Promises:
+    origin, destination = np.nonzero(is_promised & (latest >= 0))
+    span = int(latest.max()) + 1
+    keys, row = np.unique(
+        (origin + 1) * span - 1 - latest[origin, destination], return_inverse=True
+    )
+    stations = np.zeros((len(keys), stakes.sure.shape[1]), np.uint64)
+    np.bitwise_or.at(
+        stations, (row, destination // 64), ONE << (destination % 64).astype(np.uint64)
+    )
+    leaves = (span - 1 - keys % span - stakes.opens).clip(min=1)
+    return Promises(group_starts(keys // span, len(latest)), leaves, stations)
+
+
+@helper
+def count_harm(stakes: Stakes, promises: Promises, score: Score) -> int:
+    total = 0
+    for origin in range(len(score.harm) if len(promises.leaves) else 0):
+        if score.is_altered[origin]:
+            harm, rung = 0, stakes.origin_row[origin]
+            for row in range(promises.start[origin], promises.start[origin + 1]):
+                while score.leaves[rung + 1] >= promises.leaves[row]:
+                    rung += 1
+                for word in range(promises.stations.shape[1]):
+                    missed = promises.stations[row, word] & ~score.reached[rung, word]
+                    while missed:
+                        harm, missed = harm + 1, without_lowest(missed)
+            score.is_altered[origin], score.harm[origin] = False, harm
+        total += score.harm[origin]
+    return total
+
+
+@kernel
+def rescore(stakes: Stakes, promises: Promises, score: Score, events: Ints, plan: Ints) -> int:
+    """Move these events as in the plan, and return the pairs worse off."""
+    move(stakes, score, events, plan)
+    return count_harm(stakes, promises, score)

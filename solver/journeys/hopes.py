@@ -1,0 +1,130 @@
+"""The first bound: each pair has its own best timetable, but shares the price of its first train.
+
+Within one journey each train has one shift, so a train that waits for a feeder reaches its next
+change later. The rules count only through the windows.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.jit import helper, kernel
+from solver.journeys.bits import ONE, lowest, without_lowest
+from solver.journeys.hops import NONE
+from solver.journeys.model import JourneysModel
+from solver.journeys.stakes import Stakes
+
+_NEVER, _ANY = -(2**30), 2**30
+_SLOTS = 128
+_PRICE_HALVINGS = 60
+
+
+def first_bound(model: JourneysModel) -> float:
+    """Riders home, at most."""
+    stakes, problem = model.space.stakes, model.problem
+    earliest, latest = np.append(problem.earliest, 0), np.append(problem.latest, 0)
+    start, best, second = _best_two(stakes, earliest, latest)
+    is_open = (stakes.starts["event"][start] < len(problem.train)) & (best > second)
+    sure = np.where(is_open, second, best)
+    passengers = model.evening.riders.passengers
+    bound = sum(np.vdot(each, stakes.share[sure, k]) for k, each in enumerate(passengers))
+    ends = model.event_of[model.moments.ends]
+    width = 1 + (latest[ends] - earliest[ends]) // _SLOTS
+    low = earliest[ends, None] + width[:, None] * np.arange(_SLOTS)
+    gains = np.zeros(low.shape)
+    for block, each in enumerate(passengers):
+        is_counted = is_open & (each > 0)
+        hopes = (at[is_counted] for at in (start, best, second, each))
+        _add_gains(gains, low + width[:, None] - 1, model, stakes.share[:, block], *hopes)
+    return float(bound) + _most_within(gains, low, model.budget)
+
+
+def _add_gains(
+    gains: Floats,
+    high: Ints,
+    model: JourneysModel,
+    share: Floats,
+    start: Ints,
+    best: Ints,
+    second: Ints,
+    passengers: Floats,
+) -> None:
+    """By train and slot of its last arrival: what the pairs that start on it gain over others.
+
+    A pair's riders follow their start's time from `second` to `best`, and then stay level.
+    """
+    starts = model.space.stakes.starts
+    used = np.flatnonzero(np.bincount(start, minlength=1))
+    row, train = np.searchsorted(used, start), model.problem.train[starts["event"][used]]
+    times = starts["leaves"][used, None] + high[train]
+    width, size = times[:, 1] - times[:, 0], len(used) * (_SLOTS + 1)
+    following, level = np.zeros((2, size))
+    for time, sign in ((second, 1), (best, -1)):
+        cell = row * (_SLOTS + 1) + (-((times[row, 0] - time) // width[row])).clip(0, _SLOTS)
+        following += np.bincount(cell, sign * passengers, size)
+        level -= np.bincount(cell, sign * passengers * share[time], size)
+    following, level = (at.reshape(-1, _SLOTS + 1).cumsum(1)[:, :-1] for at in (following, level))
+    np.add.at(gains, train, following * share[times.clip(0, len(share) - 1)] + level)
+
+
+def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
+    """Any price on the budget gives a bound. The best is where the trains just spend it."""
+    most, low, high = float(gains.max(axis=1).sum()), 0.0, float(gains.max())
+    for _ in range(_PRICE_HALVINGS if spent[:, -1].sum() > budget else 0):
+        price = (low + high) / 2
+        net = gains - price * spent
+        most = min(most, float(net.max(axis=1).sum()) + price * budget)
+        overspends = np.take_along_axis(spent, net.argmax(axis=1)[:, None], 1).sum() > budget
+        low, high = (price, high) if overspends else (low, price)
+    return most
+
+
+@kernel
+def _best_two(stakes: Stakes, earliest: Ints, latest: Ints) -> tuple[Ints, Ints, Ints]:
+    """By pair: the start that can leave latest, that time, and the latest of any other start."""
+    count = len(stakes.origin_row) - 1
+    first, best, second = np.zeros((3, count, count), np.int64)
+    slack = np.empty((len(stakes.sure), 64), np.int64)
+    for word in range(stakes.sure.shape[1]):
+        _fill_slack(stakes, earliest, latest, word, slack)
+        for start in stakes.starts:
+            event, node, origin = start["event"], start["node"], start["origin"]
+            for lane in range(min(64, count - 64 * word) if origin != NONE else 0):
+                is_sure = stakes.start_sure[start["id"], word] >> np.uint64(lane) & ONE
+                shift = _ANY if is_sure else _passed(stakes, slack, start["run"], node, lane)
+                if shift >= earliest[event]:
+                    time, to = start["leaves"] + min(shift, latest[event]), 64 * word + lane
+                    second[origin, to] = max(second[origin, to], min(time, best[origin, to]))
+                    if time > best[origin, to]:
+                        first[origin, to], best[origin, to] = start["id"], time
+    return first, best, second
+
+
+@helper
+def _fill_slack(stakes: Stakes, earliest: Ints, latest: Ints, word: int, slack: Ints) -> None:
+    """For 64 destinations: the latest shift of each node's train that can still get there."""
+    for node in range(len(slack)):
+        for lane in range(64):
+            is_sure = stakes.sure[node, word] >> np.uint64(lane) & ONE
+            slack[node, lane] = latest[stakes.event[node]] if is_sure else _NEVER
+    changed = True
+    while changed:
+        changed = False
+        for edge in stakes.edges_out.arcs:
+            node, target = edge["source"], edge["target"]
+            lanes, event = stakes.at_stake[node, word], stakes.event[node]
+            while lanes:
+                lane, lanes = lowest(lanes), without_lowest(lanes)
+                if edge["link"]:
+                    shift = slack[target, lane] - stakes.links[edge["link"]]["gap"]
+                else:
+                    shift = _passed(stakes, slack, stakes.run[node], target, lane)
+                shift = min(shift, latest[event])
+                if shift > slack[node, lane] and shift >= earliest[event]:
+                    slack[node, lane], changed = shift, True
+
+
+@helper
+def _passed(stakes: Stakes, slack: Ints, run: int, target: int, lane: int) -> int:
+    """Over a sure edge: a limit carries back only along the same run."""
+    rides_on = run != NONE and run == stakes.run[target]
+    return int(slack[target, lane]) if rides_on or slack[target, lane] == _NEVER else _ANY

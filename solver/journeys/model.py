@@ -1,0 +1,158 @@
+"""A request as a journeys problem: the rules on the events, and what their shifts decide."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from schemas.request import Request, Times
+from solver.arrays import Ints, Records
+from solver.journeys.evening import Evening
+from solver.journeys.graph import Windows
+from solver.journeys.harm import Promises, promises_of, rescore
+from solver.journeys.score import Score, unscored
+from solver.journeys.stakes import Stakes, stakes_of
+from solver.moments import Moments
+from solver.problem import NO_LIMIT, Problem, arcs, index_by
+from solver.rules import nearest_allowed, with_tight_windows
+
+_TIGHTENINGS = 2
+
+
+class Space(NamedTuple):
+    """All that the kernels need to know of the plans that may be tried."""
+
+    problem: Problem
+    stakes: Stakes
+    promises: Promises
+    is_end: Ints
+    """1 for an event that is a train's last arrival, and so spends the budget."""
+    train_start: Ints
+
+
+class JourneysModel:
+    """Its windows leave out plans that overspend the request's budget, or break its promises."""
+
+    def __init__(self, request: Request, evening: Evening, scale: float) -> None:
+        self.request, self.evening, self.scale = request, evening, scale
+        self.budget = NO_LIMIT if request.max_total_delay_s is None else request.max_total_delay_s
+        self.moments = Moments(request, np.zeros(len(request.transfers), np.int64))
+        problem, self.event_of = self.moments.whole_problem(self.moments.must_connect)
+        self._is_end = np.bincount(self.event_of[self.moments.ends], minlength=len(problem.train))
+        self.space = self._space(problem)
+        for _ in range(_TIGHTENINGS if request.options.keep_current else 0):
+            self._require_promised_changes()
+        self.problem = self.space.problem
+
+    def spent(self, plan: Ints) -> int:
+        return int(plan @ self._is_end)
+
+    def score(self, plan: Ints) -> Score:
+        score = unscored(self.space.stakes, plan)
+        self.rescore(score, plan)
+        return score
+
+    def rescore(self, score: Score, plan: Ints) -> int:
+        """Bring the score to this plan, and return the pairs worse off."""
+        moved = np.flatnonzero(plan != score.shift[:-1])
+        return rescore(self.space.stakes, self.space.promises, score, moved, plan)
+
+    def gain(self, plan: Ints) -> int:
+        """Riders home, in units. A plan that breaks promises gets less than any that keeps them."""
+        score = self.score(plan)
+        return -int(score.harm.sum()) or round(score.home[0] * self.scale)
+
+    def times(self, plan: Ints) -> tuple[Times, ...]:
+        return self.moments.times(plan[self.event_of])
+
+    def plan_near(self, shifts: Ints, budget: int) -> Ints:
+        """A plan near these shifts of the moments that keeps the rules and the budget."""
+        plan = np.empty(len(self.problem.train), np.int64)
+        plan[self.event_of] = shifts
+        return self.within(budget, plan)
+
+    def within(self, budget: int, plan: Ints) -> Ints:
+        """If the plan overspends, every train gives up the same, as far as it can."""
+        problem = self.problem
+        plan = nearest_allowed(problem, plan)
+        too_little, enough = -1, int((plan - problem.earliest).max())
+        if self.spent(plan) <= budget:
+            return plan
+        while enough - too_little > 1:
+            cut = (too_little + enough) // 2
+            fits = self.spent(nearest_allowed(problem, plan - cut)) <= budget
+            too_little, enough = (too_little, cut) if fits else (cut, enough)
+        return nearest_allowed(problem, plan - enough)
+
+    def _space(self, problem: Problem) -> Space:
+        spare = max(0, self.budget - self.spent(problem.earliest))
+        affordable = np.where(self._is_end, problem.earliest + spare, NO_LIMIT)
+        problem = with_tight_windows(problem._replace(latest=problem.latest.clip(max=affordable)))
+        hops, riders, latest_today = (
+            self.evening.hops,
+            self.evening.riders,
+            self.evening.today.latest,
+        )
+        event, moves = (
+            np.full_like(hops.train, len(problem.train)),
+            hops.train < len(self.moments.ends),
+        )
+        event[moves] = self.event_of[self.moments.first[hops.train[moves]] + hops.stop[moves] + 1]
+        windows = Windows(event, np.append(problem.earliest, 0), np.append(problem.latest, 0))
+        stakes = stakes_of(hops, windows, riders)
+        promises = promises_of(
+            stakes, latest_today, riders.travels & self.request.options.keep_current
+        )
+        train_start = np.searchsorted(problem.train, np.arange(len(self.moments.ends) + 1))
+        return Space(problem, stakes, promises, self._is_end, train_start)
+
+    def _require_promised_changes(self) -> None:
+        """A change without which some pair is worse off, whatever else holds, is a rule.
+
+        Today must keep the new rules, which shows that they can all hold.
+        """
+        space, problem = self.space, self.space.problem
+        today = np.zeros_like(problem.train)
+        if not np.array_equal(nearest_allowed(problem, today), today):
+            return
+        hopeful, links = unscored(space.stakes, problem.latest), space.stakes.links
+        hopeful.holds[:] = True
+        needed = links[
+            [
+                k > 0 and gap <= 0 and _is_needed(space, hopeful, k)
+                for k, gap in enumerate(links["gap"].tolist())
+            ]
+        ]
+        if len(needed):
+            self.space = self._space(_with_rules(problem, needed))
+
+
+def _with_rules(problem: Problem, rules: Records) -> Problem:
+    """Here an event past the last stands for a fixed train."""
+    count, source, target = len(problem.train), rules["source"], rules["target"]
+    earliest, latest, gap = problem.earliest.copy(), problem.latest.copy(), rules["gap"]
+    np.maximum.at(earliest, target[source == count], gap[source == count])
+    np.minimum.at(latest, source[target == count], -gap[target == count])
+    between = np.concatenate(
+        (problem.rules, arcs(source, target, gap)[np.maximum(source, target) < count])
+    )
+    between = between[np.lexsort((-between["gap"], between["target"], between["source"]))]
+    between = between[np.diff(between["source"] * count + between["target"], prepend=-1) != 0]
+    return with_tight_windows(
+        problem._replace(
+            earliest=earliest,
+            latest=latest,
+            rules_in=index_by("target", between, count),
+            rules_out=index_by("source", between, count),
+        )
+    )
+
+
+def _is_needed(space: Space, hopeful: Score, link: int) -> bool:
+    node, nothing = int(space.stakes.links[link]["node"]), hopeful.shift[:0]
+    stale = np.uint64(1 << node % 64)
+    hopeful.holds[link] = False
+    hopeful.stale_nodes[node // 64] |= stale
+    harm = rescore(space.stakes, space.promises, hopeful, nothing, nothing)
+    hopeful.holds[link] = True
+    hopeful.stale_nodes[node // 64] |= stale
+    return harm > 0

@@ -1,0 +1,95 @@
+"""The journeys model, from a request to an outcome."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import floor
+
+import numpy as np
+
+from schemas.conflicts import refuse_conflicts
+from schemas.faults import BadInputError, Fault
+from schemas.request import Request
+from solver.arrays import Flags, Ints
+from solver.crowding import crowding_warnings
+from solver.journeys.breeder import JourneysBreeder
+from solver.journeys.evening import Evening
+from solver.journeys.hopes import first_bound
+from solver.journeys.model import JourneysModel
+from solver.journeys.settle import Settler
+from solver.journeys.tradeoff import Curve
+from solver.native.sandbox import Sandbox
+from solver.outcome import Outcome, timed_outcome
+from solver.standing import Standing
+from solver.weights import Weights
+
+
+class JourneysPlanner:
+    def __init__(self, request: Request, weights: Weights) -> None:
+        self._request, self._evening, self._scale = request, Evening(request), weights.scale
+        self.model, self._unheld = self._models(request)
+        self.problem, self.gain, self.current = (
+            self.model.problem,
+            self.model.gain,
+            self._evening.current,
+        )
+        moments = self.model.moments
+        starts = [
+            np.zeros_like(moments.train),
+            *map(moments.shifts, filter(None, [request.proposal])),
+        ]
+        plans = (self.model.plan_near(each, self.model.budget) for each in starts)
+        self.first_plan = max(plans, key=self.gain)
+        self.first_bound = floor(first_bound(self.model) * self._scale - 0.5)
+        self.curve = None
+        if request.options.tradeoff:
+            unlimited = replace(request, max_total_delay_s=None)
+            models = (self.model, self._unheld) if unlimited == request else self._models(unlimited)
+            self.curve = Curve(*models, self.model.budget)
+
+    def breeder(self, halt: Flags) -> JourneysBreeder:
+        return JourneysBreeder(self.model, self._unheld, self.model.budget, self.first_plan, halt)
+
+    def prove(self, standing: Standing, _sandbox: Sandbox) -> None:
+        pass
+
+    def outcome(self, plan: Ints, _spare_s: float) -> Outcome:
+        request, model, moments = self._request, self.model, self.model.moments
+        settler = Settler(model, plan, model.budget)
+        plan = settler.settle()
+        times, pushed = (
+            model.times(plan),
+            moments.making_room(plan[model.event_of], moments.must_connect),
+        )
+        outcome = timed_outcome(request, times, [*filter(settler.is_idle, pushed)])
+        outcome = self._evening.with_journeys(outcome, times)
+        assert outcome.journeys
+        if request.options.keep_current and outcome.journeys.pairs_worse:
+            raise _unkept(outcome)
+        home = outcome.journeys.home
+        return replace(
+            outcome,
+            warnings=crowding_warnings(request, times),
+            tradeoff=self.curve.points(plan, home) if self.curve else None,
+        )
+
+    def _models(self, request: Request) -> tuple[JourneysModel, JourneysModel | None]:
+        """The request's model; and if it has holds but can do without, the one without."""
+        model, unheld = JourneysModel(request, self._evening, self._scale), None
+        if any(train.longest_hold_s for train in request.trains):
+            trains = (replace(at, limits=replace(at.limits, max_hold_s=0)) for at in request.trains)
+            simpler = replace(request, trains=tuple(trains))
+            with suppress(BadInputError):
+                refuse_conflicts(simpler)
+                unheld = JourneysModel(simpler, self._evening, self._scale)
+        return model, unheld
+
+
+def _unkept(outcome: Outcome) -> BadInputError:
+    assert outcome.journeys
+    worst, count = outcome.journeys.earlier[0], outcome.journeys.pairs_worse
+    loss = "has no journey" if worst.plan is None else f"is {worst.today - worst.plan} s short"
+    detail = (
+        "No plan was found that keeps every journey as well as the other rules. In the nearest, "
+        f"{worst.origin} to {worst.destination} {loss}; pairs worse off: {count:,}."
+    )
+    return BadInputError([Fault("/options/keep_current", detail)])

@@ -1,0 +1,73 @@
+"""No train moves for nothing: each goes back towards today as far as that loses nobody."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.journeys.model import JourneysModel
+from solver.rules import nearest_allowed, pulled_earlier, pushed_later
+
+_ROUNDING = 1e-13
+
+
+class Settler:
+    def __init__(self, model: JourneysModel, plan: Ints, budget: int) -> None:
+        self._model, self._budget = model, budget
+        self.plan, self._score = plan, model.score(plan)
+        self._harm = int(self._score.harm.sum())
+        self._least_home = self._score.home[0] * (1 - _ROUNDING)
+        self._today = nearest_allowed(model.problem, np.zeros_like(plan))
+
+    def settle(self) -> Ints:
+        self._take(self._today)
+        while sum(self._send_back(events) for events in self._stretches()):
+            pass
+        return self.plan
+
+    def is_idle(self, train: int) -> bool:
+        """Whether as many would get home with this train as today, were it not for the rules."""
+        problem, plan = self._model.problem, self.plan
+        as_today = np.zeros_like(plan).clip(problem.earliest, problem.latest)
+        return self._loses_nobody(np.where(problem.train == train, as_today, plan))
+
+    def _stretches(self) -> Iterator[slice]:
+        """Each moved train as a whole, and then from each of its holds on and up to each."""
+        start = self._model.space.train_start.tolist()
+        for train in np.unique(self._model.problem.train[self.plan != self._today]).tolist():
+            first, end = start[train : train + 2]
+            yield slice(first, end)
+            for hold in (first + 1 + np.flatnonzero(np.diff(self.plan[first:end]))).tolist():
+                yield slice(hold, end)
+                yield slice(first, hold)
+
+    def _send_back(self, events: slice) -> bool:
+        step = int(self._model.problem.step[events.start])
+        away = int(abs(self.plan - self._today)[events].max())
+        if away and self._nearer(events, away):
+            return True
+        by = step
+        while by < away and self._nearer(events, by):
+            by *= 2
+        has_moved = by > step
+        while by > step:
+            by //= 2
+            self._nearer(events, by)
+        return has_moved
+
+    def _nearer(self, events: slice, by: int) -> bool:
+        problem, plan, wanted = self._model.problem, self.plan, self.plan.copy()
+        wanted[events] -= (plan - self._today)[events].clip(-by, by)
+        keep_rules = pulled_earlier if (wanted < plan).any() else pushed_later
+        wanted = keep_rules(problem, wanted)
+        is_nearer = (abs(wanted) <= abs(plan)).all() and not np.array_equal(wanted, plan)
+        return bool(is_nearer) and self._take(wanted)
+
+    def _take(self, plan: Ints) -> bool:
+        if is_taken := self._model.spent(plan) <= self._budget and self._loses_nobody(plan):
+            self.plan = plan
+        return is_taken
+
+    def _loses_nobody(self, plan: Ints) -> bool:
+        harm = self._model.rescore(self._score, plan)
+        return harm <= self._harm and bool(self._score.home[0] >= self._least_home)

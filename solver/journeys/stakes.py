@@ -1,0 +1,215 @@
+"""The part of the graph that a plan can change, in the form that the scorer takes.
+
+A station is *at stake* at a node if some plans reach it from there and others do not, and some
+pair's latest departure may hang on that. Everything else is a constant.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints, Records
+from solver.jit import kernel
+from solver.journeys.bits import Sets, packed
+from solver.journeys.demand import Riders
+from solver.journeys.graph import SURE, Graph, Windows, graph_of, reach
+from solver.journeys.hops import NONE, Hops
+from solver.journeys.shortcuts import shortcuts_of
+from solver.problem import ArcIndex, index_by
+
+EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("link", np.int64)])
+LINK = np.dtype([(name, np.int64) for name in ("source", "target", "gap", "id", "node")])
+START = np.dtype([(name, np.int64) for name in ("origin", "event", "run", "leaves", "node", "id")])
+
+
+class Stakes(NamedTuple):
+    """Nodes are numbered latest first. Node 0 reaches nothing, and times count from `opens`."""
+
+    sure: Sets
+    at_stake: Sets
+    event: Ints
+    run: Ints
+    """Nodes on one run are joined by staying aboard. A wait has neither a run nor an event."""
+    edges_out: ArcIndex
+    edges_in: ArcIndex
+    knot: Ints
+    is_knotted: Flags
+    """Hops of 0 s can form a ring, in which a set could be its own support."""
+    links: Records
+    """The changes that a plan can make or miss, between events. Link 0 always holds."""
+    links_in: ArcIndex
+    links_out: ArcIndex
+    starts: Records
+    """The departures that may be a pair's latest, by origin, with an empty row between origins."""
+    start_sure: Sets
+    starts_of_node: ArcIndex
+    starts_of_event: ArcIndex
+    origin_row: Ints
+    """The empty row before each origin's starts, and the one after the last."""
+    riders_before: Floats
+    """By origin and block: the passengers to all destinations before each one."""
+    share: Floats
+    """By time and block. At time 0 nobody has turned up."""
+    opens: int
+
+
+def stakes_of(hops: Hops, windows: Windows, riders: Riders) -> Stakes:
+    graph = graph_of(hops, windows, shortcuts_of(hops))
+    soonest, last = (hops.leaves + shift[windows.event] for shift in windows[1:])
+    sure, at_stake, is_start, is_used = _marked(hops, graph, riders, soonest, last)
+    source, target, gap = (each[is_used] for each in (graph.edge_from, graph.edge_to, graph.gap))
+    waits, events = len(graph.waits_for), len(windows.latest)
+    is_knotted = _knotted(source, target, np.append(hops.arrives == hops.leaves, [True] * waits))
+    number, nodes = _contracted(graph, source, target, gap, is_knotted)
+    event = np.append(windows.event, np.full(waits, events - 1))
+    run = np.append(_runs(hops), np.full(waits, NONE))
+
+    is_link, count = gap != SURE, len(nodes) + 1
+    feeder, receiver, ids = source[is_link], target[is_link], 1 + np.arange(is_link.sum())
+    links = _records(LINK, event[feeder], event[receiver], gap[is_link], ids, number[feeder])
+    edges = _records(EDGE, number[source], number[target], np.cumsum(is_link) * is_link)
+    edges = edges[np.isin(source, nodes)]
+
+    hop = np.flatnonzero(is_start)
+    hop = hop[np.argsort(hops.origin[hop], kind="stable")]
+    opens, origin = int(soonest[hop].min(initial=last.max(initial=1))) - 1, hops.origin[hop]
+    rows = np.arange(len(hop)) + origin + 1
+    starts = _records(
+        START, origin, event[hop], run[hop], hops.leaves[hop] - opens, number[hop], rows
+    )
+    spaced = _records(
+        START, np.full(len(hop) + hops.station_count + 1, NONE), events - 1, 0, 0, 0, 0
+    )
+    start_sure = np.zeros((len(spaced), sure.shape[1]), np.uint64)
+    spaced[rows], start_sure[rows] = starts, sure[hop]
+    share = riders.shares(np.arange(opens, last.max(initial=opens) + 1)).T.copy()
+    share[0] = 0
+    return Stakes(
+        sure=np.pad(sure[nodes], ((1, 0), (0, 0))),
+        at_stake=np.pad(at_stake[nodes], ((1, 0), (0, 0))),
+        event=np.append(events - 1, event[nodes]),
+        run=np.append(NONE, run[nodes]),
+        edges_out=index_by("source", edges, count),
+        edges_in=index_by("target", edges, count),
+        knot=1 + np.flatnonzero(is_knotted[nodes]),
+        is_knotted=np.append(False, is_knotted[nodes]),
+        links=np.append(np.zeros(1, LINK), links),
+        links_in=index_by("target", links, events),
+        links_out=index_by("source", links, events),
+        starts=spaced,
+        start_sure=start_sure,
+        starts_of_node=index_by("node", starts, count),
+        starts_of_event=index_by("event", starts, events),
+        origin_row=np.flatnonzero(spaced["origin"] == NONE),
+        riders_before=_running_sums(riders.passengers, 64 * sure.shape[1]),
+        share=share,
+        opens=opens,
+    )
+
+
+def _marked(
+    hops: Hops, graph: Graph, riders: Riders, soonest: Ints, last: Ints
+) -> tuple[Sets, Sets, Flags, Flags]:
+    """Each node's sure stations and its stakes; which hops are starts; which edges matter."""
+    sure = reach(hops, graph, graph.gap == SURE)
+    possible = reach(hops, graph, np.ones(len(graph.gap), np.bool_))
+    boarded, at_stake = graph.waits_for, np.zeros_like(sure)
+    by_soonest, by_last = (boarded[np.argsort(-at[boarded])] for at in (soonest, last))
+    wanted = packed(riders.travels)
+    is_start = _open_stakes(
+        by_soonest, by_last, soonest, last, hops.origin, wanted, sure, possible, at_stake
+    )
+    return sure, at_stake, is_start, _spread_forward(graph, sure, possible, at_stake)
+
+
+def _records(kind: np.dtype[np.void], *columns: Ints | int) -> Records:
+    return np.stack(np.broadcast_arrays(*columns), axis=1).astype(np.int64).view(kind).ravel()
+
+
+def _runs(hops: Hops) -> Ints:
+    """For each hop, the last that its riders can stay aboard for."""
+    last = np.where(hops.onward == NONE, np.arange(len(hops.onward)), hops.onward)
+    for _ in range(len(last).bit_length()):
+        last = last[last]
+    return last
+
+
+def _running_sums(passengers: Floats, width: int) -> Floats:
+    blocks, count, _ = passengers.shape
+    sums = np.zeros((count, blocks, width + 1))
+    sums[:, :, 1 : count + 1] = passengers.transpose(1, 0, 2)
+    return np.cumsum(sums, axis=2, out=sums)
+
+
+def _knotted(source: Ints, target: Ints, takes_no_time: Flags) -> Flags:
+    """The nodes on rings that may take no time, and those between such rings."""
+    inside = takes_no_time
+    while True:
+        within = inside[source] & inside[target]
+        source, target = source[within], target[within]
+        left = np.bincount(source, minlength=len(inside)) > 0
+        left &= np.bincount(target, minlength=len(inside)) > 0
+        if np.array_equal(left, inside):
+            return inside
+        inside = left
+
+
+def _contracted(
+    graph: Graph, source: Ints, target: Ints, gap: Ints, is_knotted: Flags
+) -> tuple[Ints, Ints]:
+    """Each node's number, and the nodes kept. One with a single sure edge shares the next one's."""
+    count = len(graph.latest_first)
+    edge_count = np.bincount(source, minlength=count)
+    is_kept = (edge_count > 1) | is_knotted
+    is_kept[source[gap != SURE]] = is_kept[target[gap != SURE]] = True
+    stands_for = np.arange(count)
+    stands_for[source[~is_kept[source]]] = target[~is_kept[source]]
+    while not np.array_equal(further := stands_for[stands_for], stands_for):
+        stands_for = further
+    nodes, number = graph.latest_first[is_kept[graph.latest_first]], np.zeros(count, np.int64)
+    number[nodes] = 1 + np.arange(len(nodes))
+    return number[stands_for], nodes
+
+
+@kernel
+def _open_stakes(
+    by_soonest: Ints,
+    by_last: Ints,
+    soonest: Ints,
+    last: Ints,
+    origin: Ints,
+    unserved: Sets,
+    sure: Sets,
+    possible: Sets,
+    at_stake: Sets,
+) -> Flags:
+    """A hop may be the latest to any station that no departure surely after it surely reaches."""
+    is_start, passed = np.zeros(len(origin), np.bool_), 0
+    for hop in by_last:
+        while soonest[by_soonest[passed]] > last[hop]:
+            for word in range(sure.shape[1]):
+                unserved[origin[by_soonest[passed]], word] &= ~sure[by_soonest[passed], word]
+            passed += 1
+        for word in range(sure.shape[1]):
+            wanted = unserved[origin[hop], word] & possible[hop, word]
+            is_start[hop] |= wanted != 0
+            at_stake[hop, word] = wanted & ~sure[hop, word]
+    return is_start
+
+
+@kernel
+def _spread_forward(graph: Graph, sure: Sets, possible: Sets, at_stake: Sets) -> Flags:
+    """Pass each node's stakes on to those that could settle them. Return the edges so used."""
+    is_used, changed = np.zeros(len(graph.edge_to), np.bool_), True
+    while changed:
+        changed = False
+        for node in graph.latest_first[::-1]:
+            for edge in range(graph.edge_start[node], graph.edge_start[node + 1]):
+                target = graph.edge_to[edge]
+                for word in range(sure.shape[1]):
+                    sought = at_stake[node, word] & possible[target, word]
+                    more = sought & ~sure[target, word] & ~at_stake[target, word]
+                    at_stake[target, word] |= more
+                    is_used[edge] |= sought != 0
+                    changed |= more != 0
+    return is_used

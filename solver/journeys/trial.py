@@ -1,0 +1,244 @@
+"""A move before it is made: pushing what is in its way, and guessing what it gains.
+
+Most moves are bad, and the guess shows it for a small part of the cost of scoring them. It takes
+each change to be worth what flipping it alone was worth a little while ago.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.jit import helper, routine
+from solver.journeys.harm import count_harm
+from solver.journeys.model import Space
+from solver.journeys.score import Score, catch_up, flip, move, own_gain
+from solver.rules import rounded_down, rounded_up
+from solver.search.replan import roll
+
+TALLY = np.dtype(
+    [
+        ("moved", np.int64),
+        ("waiting", np.int64),
+        ("spent", np.int64),
+        ("harm", np.int64),
+        ("clock", np.int64),
+        ("memory", np.int64),
+        ("obstacles", np.int64),
+        ("overshoot", np.int64),
+        ("harm_cost", np.float64),
+        ("price", np.float64),
+    ]
+)
+NOTHING = 1e-9
+MEMORY_PER_TRAIN = 1.0
+
+
+class Trial(NamedTuple):
+    shift: Ints
+    """As the score's, but for the events in `moved`."""
+    moved: Ints
+    is_moved: Flags
+    waiting: Ints
+    is_waiting: Flags
+    before: Ints
+    worth: Floats
+    """By link: the riders that it brings, as of `priced_at` on a clock that counts flips."""
+    priced_at: Ints
+    tally: np.ndarray
+    dice: np.ndarray
+
+
+def trial_of(space: Space, score: Score, price: float, harm_cost: float, dice: np.ndarray) -> Trial:
+    events, links, tally = len(score.shift), len(score.holds), np.zeros(1, TALLY)
+    tally["spent"], tally["harm"] = score.shift[:-1] @ space.is_end, score.harm.sum()
+    tally["price"], tally["harm_cost"] = price, harm_cost
+    tally["memory"] = tally["clock"] = 1 + int(len(space.train_start) * MEMORY_PER_TRAIN)
+    return Trial(
+        shift=score.shift.copy(),
+        moved=np.zeros(events, np.int64),
+        is_moved=np.zeros(events, np.bool_),
+        waiting=np.zeros(events, np.int64),
+        is_waiting=np.zeros(events, np.bool_),
+        before=np.zeros(events, np.int64),
+        worth=np.zeros(links),
+        priced_at=np.zeros(links, np.int64),
+        tally=tally,
+        dice=dice,
+    )
+
+
+@helper
+def place(trial: Trial, event: int, shift: int) -> None:
+    tally = trial.tally[0]
+    trial.shift[event] = shift
+    if not trial.is_moved[event]:
+        trial.is_moved[event], trial.moved[tally["moved"]] = True, event
+        tally["moved"] += 1
+    if not trial.is_waiting[event]:
+        trial.is_waiting[event], trial.waiting[tally["waiting"]] = True, event
+        tally["waiting"] += 1
+
+
+@helper
+def nudge(space: Space, trial: Trial, event: int, by: int) -> None:
+    """Move an event that way by whole steps, as far as its window lets it."""
+    problem, shift = space.problem, trial.shift[event] + by
+    step = problem.step[event]
+    shift = rounded_up(shift, step) if by > 0 else rounded_down(shift, step)
+    shift = min(max(shift, problem.earliest[event]), problem.latest[event])
+    if shift != trial.shift[event]:
+        place(trial, event, shift)
+
+
+@routine
+def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow: bool) -> None:
+    """Move all that the rules demand, and the far end of each change worth `toll` a second.
+
+    With `tow`, those that were right behind follow if that pays. The tally's `overshoot` is how
+    far the move ran past one of the things that it met, chosen at random.
+    """
+    problem, stakes, tally = space.problem, space.stakes, trial.tally[0]
+    rules = problem.rules_out if later else problem.rules_in
+    links = stakes.links_out if later else stakes.links_in
+    way = 1 if later else -1
+    while tally["waiting"]:
+        tally["waiting"] -= 1
+        event = trial.waiting[tally["waiting"]]
+        trial.is_waiting[event] = False
+        for position in range(rules.start[event], rules.start[event + 1]):
+            rule = rules.arcs[position]
+            short = trial.shift[rule["source"]] + rule["gap"] - trial.shift[rule["target"]]
+            if short > 0:
+                _meet(trial, short)
+                nudge(space, trial, rule["target"] if later else rule["source"], way * short)
+        for position in range(links.start[event], links.start[event + 1]):
+            link = links.arcs[position]
+            short = trial.shift[link["source"]] + link["gap"] - trial.shift[link["target"]]
+            if short > 0 and score.holds[link["id"]]:
+                loss = worth(space, score, trial, link["id"])
+                if loss > NOTHING:
+                    _meet(trial, short)
+                    other = link["target"] if later else link["source"]
+                    if loss > toll * short and _has_room(space, trial, other, way * short):
+                        nudge(space, trial, other, way * short)
+        if tow:
+            _tow(space, score, trial, event, later)
+
+
+@helper
+def _meet(trial: Trial, overshoot: int) -> None:
+    tally = trial.tally[0]
+    tally["obstacles"] += 1
+    if roll(trial.dice) * tally["obstacles"] < 1:
+        tally["overshoot"] = overshoot
+
+
+@helper
+def _has_room(space: Space, trial: Trial, event: int, by: int) -> bool:
+    problem, shift = space.problem, trial.shift[event] + by
+    is_fixed = event == len(problem.train)
+    return not is_fixed and bool(problem.earliest[event] <= shift <= problem.latest[event])
+
+
+@helper
+def _tow(space: Space, score: Score, trial: Trial, event: int, later: bool) -> None:
+    rules = space.problem.rules_in if later else space.problem.rules_out
+    links = space.stakes.links_in if later else space.stakes.links_out
+    for position in range(rules.start[event], rules.start[event + 1]):
+        _follow(space, score, trial, rules.arcs[position], later)
+    for position in range(links.start[event], links.start[event + 1]):
+        _follow(space, score, trial, links.arcs[position], later)
+
+
+@helper
+def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool) -> None:
+    leader, other = (arc["target"], arc["source"]) if later else (arc["source"], arc["target"])
+    slack = score.shift[arc["target"]] - score.shift[arc["source"]] - arc["gap"]
+    by = trial.shift[leader] - score.shift[leader]
+    if trial.is_moved[other] or (by > 0) != later or not _has_room(space, trial, other, by):
+        return
+    if 0 <= slack < space.problem.step[other]:
+        gain = own_gain(space.stakes, score, other, trial.shift[other] + by)
+        if gain >= trial.tally[0]["price"] * space.is_end[other] * by:
+            nudge(space, trial, other, by)
+
+
+@helper
+def worth(space: Space, score: Score, trial: Trial, link: int) -> float:
+    tally = trial.tally[0]
+    if tally["clock"] - trial.priced_at[link] >= tally["memory"]:
+        trial.worth[link], trial.priced_at[link] = _probe(space, score, trial, link), tally["clock"]
+    return float(trial.worth[link])
+
+
+@routine
+def _probe(space: Space, score: Score, trial: Trial, link: int) -> float:
+    tally, home = trial.tally[0], score.home[0]
+    flip(space.stakes, score, link)
+    catch_up(space.stakes, score)
+    change = abs(score.home[0] - home)
+    if tally["harm"] or not score.holds[link]:
+        harm = count_harm(space.stakes, space.promises, score)
+        change += tally["harm_cost"] * abs(harm - tally["harm"])
+    flip(space.stakes, score, link)
+    catch_up(space.stakes, score)
+    score.home[0] = home
+    return float(change)
+
+
+@helper
+def extra_spent(space: Space, score: Score, trial: Trial) -> int:
+    extra = 0
+    for event in trial.moved[: trial.tally[0]["moved"]]:
+        extra += space.is_end[event] * (trial.shift[event] - score.shift[event])
+    return extra
+
+
+@helper
+def guessed_gain(space: Space, score: Score, trial: Trial) -> float:
+    gain, stakes = 0.0, space.stakes
+    for event in trial.moved[: trial.tally[0]["moved"]]:
+        gain += own_gain(stakes, score, event, trial.shift[event])
+        for index in (stakes.links_in, stakes.links_out):
+            for position in range(index.start[event], index.start[event + 1]):
+                link = index.arcs[position]
+                holds = trial.shift[link["target"]] - trial.shift[link["source"]] >= link["gap"]
+                is_mine = link["target"] == event or not trial.is_moved[link["target"]]
+                if holds != score.holds[link["id"]] and is_mine:
+                    gain += worth(space, score, trial, link["id"]) * (1 if holds else -1)
+    return gain
+
+
+@routine
+def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> bool:
+    """Score the move, and make it if it gains that much and adds no harm, or lessens the harm."""
+    tally, home = trial.tally[0], score.home[0]
+    moved, extra = trial.moved[: tally["moved"]], extra_spent(space, score, trial)
+    for event in moved:
+        trial.before[event] = score.shift[event]
+    flips = move(space.stakes, score, moved, trial.shift)
+    gain, harm = score.home[0] - home, tally["harm"]
+    if gain >= least_gain or harm:
+        harm = count_harm(space.stakes, space.promises, score)
+        gain += tally["harm_cost"] * (tally["harm"] - harm)
+    is_made = bool(gain >= least_gain and (harm == 0 or tally["harm"] > 0))
+    if is_made:
+        tally["spent"] += extra
+        tally["clock"] += min(flips, 1)
+        tally["harm"] = harm
+    else:
+        move(space.stakes, score, moved, trial.before)
+        score.home[0] = home
+    drop(score, trial)
+    return is_made
+
+
+@helper
+def drop(score: Score, trial: Trial) -> None:
+    """Forget the move."""
+    tally = trial.tally[0]
+    for event in trial.moved[: tally["moved"]]:
+        trial.shift[event] = score.shift[event]
+        trial.is_moved[event] = trial.is_waiting[event] = False
+    tally["moved"] = tally["waiting"] = tally["obstacles"] = tally["overshoot"] = 0
