@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from markupsafe import Markup
 
 from formats.importing.inputs import INPUTS
 from tests.commands import lastlink
@@ -21,7 +22,7 @@ def test_from_a_feed_to_a_report_and_tables(server, tmp_path):
     page = server.call("GET", f"/v1/jobs/{job['id']}/report")
     assert page.headers["Content-Type"] == "text/html; charset=utf-8"
     assert "default-src 'none'" in page.headers["Content-Security-Policy"]
-    assert "The plan connects 1 of 2 transfers" in page.text
+    assert "connects 1 of 2 transfers" in Markup(page.text).striptags()
     assert "sensible transfers counts 1" in page.text
     for name, rows in (("transfers.csv", 2), ("timetable.csv", 6)):
         table = server.call("GET", f"/v1/jobs/{job['id']}/{name}")
