@@ -33,10 +33,11 @@ def rows_of(text):
 
 
 def workbook(*sheets, merges=()):
+    """Each sheet's rows, or one dict of them by their titles."""
     book = Workbook()
     book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
+    for title, rows in sheets[0].items() if isinstance(sheets[0], dict) else enumerate(sheets):
+        sheet = book.create_sheet(title if isinstance(title, str) else None)
         for row in rows:
             sheet.append(row)
         for merge in merges:

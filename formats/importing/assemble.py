@@ -1,70 +1,77 @@
-"""Putting a network and its flows together as a request."""
+"""Putting a network, its flows, its trips and its limits together as a request."""
 
 import re
 from typing import Any
 
 from formats.importing.document import fit_notes, request_document
-from formats.importing.names import Matcher
+from formats.importing.names import Trains
 from formats.importing.network import ImportedNetwork
-from formats.tables.flows import read_flows
+from formats.tables.flows import Flows
+from formats.tables.limits import apply_limits
 from formats.tables.source import TableFile
-from formats.tables.table import Table
 from formats.trips.read import Trips
 from schemas.caps import Caps
-from schemas.faults import BadInputError, Fault, listed
+from schemas.faults import BadInputError, Fault, InputFault, blamed_on
+from schemas.json_input import encode_json
 from schemas.load import load_request
 
 Document = dict[str, Any]
 
 _TRANSFER_POINTER = re.compile(r"/transfers/(\d+)(?:/(\w+))?")
+_TRAIN_POINTER = re.compile(r"/lines/(\d+)(?:/(directions|fixed_trains)/(\d+))?[/\w]*")
 
 
 def assemble(
     network: ImportedNetwork,
-    flows: TableFile | None,
+    flows: Flows | None,
     trips: Trips | None,
+    limits: TableFile | None,
     caps: Caps,
     notes: list[str],
 ) -> Document:
     """A valid request. Its metadata holds the `notes`: everything that was assumed."""
-    table, transfers = None, None
-    if flows is not None:
-        table, transfers = read_flows(flows, network, caps, notes)
-        _match(network, table, transfers, notes)
+    transfers = flows.transfers if flows else None
     document = request_document(network, transfers, caps, notes, trips.demand if trips else None)
     if trips:
         document["metadata"]["demand_assumption"] = trips.assumption
+        if (size := len(encode_json(document))) > caps.max_body_bytes:
+            problem = caps.refusal("max_body_bytes", f"The request would have {size:,} bytes")
+            raise BadInputError([InputFault("", problem, "trips")])
+    if limits:
+        with blamed_on("limits"):
+            apply_limits(limits, document, Trains(network), caps, notes)
     fit_notes(document, caps)
     try:
         load_request(document, caps)
     except BadInputError as error:
-        raise BadInputError(_in_files_terms(each, table) for each in error.faults) from None
+        raise _in_files_terms(error, document, flows, limits) from None
     return document
 
 
-def _match(
-    network: ImportedNetwork, table: Table, transfers: list[Document], notes: list[str]
-) -> None:
-    """Respell the rows' names as the network's, and add the walks that it knows."""
-    matcher, ruled_out = Matcher(network), []
-    for number, row in zip(table.rows, transfers, strict=True):
-        if change := matcher.match(row):
-            walk, (feeder, alights, receiver, boards) = network.walk(change), change
-            if walk.seconds is not None:
-                row.setdefault("walk_s", walk.seconds)
-            is_open = feeder.stops[alights].lets_off and receiver.stops[boards].takes_on
-            if walk.forbidden or not is_open:
-                ruled_out.append(str(number))
-    if ruled_out:
-        notes.append(
-            f"{table.sheet.name}: The feed allows no change for row {listed(ruled_out)}. "
-            "The flows are kept as given."
-        )
+def _in_files_terms(
+    error: BadInputError, document: Document, flows: Flows | None, limits: TableFile | None
+) -> BadInputError:
+    """The user has not seen the request, so a fault names rows and trains rather than pointers."""
 
+    def row(at: re.Match[str]) -> str:
+        return f"row {flows.rows[int(at[1])]}" if flows else at[0]
 
-def _in_files_terms(fault: Fault, table: Table | None) -> Fault:
-    if table is None or not (at := _TRANSFER_POINTER.fullmatch(fault.pointer)):
-        return fault
-    rows = table.rows
-    detail = _TRANSFER_POINTER.sub(lambda other: f"row {rows[int(other[1])]}", fault.detail)
-    return Fault("", f"{table.place(rows[int(at[1])], at[2])}: {detail}")
+    def train(at: re.Match[str]) -> str:
+        line = document["lines"][int(at[1])]
+        return f"{line['id']} ({line[at[2]][int(at[3])]['id']})" if at[2] else str(line["id"])
+
+    faults: list[Fault] = []
+    for fault in error.faults:
+        detail = _TRAIN_POINTER.sub(train, _TRANSFER_POINTER.sub(row, fault.detail))
+        if flows and (at := _TRANSFER_POINTER.fullmatch(fault.pointer)):
+            flows.table.refuse(flows.rows[int(at[1])], at[2], detail)
+        elif "/limits" in fault.pointer:
+            whose = _TRAIN_POINTER.sub(train, fault.pointer).replace("/limits", "every line")
+            where = f"{limits.name}: The limits" if limits else "The limits"
+            blamed = "limits" if limits else "timetable"
+            faults.append(InputFault("", f"{where} of {whose}: {detail}", blamed))
+        else:
+            faults.append(fault)
+    if flows:
+        faults += [InputFault("", each, "flows") for each in flows.table.faults.told()]
+    return BadInputError(faults)

@@ -129,7 +129,9 @@ INPUTS = {
     "walks": Input("Adds, times or forbids changes. Repeat it: later tables win.", repeats=True),
     "limits": Input("How far each line or direction may move."),
     "date": Input(
-        "The feed's service date, as YYYY-MM-DD. Default: a typical weekday.", "YYYY-MM-DD", _day
+        "The night's date, for a feed or for day types. Default: a typical weekday.",
+        "YYYY-MM-DD",
+        _day,
     ),
     "routes": _list(
         "The feed's routes by id or name, type=N, or all; commas between. Default: rail.",

@@ -1,13 +1,15 @@
-"""Matching the names in a flows table to the network's."""
+"""Matching the names in a table to the network's."""
 
 import re
 import unicodedata
 from collections.abc import Collection
-from typing import Any
 
-from formats.importing.network import Change, ImportedNetwork, LastTrain
+from formats.importing.network import ImportedNetwork, Run
+from schemas.faults import quote, suggestion
 
 _QUALIFIER = re.compile(r" \([^()]*\)$")
+_LINE_WORD = re.compile("^(line|route|地铁)|(line|号线|號線|号線|[线線]|호선|선)$")
+_ANY = {"*", "all", "any", "both", "-", "--", "—", "全部", "所有", "双向", "雙向"}
 
 
 def loosely(name: str) -> str:
@@ -19,38 +21,54 @@ def unqualified(name: str) -> str:
     return _QUALIFIER.sub("", name)
 
 
-class Matcher:
-    """A name that fits exactly one of the network's is corrected. Any other is left to fail."""
+class NameNotFoundError(Exception):
+    def __init__(self, kind: str, cause: str) -> None:
+        super().__init__(cause)
+        self.kind = kind
+        """"line", "direction" or "station"."""
+
+
+class Trains:
+    """The directions, by what a table calls them. A name that fits exactly one is corrected."""
 
     def __init__(self, network: ImportedNetwork) -> None:
-        self._neighbours = network.neighbours
-        self._trains: dict[str, dict[str, LastTrain]] = {}
-        for train in network.trains:
-            self._trains.setdefault(train.line, {})[train.direction] = train
+        self._of_line: dict[str, dict[str, Run]] = {}
+        for train in network.directions:
+            self._of_line.setdefault(train.line, {})[train.direction] = train
+        self.stations = {station for train in network.directions for station in train.stations}
+        self.directions = {train.direction for train in network.directions}
+        self.names = {*self._of_line, *self.directions, *self.stations}
 
-    def match(self, row: dict[str, Any]) -> Change | None:
-        """Respells `row` in place."""
-        feeder, receiver = self._train(row, "from"), self._train(row, "to")
-        if feeder is None or receiver is None:
-            return None
-        written = row.get("to_station", row["station"])
-        row["station"] = station = spelling(row["station"], feeder.alighting)
-        to_station = spelling(written, receiver.boarding)
-        if to_station not in receiver.boarding and "to_station" not in row:
-            near = self._neighbours.get(station, set()) & receiver.boarding.keys()
-            to_station = near.pop() if len(near) == 1 else station
-        if "to_station" in row or to_station != station:
-            row["to_station"] = to_station
-        if station not in feeder.alighting or to_station not in receiver.boarding:
-            return None
-        return Change(feeder, feeder.alighting[station], receiver, receiver.boarding[to_station])
+    def is_any_line(self, written: str) -> bool:
+        return written not in self._of_line and written.casefold() in _ANY
 
-    def _train(self, row: dict[str, Any], side: str) -> LastTrain | None:
-        line, direction = f"{side}_line", f"{side}_direction"
-        row[line] = spelling(row[line], self._trains)
-        directions = self._trains.get(row[line], {})
-        row[direction] = spelling(row[direction], directions)
-        return directions.get(row[direction])
+    def line(self, written: str) -> str:
+        if (line := spelling(written, self._of_line)) in self._of_line:
+            return line
+        bare = _LINE_WORD.sub("", loosely(written))
+        fitting = [each for each in self._of_line if _LINE_WORD.sub("", loosely(each)) == bare]
+        if len(fitting) != 1:
+            near = suggestion(written, self._of_line)
+            raise NameNotFoundError("line", f"Unknown line {quote(written)}.{near}")
+        return fitting[0]
+
+    def train(self, line: str, written: str | None) -> Run | None:
+        """None for a blank, and for a word that means every direction."""
+        trains = self._of_line[line]
+        if written and (train := trains.get(spelling(written, trains))):
+            return train
+        if written is None or written.casefold() in _ANY:
+            return None
+        cause = f"Line {quote(line)} has no direction {quote(written)}."
+        raise NameNotFoundError("direction", cause + suggestion(written, trains))
+
+    def parts(self, train: Run) -> list[Run]:
+        """With the trains that were spliced onto it in its published column."""
+        others = self._of_line[train.line].values()
+        return [
+            train,
+            *(run for run in others if run.heading == train.direction and run is not train),
+        ]
 
 
 def spelling(written: str, known: Collection[str]) -> str:

@@ -1,6 +1,6 @@
 """An import from start to end, the same for the command line and the API."""
 
-from contextlib import nullcontext
+from functools import partial
 from io import BytesIO
 from typing import NamedTuple
 
@@ -8,14 +8,19 @@ from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.assemble import Document, assemble
 from formats.importing.evening import build_network
-from formats.importing.inputs import File, Sources
+from formats.importing.inputs import INPUTS, File, Sources
 from formats.importing.network import ImportedNetwork, Timetable
 from formats.tables.decoding import checked_encoding
+from formats.tables.flows import read_flows
+from formats.tables.headers import FLOWS, IGNORED, LIMITS, TIMETABLE
 from formats.tables.source import TableFile
-from formats.tables.timetable import read_timetable
+from formats.tables.timetable.read import read_timetable
+from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
 from schemas.caps import Caps
-from schemas.faults import BadInputError, blamed_on
+from schemas.faults import BadInputError, InputFault, blamed_on, quote, suggestion
+
+LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS)
 
 
 class Imported(NamedTuple):
@@ -29,18 +34,36 @@ def import_request(sources: Sources, caps: Caps) -> Document:
 
 
 def import_sources(sources: Sources, caps: Caps) -> Imported:
-    if sources.encoding:
-        with blamed_on("encoding"):
-            checked_encoding(sources.encoding)
+    _check_options(sources)
+    table = partial(_table, sources=sources, caps=caps)
     notes: list[str] = []
     timetable = _network(sources, caps, notes)
     walks = [_table(file, sources, caps) for file in sources.walks]
     network = build_network(timetable, caps, notes, sources.last_trains, walks, bool(sources.flows))
     with blamed_on("trips"):
         trips = sources.trips and read_trips(sources.trips, sources, network, caps, notes)
-    with blamed_on("flows") if sources.flows else nullcontext():
-        flows = sources.flows and _table(sources.flows, sources, caps)
-        return Imported(assemble(network, flows, trips, caps, notes), network)
+    with blamed_on("flows"):
+        flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
+    with blamed_on("limits"):
+        limits = sources.limits and table(sources.limits)
+    return Imported(assemble(network, flows, trips, limits, caps, notes), network)
+
+
+def _check_options(sources: Sources) -> None:
+    """An option that would do nothing is a mistake."""
+    if sources.encoding:
+        with blamed_on("encoding"):
+            checked_encoding(sources.encoding)
+    known = {IGNORED, *(field for layout in LAYOUTS for field in layout.fields)}
+    for _, ours in sources.columns:
+        if ours not in known:
+            cause = f"No table has a column {quote(ours)}.{suggestion(ours, sorted(known))}"
+            advice = ' Write "Their name=our_name", with theirs first.'
+            raise BadInputError([InputFault("", cause + advice, "columns")])
+    for name in (name for name in INPUTS if name.startswith("trips_") and not sources.trips):
+        if getattr(sources, name) != getattr(Sources(), name):
+            cause = f"--{name.replace('_', '-')} is about the trips, so it needs --trips."
+            raise BadInputError([InputFault("", cause, name)])
 
 
 def _network(sources: Sources, caps: Caps, notes: list[str]) -> Timetable:
@@ -54,9 +77,10 @@ def _network(sources: Sources, caps: Caps, notes: list[str]) -> Timetable:
             feed = Feed(name, archive, caps, sources.encoding)
             return read_feed(feed, sources.day, routes, notes)
     with blamed_on("timetable"):
-        if sources.day or sources.routes:
-            raise BadInputError("A date and routes choose from a GTFS feed, not from a timetable.")
-        return read_timetable(_table(sources.timetable[0], sources, caps), caps, notes)
+        if sources.routes:
+            raise BadInputError("Routes choose from a GTFS feed, not from a timetable.")
+        files = [_table(file, sources, caps) for file in sources.timetable]
+        return read_timetable(files, sources.day, caps, notes)
 
 
 def _table(file: File, sources: Sources, caps: Caps) -> TableFile:

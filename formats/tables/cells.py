@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -24,6 +25,7 @@ _CALL = (
 )
 _CALL += r"|arr(?:ival|ives?)?\.?|dep(?:arture|arts?)?\.?"
 _CALL_MARK = re.compile(rf"^[(\[]?(?:{_CALL})[)\]]? ?| ?[(\[]?(?:{_CALL})[)\]]?$|^'")
+_ARRIVAL_MARK = re.compile("[到着止终終]|도착|arr", re.IGNORECASE)
 _NEXT_DAY = r"[(\[]?(?:次日?|翌日?|隔日|익일|next day|\+ ?1(?: ?d(?:ay)?)?)[)\]]?"
 _TIME = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ t])?"
@@ -59,6 +61,14 @@ def read_name(cell: Any) -> str | None:
     return None if name.casefold() in _AS_ABOVE else name
 
 
+def read_label(cell: Any) -> str | None:
+    """A platform or a train's number. It is only ever compared, so any cell will do."""
+    text = str(cell) if isinstance(cell, date | time | timedelta) else cell
+    with suppress(CellError):
+        return None if folded(text) in NO_VALUE else read_name(text)
+    return None
+
+
 def read_time(cell: Any) -> int | None:
     """Seconds as written, before any rule about midnight."""
     if isinstance(cell, timedelta) and cell >= timedelta():
@@ -77,6 +87,10 @@ def read_time(cell: Any) -> int | None:
     if re.fullmatch(r"[01]([.,](\d{3,}|[6-9]\d?))?", text, re.ASCII):
         return round(float(text.replace(",", ".")) * DAY_S)
     raise CellError(f'{quote(text_of(cell))} is not a time like "23:05" or "11:05 PM".')
+
+
+def is_marked_as_arrival(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_ARRIVAL_MARK.search(cell))
 
 
 def read_number(cell: Any, mark: DecimalMark | None) -> float | None:

@@ -43,8 +43,11 @@ class RowFaults:
             if len(mistake.other_rows) < _MOST_ROWS_NAMED:
                 mistake.other_rows.append(row)
 
+    def told(self) -> list[str]:
+        return list(map(str, self._mistakes.values()))
+
     def raise_any(self) -> None:
         faults = Faults()
-        for mistake in self._mistakes.values():
-            faults.add("", str(mistake))
+        for mistake in self.told():
+            faults.add("", mistake)
         faults.raise_any()

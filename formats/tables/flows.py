@@ -1,47 +1,157 @@
-"""A flows table: one row for each transfer."""
+"""A flows table: a row for each transfer, or for each pair of lines at a station."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from formats.importing.network import ImportedNetwork
+from formats.importing.flow_changes import Flow, FlowChanges
+from formats.importing.names import NameNotFoundError, Trains
+from formats.importing.network import Change, ImportedNetwork
 from formats.tables.cells import read_flag, read_name
 from formats.tables.delimited import write_csv
-from formats.tables.durations import read_walks
+from formats.tables.durations import duration_column, read_walks
 from formats.tables.headers import FLOWS
 from formats.tables.source import TableFile
-from formats.tables.table import Table, open_table
+from formats.tables.table import NEEDS_VALUE, Table, open_table
+from formats.wording import in_full
 from schemas.caps import Caps
+from schemas.faults import BadInputError, quote
 
-FIELDS = (*FLOWS.required, "to_station", "walk_s", "required")
+FIELDS = (
+    *("station", "from_line", "from_direction", "to_line", "to_direction"),
+    *("passengers", "to_station", "walk_s", "required"),
+)
 
-_INHERITS = {"station": None, "from_line": None, "from_direction": "from_line", "to_line": None}
+_INHERITS: dict[str, str | None] = {"station": None, "from_line": None, "to_line": None}
+_DIRECTIONS = ("from_direction", "to_direction")
 
 
-def read_flows(
-    file: TableFile, network: ImportedNetwork, caps: Caps, notes: list[str]
-) -> tuple[Table, list[dict[str, Any]]]:
-    """The table, and for each of its rows a transfer whose names are yet to be checked."""
-    names = {stop.station for train in network.trains for stop in train.stops}
-    names |= {name for train in network.trains for name in (train.line, train.direction)}
-    table = open_table(file, FLOWS, caps, notes, names)
-    passengers = table.number_reader("passengers", file.decimal, notes)
-    transfers = []
-    walks = read_walks(table, file, notes)
-    for row, inherited, walk_s in zip(
-        table.rows, table.names(_INHERITS, notes), walks, strict=True
-    ):
-        transfer = inherited | {
-            "to_direction": table.read(row, "to_direction", read_name, needed=True),
-            "passengers": table.read(row, "passengers", passengers, needed=True),
-            "to_station": table.read(row, "to_station", read_name),
-            "walk_s": walk_s,
-            "required": table.read(row, "required", read_flag) or None,
-        }
-        if (row, table.columns["passengers"]) in table.sheet.merged:
-            table.refuse(row, "passengers", "This cell is merged. Give each row its own number.")
-        transfers.append({field: value for field, value in transfer.items() if value is not None})
+class Flows(NamedTuple):
+    table: Table
+    transfers: list[dict[str, Any]]
+    rows: list[int]
+    """The row that each transfer comes from."""
+
+
+def read_flows(file: TableFile, network: ImportedNetwork, caps: Caps, notes: list[str]) -> Flows:
+    trains = Trains(network)
+    table = open_table(file, FLOWS, caps, notes, trains.names)
+    _check_columns(table, file, trains, notes)
+    changes_for = FlowChanges(network, trains, caps)
+    flows, spread, ruled_out = Flows(table, [], []), [], []
+    counted = _counts(table, file, notes)
+    for row, flow in _named(table, notes).items():
+        try:
+            changes = changes_for(flow)
+        except NameNotFoundError as error:
+            table.refuse(row, error.kind, str(error))
+            continue
+        given = counted[row]
+        if len(changes) > 1:
+            spread.append(row)
+            if "passengers" in table.columns:
+                whole, rest = divmod(given["passengers"], len(changes))
+                given["passengers"] = given["passengers"] / len(changes) if rest else whole
+        flows.transfers.extend(_transfer(network, flow, change, given) for change in changes)
+        flows.rows.extend([row] * len(changes))
+        ruled_out += [str(row)] * any(_is_ruled_out(network, change) for change in changes)
+        if len(flows.rows) > caps.max_transfers:
+            problem = f"{table.sheet.name} makes too many transfers"
+            raise BadInputError(caps.refusal("max_transfers", problem))
     table.faults.raise_any()
-    return table, transfers
+    if spread:
+        shared = ", and its passengers are shared evenly among them" * (
+            "passengers" in table.columns
+        )
+        notes.append(
+            f"{table.sheet.name}: A row without directions applies to each sensible pair of "
+            f"directions{shared}. Such rows: {len(spread):,}."
+        )
+    if ruled_out:
+        notes.append(
+            f"{table.sheet.name}: The feed or the walks allow no change for row "
+            f"{in_full(ruled_out)}. The flows are kept as given."
+        )
+    return flows
+
+
+def _check_columns(table: Table, file: TableFile, trains: Trains, notes: list[str]) -> None:
+    """Directions and passengers may be left out, but must not be overlooked."""
+    name, unused = table.sheet.name, table.unused(FLOWS.with_columns(file.columns))
+    if lacking := [field for field in _DIRECTIONS if field not in table.columns]:
+        for at in unused:
+            cells = {str(each) for row in table.rows for each in table.sheet.rows[row][at : at + 1]}
+            if cells & trains.directions and not all(map(str.isdigit, cells)):
+                raise BadInputError(
+                    f"{name}: Column {quote(str(table.header[at]))} holds directions. Say which, "
+                    f'as in --columns "{table.header[at]}={lacking[0]}".'
+                )
+    if not table.rows:
+        notes.append(f"{name} has a header and no rows, so the request has no transfers.")
+    elif "passengers" not in table.columns:
+        if unused and not (lacking and duration_column(table, "walk")):
+            raise BadInputError(
+                f"{name}: A flows table needs a column headed passengers. To name a column, give "
+                f'--columns "{table.header[unused[-1]]}=passengers".'
+            )
+        notes.append(f"{name} has no column headed passengers, so each transfer counts 1.")
+
+
+def _named(table: Table, notes: list[str]) -> dict[int, Flow]:
+    """For the rows whose names could be read."""
+    flows: dict[int, Flow] = {}
+    above, repeats = None, False
+    for row, names in zip(table.rows, table.names(_INHERITS, notes), strict=True):
+        feeder, receiver = (table.read(row, field, read_name) for field in _DIRECTIONS)
+        if receiver and not feeder and above and above.from_line == names["from_line"]:
+            feeder, repeats = above.from_direction, repeats or bool(above.from_direction)
+        to_station = table.read(row, "to_station", read_name)
+        above = Flow(**names, from_direction=feeder, to_direction=receiver, to_station=to_station)
+        if not (receiver or table.read(row, "to_line", read_name)):
+            table.refuse(
+                row, "to_direction" if "to_direction" in table.columns else "to_line", NEEDS_VALUE
+            )
+        elif all(names.values()):
+            flows[row] = above
+    if repeats:
+        notes.append(f"{table.sheet.name}: A blank from_direction repeats the one above.")
+    return flows
+
+
+def _counts(table: Table, file: TableFile, notes: list[str]) -> dict[int, dict[str, Any]]:
+    number, column = (
+        table.number_reader("passengers", file.decimal, notes),
+        table.columns.get("passengers"),
+    )
+    counts = {}
+    for row, walk_s in zip(table.rows, read_walks(table, file, notes), strict=True):
+        passengers = 1 if column is None else table.read(row, "passengers", number, needed=True)
+        if (row, column) in table.sheet.merged:
+            table.refuse(row, "passengers", "This cell is merged. Give each row its own number.")
+        required = table.read(row, "required", read_flag) or None
+        counts[row] = {"passengers": passengers or 0, "walk_s": walk_s, "required": required}
+    return counts
+
+
+def _transfer(
+    network: ImportedNetwork, flow: Flow, change: Change, given: dict[str, Any]
+) -> dict[str, Any]:
+    walks_on = flow.to_station or change.end.station != change.start.station
+    transfer = {
+        "station": change.start.station,
+        "from_line": change.feeder.line,
+        "from_direction": change.feeder.direction,
+        "to_line": change.receiver.line,
+        "to_direction": change.receiver.direction,
+        "passengers": given["passengers"],
+        "to_station": change.end.station if walks_on else None,
+        "walk_s": network.walk(change).seconds if given["walk_s"] is None else given["walk_s"],
+        "required": given["required"],
+    }
+    return {field: value for field, value in transfer.items() if value is not None}
+
+
+def _is_ruled_out(network: ImportedNetwork, change: Change) -> bool:
+    return network.walk(change).forbidden or not (change.start.lets_off and change.end.takes_on)
 
 
 def write_flows(transfers: Iterable[Mapping[str, Any]]) -> bytes:

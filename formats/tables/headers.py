@@ -32,18 +32,32 @@ PLATFORM = (
     "platform platformno platformnumber platformcode plat track trackno 站台 站台号 股道 月台 "
     "番線 ホーム のりば 발착선 승강장"
 )
-WALK_COLUMNS = {
-    "walk_s": joined(WALK, "s sec secs seconds inseconds 秒"),
-    "walk_min": joined(WALK, "min mins minute minutes inminutes 分 分钟 分鐘"),
-    "walk": WALK,
-    "walk_in_doubt": "",
+
+
+def _durations(stem: str, spellings: str) -> dict[str, str]:
+    """The columns for a length of time: in seconds, in minutes, and without a unit."""
+    return {
+        f"{stem}_s": joined(spellings, "s sec secs seconds inseconds 秒"),
+        f"{stem}_min": joined(spellings, "min mins minute minutes inminutes 分 分钟 分鐘"),
+        stem: spellings,
+        f"{stem}_in_doubt": "",
+    }
+
+
+WALK_COLUMNS = _durations("walk", WALK)
+LIMIT_COLUMNS = {
+    **_durations("max_delay", "maxdelay maximumdelay 最大延后 最大推迟 最大延迟 最大延後"),
+    **_durations("max_advance", "maxadvance maximumadvance 最大提前"),
+    **_durations("max_hold", "maxhold maximumhold 最大扣车 最大扣停"),
+    "step_s": "steps stepsec stepseconds",
+    "step_min": "stepmin stepminutes",
+    "latest_arrival": "latestarrival curfew 最晚到达 最晚到达时间 最晚到達",
+    "fixed": "fixed isfixed frozen 固定 是否固定 不可调整",
 }
 IGNORED = "ignore"
 
 
 class Claim(IntEnum):
-    """Of two headers for one field, the higher claim wins."""
-
     LOOSE = 0
     SPELLING = 1
     OWN_NAME = 2
@@ -58,7 +72,7 @@ class Layout:
     required: tuple[str, ...]
     spellings: dict[str, str]
     loose: dict[str, str] = dataclasses.field(default_factory=dict)
-    """Spellings that often mean something else, and so give way to any of `spellings`."""
+    """Spellings that often mean something else. They give way to any that is listed earlier."""
     telling: tuple[str, ...] = ()
     """Of several sheets with the required columns, the one with the most of these is meant."""
     own: dict[str, str] = dataclasses.field(default_factory=dict)
@@ -66,7 +80,7 @@ class Layout:
 
     @property
     def fields(self) -> list[str]:
-        return [field for field in self.spellings | self.loose if field != "walk_in_doubt"]
+        return [field for field in self.spellings | self.loose if not field.endswith("_in_doubt")]
 
     @cached_property
     def _sure(self) -> dict[str, str]:
@@ -95,6 +109,14 @@ class Layout:
             return Claim.LOOSE
         return Claim.OWN_NAME if key_of(str(header)) == key_of(field) else Claim.SPELLING
 
+    def rank(self, header: object) -> tuple[int, int]:
+        """Of two headers for one field, the higher wins."""
+        if (claim := self.claim(header)) is not Claim.LOOSE:
+            return claim, 0
+        keys = self.loose.get(self.field(header) or "", "").split()
+        bare = key_of(_REMARK.sub("", unicodedata.normalize("NFKC", str(header))))
+        return claim, -(keys.index(bare) if bare in keys else len(keys))
+
     def misspelt(self, header: object) -> str | None:
         near = get_close_matches(key_of(str(header)[:100]), self._sure, n=1, cutoff=_TYPO)
         return self._sure[near[0]] if near and not self._own(header) else None
@@ -104,8 +126,7 @@ class Layout:
             return None
         return self.own.get(key_of(str(header)) or str(header).strip())
 
-    @staticmethod
-    def _spelt(header: object, fields: dict[str, str]) -> str | None:
+    def _spelt(self, header: object, fields: dict[str, str]) -> str | None:
         """A remark in brackets, or the same header in a second language, does not matter."""
         if not isinstance(header, str) or len(header) > 100:
             return None
@@ -116,12 +137,14 @@ class Layout:
             return None
         if found := fields.get(whole):
             # "walk_min (s)" spells the same key as "walk_mins".
-            return "walk_in_doubt" if (found, remark) == ("walk_min", "s") else found
+            is_odd = found.endswith("_min") and remark == "s"
+            return found.replace("_min", "_in_doubt") if is_odd else found
         latin, other = (fields.get(re.sub(cut, "", bare)) for cut in ("[^ -~]", "[ -~]"))
         found = fields.get(bare) or (latin if latin == other else None)
-        # A walk's remark is its unit, and a known one would have matched above.
-        if found and found.startswith("walk") and whole != bare:
-            return found if fields.get(f"walk{remark}") == found else "walk_in_doubt"
+        # A length of time has its unit for a remark, and a known one would have matched above.
+        stem = (found or "").removesuffix("_s").removesuffix("_min")
+        if f"{stem}_in_doubt" in self.spellings and whole != bare:
+            return found if fields.get(key_of(stem) + remark) == found else f"{stem}_in_doubt"
         return found
 
 
@@ -148,11 +171,35 @@ TIMETABLE = Layout(
         + "lasttrain 末班车 末班車 終電 时间 时刻 時間 時刻 末班车时间 末班時間 출발 출발시간 "
         + joined("出发 发车 离站 出發 發車 離站 出発 発車", "时间 时刻 時間 時刻"),
         "sequence": "sequence seq stopsequence order stoporder 序号 顺序 站序 序號 順序 順番 순번",
+        **LIMIT_COLUMNS,
     },
+    loose={
+        "line": "lineno linenumber routeshortname routename 호선 线号 linie ligne linea linha",
+        "direction": "headsign tripheadsign towards bound destinationstationname destination "
+        "terminus 开往 開往 开往方向 终点站 終點站 行先 方面 방면 상하행 richtung sentido",
+        "station": "stations stops location timingpoint 站 各站 停车站 站名称 bahnhof haltestelle "
+        "gare estacion estación estação stationid stationcode stopid",
+        "departure": joined("last lasttrain lastservice", "time departure departuretime dep")
+        + " last lastservice 末班 末车 末车时间 末班时间 末班车时刻 末班車時間 尾班車 終車 "
+        "終電時刻 막차 막차시간 막차시각 출발시각",
+        "platform": PLATFORM,
+        "train": "train trainno trainnumber trainid trip tripid tripno headcode 车次 车次号 "
+        "列车车次 車次 列車番号 열차번호 trains run runno runnumber serviceno",
+        "block": "block blockid vehicle vehicleid diagram trainset 车底 车底号 表号 運用 運用番号",
+        "day_type": "daytype days day runson 日期类型 运行日 曜日 요일",
+    },
+    telling=("arrival", "departure"),
+)
+LIMITS = Layout(
+    "limits",
+    ("line",),
+    {"line": LINE, "direction": DIRECTION, **LIMIT_COLUMNS},
+    loose={"station": STATION},
+    telling=tuple(LIMIT_COLUMNS),
 )
 FLOWS = Layout(
     "flows",
-    ("station", "from_line", "from_direction", "to_line", "to_direction", "passengers"),
+    ("station", "from_line", "to_line"),
     {
         "station": f"{STATION} interchange transferstation 换乘站 换乘车站 換乘站 轉乘站 乗換駅 "
         + joined(FROM, STATION),
@@ -166,4 +213,10 @@ FLOWS = Layout(
         **WALK_COLUMNS,
         "required": "required mandatory 必须 必须衔接 必保 是否必须 必須 必需",
     },
+    loose={
+        "station": "환승역명 환승역 换乘站名 interchangestation",
+        "from_line": f"{LINE} 호선",
+        "to_line": "transferline connectingline otherline 换乘线路 轉乘路線 乗換路線 환승노선",
+    },
+    telling=("from_direction", "to_direction", "passengers"),
 )

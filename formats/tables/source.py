@@ -27,7 +27,7 @@ class TableFile:
     """Headers of the user's own, each with the column that it stands for."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Sheet:
     name: str
     rows: dict[int, list[Any]]

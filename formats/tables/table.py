@@ -12,6 +12,7 @@ from formats.tables.faults import RowFaults
 from formats.tables.headers import Claim, Layout
 from formats.tables.sheets import header_row, lacking_headers, note_unread, read_sheets
 from formats.tables.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
+from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError, listed, quote
 
@@ -27,15 +28,21 @@ class Table:
     columns: dict[str, int]
     rows: list[int]
     faults: RowFaults
+    is_turned: bool = False
+    """Its rows are the sheet's columns, and its columns the sheet's rows."""
 
     def cell(self, row: int, field: str) -> Any:
-        cells, column = self.sheet.rows[row], self.columns.get(field)
-        return cells[column] if column is not None and column < len(cells) else None
+        if (column := self.columns.get(field)) is None:
+            return None
+        row, column = (column, row) if self.is_turned else (row, column)
+        cells = self.sheet.rows[row]
+        return cells[column] if column < len(cells) else None
 
     def place(self, row: int, field: str | None = None) -> str:
-        if field is None or field not in self.columns:
-            return self.sheet.place(row)
-        return self.sheet.place(row, self.columns[field], self.header[self.columns[field]])
+        if field is None or (column := self.columns.get(field)) is None:
+            return self.sheet.place(row) if not self.is_turned else self.sheet.name
+        at = (column, row) if self.is_turned else (row, column)
+        return self.sheet.place(*at, self.header[column])
 
     def refuse(self, row: int, field: str | None, cause: str, any_value: bool = False) -> None:
         self.faults.add(self.place(row, field), row, field, cause, any_value)
@@ -52,6 +59,15 @@ class Table:
         if value is None and needed:
             self.refuse(row, field, NEEDS_VALUE)
         return value
+
+    def unused(self, layout: Layout) -> list[int]:
+        """The columns that have a header which means nothing, and which the user did not waive."""
+        used = set(self.columns.values())
+        return [
+            at
+            for at, cell in enumerate(self.header)
+            if cell and at not in used and layout.claim(cell) is not Claim.USERS
+        ]
 
     def number_reader(
         self, field: str, mark: DecimalMark | None, notes: list[str]
@@ -98,8 +114,8 @@ def open_table(
     if not headed:
         raise lacking_headers(sheets, layout)
     # A workbook may hold tables of several kinds, whose needed columns are alike.
-    fullest = max(_fullness(sheet, layout) for sheet in headed)
-    sheet, *others = (sheet for sheet in headed if _fullness(sheet, layout) == fullest)
+    fullest = max(fullness(sheet, layout) for sheet in headed)
+    sheet, *others = (sheet for sheet in headed if fullness(sheet, layout) == fullest)
     if others:
         raise BadInputError(
             f"Both {sheet.name} and {others[0].name} hold a {layout.kind} table. "
@@ -112,8 +128,7 @@ def open_table(
 def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Table:
     top, _ = header_row(sheet, layout)
     header = sheet.rows[top]
-    if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
-        raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
+    check_length(sheet, caps)
     columns = find_columns(sheet, top, layout)
     note_unused(sheet, top, layout, columns, notes)
     named = [(field, columns[field]) for field in layout.required]
@@ -133,6 +148,11 @@ def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Tabl
     return table
 
 
+def check_length(sheet: Sheet, caps: Caps) -> None:
+    if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
+        raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
+
+
 def is_comment(cells: Sequence[Any]) -> bool:
     return str(cells[0]).startswith("# ") and not any(cells[1:])
 
@@ -146,14 +166,17 @@ def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
     header, columns = sheet.rows[row], {}
     fields = list(map(layout.field, header))
     for field in dict.fromkeys(filter(None, fields)):
-        claims = {at: layout.claim(header[at]) for at, meant in enumerate(fields) if meant == field}
+        claims = {at: layout.rank(header[at]) for at, meant in enumerate(fields) if meant == field}
         best = max(claims.values())
         rivals = [column for column, claim in claims.items() if claim == best]
         if len(rivals) == 1:
             columns[field] = rivals[0]
-        elif best is not Claim.LOOSE or field in layout.required:
+        elif best[0] != Claim.LOOSE or field in layout.required:
             both = listed(f"{column_letters(each)} ({header[each]})" for each in rivals)
-            raise BadInputError(f"{sheet.name}, row {row}: Columns {both} mean the same. Keep one.")
+            raise BadInputError(
+                f"{sheet.name}, row {row}: Columns {both} mean the same. Keep one, or give "
+                f'--columns "{header[rivals[-1]]}=ignore".'
+            )
     return columns
 
 
@@ -170,9 +193,9 @@ def note_unused(
                 f"Is {quote(text)} meant to be {quote(meant)}? Correct it, or rename it."
             )
     if unused:
-        notes.append(f"{sheet.name}: Columns not used: {listed(map(quote, unused.values()))}.")
+        notes.append(f"{sheet.name}: Columns not used: {in_full(map(quote, unused.values()))}.")
 
 
-def _fullness(sheet: Sheet, layout: Layout) -> int:
+def fullness(sheet: Sheet, layout: Layout) -> int:
     found = set(map(layout.field, sheet.rows[header_row(sheet, layout)[0]][:MOST_HEADERS]))
     return len(found & set(layout.telling))

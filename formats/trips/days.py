@@ -8,22 +8,11 @@ from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
 from formats.tables.cells import CellError, folded, text_of
+from formats.tables.day_types import WEEK, WEEKDAYS, days_of_week
 from formats.tables.headers import key_of
 from formats.wording import in_full
 from schemas.faults import BadInputError, InputFault, listed, quote
 
-_WEEK = frozenset(range(7))
-_WEEKDAYS = frozenset(range(5))
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY = "(mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|day|sday|nesday|rsday|urday)?s?"
-_ONE_DAY = re.compile(rf"\b{_DAY}\b|(?:星期|周|週)([一二三四五六日天])|([月火水木金土日])曜")
-_RANGE_OF_DAYS = re.compile(rf"\b{_DAY} ?(?:-|–|to|\.\.) ?{_DAY}\b")
-_KINDS = {
-    re.compile(r"(?<!非)工作日|week ?days?|wkdy|work(ing)? ?day|平日|평일|^mtf$"): _WEEKDAYS,
-    re.compile(r"week ?end|wknd|非工作日|周末|週末|双休|土休|주말"): _WEEK - _WEEKDAYS,
-    re.compile(r"^mtt$"): frozenset(range(4)),
-    re.compile(r"^twt$"): frozenset(range(1, 4)),
-}
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t].*)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)
 _MONTH = re.compile(r"(\d{4})[-/.年 ]? ?(\d\d?)月?", re.ASCII)
@@ -72,21 +61,6 @@ def read_month(year: Any, month: Any) -> str:
     return f"{first:%Y-%m}" if first else text
 
 
-def days_of_week(kind: str) -> frozenset[int]:
-    """Those that a day type stands for, from 0 for Monday. Empty if its name does not tell."""
-    text = folded(kind).replace("_", " ")
-    short = [name[:3] for name in _DAY_NAMES]
-    days = {day for pattern, meant in _KINDS.items() if pattern.search(text) for day in meant}
-    named = set()
-    for first, last in _RANGE_OF_DAYS.findall(text):
-        length = (short.index(last) - short.index(first)) % 7
-        named |= {(short.index(first) + step) % 7 for step in range(length + 1)}
-    for english, chinese, japanese in _ONE_DAY.findall(text):
-        names = short if english else "一二三四五六日天" if chinese else "月火水木金土日"
-        named.add(min(names.index(english or chinese or japanese), 6))
-    return frozenset(named or days)
-
-
 class Nights:
     """The weight of each day's rows in the mean night."""
 
@@ -116,7 +90,7 @@ class Nights:
         """How many days a month's total for this day type covers; 1 if it cannot be told."""
         if day.dates or not re.fullmatch(r"\d{4}-\d\d", day.month, re.ASCII):
             return 1
-        meant = days_of_week(day.kind) if day.kind else _WEEK
+        meant = days_of_week(day.kind) if day.kind else WEEK
         days = calendar.Calendar().itermonthdays2(*map(int, day.month.split("-")))
         return sum(1 for number, weekday in days if number and weekday in meant) or 1
 
@@ -137,7 +111,7 @@ class Nights:
 
     def _like(self, weekday: int) -> Collection[Day]:
         """For dates, Monday to Friday are alike. A day type has to include the day itself."""
-        alike = _WEEKDAYS if weekday in _WEEKDAYS else {weekday}
+        alike = WEEKDAYS if weekday in WEEKDAYS else {weekday}
         for meant in (alike if self._date_of else {weekday}, alike):
             if found := [day for day in self._days if self._weekdays(day) & meant]:
                 return found
@@ -167,7 +141,7 @@ class Nights:
         if dates := sorted({self._date_of[day] for day in days if day in self._date_of}):
             if len(dates) == 1:
                 return f"those of {dates[0]:%A} {dates[0]}"
-            are_weekdays = all(each.weekday() in _WEEKDAYS for each in dates)
+            are_weekdays = all(each.weekday() in WEEKDAYS for each in dates)
             return f"{len(dates)} {'week' * are_weekdays}days from {dates[0]} to {dates[-1]}"
         kinds = in_full(map(quote, sorted({day.kind for day in days} - {""})))
         months = listed(sorted({day.month for day in days} - {""}))

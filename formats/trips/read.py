@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from formats.importing.inputs import File, Sources, TripsTime
 from formats.importing.network import ImportedNetwork
 from formats.tables.cells import CellError
+from formats.tables.day_types import days_of_week
 from formats.tables.sheets import lacking_headers, note_unread
 from formats.tables.source import Sheet, TableFile
 from formats.tables.stream import streamed_sheets
 from formats.trips.counts import Counts, SheetReader
-from formats.trips.days import Day, Nights, days_of_week, read_dates
+from formats.trips.days import Day, Nights, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
 from formats.trips.headers import TRIPS
 from formats.trips.matching import matched_ends

@@ -1,0 +1,1 @@
+"""Timetables in the layouts that operators keep and publish."""

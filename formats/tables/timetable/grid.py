@@ -1,0 +1,308 @@
+"""A timetable with a column or a row for each train or direction."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from formats.tables.cells import CellError, is_marked_as_arrival, read_time
+from formats.tables.faults import RowFaults
+from formats.tables.headers import LIMIT_COLUMNS, Claim, Layout
+from formats.tables.limits import Limits, limits_by_row, limits_of
+from formats.tables.source import DecimalMark
+from formats.tables.table import Table, too_many_cells
+from formats.tables.timetable.blocks import Block, is_passed
+from formats.tables.timetable.columns import Column, Labels, Row, describe_columns
+from formats.tables.timetable.listing import Call, Listing, Time
+from formats.tables.timetable.words import is_line, title_of
+from formats.wording import in_full
+from schemas.clock import DAY_S
+from schemas.faults import BadInputError, quote
+
+_TWO_TIMES = re.compile(r"(.*:\d\d\D{0,4}?)\s*(?:[-–/~\n]|\s)\s*(\D{0,5}\d{1,2}:\d\d.*)", re.DOTALL)
+_LONGEST_DWELL_S = 90
+
+
+@dataclass
+class _Train:
+    """Its columns. Most have one."""
+
+    times: list[Column]
+    platforms: Column | None = None
+
+    def about(self, field: str) -> str:
+        return next((each.about[field] for each in self.times if field in each.about), "")
+
+
+def listings_in_grid(
+    blocks: list[Block], layout: Layout, mark: DecimalMark | None, notes: list[str]
+) -> list[Listing]:
+    faults = RowFaults()
+    listings: list[Listing] = []
+    line = ""
+    for block in blocks:
+        found = list(_BlockReader(block, layout, faults, notes).listings(mark))
+        if len(blocks) > 1:
+            title = title_of(block.title, has_rivals=True)
+            served = {call.station for each in listings if each.line == line for call in each.calls}
+            goes_on = len(served & {call.station for each in found for call in each.calls}) > 1
+            if is_line(title.line) or (listings and not goes_on):
+                line = title.line or _refuse_nameless(block, found)
+            elif not listings and any(title_of(each.title, True).line for each in blocks[1:]):
+                line = title.line
+            for each in found:
+                each.line = each.line or line
+                each.direction = each.direction or title.direction
+                each.day_type = each.day_type or title.day_type
+        listings += found
+    return listings
+
+
+def _refuse_nameless(block: Block, listings: list[Listing]) -> str:
+    if all(each.line for each in listings):
+        return ""
+    top = block.spot(block.body[0], block.times[0]).row
+    raise BadInputError(
+        f"{block.sheet.place(top)}: These stations are not those above, and could be another "
+        "line's. Put each line's name in a row above its times, or give it a sheet of its own."
+    )
+
+
+class _BlockReader:
+    def __init__(self, block: Block, layout: Layout, faults: RowFaults, notes: list[str]) -> None:
+        self._block, self._layout, self._faults, self._notes = block, layout, faults, notes
+        self._labels = Labels(block, layout, faults)
+        self._columns = describe_columns(block, self._labels, layout)
+        self._has_last = any(column.is_last for column in self._columns)
+
+    def listings(self, mark: DecimalMark | None) -> Iterator[Listing]:
+        block, labels, trains = self._block, self._labels, self._trains()
+        self._check(trains)
+        names = self._last_trains_names(trains)
+        rows_of = {
+            at: list(
+                labels.rows(at, [each for each in block.times if labels.station_column(each) == at])
+            )
+            for at in labels.stations
+        }
+        across = self._limits_across(mark)
+        table, down = self._limits_down(mark)
+        for number, train in enumerate(trains):
+            parts = defaultdict(list)
+            for row in rows_of[labels.station_column(train.times[0].at)]:
+                parts[tuple(row.about.items())].append(row)
+            for rows in parts.values():
+                about = {field: train.about(field) for field in ("line", "direction", "day_type")}
+                about |= {"direction": names[number]} if names else {}
+                about = {
+                    field: text or rows[0].about.get(field, "") for field, text in about.items()
+                }
+                calls = self._calls(train, rows)
+                limits = limits_of(table, down, (row.at for row in rows))
+                if any(call.times for call in calls):
+                    yield Listing(
+                        block.sheet,
+                        self._faults,
+                        about["line"],
+                        about["direction"],
+                        calls,
+                        is_last=names is not None,
+                        may_skip=True,
+                        number=train.about("train"),
+                        block=train.about("block"),
+                        day_type=about["day_type"],
+                        limits=limits | across.get(train.times[0].at, {}),
+                    )
+
+    def _trains(self) -> list[_Train]:
+        trains: list[_Train] = []
+        kept = [each for each in self._columns if not each.is_first]
+        for column in (each for each in kept if each.moment != "platform"):
+            before = trains[-1].times if trains else []
+            is_same = [each.moment for each in before] == ["arrival"] and (
+                column.about.items() <= before[0].about.items()
+            )
+            if is_same and column.moment == "departure":
+                before.append(column)
+            else:
+                trains.append(_Train([column]))
+        if not trains:
+            raise BadInputError(f"{self._block.sheet.name} has first trains, but no last trains.")
+        platforms = [each for each in kept if each.moment == "platform"]
+        if len(platforms) == len(trains):
+            for train, column in zip(trains, platforms, strict=True):
+                train.platforms = column
+        elif len(platforms) == 1 and len({self._rises(train) for train in trains}) == 1:
+            for train in trains:
+                train.platforms = platforms[0]
+        elif platforms:
+            self._notes.append(
+                f"{self._block.sheet.name}: The platforms are not used, since it is not clear "
+                "which direction they are for. Give each direction a platform column of its own."
+            )
+        return trains
+
+    def _last_trains_names(self, trains: list[_Train]) -> list[str] | None:
+        """None for a working timetable. A blank name is yet to be made from the terminus."""
+        if not self._has_last and any(train.about("train") for train in trains):
+            return None
+        texts = [
+            [*filter(None, [train.about("direction")]), *train.times[0].others] for train in trains
+        ]
+        for depth in (1, 2, 3):
+            names = [" ".join(each[:depth]) for each in texts]
+            keys = [
+                (t.about("line"), t.about("day_type"), n)
+                for t, n in zip(trains, names, strict=True)
+            ]
+            counts = Counter(keys)
+            if max(counts.values()) == 1:
+                return [
+                    name if sum(each[:1] == own[:1] for each in texts) > 1 else " ".join(own[:1])
+                    for name, own in zip(names, texts, strict=True)
+                ]
+        return [" ".join(each[:1]) for each in texts] if self._has_last else None
+
+    def _check(self, trains: list[_Train]) -> None:
+        """Refuses what could be read two ways, and names what is not read."""
+        block, unused = self._block, self._labels.unused()
+        headers = {
+            at: next(filter(None, (block.text(row, at) for row in reversed(block.heads))), "")
+            for at in unused
+        }
+        for at, header in headers.items():
+            values = [block.text(row, at) for row in block.body]
+            groups_rows = len(set(values) - {""}) <= len(values) / 2 and len(set(values) - {""}) > 1
+            if groups_rows and len(trains) <= 2 and header and not block.is_turned:
+                self._refuse_unless_waived(header, len(trains))
+        self._refuse_long_rows()
+        for one, other in pairwise(trains):
+            self._refuse_if_one_train(one, other)
+        if named := [
+            quote(header) for header in headers.values() if header and not block.is_turned
+        ]:
+            self._notes.append(f"{block.sheet.name}: Columns not used: {in_full(named)}.")
+
+    def _refuse_long_rows(self) -> None:
+        """A separator within a name moves the row's times into their neighbours' columns."""
+        block, sheet = self._block, self._block.sheet
+        heads, body = (block.labels, block.times) if block.is_turned else (block.heads, block.body)
+        if sheet.separator and heads:
+            width = max(len(sheet.rows[row]) for row in heads)
+            long = [row for row in body if "".join(sheet.rows[row][width:]).strip()]
+            for row in long if len(long) < len(body) / 2 else ():
+                self._faults.add(sheet.place(row), row, None, too_many_cells(sheet), False)
+
+    def _refuse_unless_waived(self, header: str, trains: int) -> None:
+        lacking = [
+            each for each in ("line", "direction") if each not in self._labels.headings.values()
+        ]
+        lacking = lacking if trains == 1 else lacking[:1] if "line" in lacking else []
+        if lacking and self._layout.claim(header) is not Claim.USERS:
+            top = self._block.sheet.place(self._block.heads[-1])
+            raise BadInputError(
+                f"{top}: A timetable table needs a column headed {lacking[-1]}, and "
+                f'{quote(header)} could be it. Give --columns "{header}={lacking[-1]}", or '
+                f'"{header}=ignore".'
+            )
+
+    def _refuse_if_one_train(self, *trains: _Train) -> None:
+        """Two columns under unknown headers, always a moment apart."""
+        first, second = (train.times[0] for train in trains)
+        if first.about or second.about or not (first.others and second.others):
+            return
+        pairs = [
+            (self._seconds(row, first), self._seconds(row, second)) for row in self._block.body
+        ]
+        gaps = [(b - a) % DAY_S for a, b in pairs if a is not None and b is not None]
+        if gaps and max(gaps) <= _LONGEST_DWELL_S:
+            raise BadInputError(
+                f"{self._block.sheet.name}: {quote(first.header)} and {quote(second.header)} could "
+                "be two trains, or one train's arrival and departure. If one, give --columns "
+                f'"{first.header}=arrival,{second.header}=departure". If two, number them.'
+            )
+
+    def _seconds(self, row: int, column: Column) -> int | None:
+        try:
+            return read_time(self._block.cell(row, column.at))
+        except CellError:
+            return None
+
+    def _rises(self, train: _Train) -> bool:
+        times = [self._seconds(row, train.times[0]) for row in self._block.body]
+        known = [each for each in times if each is not None]
+        return not known or (known[-1] - known[0]) % DAY_S < DAY_S / 2
+
+    def _calls(self, train: _Train, rows: list[Row]) -> list[Call]:
+        """A station on two rows running has the arrival on one and the departure on the other."""
+        block, calls = self._block, list[Call]()
+        for row in rows:
+            last = train.times[-1]
+            if not (calls and calls[-1].station == row.station):
+                calls.append(Call(row.station, block.spot(row.at, last.at, last.header or None)))
+            if row.moment == "platform" or train.platforms:
+                column = last if row.moment == "platform" else train.platforms or last
+                platform = block.text(row.at, column.at) or calls[-1].platform
+                calls[-1] = calls[-1]._replace(platform=platform)
+            for column in train.times if row.moment != "platform" else ():
+                for time, is_arrival in self._times(row, column):
+                    calls[-1] = _with_time(calls[-1], time, is_arrival)
+        return calls
+
+    def _times(self, row: Row, column: Column) -> list[tuple[Time, bool]]:
+        """Each with whether it is an arrival."""
+        if is_passed(cell := self._block.cell(row.at, column.at)):
+            return []
+        spot = self._block.spot(
+            row.at, column.at, row.station if self._block.is_turned else column.header or None
+        )
+        both = _TWO_TIMES.fullmatch(cell) if isinstance(cell, str) else None
+        try:
+            times = [
+                Time(read_time(each) or 0, spot) for each in (both.groups() if both else [cell])
+            ]
+        except CellError as error:
+            self._faults.add(self._block.sheet.place(*spot), spot.row, None, str(error), True)
+            return []
+        is_arrival = "arrival" in (row.moment, column.moment) or is_marked_as_arrival(cell)
+        return [(times[0], is_arrival or bool(both)), *((time, False) for time in times[1:])]
+
+    def _limits_across(self, mark: DecimalMark | None) -> dict[int, Limits]:
+        """By the train's column, from the rows that are headed as limits."""
+        block, fields = self._block, {}
+        for row in (*block.heads, *block.body):
+            if (field := self._labels.field_of(row)) in LIMIT_COLUMNS:
+                fields[field or ""] = row
+        table = _as_table(block, block.times, fields, self._faults, is_across=True)
+        found = limits_by_row(table, mark, self._notes)
+        return {at: limits_of(table, found, [at]) for at in found}
+
+    def _limits_down(self, mark: DecimalMark | None) -> tuple[Table, dict[int, Limits]]:
+        """By the row, from the columns that are. They hold for each train that the row is of."""
+        headings = self._labels.headings.items()
+        fields = {heading: at for at, heading in headings if heading and heading in LIMIT_COLUMNS}
+        table = _as_table(self._block, self._block.body, fields, self._faults, is_across=False)
+        return table, limits_by_row(table, mark, self._notes)
+
+
+def _with_time(call: Call, time: Time, is_arrival: bool) -> Call:
+    if is_arrival and not call.arrival:
+        return call._replace(arrival=time)
+    if not call.departure:
+        return call._replace(departure=time)
+    # Two unmarked times. The train may run up the column, so the earlier is the arrival.
+    is_later = (time.seconds - call.departure.seconds) % DAY_S < DAY_S / 2
+    arrival, departure = (call.departure, time) if is_later else (time, call.departure)
+    return call._replace(arrival=call.arrival or arrival, departure=departure)
+
+
+def _as_table(
+    block: Block, rows: list[int], fields: dict[str, int], faults: RowFaults, is_across: bool
+) -> Table:
+    """Some rows or columns of a block, for the readers that take a table."""
+    header: list[Any] = [None] * (max(fields.values(), default=0) + 1)
+    for field, at in fields.items():
+        header[at] = field
+    return Table(block.sheet, header, fields, rows, faults, is_turned=is_across != block.is_turned)

@@ -1,0 +1,131 @@
+"""What the words above a column of times, or on a sheet's tab, say of its trains."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from formats.tables.day_types import days_of_week, without_days
+
+Moment = Literal["arrival", "departure", "platform"]
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(text, re.IGNORECASE)
+
+
+_OF_A_TRAIN = (
+    r"(?:[ _]?(?:trains?|services?|departures?|metro)(?:[ _]?times?)?\b|(?= to|\W*$| ?\())"
+)
+_LAST = _pattern(
+    rf"(?<!to )\blast{_OF_A_TRAIN}"
+    "|[末尾](?:班[车車]?|[车車])(?:时间|時間|时刻)?|終[電車]|最終|막차(?:시간)?"
+)
+_FIRST = _pattern(rf"(?<!to )\bfirst{_OF_A_TRAIN}|[首头頭](?:班|[车車])|始発|初電|첫차")
+_MOMENTS: dict[Moment, str] = {
+    "arrival": r"arr(?:ival|ives?)?(?:[ _]?time)?\.?"
+    r"|(?:到[达達站点着]?|着|도착)(?:时间|時間|时刻|時刻)?",
+    "departure": r"dep(?:arture|arts?)?(?:[ _]?time)?\.?"
+    r"|(?:出[发發発]|[发發発开][车車点]?|离站|출발)(?:时间|時間|时刻|時刻)?",
+    "platform": r"pl(?:at(?:form)?)?\.?|track|站台|股道|月台|[着発]?番線",
+}
+_LETTERS: dict[str, Moment] = {"a": "arrival", "an": "arrival", "d": "departure", "ab": "departure"}
+_ENDINGS = {
+    moment: _pattern(rf"(?:^|[ _(\[]+)(?:{words})[)\]]?$") for moment, words in _MOMENTS.items()
+}
+_NUMBER = _pattern(
+    r"(?:(?:train|trip|run|service|no\.?|#|车次)[ _]?)?"
+    r"[a-z]{0,4}[-_ ]?\d[-\w/.]{0,11}(?<![线線路站선역])"
+)
+_WAY = (
+    r"(?:north|south|east|west|in|out)[- ]?bound|(?:anti|counter)?-?clockwise"
+    r"|(?:inner|outer)(?: loop)?|up|down|north|south|east|west|[nsew]b"
+)
+_WAY_IN_CHARACTERS = "[上下东東南西北]行|[上下]り|[内外內][环環回圈]り?|[상하]행|[내외]선"
+_DIRECTION = _pattern(
+    rf"(?:\b(?:to|towards?|for|via|direction|vers|nach|hacia|richtung) |[开開]?往|至|→|->).+"
+    rf"|\b(?:{_WAY})(?: (?:trains|direction))?(?=\W*$)"
+    rf"|{_WAY_IN_CHARACTERS}|\S+(?:方向|方面|방면|行き)$"
+)
+_LINE = _pattern(r"\b(?:line|route|linie|ligne|l[ií]nea|linha)\b|[线線]|호선")
+_RING = _pattern("[环環回圈]|순환|[내외]선|loop|circle|ring|clockwise|inner|outer")
+_FILLER = _pattern(
+    r"\b(?:working )?(?:time ?tables?|schedules?|times|data|table|export)\b"
+    r"|^(?:sheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート|시트) ?\d*$"
+    r"|(?:首末班[车車])?(?:时刻表|時刻表|时间表|時間表|运行图)|\bfirst (?:and|&) last(?: trains?)?"
+)
+
+
+class Words(NamedTuple):
+    rest: str
+    """Without the words for what follows."""
+    is_first: bool = False
+    is_last: bool = False
+    moment: Moment | None = None
+    day_type: str = ""
+
+
+def words_in(header: str) -> Words:
+    text = unicodedata.normalize("NFKC", header)
+    text, is_last = _LAST.subn("", text)
+    is_first = not is_last and bool(_FIRST.search(text))
+    # A station may be named for a day, as in "to Sun Plaza".
+    is_bound = is_direction(text.strip()) and not re.search(r"[(\[,]", text)
+    has_days = bool(days_of_week(text)) and not is_bound
+    rest, moment = with_moment(without_days(text) if has_days else text)
+    rest = header if rest == unicodedata.normalize("NFKC", header) else _trimmed(rest)
+    return Words(rest, is_first, bool(is_last), moment, header if has_days else "")
+
+
+def with_moment(text: str) -> tuple[str, Moment | None]:
+    """Splits a name such as "Cross (arr)"."""
+    for moment, ending in _ENDINGS.items():
+        if found := ending.search(text.replace("（", "(").replace("）", ")")):
+            return text[: found.start()].strip(), moment
+    return text, None
+
+
+def moment_of(mark: str) -> Moment | None:
+    """For a cell that has nothing else in it."""
+    rest, moment = with_moment(mark)
+    return None if rest and moment else moment or _LETTERS.get(mark.casefold().rstrip("."))
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text)) and not (is_line(text) or is_direction(text))
+
+
+def is_direction(text: str) -> bool:
+    return bool(_DIRECTION.match(text))
+
+
+def is_line(text: str) -> bool:
+    return bool(_LINE.search(text))
+
+
+def is_ring(text: str) -> bool:
+    return bool(_RING.search(text))
+
+
+class Title(NamedTuple):
+    line: str = ""
+    direction: str = ""
+    day_type: str = ""
+
+
+def title_of(text: str, has_rivals: bool) -> Title:
+    """Only among several is "Red north" a line and its direction: alone, it is a line's name."""
+    bare = _trimmed(_LAST.sub("", _FILLER.sub("", text)))
+    if not has_rivals:
+        return Title("" if days_of_week(text) and not _trimmed(without_days(bare)) else bare)
+    day_type = text if days_of_week(text) else ""
+    bare = _trimmed(without_days(bare.replace("_", " "))) if day_type else bare
+    line = _LINE.search(bare)
+    if way := _DIRECTION.search(bare.replace("_", " "), line.end() if line else 0):
+        return Title(_trimmed(bare[: way.start()]), _trimmed(way[0]), day_type)
+    return Title(bare, "", day_type)
+
+
+def _trimmed(text: str) -> str:
+    text = " ".join(re.sub(r"[(\[]\W*[)\]]", "", text).split()).strip(" -–—:,/_&")
+    is_wrapped = text[:1] in "([" and text[-1:] in ")]"
+    return text[1:-1] if is_wrapped else text.rstrip("([ ") if ")" not in text else text

@@ -1,0 +1,446 @@
+"""Every layout of a timetable gives the trains that a planner sees in it."""
+
+import csv
+import io
+import re
+from datetime import date, time
+
+import pytest
+
+from tests.files import feed, imported, notes, refusal, rows_of, trains, workbook
+
+BOTH_WAYS = {
+    "times to Quay": "Elm 23:50, Fort 23:55, Gate 24:02, Quay 24:06",
+    "times to Elm": "Quay 23:52, Gate 23:56, Fort 24:03, Elm 24:08",
+}
+PUBLISHED = """\
+Station,First train,,Last train,
+,to Quay,to Elm,to Quay,to Elm
+Elm,05:40,06:08,23:50,00:08
+Fort,05:45,06:03,23:55,00:03
+Gate,05:52,05:56,00:02,23:56
+Quay,05:56,05:52,00:06,23:52
+"""
+BY_DIRECTION = """\
+No.,Station,to Quay,,to Elm,
+,,First,Last,First,Last
+1,Elm,05:40,23:50,06:08,00:08
+2,Fort,05:45,23:55,06:03,00:03
+3,Gate,05:52,00:02,05:56,23:56
+4,Quay,05:56,00:06,05:52,23:52
+"""
+ONE_HEADER = """\
+km,Station,First train to Quay,Last train to Quay,Last train (to Elm)
+0,Elm,05:40,23:50,00:08
+1.25,Fort,05:45,23:55,00:03
+2.40,Gate,05:52,00:02,23:56
+3,Quay,05:56,00:06,23:52
+"""
+STATIONS_BETWEEN = """\
+to Quay,Station,to Elm
+23:50,Elm,00:08
+23:55,Fort,00:03
+00:02,Gate,23:56
+00:06,Quay,23:52
+"""
+SIDE_BY_SIDE = """\
+Station,to Quay,Station,to Elm
+Elm,23:50,Quay,23:52
+Fort,23:55,Gate,23:56
+Gate,00:02,Fort,00:03
+Quay,00:06,Elm,00:08
+"""
+ROW_FOR_EACH_DIRECTION = """\
+direction,Elm,Fort,Gate,Quay
+to Quay,23:50,23:55,00:02,00:06
+to Elm,00:08,00:03,23:56,23:52
+"""
+ONE_ORDER = """\
+station,direction,FirstTrainTime,LastTrainTime
+Elm,to Quay,'05:40','23:50'
+Elm,to Elm,'06:08','00:08'
+Fort,to Quay,'05:45','23:55'
+Fort,to Elm,'06:03','00:03'
+Gate,to Quay,'05:52','00:02'
+Gate,to Elm,'05:56','23:56'
+Quay,to Quay,'05:56','00:06'
+Quay,to Elm,'05:52','23:52'
+"""
+WORKING = """\
+Train,11,13,15,17
+Elm,22:30,22:50,23:10,23:30
+Fort,22:35,22:55,23:15,23:35
+Gate,22:42,23:02,23:22,23:42
+Quay,22:46,23:06,23:26,
+"""
+PICKED = {
+    "times to Quay": "Elm 23:10, Fort 23:15, Gate 23:22, Quay 23:26",
+    "times to Gate": "Elm 23:30, Fort 23:35, Gate 23:42",
+}
+
+
+def written(rows, separator=","):
+    csv.writer(text := io.StringIO(), delimiter=separator).writerows(rows)
+    return text.getvalue()
+
+
+def turned(text):
+    return written(zip(*rows_of(text), strict=True))
+
+
+def by_stop(text):
+    (_, *numbers), *rows = rows_of(text)
+    calls = [(n, row[0], row[at]) for at, n in enumerate(numbers, 1) for row in rows if row[at]]
+    return written([("train", "station", "departure"), *calls])
+
+
+def with_time_cells(text):
+    def cell(value):
+        clock = re.fullmatch(r"(\d\d):(\d\d)", value)
+        return (
+            time(*map(int, clock.groups())) if clock else int(value) if value.isdigit() else value
+        )
+
+    return workbook([[cell(each) for each in row] for row in rows_of(text)])
+
+
+def fixed_trains(request):
+    return [each["id"] for line in request["lines"] for each in line.get("fixed_trains", ())]
+
+
+SAVED = [
+    str,
+    lambda text: written(rows_of(text), ";").encode("utf-16"),
+    lambda text: written(rows_of(text), "\t"),
+    lambda text: "Winter timetable\nPrinted,2026-05-06\n\n" + text + "\nNo trains on 1 May.\n",
+    lambda text: text.replace("\n", ",,\n\n"),
+    lambda text: written([["", *row] for row in rows_of(text)]),
+    with_time_cells,
+]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        PUBLISHED,
+        BY_DIRECTION,
+        ONE_HEADER,
+        STATIONS_BETWEEN,
+        SIDE_BY_SIDE,
+        ROW_FOR_EACH_DIRECTION,
+        ONE_ORDER,
+        turned(PUBLISHED),
+    ],
+)
+def test_last_trains_of_both_directions(table):
+    for at, save in enumerate(SAVED):
+        if not (table is ONE_ORDER and at == 3):
+            request = imported(save(table))
+            assert trains(request) == BOTH_WAYS, at
+            assert not fixed_trains(request)
+
+
+@pytest.mark.parametrize("layout", [str, turned, by_stop, lambda text: text.replace("Train", "")])
+def test_a_working_timetable(layout):
+    for at, save in enumerate(SAVED):
+        if not (layout is by_stop and at == 3):
+            request = imported(save(layout(WORKING)))
+            assert trains(request) == PICKED, at
+            assert fixed_trains(request)[-1] == "13"
+
+
+def test_a_working_timetable_gives_what_its_feed_gives():
+    (_, *numbers), *rows = rows_of(WORKING)
+    trips = {
+        f"times {number}": ", ".join(f"{row[0]} {row[at]}" for row in rows if row[at])
+        for at, number in enumerate(numbers, 1)
+    }
+    from_feed, from_table = imported(gtfs=feed(trips)), imported(WORKING)
+    assert trains(from_table) == trains(from_feed)
+    assert fixed_trains(from_table) == fixed_trains(from_feed)
+    assert from_table["demand"] == from_feed["demand"]
+    assert len(trains(imported(WORKING, last_trains=2))) == 3
+
+
+def test_chinese_headers_merged_in_a_workbook_or_in_a_code_page():
+    table = """\
+车站名称,往东湖方向,,往西山方向,
+,首班车,末班车,首班车,末班车
+西山,5:30,23:54,--,次0:09(到达)
+中心,5:35,次0:00,5:40,次0:03
+东湖,--,次0:05(到达),5:35,23:58
+"""
+    expected = {
+        "times 往东湖方向": "西山 23:54, 中心 24:00, 东湖 24:05",
+        "times 往西山方向": "东湖 23:58, 中心 24:03, 西山 24:09",
+    }
+    assert trains(imported(table.encode("gb18030"))) == expected
+    assert (
+        trains(imported(workbook(rows_of(table), merges=["A1:A2", "B1:C1", "D1:E1"]))) == expected
+    )
+
+
+def test_a_full_run_and_a_short_one_under_one_direction():
+    table = """\
+Station,Last train to Quay,
+,full,short
+Elm,23:10,23:30
+Fort,23:15,23:35
+Quay,23:26,--
+"""
+    assert trains(imported(table)) == {
+        "times to Quay full": "Elm 23:10, Fort 23:15, Quay 23:26",
+        "times to Quay short": "Elm 23:30, Fort 23:35",
+    }
+
+
+DWELLS = [
+    ("Elm", "23:10:00", "23:10:00"),
+    ("Fort", "23:15:00", "23:16:00"),
+    ("Quay", "23:26:00", "23:26:00"),
+]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        ",,11,13\nElm,dep,22:50,23:10\nFort,arr,22:55,23:15\n,dep,22:56,23:16\nQuay,arr,23:06,23:26",
+        ",11,13\nElm,22:50,23:10\nFort arr,22:55,23:15\nFort (dep),22:56,23:16\nQuay,23:06,23:26",
+        ",11,13\nQuay,23:06,23:26\nFort,22:56,23:16\nFort,22:55,23:15\nElm,22:50,23:10",
+        ",11,13\nElm,22:50,23:10\nFort,22:55/22:56,23:15 - 23:16\nQuay,23:06,23:26",
+        ",11,,13,\n,arr,dep,arr,dep\nElm,,22:50,,23:10\n"
+        "Fort,22:55,22:56,23:15,23:16\nQuay,23:06,,23:26,",
+        "train,Elm,Fort,,Quay\n,dep,arr,dep,arr\n"
+        "11,22:50,22:55,22:56,23:06\n13,23:10,23:15,23:16,23:26",
+        "station,arrival,departure\nElm,,23:10\nFort,23:15,23:16\nQuay,23:26,",
+    ],
+)
+def test_arrivals_and_departures(table):
+    (train,) = imported(table)["lines"][0]["directions"]
+    assert [(s["station"], s["arrival"], s["departure"]) for s in train["stops"]] == DWELLS
+
+
+def test_an_express_skips_the_stations_without_a_time():
+    for mark in ("", "|", "レ", "--", "pass"):
+        table = WORKING.replace("23:15", mark)
+        assert "Elm 23:10, Gate 23:22, Quay 23:26" in trains(imported(table)).values()
+
+
+def test_both_directions_in_blocks_and_the_vehicles_that_turn():
+    back = "Train,12,14\nBlock,a,b\n"
+    back += "Quay,23:10,23:30\nGate,23:14,23:34\nFort,23:21,23:41\nElm,23:26,23:46"
+    for gap in ("", "\n"):
+        request = imported(WORKING.replace("\nElm", "\nBlock,c,a,b,d\nElm") + gap + back)
+        (to_elm,) = (each for each in request["lines"][0]["directions"] if each["id"] == "to Elm")
+        assert trains(request) == PICKED | {
+            "times to Elm": "Quay 23:30, Gate 23:34, Fort 23:41, Elm 23:46"
+        }
+        assert to_elm["follows"] == {"line": "times", "train": "to Quay"}
+
+
+def test_a_row_for_each_train_with_its_line_and_direction():
+    table = """\
+line,direction,train,fixed,Elm,Fort,Quay,remarks
+Teal,east,11,,22:50,22:55,23:06,school
+,,13,yes,23:10,23:15,23:26,staff
+,west,12,,23:41,23:36,23:30,
+"""
+    request = imported(table)
+    assert trains(request) == {
+        "Teal east": "Elm 23:10, Fort 23:15, Quay 23:26",
+        "Teal west": "Quay 23:30, Fort 23:36, Elm 23:41",
+    }
+    assert request["lines"][0]["directions"][0]["limits"]["max_delay_s"] == 0
+
+
+def test_a_number_that_a_vehicle_keeps_all_evening():
+    calls = "Elm 22:00,Fort 22:05,Quay 22:10,Fort 22:20,Elm 22:25,Elm 22:30,Fort 22:35,Quay 22:40"
+    rows = [("7", *call.split()) for call in calls.split(",")]
+    assert trains(imported(written([("train", "station", "time"), *rows]))) == {
+        "times to Quay": "Elm 22:30, Fort 22:35, Quay 22:40",
+        "times to Elm": "Quay 22:10, Fort 22:20, Elm 22:25",
+    }
+
+
+def test_a_train_column_beside_last_trains_changes_nothing():
+    table = (
+        "line,direction,station,time,train\nA,up,Elm,23:00,1\nA,up,Fort,23:05,1\nA,up,Quay,23:09,2"
+    )
+    request = imported(table)
+    assert trains(request) == {"A up": "Elm 23:00, Fort 23:05, Quay 23:09"}
+    assert "demand" not in request
+
+
+PLUM = "Station,to Wharf\nVale,23:40\nFort,23:48\nWharf,23:58\n"
+TWO_LINES = {key.replace("times", "Teal"): stops for key, stops in BOTH_WAYS.items()} | {
+    "Plum to Wharf": "Vale 23:40, Fort 23:48, Wharf 23:58"
+}
+
+
+def test_a_sheet_or_a_file_for_each_line():
+    book = workbook({"Teal": rows_of(PUBLISHED), "Plum": rows_of(PLUM), "Notes": [["None."]]})
+    files = {"Teal.csv": PUBLISHED, "Plum timetable.csv": PLUM}
+    for request in (imported(book), imported(files)):
+        assert trains(request) == TWO_LINES
+        assert len(request["transfers"]) == 4
+
+
+def test_lines_one_below_the_other():
+    request = imported(f"Line 1\n{PUBLISHED}\nLine 2\n{PLUM}")
+    assert [line["id"] for line in request["lines"]] == ["Line 1", "Line 2"]
+    assert "could be another line's" in refusal(f"{PUBLISHED}\n{PLUM}")
+    table = "线路,车站,上行,下行\n1号线,甲,23:00,23:20\n,乙,23:05,23:15\n"
+    table += "2号线,乙,23:01,23:30\n,丙,23:09,23:22"
+    assert trains(imported(table)) == {
+        "1号线 上行": "甲 23:00, 乙 23:05",
+        "1号线 下行": "乙 23:15, 甲 23:20",
+        "2号线 上行": "乙 23:01, 丙 23:09",
+        "2号线 下行": "丙 23:22, 乙 23:30",
+    }
+
+
+def test_a_sheet_for_each_direction():
+    back = [["", "12"], ["Quay", "23:30"], ["Gate", "23:34"], ["Elm", "23:46"]]
+    book = workbook({"Teal eastbound": rows_of(WORKING), "Teal westbound": back})
+    assert set(trains(imported(book))) == {"Teal eastbound", "Teal westbound", "Teal to Gate"}
+
+
+def test_a_date_chooses_among_day_types():
+    later = WORKING.replace("23:", "24:").replace("22:", "23:")
+    sheets = workbook({"Mon-Fri": rows_of(WORKING), "Saturday": rows_of(later)})
+    columns = "Station,Last train (weekdays),Last train (Sat)\nElm,23:10,00:10\nQuay,23:26,00:26"
+    for table in (sheets, columns):
+        assert "trains for several days" in refusal(table)
+        assert "no trains for a Sunday" in refusal(table, day=date(2026, 5, 10))
+        for day, leaves in ((6, "Elm 23:10"), (9, "Elm 24:10")):
+            assert trains(imported(table, day=date(2026, 5, day)))["times to Quay"].startswith(
+                leaves
+            )
+    assert "there are none" in refusal(WORKING, day=date(2026, 5, 6))
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (",Owl,Lark\nElm,23:00,23:20\nFort,23:05,23:25", "could run down or across"),
+        (
+            "Station,Kommt,Geht\nElm,23:00,23:00\nFort,23:05,23:06",
+            "one train's arrival and departure",
+        ),
+        (WORKING.replace("23:15", "23.15"), 'row 3, column D (15): "23.15" is not a time'),
+        (WORKING.replace("23:15", "soon"), 'row 3, column D (15): "soon" is not a time'),
+        (turned(WORKING).replace("23:15", "soon"), 'row 4, column C (Fort): "soon" is not a time'),
+        (WORKING.replace("22:35,22:55,23:15,23:35", "a,b,c,late"), "row 3, column B (11)"),
+        (WORKING.replace("23:15", "23:05"), "row 3, column D (15): Times run backwards"),
+        (WORKING.replace("Fort", ""), "row 3, column A: This cell needs a value"),
+        (WORKING.replace("Fort", "Fort, North"), "row 3: There are more cells than headers"),
+        (PUBLISHED.replace("Last", "First"), "no last trains"),
+        (workbook({"2025": rows_of(WORKING), "2026": rows_of(WORKING)}), "two timetables of one"),
+        (
+            "Réseau,direction,station,time\nA,up,Elm,23:00\nA,up,Fort,23:05\nB,up,Vale,23:10\nB,up,Quay,23:12",
+            '"Réseau=line"',
+        ),
+        ("line,direction,station,time\nA,to Quay,Elm,23:10\nA,to Quay,Quay,23:05", "run backwards"),
+    ],
+)
+def test_what_could_be_read_two_ways_is_refused(table, said):
+    assert said in refusal(table)
+
+
+def test_a_terminus_without_a_time():
+    table = PUBLISHED.replace("00:06", "--").replace("00:08", "——")
+    assert trains(request := imported(table)) == BOTH_WAYS
+    assert "times (to Quay) reaches Quay at 24:06" in notes(request)
+    one_way = "line,direction,station,time\nA,up,Elm,23:00\nA,up,Fort,23:05\nA,up,Quay,--"
+    assert trains(request := imported(one_way)) == {"A up": "Elm 23:00, Fort 23:05"}
+    assert 'left out: "Quay" of A (up)' in notes(request)
+
+
+def column(times, direction="to F"):
+    rows = [("A", direction, *call) for call in zip("ABCDEF", times.split(), strict=False)]
+    return written([("line", "direction", "station", "time"), *rows])
+
+
+@pytest.mark.parametrize(
+    ("times", "first", "second"),
+    [
+        (
+            "22:20 22:22 22:25 23:58 00:01 00:03",
+            "A 22:20, B 22:22, C 22:25",
+            "D 23:58, E 24:01, F 24:03",
+        ),
+        (
+            "23:20 23:22 23:25 22:38 22:41 22:43",
+            "A 23:20, B 23:22, C 23:25",
+            "D 22:38, E 22:41, F 22:43",
+        ),
+    ],
+)
+def test_a_column_that_splices_two_trains_is_split(times, first, second):
+    request = imported(column(times))
+    assert trains(request) == {"A to F": first, "A to F from D": second}
+    assert "split in two: A (to F) from C at" in notes(request)
+
+
+def test_flows_find_the_train_of_a_split_column_that_calls():
+    table = column("22:20 22:22 22:25 23:58 00:01 00:03") + "B,up,X,23:50\nB,up,E,23:55"
+    flows = "station,from_line,from_direction,to_line,to_direction,passengers\nE,B,up,A,to F,5"
+    assert imported(table, flows)["transfers"][0]["to_direction"] == "to F from D"
+
+
+def test_a_long_gap_is_judged_by_the_way_back():
+    out = column("22:20 22:22 22:24 22:42 22:44 22:46")
+    assert "Check these long gaps" in notes(imported(out))
+    slow, quick = (f"{out}A,back,D,23:00\nA,back,C,23:{minutes}" for minutes in ("17", "03"))
+    assert len(trains(imported(slow))) == 2
+    assert "gap" not in notes(imported(slow))
+    assert "A to F from D" in trains(imported(quick))
+
+
+def test_a_ring_whose_last_train_starts_in_the_middle_of_the_list():
+    times = "23:20 23:23 23:26 23:10 23:13 23:17"
+    (stops,) = trains(imported(column(times, "inner loop"))).values()
+    assert stops == "D 23:10, E 23:13, F 23:17, A 23:20, B 23:23, C 23:26"
+    assert "a ring's from where it starts" in refusal(column(times, "up"))
+
+
+SHARED = """\
+line,direction,station,departure,platform
+Teal,west,Ash,22:55,1
+Teal,west,Cross,23:02,2
+Teal,west,Dale,23:05,2
+Teal,west,Elm,23:08,2
+Plum,west,Vale,22:58,1
+Plum,west,Cross,23:06,4
+Plum,west,Dale,23:09,2
+Plum,west,Elm,23:12,2
+"""
+
+
+def shared_tracks(request):
+    teal, plum = (
+        {(stop["station"], stop.get("platform")) for stop in line["directions"][0]["stops"]}
+        for line in request["lines"]
+    )
+    return sorted(station for station, platform in teal & plum if platform)
+
+
+def test_platforms_say_which_trains_share_track():
+    assert shared_tracks(request := imported(SHARED)) == ["Dale", "Elm"]
+    assert "taken to share" not in notes(request)
+    assert "meet only once" in notes(imported(SHARED.replace("23:12,2", "23:12,4")))
+
+
+def test_without_platforms_three_stations_in_a_row_are_one_track():
+    table = re.sub(r",\w+\n", "\n", SHARED)
+    assert shared_tracks(request := imported(table)) == ["Cross", "Dale", "Elm"]
+    assert "Lines taken to share track, and at how many stations: Plum and Teal (3)" in notes(
+        request
+    )
+    assert shared_tracks(imported(table.replace("Plum,west,Elm", "Plum,west,Fir"))) == []
+
+
+def test_platforms_in_a_working_timetable():
+    table = ",,11,13\nElm,dep,22:50,23:10\nElm,plat,1,2\nQuay,arr,23:06,23:26\n,plat,3,4"
+    (train,) = imported(table)["lines"][0]["directions"]
+    assert [stop["platform"] for stop in train["stops"]] == ["2", "4"]
