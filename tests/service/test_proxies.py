@@ -1,6 +1,10 @@
 """Calls as a proxy on this machine passes them on. The far addresses are only header values."""
 
 import re
+import time
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -72,3 +76,11 @@ def test_a_fixed_prefix_holds_whether_or_not_the_proxy_strips_it(stack):
 )
 def test_without_keys_only_calls_from_this_machine_may_be_forwarded(server, header, value, status):
     assert server.call("GET", "/v1/jobs", headers={header: value}).status_code == status
+
+
+def test_an_idle_connection_outlasts_gunicorns_own_two_seconds(server):
+    with closing(HTTPConnection(urlsplit(server.url).netloc)) as connection:
+        for idle_s in (0, 3.2):
+            time.sleep(idle_s)
+            connection.request("GET", "/healthz")
+            assert b"ok" in connection.getresponse().read()

@@ -124,6 +124,15 @@ def test_a_failover_is_followed_at_once(stack):
         assert (reply.status_code, "read-only replica" in reply.json()["detail"]) == (503, True)
 
 
+def test_a_primary_that_falls_silent_is_left(stack):
+    pair = ReplicatedRedis(stack)
+    server = stack.serve(slots=1, redis_url=pair.url, api_processes=1)
+    server.ended(server.submit(two_lines()))
+    pair.replace_silent_primary()
+    assert server.call("GET", "/v1/jobs").status_code == 503
+    assert server.ended(server.submit(two_lines()))["status"] == "succeeded"
+
+
 def test_a_large_value_crosses_a_slow_link(redis):
     """The link takes longer than the timeout of 2 s to carry it, but is never silent."""
     value, seconds = Random(1).randbytes(3 * 2**24), 3
