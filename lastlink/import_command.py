@@ -34,10 +34,16 @@ def _option(name: str, about: Input) -> click.Option:
 
 @click.command("import", params=[_option(*each) for each in INPUTS.items()])
 @click.option("--flows-template", type=FILE, metavar="CSV", help="Write a flows table to fill in.")
+@click.option(
+    "--walks-template", type=FILE, metavar="CSV", help="Write every interchange, to check and edit."
+)
 @click.option("-o", "--output", type=FILE, help="Write the request here, not to standard output.")
-def import_command(flows_template: Path | None, output: Path | None, **inputs: Any) -> None:
+def import_command(
+    flows_template: Path | None, walks_template: Path | None, output: Path | None, **inputs: Any
+) -> None:
     """Make a request from a GTFS feed or timetable tables. Assumptions go to standard error."""
-    from formats.importing.sources import import_request
+    from formats.importing.links import list_links, write_links
+    from formats.importing.sources import import_sources
     from formats.tables.flows import write_flows
 
     given = {
@@ -47,18 +53,22 @@ def import_command(flows_template: Path | None, output: Path | None, **inputs: A
     paths = {name: values for name, values in given.items() if INPUTS[name].is_file}
     if ("gtfs" in paths) == ("timetable" in paths):
         raise click.UsageError("Give one of --gtfs and --timetable.")
-    if output is None and flows_template != files.STANDARD_STREAM:
+    templates = [flows_template, walks_template]
+    if output is None and files.STANDARD_STREAM not in templates:
         output = files.STANDARD_STREAM
-    files.check_outputs([output, flows_template], chain(*paths.values()))
-    if flows_template:
-        _check_template(flows_template)
+    files.check_outputs([output, *templates], chain(*paths.values()))
+    for template in filter(None, templates):
+        _check_template(template)
     texts = {name: [*map(str, values)] for name, values in given.items() if name not in paths}
-    document = import_request(_sources(paths, texts), read_settings().caps)
+    document, network = import_sources(_sources(paths, texts), read_settings().caps)
     if flows_template:
         files.write(flows_template, write_flows(document["transfers"]))
+    if walks_template:
+        files.write(walks_template, write_links(list_links(network)))
     if output:
         files.write(output, f"{_readable_json(document)}\n".encode())
-    _describe(document, offer_template=not (paths.keys() & {"flows", "trips"} or flows_template))
+    has_riders = bool(paths.keys() & {"flows", "trips"} or flows_template)
+    _describe(document, len(network.trains), offer_template=not has_riders)
 
 
 def _sources(paths: dict[str, tuple[Path, ...]], texts: dict[str, list[str]]) -> Sources:
@@ -100,12 +110,13 @@ def _readable_json(value: Any, indent: str = "") -> str:
     return f"{start}{lines}\n{indent}{end}"
 
 
-def _describe(document: dict[str, Any], offer_template: bool) -> None:
+def _describe(document: dict[str, Any], last_trains: int, offer_template: bool) -> None:
     lines, transfers = document["lines"], document["transfers"]
-    trains = sum(len(line["directions"]) for line in lines)
-    size = f"{plural(len(lines), 'line')}, {plural(trains, 'last train')}"
+    size = f"{plural(len(lines), 'line')}, {plural(last_trains, 'last train')}"
+    if others := sum(len(line["directions"]) for line in lines) - last_trains:
+        size += f" and {plural(others, 'other')} that may move"
     said = [document["name"], f"{size}, {plural(len(transfers), 'transfer')}."]
     said += [f"- {note}" for note in document["metadata"]["import_notes"]]
     if offer_template:
-        said.append("To add passengers: --flows-template flows.csv, fill it in, then --flows.")
+        said.append("To add passengers: --trips, or --flows-template flows.csv and then --flows.")
     click.echo("\n".join(said), err=True)

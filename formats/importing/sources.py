@@ -10,6 +10,7 @@ from formats.importing.assemble import Document, assemble
 from formats.importing.evening import build_network
 from formats.importing.inputs import INPUTS, File, Sources
 from formats.importing.network import ImportedNetwork, Timetable
+from formats.importing.walks_table import WALKS
 from formats.tables.decoding import checked_encoding
 from formats.tables.flows import read_flows
 from formats.tables.headers import FLOWS, IGNORED, LIMITS, TIMETABLE
@@ -20,7 +21,7 @@ from formats.trips.read import read_trips
 from schemas.caps import Caps
 from schemas.faults import BadInputError, InputFault, blamed_on, quote, suggestion
 
-LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS)
+LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS, WALKS)
 
 
 class Imported(NamedTuple):
@@ -38,7 +39,8 @@ def import_sources(sources: Sources, caps: Caps) -> Imported:
     table = partial(_table, sources=sources, caps=caps)
     notes: list[str] = []
     timetable = _network(sources, caps, notes)
-    walks = [_table(file, sources, caps) for file in sources.walks]
+    with blamed_on("walks"):
+        walks = [table(file) for file in sources.walks]
     network = build_network(timetable, caps, notes, sources.last_trains, walks, bool(sources.flows))
     with blamed_on("trips"):
         trips = sources.trips and read_trips(sources.trips, sources, network, caps, notes)

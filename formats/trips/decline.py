@@ -105,14 +105,15 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
         curve = Curve(min(falls_from, hour[0].since), curve.decline)
 
     ends = int(np.nanmax(counted.closes, initial=close)) + HOUR_S + QUARTER_S
-    starts = min(since - since % HOUR_S, max(hour[0].since, close - close % HOUR_S - 2 * HOUR_S))
+    base = earlier or hour
+    starts = min(since - since % HOUR_S, max(base[0].since, close - close % HOUR_S - 2 * HOUR_S))
     periods = [
         quarter
         for each in before
         for quarter in _quarters(curve, [each], max(each.since, starts), each.until)
     ]
     periods += _quarters(curve, hour, max(last.until, starts), ends - ends % QUARTER_S)
-    pairs = _pair_shares(counted, curve, earlier or hour, last, seen_until)
+    pairs = _pair_shares(counted, curve, base, last, seen_until)
     falls_from = last.until if last.until - last.since <= HOUR_S else max(falls_from, last.since)
     return Wanted(pairs, periods, last.until, falls_from, curve.decline, shown, not sound)
 

@@ -64,7 +64,7 @@ def read_trips(
     used, periods = np.unique(keys[kept, 2], return_inverse=True)
     every = list(counts.periods.numbers)
     hours = [(spans[every[at]].since, spans[every[at]].until or 0) for at in used]
-    is_by_exit = sources.trips_time is TripsTime.EXIT
+    is_by_exit = sources.trips_time == TripsTime.EXIT
     trips_s = trip_times(network, served).flat[cells] if is_by_exit else np.zeros(len(cells))
     counted = Counted(pairs, periods, riders[kept], hours, closes.flat[cells], trips_s)
     decline = None if sources.trips_decline is None else sources.trips_decline / 100

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from tests.commands import lastlink, refused
-from tests.files import CROSSING, TIMETABLE, content, feed, imported, zipped
+from tests.files import CROSSING, TIMETABLE, content, feed, imported, rows_of, zipped
 
 
 @pytest.fixture(autouse=True)
@@ -50,3 +50,20 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path):
         "import", "--gtfs", "feed.zip", "--date", "2020-01-01", "-o", "r.json"
     )
     assert [path.name for path in tmp_path.iterdir()] == ["feed.zip"]
+
+
+def test_walks_trips_and_limits(tmp_path):
+    lastlink("import", "--gtfs", "feed.zip", "--walks-template", "walks.csv", "-o", "r.json")
+    header, *rows = rows_of((tmp_path / "walks.csv").read_text("utf-8-sig"))
+    for row in rows:
+        row[header.index("walk_s")] = "75"
+    (tmp_path / "walks.csv").write_text("\n".join(map(",".join, [header, *rows])))
+    (tmp_path / "trips.csv").write_text("origin,destination,hour,passengers\nMill,Hill,22,40")
+    (tmp_path / "limits.csv").write_text("line,fixed\nRed,yes")
+    tables = ("--walks", "walks.csv", "--trips", "trips.csv", "--limits", "limits.csv")
+    done = lastlink("import", "--gtfs", "feed.zip", *tables, "--trips-decline", "30%")
+    request = json.loads(done.stdout)
+    assert {row["walk_s"] for row in request["transfers"]} == {75}
+    assert request["lines"][0]["limits"]["max_delay_s"] == 0
+    assert "fall by 30% an hour" in request["metadata"]["demand_assumption"]
+    assert request["metadata"]["demand_assumption"] in done.stderr

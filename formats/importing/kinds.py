@@ -1,0 +1,65 @@
+"""Which of an import's inputs a file is, by its look."""
+
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+from zipfile import BadZipFile, ZipFile
+
+from formats.importing.inputs import File
+from formats.tables.cells import read_label
+from formats.tables.delimited import MOST_TITLE_ROWS
+from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS, Layout, key_of
+from formats.tables.source import MOST_HEADERS, TableFile
+from formats.tables.stream import streamed_sheets
+from formats.tables.timetable.blocks import is_time
+from formats.trips.headers import TRIPS
+from schemas.caps import Caps
+from schemas.faults import BadInputError
+
+_HEADERS = (keys for layout in (TIMETABLE, FLOWS, TRIPS) for keys in layout.spellings.values())
+_ANY_TABLE = Layout("any", (), {"any": " ".join(_HEADERS)})
+
+
+def guess_kind(file: File, caps: Caps) -> str | None:
+    """The name of an input, or None. For a workbook, that of its first sheet that tells."""
+    with suppress(BadInputError), file.opened() as stream:
+        with suppress(BadZipFile):
+            if any(name.endswith("stop_times.txt") for name in ZipFile(stream).namelist()):
+                return "gtfs"
+        stream.seek(0)
+        # Headers that matter are mostly ASCII, so a doubtful encoding need not stop the guess.
+        for encoding in (None, "latin-1"):
+            with suppress(BadInputError):
+                table = TableFile(file.name, b"", encoding)
+                sheets = streamed_sheets(table, stream, _ANY_TABLE, caps, [], ())
+                tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet, _ in sheets)
+                return next(filter(None, map(_kind, tops)), None)
+            stream.seek(0)
+    return None
+
+
+def _kind(rows: list[list[Any]]) -> str | None:
+    rows = [cells[:MOST_HEADERS] for cells in rows]
+    for cells in rows:
+        times, flows, trips = ({*map(each.field, cells)} for each in (TIMETABLE, FLOWS, TRIPS))
+        is_walks = flows & {*WALK_COLUMNS} or "forbidden" in (key_of(str(cell)) for cell in cells)
+        if "station" in flows and (is_walks or "to_line" in flows):
+            counts = flows & {"passengers", "from_direction", "to_direction"}
+            return "walks" if is_walks and not counts else "flows"
+        if trips & {"origin", "origin_code", "from"} and trips & {
+            "destination",
+            "destination_code",
+        }:
+            return "timetable" if "train" in times and "passengers" not in trips else "trips"
+        if "station" in times and times & {"direction", "train"}:
+            return "timetable"
+        if "line" in times and times & {*LIMIT_COLUMNS} and not times & {"station", "train"}:
+            return "limits"
+    if any(sum(map(is_time, cells)) for cells in rows[1:]):
+        return "timetable"
+    return "trips" if _is_matrix(rows) else None
+
+
+def _is_matrix(rows: list[list[Any]]) -> bool:
+    down = {read_label(cells[0]) for cells in rows} - {None}
+    return any(len(down.intersection(map(read_label, cells[1:]))) > 1 for cells in rows[:5])
