@@ -7,6 +7,8 @@ from unicodedata import east_asian_width
 from schemas.clock import format_minute, format_time
 from schemas.result import Result, TransferOutcome
 
+_ROUNDING_NOISE = 1e-7
+
 
 def number(passengers: float) -> str:
     return f"{passengers:,.2f}".rstrip("0").rstrip(".")
@@ -14,7 +16,7 @@ def number(passengers: float) -> str:
 
 def riders(count: float) -> str:
     """Riders are spread evenly over time, so fractions of them matter only when they are few."""
-    if 0 < abs(count) < 0.005:
+    if _ROUNDING_NOISE < abs(count) < 0.005:
         return "under 0.01"
     return number(round(abs(count), 0 if abs(count) >= 100 else 1 if abs(count) >= 1 else 2))
 
@@ -35,11 +37,15 @@ def train_minutes(seconds: float) -> str:
     return f"{minutes:,} min{f' {rest} s' if rest else ''}" if minutes or not rest else f"{rest} s"
 
 
+def round_minutes(seconds: float) -> float:
+    """For a headline, where a tenth matters only among few."""
+    return round(abs(seconds) / 60, 1 if abs(seconds) < 1_200 else 0)
+
+
 def minutes(seconds: float) -> str:
-    """For a headline, so to a tenth at most."""
     if abs(seconds) < 60:
         return plural(round(abs(seconds)), "second")
-    return plural(round(abs(seconds) / 60, 1), "minute")
+    return plural(round_minutes(seconds), "minute")
 
 
 def shift(seconds: float, unchanged: str = "as today") -> str:

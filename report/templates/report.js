@@ -12,7 +12,8 @@ function clock(time, toTheSecond) {
 }
 
 addEventListener("beforeprint", () => {
-  for (const details of document.querySelectorAll("details")) details.open = true;
+  // The smallest losses would fill pages.
+  for (const details of document.querySelectorAll("details:not(#earlier *)")) details.open = true;
 });
 
 for (const nav of document.querySelectorAll("nav")) {

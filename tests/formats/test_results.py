@@ -2,11 +2,12 @@ import json
 
 import pytest
 
-from formats.results import timetable_csv, transfers_csv
+from formats.results import latest_csv, timetable_csv, transfers_csv
 from schemas.load import load_request
 from solver.solve import solve
 from tests.files import imported, rows_of
 from tests.networks import random_network, two_lines
+from tests.report.towns import budgeted, renamed, solved
 
 
 def test_excel_reads_chinese_names_and_numbers_stay_numbers():
@@ -44,3 +45,13 @@ def test_a_results_tables_import_as_the_same_network_and_flows(seed):
     assert again.transfers == request.transfers
     assert [train.stations for train in again.trains] == [each.stations for each in request.trains]
     assert again.current_passengers == result.passengers.connected
+
+
+def test_latest_departures_list_every_pair():
+    result, _ = solved(renamed(budgeted(), '=A,"B"', "Mill"))
+    header, *rows = rows_of(b"".join(latest_csv(result)).decode("utf-8-sig"))
+    assert header == ["origin", "destination", "today", "plan", "later_s"]
+    assert len(rows) == 5 * 4
+    assert ['\'=A,"B"', "Hill", "22:30:00", "23:00:00", "1800"] in rows
+    assert ["Park", "Port", "23:01:00", "22:31:00", "-1800"] in rows
+    assert ["Hill", "Park", "", "", ""] in rows

@@ -4,6 +4,7 @@ from io import BytesIO
 from openpyxl import load_workbook
 
 from tests.networks import lasting, two_lines
+from tests.report.towns import budgeted
 
 
 def finished(server, request):
@@ -24,7 +25,10 @@ def test_the_workbook_is_a_download(server):
     assert "connects 120 of 120" in load_workbook(BytesIO(reply.content))["Summary"]["A2"].value
 
 
-def test_latest_departures_need_demand(server):
+def test_latest_departures_are_a_download_if_there_is_demand(server):
+    reply = server.call("GET", f"/v1/jobs/{finished(server, budgeted())}/latest.csv")
+    assert reply.headers["Content-Type"].startswith("text/csv")
+    assert "Mill,Hill,22:30:00,23:00:00,1800" in reply.text
     refusal = server.call("GET", f"/v1/jobs/{finished(server, two_lines())}/latest.csv")
     assert refusal.status_code == 409
     assert "takes demand" in refusal.json()["detail"]

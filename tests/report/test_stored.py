@@ -1,0 +1,25 @@
+"""Results that earlier releases stored lack the newer fields, and still take every form."""
+
+import json
+from pathlib import Path
+
+from formats.result_file import read_result
+from formats.result_workbook import result_workbook
+from report.compare.comparison import Comparison
+from report.page import render_report
+from report.summary import summary
+from schemas.caps import Caps
+from tests.report.towns import solved
+
+STORED = json.loads((Path(__file__).parents[1] / "worker/format-1.json").read_bytes())
+
+
+def test_a_stored_result_is_drawn_written_and_compared_with_a_new_one():
+    new, request = solved(STORED["first_request"])
+    old = read_result("old", json.dumps(next(iter(STORED["results"].values()))).encode(), Caps())
+    assert old.settings is None
+    assert b'id="diagrams"' in render_report(old, request)
+    assert result_workbook(old, summary(old, request)).startswith(b"PK")
+    comparison = Comparison(old, new, ("old", "new"))
+    assert comparison.limits == []
+    assert b"the same plan" in comparison.page()
