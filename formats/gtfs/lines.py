@@ -170,11 +170,8 @@ def _line_name(group: list[_Served], branded: set[_Served]) -> str:
     if len(names) == 1:
         return names[0]
     of_all = group[0].label if len({words(each.label) for each in group}) == 1 else ""
-    is_a_pair = len(group) == 2 and group[0] not in branded
-    return (
-        (is_a_pair and stem(*names))
-        or of_all
-        or stem(*names)
-        or family(*names[:2])
-        or " / ".join(names)
+    is_a_pair = len(group) == 2 and all(
+        each.route.short_name == names[at] for at, each in enumerate(group)
     )
+    choices = (is_a_pair and stem(*names), of_all, stem(*names), family(*names[:2]))
+    return next((name for name in choices if name), " / ".join(names))

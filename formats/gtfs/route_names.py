@@ -12,7 +12,7 @@ _LABELLED = re.compile(
     r"(?P<ends>.+(?: to | [-–] |[–→↔⇔>～~]|\w-\w).+)",
     re.IGNORECASE,
 )
-_BOUND = re.compile(r"(?:from|to|towards) ", re.IGNORECASE)
+_BOUND = re.compile(r"\b(?:from|to|towards) ", re.IGNORECASE)
 _JOINTS = " -–_/:(（|"
 _COLOURS = frozenset(
     "red orange yellow green blue purple violet pink magenta brown grey gray black white silver "  # noqa: SIM905
@@ -29,7 +29,7 @@ def label(route: Route, termini: Collection[str]) -> str:
         return ""
     if match := _LABELLED.fullmatch(name):
         starts.append(match.end("label"))
-    if starts and (match := _BOUND.search(name)) and name[match.start() - 1] in _JOINTS:
+    if starts and (match := _BOUND.search(name)):
         starts.append(match.start())
     return name[: min(starts, default=0)].strip(_JOINTS)
 

@@ -7,7 +7,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from formats.gtfs.places import Places
-from formats.gtfs.stop_names import are_alike, core, without_platform, words
+from formats.gtfs.stop_names import are_alike, core, shared_name, without_platform, words
 from formats.importing.groups import Groups
 from formats.importing.network import Run
 from formats.wording import in_full
@@ -79,14 +79,14 @@ class Stations:
         return names
 
     def plain_names(self) -> dict[str, str]:
-        """Where a station's sites are named apart, the shortest name without its platform."""
+        """Before namesakes are told apart."""
         written = defaultdict(list)
         for site, station in sorted(self.of_site.items()):
             written[station].append(self.places[site].name)
         return {
             station: self.places[station].name
             if len(set(map(words, names))) == 1
-            else min(map(without_platform, names), key=len)
+            else shared_name(names)
             for station, names in written.items()
         }
 

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 
 _WAY = (
     r"(?:north|south|east|west|in|out)[ -]?bound|[nsew]/?b|uptown|(?:anti|counter)?-?clockwise"
@@ -72,3 +74,12 @@ def are_alike(one: str, other: str) -> bool:
     bare = (set(words(_REMARK.sub(" ", name).strip() or name)) for name in (one, other))
     first, second = bare
     return core(one) == core(other) or first <= second or second <= first
+
+
+def shared_name(names: Sequence[str]) -> str:
+    """For the platforms of one station: the words that all begin with, or else the shortest."""
+    plain = sorted(map(without_platform, names), key=len)
+    parts = zip(*(re.split(r"([\s_]+)", name) for name in plain), strict=False)
+    common = "".join(nth[0] for nth in takewhile(lambda nth: len(set(nth)) == 1, parts))
+    common = common.rstrip(" _,-/")
+    return common if common and core(common) == core(plain[0]) else plain[0]

@@ -15,7 +15,14 @@ from formats.importing.last_trains import (
 from formats.importing.links import link_notes
 from formats.importing.network import Follows, ImportedNetwork, Run, Setting, Timetable
 from formats.importing.room import Succession, trains_before
-from formats.importing.span import earliest_evening, evening_start, single_run, starts_near
+from formats.importing.span import (
+    AROUND_S,
+    QUARTER_S,
+    earliest_evening,
+    evening_start,
+    single_run,
+    starts_near,
+)
 from formats.importing.tracks import with_tracks
 from formats.importing.vehicles import link_vehicles
 from formats.importing.walks_table import read_corrections
@@ -116,10 +123,14 @@ def _other_runs(
     timed = [run for run in chosen if run.is_timed]
     if not timed or all(run.direction for run in timetable.runs):
         return [], None
-    for since in (earliest_evening(timed), None):
+    for since, around_s in (
+        (earliest_evening(timed), AROUND_S),
+        (None, AROUND_S),
+        (None, QUARTER_S),
+    ):
         starts = [
             (run, start)
-            for run, start in starts_near(timetable.runs, timed, since)
+            for run, start in starts_near(timetable.runs, timed, since, around_s)
             if run not in chosen or start != run.leaves
         ]
         if (
@@ -131,8 +142,11 @@ def _other_runs(
         starts = []
     if since is None:
         lack = "Those far from a last train" if starts else "They"
+        risk = (
+            "" if starts else " A plan may run into them: choose fewer routes, or raise the limit."
+        )
         problem = caps.refusal("max_stops", "The evening's other trains make too many stops")
-        notes.append(f"{problem} {lack} are left out, and so is the even demand.")
+        notes.append(f"{problem} {lack} are left out, and so is the even demand.{risk}")
     starts.sort(key=lambda each: each[1])
     return [single_run(run, start) for run, start in starts], since
 

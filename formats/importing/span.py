@@ -10,7 +10,7 @@ from schemas.clock import HOUR_S, SERVICE_DAY_STARTS_S, format_time
 
 QUARTER_S = HOUR_S // 4
 _LONGEST_EVENING_S = 4 * HOUR_S
-_AROUND_S = 2 * HOUR_S
+AROUND_S = 2 * HOUR_S
 _SPARE_S = 2 * QUARTER_S
 
 
@@ -20,17 +20,17 @@ def earliest_evening(last_trains: Sequence[Run]) -> int:
 
 
 def starts_near(
-    runs: Sequence[Run], last_trains: Sequence[Run], since: int | None
+    runs: Sequence[Run], last_trains: Sequence[Run], since: int | None, around_s: int
 ) -> Iterator[tuple[Run, int]]:
     """Each run and start that is under way after `since`, or near a last train of its stations."""
-    until = max(run.ends for run in last_trains) + _AROUND_S
-    early = [run for run in last_trains if since is None or run.leaves - _AROUND_S < since]
+    until = max(run.ends for run in last_trains) + around_s
+    early = [run for run in last_trains if since is None or run.leaves - around_s < since]
     for run in runs:
         if not run.is_timed:
             continue
         periods = [] if since is None else [(since, until)]
         periods += [
-            (last.leaves - _AROUND_S, last.ends + _AROUND_S)
+            (last.leaves - around_s, last.ends + around_s)
             for last in early
             if not last.alighting.keys().isdisjoint(run.stations)
         ]

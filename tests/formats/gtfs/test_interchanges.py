@@ -151,3 +151,180 @@ def test_flows_get_their_walk_and_platform_from_the_feed():
         'column C (from_direction): Line "Red" has no direction "Port". Did you mean "to Port"'
         in said
     )
+
+
+def twice(red, blue, metres, **files):
+    """The lines meet at Hub, and later pass within `metres` of each other."""
+    trips = {
+        "Red r": "Weir 23:00, Hub 23:03, Lock 23:06, R 23:09",
+        "Blue b": "Moor 23:00, Hub 23:03, Tarn 23:06, B 23:09, Pier 23:12",
+    }
+    stops = [f"R,{red},40,8,", f"B,{blue},{40 + metres / 111_200},8,"]
+    return imported(gtfs=feed(trips, stops=stops, **files))
+
+
+def walks(request):
+    return [row.get("walk_s") for row in request["transfers"]]
+
+
+@pytest.mark.parametrize(
+    ("red", "blue"),
+    [
+        ("Forge_1_2", "Forge_1_3"),
+        ("Forge 1", "Forge 2"),
+        ("Forge (Line 1)", "Forge (Line 9)"),
+        ("Forge L1", "Forge - Line B"),
+        ("Forge Metro", "Forge Tram"),
+        ("S Forge", "U Forge"),
+        ("Forge North", "Forge South"),
+        ("Fórge Station", "FORGE Underground"),
+        ("西湖站", "西湖地铁站"),
+    ],
+)
+def test_names_that_differ_by_a_suffix_or_a_mode_are_linked(red, blue):
+    assert sorted(walks(twice(red, blue, 240)), key=bool) == [None, None, 330]
+    assert len(walks(twice(red, blue, 900))) == 2
+
+
+@pytest.mark.parametrize(("red", "blue"), [("Forge", "Market"), ("14 St", "23 St")])
+def test_a_near_pair_that_stays_unlinked_is_told(red, blue):
+    request = twice(red, blue, 230)
+    assert len(request["transfers"]) == 2
+    assert f"not linked: {red} with {blue} (230 m)" in notes(request)
+    assert "not linked" not in notes(twice(red, blue, 600))
+
+
+def test_numbered_namesakes_far_apart_are_linked_where_their_lines_meet_nowhere_else():
+    assert len(apart("Forge", "Forge_1", 600)["transfers"]) == 2
+    assert "not linked: Forge with Forge_1 (600 m)" in notes(twice("Forge", "Forge_1", 600))
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("{} Eastbound", "{} Westbound"),
+        ("{} (NB)", "{} (SB)"),
+        ("{} - Inbound", "{} - Outbound"),
+        ("{}, Platform 1", "{}, Platform 2"),
+        ("{} Gleis 1", "{} Gleis 2"),
+        ("{} (to Pier)", "{} (to Weir)"),
+        ("{} dirección Pier", "{} dirección Weir"),
+        ("{}(上行)", "{}(下行)"),
+        ("{}", "{}_1"),
+        ("{} E", "{} W"),
+    ],
+)
+def test_platforms_named_apart_are_one_station(one, other):
+    trips = {
+        "Red out": "a1 23:00, b1 23:03, c1 23:06, Pier 23:09",
+        "Red back": "Pier 23:00, c2 23:03, b2 23:06, a2 23:09",
+        "Blue out2": "a1 23:05, b1 23:08, c1 23:11, Tarn 23:14",
+        "Blue back2": "Tarn 23:05, c2 23:08, b2 23:11, a2 23:14",
+    }
+
+    def named(*forms):
+        stops = [
+            f'{key}{side + 1},"{form.format(name)}",{40 + at / 50 + side / 5_000},8,'
+            for at, (key, name) in enumerate(zip("abc", ("Weir", "Lock", "Forge"), strict=True))
+            for side, form in enumerate(forms)
+        ]
+        return content(imported(gtfs=feed(trips, stops=stops)))
+
+    assert named(one, other) == named("{}", "{}")
+    assert len(named(one, other)[1]) == 2
+
+
+def test_two_stops_of_one_train_stay_two_stations():
+    stops = ["a,Forge North,40,8,", "b,Forge South,40.001,8,"]
+    request = imported(gtfs=feed({"1 t": "a 23:00, b 23:01, c 23:05"}, stops=stops))
+    assert trains(request) == {"1 to c": "Forge North 23:00, Forge South 23:01, c 23:05"}
+
+
+def test_every_guess_is_told():
+    calls = [", ".join(f"{side}{nth} 23:{10 + nth}" for nth in range(12)) for side in "rb"]
+    stops = [
+        f"{s}{n},{s}{n}x,{40 + n / 50},{8 + (s == 'b') / 1_000}," for s in "rb" for n in range(12)
+    ]
+    said = notes(imported(gtfs=feed({"Red r": calls[0], "Blue b": calls[1]}, stops=stops)))
+    assert said.count("x with ") == 12
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (["R,B,1,300,"], [300, 300]),
+        (["R,B,0,300,"], [300]),
+        (["R,hall,1,100,", "hall,B,1,,240"], [300, 300]),
+        (["R,B,1,0,600"], [500, 500]),
+        (["R,B,1,0,0"], [620, 620]),
+        (["R,hall,1,,", "hall,B,1,,"], [620, 620]),
+        (["R,hall,1,10,", "hall,B,1,,"], [500, 500]),
+    ],
+)
+def test_a_pathway_links_stations_and_its_filler_gives_way_to_the_distance(rows, expected):
+    header = "from_stop_id,to_stop_id,is_bidirectional,traversal_time,length"
+    assert walks(apart("Forge", "Market", 599.5, pathways=[header, *rows])) == expected
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        (["R,B,0,0,,"], [620, 620]),
+        (["R,B,1,0,,", "B,R,,,,"], [620, 620]),
+        (["R,B,0,400,,"], [400, 400]),
+        (["R,B,2,0,,", "B,R,2,90,,"], [0, 90]),
+        (["R,B,2,400,,", "R,B,0,,Red,"], [400, 400]),
+        (["R,B,2,400,,", "R,B,2,,Red,b", "B,R,3,,,"], [400]),
+        (["R,B,3,,,", "R,B,0,,Red,", "B,R,3,,,"], [620]),
+    ],
+)
+def test_only_a_required_time_may_be_0_and_only_type_3_forbids(rules, expected):
+    assert walks(apart("Forge", "Market", 599.5, transfers=[TRANSFERS, *rules])) == expected
+
+
+def test_transfers_without_their_type():
+    rows = ["from_stop_id,to_stop_id,min_transfer_time", "R,B,400"]
+    assert walks(apart("Forge", "Market", 600, transfers=rows)) == [400, 400]
+
+
+def test_a_partial_transfers_file_does_not_hide_the_other_interchanges():
+    elsewhere = [TRANSFERS, "R,Hill,2,600,,", "B,Mill,2,600,,"]
+    request = apart("Forge", "Market", 300, transfers=elsewhere)
+    assert "does not say so: Forge with Market" not in notes(request)
+    assert "not linked: Forge with Market (300 m)" in notes(request)
+    assert (
+        "Forge with Forge_2"
+        in notes(apart("Forge", "Forge_2", 300, transfers=elsewhere)).partition("Near")[0]
+    )
+
+
+def test_a_forbidden_pair_is_neither_guessed_nor_in_doubt():
+    request = apart("Forge", "Market", 100, transfers=[TRANSFERS, "R,B,3,,,", "B,R,3,,,"])
+    assert request["transfers"] == []
+    assert "Market" not in notes(request)
+
+
+def test_both_ways_round_a_ring_are_last_trains():
+    trips = {
+        "O one": "Hub 23:10, Weir 23:13, Lock 23:16, Tarn 23:19, Hub 23:22",
+        "O other": "Hub 23:12, Tarn 23:15, Lock 23:18, Weir 23:21, Hub 23:24",
+        "Blue in": "Pier 23:00, Hub 23:03",
+        "Blue out": "Hub 23:30, Pier 23:33",
+    }
+    assert len(imported(gtfs=feed(trips))["transfers"]) == 4
+
+
+def test_a_peak_express_changes_only_for_journeys_that_no_later_train_makes():
+    def transfers(express):
+        request = imported(gtfs=feed(CROSSING | {"Fast f": express}))
+        return [key for key in changes(request) if "Fast" in key and "Blue" in key]
+
+    assert transfers("Mill 19:00, Cross 19:05, Port 19:10") == []
+    assert transfers("Farm 18:50, Mill 19:00, Cross 19:05, Port 19:10") == [
+        "Cross: Fast to Port > Blue to Hill"
+    ]
+
+
+def test_two_shared_stops_are_no_shared_track():
+    found = changes(imported(gtfs=feed(both_ways(Red="aXYb", Blue="cXYd"))))
+    assert {*found.values()} == {None}

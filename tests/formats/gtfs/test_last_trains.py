@@ -202,3 +202,61 @@ def test_feeds_that_cannot_be_used():
     assert "LASTLINK_MAX_FEED_ROWS" in refusal(gtfs=endless, caps=Caps(max_feed_rows=1_000))
     bomb = files | {"shapes": "0" * 2_000_000}
     assert "LASTLINK_MAX_UNPACKED_BYTES" in refusal(gtfs=bomb, caps=Caps(max_unpacked_bytes=10**6))
+
+
+def test_a_service_that_runs_only_in_the_morning_has_no_last_train():
+    mornings = {
+        "Peak p": "Farm 08:50, Cross 09:00, Dock 09:10",
+        "School s": "Gate 08:55, Cross 09:02, Yard 09:10",
+    }
+    request = imported(gtfs=feed(CROSSING | mornings))
+    assert ([*trains(request)], len(request["transfers"])) == (["Red to Port", "Blue to Hill"], 2)
+    assert "only in the morning are left out: Peak to Dock at 09:10 and School" in notes(request)
+    assert len(trains(imported(gtfs=feed(mornings)))) == 2
+
+
+def test_a_flows_table_may_still_name_a_morning_run():
+    files = feed(CROSSING | {"Peak p": "Farm 08:50, Cross 09:00, Dock 09:10"})
+    flows = "station,from_line,from_direction,to_line,to_direction,passengers\n"
+    request = imported(gtfs=files, flows=flows + "Cross,Peak,to Dock,Red,to Port,5")
+    assert len(request["transfers"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("start", "last"),
+    [("28:45", "23:00"), ("27:30", "23:00"), ("29:10", "23:00"), ("25:30", "25:30")],
+)
+def test_the_next_mornings_first_train_under_this_day(start, last):
+    trips = {
+        "1 dawn": "A 05:20, B 05:21",
+        "1 noon": "A 22:30, B 22:31",
+        "1 night": "A 23:00, B 23:01",
+        "1 odd": f"A {start}, B {start[:-1]}9",
+    }
+    request = imported(gtfs=feed(trips), day=WEDNESDAY)
+    assert trains(request)["1 to B"].startswith(f"A {last}")
+    assert (f"first trains, not as last: 1 at {start}" in notes(request)) == (start != last)
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "last"),
+    [
+        ("trip_route_type", "3", "23:00"),
+        ("route_type", "714", "23:00"),
+        ("trip_headsign", "Rail Replacement Bus to B", "23:00"),
+        ("trip_short_name", "SEV", "23:00"),
+        ("trip_headsign", "Bus Station", "24:30"),
+        ("trip_route_type", "1", "24:30"),
+    ],
+)
+def test_a_replacement_bus_is_no_last_train(column, cell, last):
+    files = feed({"1 t": "A 23:00, B 23:10", "1 b": "A 24:30, B 24:50"})
+    files["trips"] = f"route_id,service_id,trip_id,{column}\n1,weekday,t,\n1,weekday,b,{cell}\n"
+    request = imported(gtfs=files)
+    assert trains(request)["1 to B"].startswith(f"A {last}")
+    assert ("replacement buses" in notes(request)) == (last == "23:00")
+
+
+def test_a_route_of_replacement_buses_is_left_out():
+    routes = ["route_id,route_long_name,route_type", "Red,Red,2", "Blue,Red rail replacement,2"]
+    assert [*trains(imported(gtfs=feed(CROSSING, routes=routes)))] == ["Red to Port"]
