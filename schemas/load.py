@@ -164,11 +164,25 @@ def _refuse_oversized(document: Fields, caps: Caps) -> None:
         ("proposal", proposed, "trains and stops", "max_stops"),
         ("lines", max(map(_size, echoed), default=0), "bytes of metadata", "max_metadata_bytes"),
         ("name", _size(document.get("name")), "bytes", "max_metadata_bytes"),
-        ("metadata", _size(document.get("metadata")), "bytes", "max_metadata_bytes"),
+        (
+            "metadata",
+            _size(_without_notes(document.get("metadata"))),
+            "bytes",
+            "max_metadata_bytes",
+        ),
     ):
         if count > getattr(caps, cap):
             faults.add(pointer(key), caps.refusal(cap, f"There are {count:,} {unit}"))
     faults.raise_any()
+
+
+def _without_notes(metadata: Any) -> Any:
+    """An import's notes list every guess, so only the body's size bounds them."""
+    return (
+        metadata | {"import_notes": []}
+        if isinstance(metadata, dict) and "import_notes" in metadata
+        else metadata
+    )
 
 
 def _size(value: Any) -> int:

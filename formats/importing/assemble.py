@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from formats.importing.document import fit_notes, request_document
+from formats.importing.document import request_document
 from formats.importing.names import Trains
 from formats.importing.network import ImportedNetwork
 from formats.tables.flows import Flows
@@ -40,7 +40,6 @@ def assemble(
     if limits:
         with blamed_on("limits"):
             apply_limits(limits, document, Trains(network), caps, notes)
-    fit_notes(document, caps)
     try:
         load_request(document, caps)
     except BadInputError as error:

@@ -13,14 +13,12 @@ from formats.importing.walk_rows import walk_rows
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
-from schemas.json_input import encode_json
 from schemas.request import DEFAULT_WALK_S, Model
 
 Document = dict[str, Any]
 
 _INDENT_BYTES = 14
-_ROOM_FOR_OTHERS_BYTES = 4_096
-_CUT = "… (cut short here: the request's metadata would pass its size limit)."
+_LATER_NOTES_BYTES = 4_096
 
 
 def request_document(
@@ -53,17 +51,6 @@ def request_document(
     return head | _within_caps(network, transfers, caps, notes)
 
 
-def fit_notes(document: Document, caps: Caps) -> None:
-    """Only the metadata's size limit cuts a note, the longest first."""
-    notes = document["metadata"]["import_notes"]
-    room = caps.max_metadata_bytes - min(_ROOM_FOR_OTHERS_BYTES, caps.max_metadata_bytes // 8)
-    while len(encode_json(document["metadata"])) > room:
-        longest = max(notes, key=len, default="")
-        if len(longest) <= 4 * len(_CUT):
-            break
-        notes[notes.index(longest)] = longest[: len(longest) * 3 // 4 - len(_CUT)] + _CUT
-
-
 def _extras_note(network: ImportedNetwork) -> Iterator[str]:
     if extras := superseded(network.trains):
         shown = (
@@ -86,7 +73,7 @@ def _within_caps(
         whole["demand"] = [_even_demand(network.since, network.directions)]
         if not transfers:
             whole = {"options": {"model": Model.TIMETABLE.value}} | whole
-    if not (cap := _passed_cap(whole, caps)):
+    if not (cap := _passed_cap(whole, caps, notes)):
         if network.since is not None and "demand" in whole:
             notes.append(
                 f"The other trains from {format_minute(network.since)} on are included and stay "
@@ -97,7 +84,7 @@ def _within_caps(
     problem = caps.refusal(cap, "The whole evening would make too large a request")
     near = [run for run in network.runs if run in network.adjacent]
     runnable = {"lines": _lines(network, network.directions, near), "transfers": transfers}
-    if not _passed_cap(runnable, caps):
+    if not _passed_cap(runnable, caps, notes):
         notes.append(
             f"{problem} Walks, places and demand are left out, and so are the other trains, "
             "but for those that the last trains must keep clear of."
@@ -132,20 +119,20 @@ def _even_demand(since: int, directions: list[Run]) -> Document:
     return {"passengers": 1, "periods": [period | {"share": (until - since) / HOUR_S}]}
 
 
-def _passed_cap(document: Document, caps: Caps) -> str | None:
+def _passed_cap(document: Document, caps: Caps, notes: list[str]) -> str | None:
     lines = document["lines"]
     trains = [run for line in lines for run in (*line["directions"], *line.get("fixed_trains", ()))]
     stops = [stop for train in trains for stop in train.get("stops", ())]
     rows = len(stops) + sum(len(document.get(key, ())) for key in ("transfers", "walks", "places"))
-    written = len(json.dumps(document, ensure_ascii=False).encode())
+    written = len(json.dumps([document, notes], ensure_ascii=False).encode())
     sizes = {
         "max_stops": len(stops),
         "max_walks": len(document.get("walks", ())),
         "max_journey_stations": len({s["station"] for s in stops}) if "demand" in document else 0,
-        # As the command line writes it, a row to a line, and with room for the notes.
+        # As the command line writes it, a row to a line, and with room for more notes.
         "max_body_bytes": written
         + _INDENT_BYTES * (rows + 6 * len(trains))
-        + min(caps.max_metadata_bytes, caps.max_body_bytes // 8),
+        + min(_LATER_NOTES_BYTES, caps.max_body_bytes // 8),
     }
     return next((cap for cap, size in sizes.items() if size > getattr(caps, cap)), None)
 

@@ -1,6 +1,7 @@
 import pytest
 
 from formats.tables.flows import write_flows
+from schemas.caps import Caps
 from tests.files import CROSSING, changes, content, feed, imported, notes, refusal, trains
 
 RED_TO_BLUE, BLUE_TO_RED = "Cross: Red to Port > Blue to Hill", "Cross: Blue to Hill > Red to Port"
@@ -240,12 +241,13 @@ def test_two_stops_of_one_train_stay_two_stations():
     assert trains(request) == {"1 to c": "Forge North 23:00, Forge South 23:01, c 23:05"}
 
 
-def test_every_guess_is_told():
+def test_every_guess_is_told_whatever_the_limit_on_metadata():
     calls = [", ".join(f"{side}{nth} 23:{10 + nth}" for nth in range(12)) for side in "rb"]
     stops = [
         f"{s}{n},{s}{n}x,{40 + n / 50},{8 + (s == 'b') / 1_000}," for s in "rb" for n in range(12)
     ]
-    said = notes(imported(gtfs=feed({"Red r": calls[0], "Blue b": calls[1]}, stops=stops)))
+    files = feed({"Red r": calls[0], "Blue b": calls[1]}, stops=stops)
+    said = notes(imported(gtfs=files, caps=Caps(max_metadata_bytes=200)))
     assert said.count("x with ") == 12
 
 

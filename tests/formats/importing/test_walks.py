@@ -144,7 +144,7 @@ def test_an_edited_row_of_the_template_replaces_its_link():
         row["walk_s"] = row["walk_s"].replace("100", "40")
     edited = "\n".join(",".join(each) for each in (rows[0], *(r.values() for r in rows)))
     before, after = (
-        [each.get("walk_s") for each in imported(gtfs=TRUNK, walks=table)["transfers"]]
+        [each.get("walk_s") for each in imported(gtfs=TRUNK, walks=table)["walks"]]
         for table in (None, edited)
     )
     assert 100 in before
