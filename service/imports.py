@@ -1,16 +1,18 @@
 """/v1/imports: from a planner's files to a request."""
 
-from typing import Any
+from collections.abc import Callable
 
 from flask import Response
 from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Sources
-from formats.importing.sources import import_request
+from formats.importing.links import list_links, write_links
+from formats.importing.sources import Imported, import_sources
 from formats.tables.flows import write_flows
 from schemas.json_input import encode_json
 from schemas.request_schema import RequestSchema
+from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
 from service.problems import may_refuse
@@ -22,8 +24,26 @@ blueprint = Blueprint("imports", __name__, url_prefix="/v1", description="Planne
 _FORM = form_body(INPUTS)
 
 
+class InterchangeSchema(Schema):
+    """It holds both ways, unless the other way is listed too."""
+
+    station = fields.String(required=True)
+    to_station = fields.String(allow_none=True, **about("Null within one station."))
+    from_line = fields.String(allow_none=True, **about("Null for any, here and below."))
+    from_platform = fields.String(allow_none=True, required=True)
+    to_line = fields.String(allow_none=True, required=True)
+    to_platform = fields.String(allow_none=True, required=True)
+    walk_s = fields.Integer(allow_none=True, **about("Null for the default, or with no link."))
+    forbidden = fields.Boolean(required=True)
+    linked = fields.Boolean(**about("False for near stations that were left unlinked."))
+    distance_m = fields.Integer(allow_none=True, required=True)
+    source = fields.String(**about("Where the link and its walk come from."))
+    to_confirm = fields.Boolean(**about("It is a guess."))
+
+
 class ReviewSchema(Schema):
     request = fields.Nested(RequestSchema, required=True)
+    interchanges = fields.List(fields.Nested(InterchangeSchema), **about("Guesses first."))
 
 
 @blueprint.route("/imports", methods=["POST"])
@@ -32,7 +52,8 @@ class ReviewSchema(Schema):
 @blueprint.response(200, RequestSchema)
 def make_request() -> Response:
     """Make a request. What was assumed is in its metadata.import_notes."""
-    return Response(encode_json(_imported()), mimetype="application/json")
+    content = _imported(lambda found: encode_json(found.request))
+    return Response(content, mimetype="application/json")
 
 
 @blueprint.route("/imports/review", methods=["POST"])
@@ -40,8 +61,23 @@ def make_request() -> Response:
 @blueprint.doc(requestBody=_FORM)
 @blueprint.response(200, ReviewSchema)
 def review() -> Response:
-    """The same import's request, with what there is to check of it."""
-    return Response(encode_json({"request": _imported()}), mimetype="application/json")
+    """The same import's request, with its interchanges to check."""
+
+    def written(found: Imported) -> bytes:
+        links = [link._asdict() for link in list_links(found.network)]
+        return encode_json({"request": found.request, "interchanges": links})
+
+    return Response(_imported(written), mimetype="application/json")
+
+
+@blueprint.route("/imports/walks.csv", methods=["POST"])
+@may_refuse(*ABOUT_AN_UPLOAD)
+@blueprint.doc(requestBody=_FORM)
+@blueprint.response(200, TEXT, content_type="text/csv")
+def walks_template() -> Response:
+    """The same import's interchanges, as a walks table to correct."""
+    content = _imported(lambda found: write_links(list_links(found.network)))
+    return csv_download("walks.csv", content)
 
 
 @blueprint.route("/imports/flows.csv", methods=["POST"])
@@ -50,13 +86,14 @@ def review() -> Response:
 @blueprint.response(200, TEXT, content_type="text/csv")
 def flows_template() -> Response:
     """The same import's transfers, as a flows table to fill in."""
-    return csv_download("flows.csv", write_flows(_imported()["transfers"]))
+    content = _imported(lambda found: write_flows(found.request["transfers"]))
+    return csv_download("flows.csv", content)
 
 
-def _imported() -> dict[str, Any]:
+def _imported(write: Callable[[Imported], bytes]) -> bytes:
     with uploaded(INPUTS) as form:
         sources = Sources.of(form.files, form.texts)
         with heavy_work():
-            document = import_request(sources, backend().caps)
-    document["metadata"]["import_notes"] += form.notes
-    return document
+            found = import_sources(sources, backend().caps)
+            found.request["metadata"]["import_notes"] += form.notes
+            return write(found)

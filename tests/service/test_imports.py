@@ -79,3 +79,14 @@ def test_the_page_has_a_control_for_every_input(server):
     page = server.call("GET", "/").text + server.call("GET", "/page/roles.js").text
     for name, about in INPUTS.items():
         assert (f"  {name}: " if about.is_file else f'name="{name}"') in page
+
+
+def test_the_interchanges_are_listed_and_corrected(server):
+    def listed(**files):
+        review = server.call("POST", "/v1/imports/review", files={"gtfs": FEED, **files}).json()
+        return [(each["station"], each["walk_s"]) for each in review["interchanges"]]
+
+    assert listed() == [("Cross", None)]
+    header, row = rows_of(server.call("POST", "/v1/imports/walks.csv", files={"gtfs": FEED}).text)
+    row[header.index("walk_s")] = "75"
+    assert listed(walks=f"{','.join(header)}\n{','.join(row)}") == [("Cross", 75)]

@@ -18,6 +18,17 @@ export function useCorrectionsFor(fileName) {
 
 export const keyOf = (link) => JSON.stringify(PLACE.map((column) => link[column] ?? null));
 
+export function otherWay(link) {
+  return {
+    station: link.to_station ?? link.station,
+    to_station: link.to_station && link.station,
+    from_line: link.to_line,
+    from_platform: link.to_platform,
+    to_line: link.from_line,
+    to_platform: link.from_platform,
+  };
+}
+
 export const correctionOf = (link) => corrections.get(keyOf(link));
 
 export const allCorrections = () => [...corrections.values()];
@@ -33,7 +44,9 @@ export function undo(links) {
 }
 
 export function correctionsFile() {
-  const rows = allCorrections().map((link) => COLUMNS.map((column) => link[column]));
+  // A row would hold both ways, so one that is meant for one way brings the other as it is.
+  const untouched = allCorrections().flatMap(({ back }) => (back && !correctionOf(back) ? [back] : []));
+  const rows = [...allCorrections(), ...untouched].map((link) => COLUMNS.map((column) => link[column]));
   const cell = (value) => `"${String(value === false ? "" : (value ?? "")).replaceAll('"', '""')}"`;
   const text = [COLUMNS, ...rows].map((row) => row.map(cell).join(",")).join("\n");
   // The mark says that this is UTF-8, whatever encoding the user named for their own files.

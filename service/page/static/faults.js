@@ -13,7 +13,7 @@ const FLAG_WORDS = {
   trips: "a file of trip counts",
   flows: "a file of transfer counts",
   limits: "a file of limits",
-  walks: "the list of interchanges",
+  walks: "a file of walks",
   "walks-template": "the list of interchanges",
   "flows-template": "the table of transfers to fill in",
 };

@@ -1,14 +1,13 @@
 // The table in which the interchanges of an import are checked and corrected.
 
 import { Refusal } from "./api.js";
-import { allCorrections, correct, correctionOf, keyOf, undo } from "./corrections.js";
+import { allCorrections, correct, correctionOf, keyOf, otherWay, undo } from "./corrections.js";
 import { all, announce, byId, el, setText } from "./dom.js";
 import { clearFaults, faultSlot, showFaults } from "./faults.js";
 import { KINDS } from "./values.js";
 import { number, plural } from "./wording.js";
 
 const FIRST_ROWS = 8;
-const USUAL_WALK_S = 180;
 
 let imported = [];
 let stations = [];
@@ -18,10 +17,19 @@ let showsAll = false;
 export function showInterchanges(links, stationNames) {
   const hadDoubts = doubts() > 0;
   byId("interchanges").hidden = !links;
-  [imported, stations] = [links ?? [], stationNames];
+  [imported, stations] = [withWaysBack(links ?? []), stationNames];
   byId("stations").replaceChildren(...stations.map((name) => new Option(name)));
   byId("interchanges").open ||= !hadDoubts && doubts() > 0;
   render();
+}
+
+/** A link that holds one way only gets the other as its `back`. */
+function withWaysBack(links) {
+  const byKey = new Map(links.map((link) => [keyOf(link), link]));
+  return links.map((link) => {
+    const back = byKey.get(keyOf(otherWay(link)));
+    return back && back !== link ? { ...link, back } : link;
+  });
 }
 
 export const hideInterchanges = () => showInterchanges(null, []);
@@ -55,12 +63,12 @@ function count() {
   byId("corrected").hidden = !corrected;
 }
 
-const title = ({ station, to_station: to }) => (to && to !== station ? `${station} – ${to}` : station);
+const title = ({ station, to_station: to, back }) => (to ? `${station} ${back ? "→" : "–"} ${to}` : station);
 
 function lines(link) {
-  const side = (line, platform) => `${line ?? "any line"}${platform ? `, platform ${platform}` : ""}`;
+  const side = (line, platform) => [line, platform && `platform ${platform}`].filter(Boolean).join(", ");
   const sides = [side(link.from_line, link.from_platform), side(link.to_line, link.to_platform)];
-  return sides.every((text) => text === "any line") ? "" : sides.join(" to ");
+  return sides.some(Boolean) ? sides.map((text) => text || "any line").join(link.back ? " → " : " – ") : "";
 }
 
 function row(link, position) {
@@ -70,9 +78,9 @@ function row(link, position) {
   const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
   const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
   const agreeing = el("button", { className: "quiet", ariaLabel: `Confirm: ${name}` }, "Confirm");
-  isOpen.checked = !now.forbidden && (now.linked || now.walk_s !== null);
+  isOpen.checked = now.linked && !now.forbidden;
   walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
-  walk.placeholder = isOpen.checked ? KINDS.minutes.write(USUAL_WALK_S) : "";
+  walk.placeholder = isOpen.checked ? "usual" : "";
   walk.dataset.kind = "minutes";
   undoing.hidden = !correctionOf(link);
   agreeing.hidden = !isInDoubt(link);
@@ -85,20 +93,23 @@ function row(link, position) {
     el("td", {}, el("span", { className: "entry" }, walk, "min")),
     el("td", {}, agreeing, undoing),
   );
+  const isUnreadable = () => isOpen.checked && walk.value.trim() && KINDS.minutes.read(walk.value) === null;
   const change = () => {
+    if (isUnreadable()) return;
     clearFaults(tr);
-    const walk_s = walk.value.trim() ? KINDS.minutes.read(walk.value) : USUAL_WALK_S;
-    if (isOpen.checked && walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
-    walk.value = isOpen.checked ? KINDS.minutes.write(walk_s) : walk.value;
-    correct({ ...link, walk_s: isOpen.checked ? walk_s : null, forbidden: !isOpen.checked });
+    walk.placeholder = isOpen.checked ? "usual" : "";
+    const walk_s = isOpen.checked ? KINDS.minutes.read(walk.value) : null;
+    correct({ ...link, walk_s, linked: true, forbidden: !isOpen.checked });
     [undoing.hidden, agreeing.hidden, tr.className] = [false, true, ""];
     count();
   };
-  isOpen.onchange = change;
-  walk.onchange = () => {
+  // As it is typed: on leaving the field, what appears would move a button from under the click.
+  walk.oninput = () => {
     isOpen.checked ||= Boolean(walk.value.trim());
     change();
   };
+  isOpen.oninput = change;
+  tr.onchange = () => isUnreadable() && refuse(walk.id, KINDS.minutes.wanted);
   agreeing.onclick = () => {
     change();
     undoing.focus();
@@ -127,8 +138,9 @@ function addLink(event) {
   if (unknown) return refuse(unknown.id, "Choose one of the stations in the list.");
   const walk_s = KINDS.minutes.read(walk.value);
   if (walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
-  const [station, other] = [from.value.trim(), to.value.trim()];
-  const link = { station, to_station: other === station ? null : other, walk_s, source: "added here" };
+  // In the order in which an import lists them, so that both are one row.
+  const [station, other] = [from.value.trim(), to.value.trim()].sort();
+  const link = { station, to_station: other === station ? null : other, walk_s, linked: true, source: "added here" };
   correct(link);
   announce(`Added ${title(link)}.`);
   event.target.reset();

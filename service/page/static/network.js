@@ -10,6 +10,7 @@ import { plainName } from "./request.js";
 import { number, sending } from "./wording.js";
 
 const LONG_NOTE = 320;
+const WALKS_ADVICE = /^To correct an interchange/;
 
 const view = byId("network");
 let found = null;
@@ -75,7 +76,8 @@ function present({ request, summary, interchanges }) {
   const trains = request.lines.flatMap((line) => [...(line.directions ?? []), ...(line.fixed_trains ?? [])]);
   const stations = new Set(trains.flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station)));
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
-  const notes = [request.metadata?.import_notes ?? []].flat().map(String);
+  // The table of interchanges stands for the command line's advice on them.
+  const notes = [request.metadata?.import_notes ?? []].flat().map(String).filter((text) => !WALKS_ADVICE.test(text));
   byId("found-name").textContent = plainName(request) ?? "Your network";
   showFigures(byId("found-size"), [
     ["lines", number(summary.lines)],
@@ -101,7 +103,9 @@ function note(text) {
 }
 
 async function readAndPoint() {
-  if ((await read()) && !view.hidden) byId("found-name").focus();
+  if (!(await read()) || view.hidden) return;
+  byId("found-name").focus({ preventScroll: true });
+  byId("found").scrollIntoView({ block: "nearest" });
 }
 
 function forgetReading() {
