@@ -3,7 +3,7 @@
 from math import ceil, floor, fsum
 
 from report import journey_words
-from report.wording import duration, is_missed, number, plural, unit
+from report.wording import clock_for, duration, is_missed, number, plural, unit
 from schemas.request import Algorithm, Model
 from schemas.result import PlannedTrain, Result, StopReason
 
@@ -93,7 +93,18 @@ def movement(result: Result) -> str | None:
         moves += f" and loses {len(changes.lost):,}" if changes.lost else " and loses none"
     room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
     apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
-    return f"{'Your' if is_check(result) else 'The'} plan {moves}.{apart}"
+    return (
+        f"{'Your' if is_check(result) else 'The'} plan {moves}.{apart} {_closing(result.timetable)}"
+    )
+
+
+def _closing(timetable: tuple[PlannedTrain, ...]) -> str:
+    """Night work waits for the very last train."""
+    ends = [train.stops[-1] for train in timetable]
+    plan, today = max(end.arrival for end in ends), max(end.today_arrival for end in ends)
+    clock = clock_for((plan, today))
+    change = "as today" if plan == today else f"against {clock(today)} today"
+    return f"The last trains finish at {clock(plan)}, {change}."
 
 
 def run(result: Result) -> str:

@@ -2,7 +2,6 @@
 
 from report import answer, journey_words, rules
 from report.tradeoff import plot_tradeoff
-from report.wording import signed, train_minutes
 from schemas.request import Request
 from schemas.result import Result
 
@@ -30,8 +29,5 @@ def _other_budgets(result: Result, request: Request) -> str | None:
     curve = plot_tradeoff(result, request)
     if curve is None:
         return None
-    points = (
-        f"{point.gain} for {signed(point.total_delay_s, train_minutes).lstrip('+')}"
-        for point in curve.points
-    )
+    points = (f"{point.gain} for {point.cost}" for point in curve.points)
     return f"{curve.title}, by budget: {', '.join(points)}."

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from report.answer import total_delay_s
 from report.axes import Scale, Tick
-from report.wording import duration, number, riders, signed
+from report.wording import duration, number, riders, signed, train_minutes
 from schemas.request import Request
 from schemas.result import Journeys, Result
 
@@ -19,7 +19,7 @@ class Measure(NamedTuple):
 class Point(NamedTuple):
     x: float
     y: float
-    total_delay_s: int
+    cost: str
     gain: str
     per_minute: str
     """What each train-minute since the point before brings."""
@@ -44,16 +44,17 @@ def plot_tradeoff(result: Result, request: Request) -> Curve | None:
     plans.append((total_delay_s(result.timetable), journeys.home, changes.trains_moved))
     plans.append((0, journeys.current, 0))
     minutes = [seconds / 60 for seconds, _, _ in plans]
-    gains = [(home - journeys.current) * measure.per_rider for _, home, _ in plans]
+    gains = [round(home - journeys.current, 6) * measure.per_rider for _, home, _ in plans]
     width, height = _padded(minutes), _padded(gains)
     points = []
     for at, (seconds, _, trains) in enumerate(plans):
         more_minutes = minutes[at] - minutes[at - 1] if at else 0
         rate = measure.spell((gains[at] - gains[at - 1]) / more_minutes) if more_minutes > 0 else ""
         x, y = width.percent(minutes[at]), round(100 - height.percent(gains[at]), 2)
-        points.append(Point(x, y, seconds, signed(gains[at], measure.spell), rate, trains))
+        cost = signed(seconds, train_minutes).lstrip("+")
+        points.append(Point(x, y, cost, signed(gains[at], measure.spell), rate, trains))
     *curve, plan, today = points
-    return Curve(measure.title, curve, plan, today, width.ticks(7, number), height.ticks(6, number))
+    return Curve(measure.title, curve, plan, today, width.ticks(7, number), height.ticks(8, number))
 
 
 def _measure(journeys: Journeys, request: Request) -> Measure:

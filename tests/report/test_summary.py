@@ -24,6 +24,7 @@ def test_the_answer_comes_first_and_the_largest_loss_is_named():
         "since Blue (north) misses Red (east) at Cross by 1 min 30 s."
     ) in rest
     assert any("by budget" in line and "+270 for 2 min" in line for line in rest)
+    assert any(line.endswith("finish at 23:27, against 23:25 today.") for line in rest)
     assert not any("Warning" in line for line in rest)
 
 
