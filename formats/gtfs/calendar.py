@@ -56,6 +56,12 @@ class Calendar:
         firsts, lasts = zip(*self._spans, strict=True)
         return f"{min(firsts)} to {max(lasts)}"
 
+    @property
+    def undated(self) -> set[str]:
+        """The services of trips that neither file mentions."""
+        dated = {each.service for each in self._periods}
+        return self._trips.keys() - dated.union(*self._added.values(), *self._removed.values())
+
     def services(self, day: date) -> set[str]:
         regular = {
             each.service

@@ -47,6 +47,9 @@ class Row:
         at = self._columns.get(column, len(self._cells))
         return self._cells[at].strip() if at < len(self._cells) else ""
 
+    def has(self, column: str) -> bool:
+        return column in self._columns
+
     def code(self, column: str) -> str:
         """A whole number, which a data frame may have written as "1.0"."""
         return self[column].removesuffix(".0")

@@ -67,6 +67,8 @@ def read_day(
     today, tomorrow = calendar.services(day), calendar.services(day_after(day))
     if not today:
         raise BadInputError(f"No chosen route runs on {day}. {feed.name} covers {calendar.span}.")
+    if undated := sorted(map(as_text, calendar.undated)):
+        notes.append(f"Trips left out because no calendar has their service: {in_full(undated)}.")
     if buses:
         shown = (f"{routes[route].name} ({count:,})" for route, count in buses.items())
         notes.append(f"Trips left out as replacement buses, on any date: {in_full(shown)}.")

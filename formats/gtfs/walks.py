@@ -44,6 +44,8 @@ class Walks:
         self._rules: dict[Pair, list[_Rule]] = defaultdict(list)
         self.stays_aboard: dict[Pair, bool] = {}
         for row in feed.rows("transfers.txt", optional=True):
+            if not (row.has("from_stop_id") or row.has("from_trip_id")):
+                raise feed.fault("transfers.txt", "There is no column from_stop_id.")
             pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
             trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
             if kind in (_IN_SEAT, _NOT_IN_SEAT):

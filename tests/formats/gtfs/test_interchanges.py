@@ -287,6 +287,8 @@ def test_only_a_required_time_may_be_0_and_only_type_3_forbids(rules, expected):
 def test_transfers_without_their_type():
     rows = ["from_stop_id,to_stop_id,min_transfer_time", "R,B,400"]
     assert walks(apart("Forge", "Market", 600, transfers=rows)) == [400, 400]
+    titled = feed(APART, transfers=["Our transfers", *rows])
+    assert "transfers.txt: There is no column from_stop_id" in refusal(gtfs=titled)
 
 
 def test_a_partial_transfers_file_does_not_hide_the_other_interchanges():

@@ -260,3 +260,8 @@ def test_a_replacement_bus_is_no_last_train(column, cell, last):
 def test_a_route_of_replacement_buses_is_left_out():
     routes = ["route_id,route_long_name,route_type", "Red,Red,2", "Blue,Red rail replacement,2"]
     assert [*trains(imported(gtfs=feed(CROSSING, routes=routes)))] == ["Red to Port"]
+
+
+def test_a_misspelt_service_is_named():
+    request = imported(gtfs=feed(CROSSING | {"Red late Weekday": "Mill 23:30, Port 23:50"}))
+    assert "no calendar has their service: Weekday" in notes(request)
