@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 
 from formats.importing.names import spelling
-from formats.tables.cells import CellError, read_name, read_number, read_time, text_of
+from formats.tables.cells import CellError, folded, read_name, read_number, read_time, text_of
+from formats.tables.durations import with_units
 from formats.tables.headers import TIMETABLE, Layout
 from formats.tables.source import TableFile
 from formats.tables.table import Table, open_table
@@ -169,6 +170,9 @@ def _column(
 
 
 def _seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any) -> int | None:
+    text = folded(cell).replace("−", "-")
+    if (stated := with_units(text.lstrip("+-"))) is not None and stated <= DAY_S:
+        return -stated if text.startswith("-") else stated
     if (value := number(cell)) is None:
         return None
     seconds = value * 60 if in_minutes else value

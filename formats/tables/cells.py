@@ -65,7 +65,8 @@ def read_label(cell: Any) -> str | None:
     """A platform or a train's number. It is only ever compared, so any cell will do."""
     text = str(cell) if isinstance(cell, date | time | timedelta) else cell
     with suppress(CellError):
-        return None if folded(text) in NO_VALUE else read_name(text)
+        name = None if folded(text) in NO_VALUE else read_name(text)
+        return name[:-2] if name and re.fullmatch(r"\d+\.0", name) else name
     return None
 
 

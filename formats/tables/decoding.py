@@ -91,7 +91,9 @@ def _guess(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -
 def _refuse_damaged_utf8(file: TableFile, words: list[bytes]) -> None:
     """Any code page would garble the sound part of a file that is mostly UTF-8."""
     broken = [word for word in words if "\ufffd" in word.decode(errors="replace")]
-    if len(broken) * 2 < len(words):
+    # Two bytes of a code page can pass for UTF-8, but hardly among plain letters.
+    is_spelt = any(re.search(rb"[a-z]{2}", word) for word in words if word not in broken)
+    if len(broken) * 2 < len(words) + is_spelt:
         row = file.content.count(b"\n", 0, file.content.find((broken or words)[0])) + 1
         raise BadInputError(f"{file.name}, row {row}: The file mixes UTF-8 with another encoding.")
 

@@ -58,7 +58,7 @@ def read_durations(
             return on_a_clock // 60 if is_stretched else on_a_clock
         if short := _MINUTES_AND_SECONDS.fullmatch(folded(cell)):
             return doubtful.setdefault(row, int(short[1]) * 60 + int(short[2]))
-        if (stated := _with_units(cell)) is not None or (plain := number(cell)) is None:
+        if (stated := with_units(cell)) is not None or (plain := number(cell)) is None:
             return stated
         if field.endswith("_min"):
             return round(60 * max(-DAY_S, min(plain, DAY_S)))
@@ -78,7 +78,7 @@ def _on_a_clock(cell: Any) -> int | None:
     return read_time(cell) if is_clock or is_time else None
 
 
-def _with_units(cell: Any) -> int | None:
+def with_units(cell: Any) -> int | None:
     match = _WITH_UNITS.fullmatch(folded(cell))
     if not match or not any(match.groups()):
         return None

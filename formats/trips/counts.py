@@ -9,8 +9,10 @@ from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from formats.tables.cells import (
+    NO_VALUE,
     CellError,
     decimal_mark,
+    folded,
     read_flag,
     read_name,
     read_number,
@@ -110,6 +112,13 @@ class SheetReader:
                 raise BadInputError(caps.refusal("max_feed_rows", problem))
         values = self._values(distinct, mark, notes)
         self._faults.raise_any()
+        blanks = [
+            row
+            for cell, (at, row, _) in distinct.items()
+            if not values[at] and folded(cell) in NO_VALUE
+        ]
+        if blanks and not (self._shape.periods or self._shape.stations):
+            notes.append(f"{self._sheet.name}: A missing count, as in row {min(blanks)}, is 0.")
         self._counts.riders.extend(map(values.__getitem__, numbers))
         heading = [self._sheet.rows.get(row) for row in range(self._shape.top + 1)]
         self._counts.are_means |= bool(IS_A_MEAN.search(f"{self._sheet.title} {heading}"))

@@ -92,18 +92,22 @@ def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations)
     header = sheet.rows[row]
     below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]
     down = {_name(cell) for cells in below for cell in cells[:1]} - {""}
-    names = [_name(cell) for cell in header[1:MOST_HEADERS]]
-    known = [name for name in names if name and (name in down or stations.fitting(name))]
+    names = [_name(cell) for cell in header[:MOST_HEADERS]]
+    known = [name for name in names if name and stations.fitting(name)]
+    known = max(known, [name for name in names[1:] if name in down], key=len)
     is_list = {"origin", "destination"} <= set(map(layout.field, header[:MOST_HEADERS]))
-    if len(known) < 2 or (is_list and len(known) < 4):
+    if len(known) < 2 or (is_list and len(known) < 4) or not below:
         return []
-    first = names.index(known[0]) + 1
+    # A row of a list has two stations too, with more stations below them.
+    if all(_is_text(cells[names.index(known[-1]) :][:1]) for cells in below):
+        return []
     return [
         at
-        for at, cell in enumerate(header)
-        if at and _name(cell)
-        if at >= first
-        or not (layout.field(cell) or any(_is_text(cells[at:][:1]) for cells in below))
+        for at, name in enumerate(map(_name, header))
+        if name
+        if (at and name in down)
+        or stations.fitting(name)
+        or not (at == 0 or layout.field(name) or all(_is_text(cells[at:][:1]) for cells in below))
     ]
 
 
@@ -111,7 +115,8 @@ def _matrix(
     sheet: Sheet, row: int, layout: Layout, across: list[int], stations: Stations, notes: list[str]
 ) -> Shape:
     header = sheet.rows[row]
-    labels = header[: across[0]]
+    counts = set(across)
+    labels = {at: cell for at, cell in enumerate(header) if at not in counts}
     corner = next(
         (
             str(cells[0])
@@ -120,12 +125,12 @@ def _matrix(
         ),
         "",
     )
-    columns = {name: at for at, cell in enumerate(labels) if (name := layout.field(cell))}
+    columns = {name: at for at, cell in labels.items() if (name := layout.field(cell))}
     if "until" not in columns and "from" in columns:
         del columns["from"]
     sides = ("origin", "destination", "origin_code", "destination_code")
     columns = {name: at for name, at in columns.items() if name not in (*sides, "passengers")}
-    free = [at for at in range(len(labels)) if at not in columns.values()]
+    free = [at for at in labels if at not in columns.values()]
     if not free:
         raise BadInputError(f"{sheet.place(row)}: A matrix needs a column that names the origins.")
     below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]

@@ -120,10 +120,18 @@ def _split_by(names: dict[int, str], rows: list[int], calls: dict[int, Call]) ->
 
 
 def _runs(rows: list[int], calls: dict[int, Call]) -> Iterator[list[int]]:
-    """A number may stand for a vehicle's whole day, so a station called at again starts a run."""
+    """A number may stand for a vehicle's whole day. Each return to a station starts a run."""
     run: list[int] = []
     seen: set[str] = set()
     stations = [calls[row].station for row in rows]
+    hops = [hop for hop in pairwise(stations) if hop[0] != hop[1]]
+    turns = any(
+        stations[at : at + 2] == stations[at + 2 : at + 4][::-1] for at in range(len(rows) - 3)
+    )
+    # A single run may well pass a station twice, as round a loop at the end of a stem.
+    if len(set(hops)) == len(hops) and not turns:
+        yield rows
+        return
     for at, (row, station) in enumerate(zip(rows, stations, strict=True)):
         ends_here = stations[at + 1 : at + 2] in ([], [station])
         closes_ring = len(run) > 2 and calls[run[0]].station == station and ends_here

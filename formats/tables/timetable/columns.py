@@ -127,9 +127,20 @@ class Labels:
             and (heading in (None, "train", "direction") or at == block.labels[0])
             if any(block.text(row, at) for row in block.body)
         ]
+        # "line" beside "departure" heads a column. Beside "Red" it heads its row.
+        if not block.is_turned and self._heads_a_list():
+            free = [at for at in free if self.headings[at] is None]
         if not free:
-            raise BadInputError(f"{block.sheet.name}: The times need a column of stations.")
+            cause = "A timetable table needs a column headed station."
+            raise BadInputError(f"{block.sheet.name}: {cause}")
         return max(free, key=self._names_in)
+
+    def _heads_a_list(self) -> bool:
+        block = self._block
+        return (
+            all(block.heading(at, self._layout) in ("arrival", "departure") for at in block.times)
+            and len(block.heads) == 1
+        )
 
     def _names_in(self, column: int) -> tuple[int, int]:
         texts = {self._block.text(row, column) for row in self._block.body} - {""}

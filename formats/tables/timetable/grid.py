@@ -16,7 +16,8 @@ from formats.tables.table import Table, too_many_cells
 from formats.tables.timetable.blocks import Block, is_passed
 from formats.tables.timetable.columns import Column, Labels, Row, describe_columns
 from formats.tables.timetable.listing import Call, Listing, Time
-from formats.tables.timetable.words import is_line, title_of
+from formats.tables.timetable.titles import entitle, stations_of, titles_of
+from formats.tables.timetable.words import is_line
 from formats.wording import in_full
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError, quote
@@ -40,24 +41,22 @@ def listings_in_grid(
     blocks: list[Block], layout: Layout, mark: DecimalMark | None, notes: list[str]
 ) -> list[Listing]:
     faults = RowFaults()
-    listings: list[Listing] = []
-    line = ""
-    for block in blocks:
-        found = list(_BlockReader(block, layout, faults, notes).listings(mark))
-        if len(blocks) > 1:
-            title = title_of(block.title, has_rivals=True)
-            served = {call.station for each in listings if each.line == line for call in each.calls}
-            goes_on = len(served & {call.station for each in found for call in each.calls}) > 1
-            if is_line(title.line) or (listings and not goes_on):
-                line = title.line or _refuse_nameless(block, found)
-            elif not listings and any(title_of(each.title, True).line for each in blocks[1:]):
-                line = title.line
-            for each in found:
-                each.line = each.line or line
-                each.direction = each.direction or title.direction
-                each.day_type = each.day_type or title.day_type
-        listings += found
-    return listings
+    parts = [
+        (block.title, list(_BlockReader(block, layout, faults, notes).listings(mark)))
+        for block in blocks
+    ]
+    faults.raise_any()
+    if len(parts) == 1:
+        return parts[0][1]
+    titles, line, served = titles_of(parts), "", set[str]()
+    for at, (block, (_, found), title) in enumerate(zip(blocks, parts, titles, strict=True)):
+        is_new = at > 0 and len(served & stations_of(found)) < 2
+        names_first = at == 0 and any(each.line not in ("", title.line) for each in titles)
+        if (is_new or names_first or is_line(title.line)) and (is_new or title.line != line):
+            line, served = title.line or (_refuse_nameless(block, found) if at else ""), set()
+        served |= stations_of(found)
+        entitle(found, title._replace(line=line))
+    return [each for _, found in parts for each in found]
 
 
 def _refuse_nameless(block: Block, listings: list[Listing]) -> str:

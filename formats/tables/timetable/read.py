@@ -8,7 +8,7 @@ from itertools import combinations, islice
 from pathlib import PurePath
 
 from formats.importing.network import Run, Timetable
-from formats.tables.day_types import days_of_week
+from formats.tables.day_types import HOLIDAY, days_of_week
 from formats.tables.headers import FLOWS, TIMETABLE, Layout
 from formats.tables.sheets import header_row, lacking_headers, note_unread, read_sheets
 from formats.tables.source import MOST_HEADERS, Sheet, TableFile
@@ -19,7 +19,8 @@ from formats.tables.timetable.grid import listings_in_grid
 from formats.tables.timetable.listing import Listing
 from formats.tables.timetable.runs import RunMaker
 from formats.tables.timetable.spellings import respelt
-from formats.tables.timetable.words import is_number, title_of, words_in
+from formats.tables.timetable.titles import Title, entitle, titles_of
+from formats.tables.timetable.words import is_number, words_in
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError, listed, quote
@@ -33,21 +34,20 @@ def read_timetable(
 ) -> Timetable:
     """`day` chooses among day types."""
     listings: list[Listing] = []
+    of_files = []
     for file in files:
-        stem = clean_name(PurePath(file.name).stem)
-        of_file = title_of(stem, has_rivals=len(files) > 1)
         sheets = list(_listings_by_sheet(file, caps, notes))
-        for sheet, found in sheets:
-            title = title_of(sheet.title or "", has_rivals=len(sheets) > 1)
-            is_nameless = len(sheets) > 1 and not any(title)
-            line = title.line or (sheet.title if is_nameless else None) or of_file.line
-            for each in found:
-                each.line = each.line or line or (stem if len(files) == 1 else "Line")
-                each.direction = each.direction or title.direction or of_file.direction
-                each.day_type = each.day_type or title.day_type or of_file.day_type
-            listings += found
+        tabs = [(sheet.title or "", found) for sheet, found in sheets]
+        for (tab, found), title in zip(tabs, titles_of(tabs), strict=True):
+            is_nameless = len(tabs) > 1 and not any(title)
+            entitle(found, Title(tab) if is_nameless else title)
+        of_files.append((clean_name(PurePath(file.name).stem), [e for _, f in tabs for e in f]))
+        listings += of_files[-1][1]
         if sum(len(each.calls) for each in listings) > _CELLS_PER_STOP * caps.max_stops:
             raise BadInputError(caps.refusal("max_stops", f"{file.name} has too many stops"))
+    for (stem, found), title in zip(of_files, titles_of(of_files), strict=True):
+        is_split = bool(title.direction or title.day_type)
+        entitle(found, title._replace(line=title.line or (of_files[0][0] if is_split else stem)))
     for faults in {id(each.faults): each.faults for each in listings}.values():
         faults.raise_any()
     name = listed(PurePath(file.name).stem for file in files)
@@ -76,7 +76,8 @@ def _listings_by_sheet(
             grids[sheet.name] = find_blocks(sheet, layout)
     read = whole or [sheet for sheet in sheets if sheet in lists or grids.get(sheet.name)]
     if not read:
-        raise lacking_headers(sheets, layout)
+        advice = "A table with a column or a row for each train needs times like 23:05."
+        raise BadInputError(f"{lacking_headers(sheets, layout)} {advice}")
     note_unread(sheets, read, layout.kind, notes)
     for sheet in read:
         if blocks := grids.get(sheet.name):
@@ -141,6 +142,7 @@ def _of_one_day(listings: list[Listing], day: date | None, notes: list[str]) -> 
         )
     if not (running := [kind for kind, days in kinds.items() if day.weekday() in days]):
         raise BadInputError(f"The timetable has no trains for a {day:%A}, only for {every}.")
+    running = [kind for kind in running if not HOLIDAY.fullmatch(kind)] or running
     notes.append(
         f"{day} is a {day:%A}, so the trains are those for {in_full(map(quote, running))}."
     )

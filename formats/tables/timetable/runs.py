@@ -100,11 +100,11 @@ class RunMaker:
             usual = median_low(gaps[:at] + gaps[at + 1 :] or gaps)
             if back and gap < min(back) + _DOUBT_S / 2 and gap < _ALWAYS_DOUBT_S:
                 continue
-            is_slower_than_back = bool(back and gap >= max(min(back) + _DOUBT_S, 3 * min(back)))
-            if is_slower_than_back or gap >= max(_SPLICE_S, _SPLICE_TIMES_USUAL * usual):
+            expected = min(usual, *back) if back else usual
+            if gap >= max(_SPLICE_S, _SPLICE_TIMES_USUAL * expected):
                 yield stops[start : at + 1]
                 start = at + 1
-            elif gap >= min(_DOUBT_TIMES_USUAL * usual, _ALWAYS_DOUBT_S):
+            elif gap >= min(_DOUBT_TIMES_USUAL * expected, _ALWAYS_DOUBT_S):
                 self._say(listing, _SLOW, _gap(listing, one, other))
         yield stops[start:]
 

@@ -1,4 +1,4 @@
-"""What the words above a column of times, or on a sheet's tab, say of its trains."""
+"""What the words above a column of times say of its trains."""
 
 import re
 import unicodedata
@@ -48,11 +48,6 @@ _DIRECTION = _pattern(
 )
 _LINE = _pattern(r"\b(?:line|route|linie|ligne|l[ií]nea|linha)\b|[线線]|호선")
 _RING = _pattern("[环環回圈]|순환|[내외]선|loop|circle|ring|clockwise|inner|outer")
-_FILLER = _pattern(
-    r"\b(?:working )?(?:time ?tables?|schedules?|times|data|table|export)\b"
-    r"|^(?:sheet|tabelle|feuil|hoja|foglio|planilha|blad|лист|工作表|シート|시트) ?\d*$"
-    r"|(?:首末班[车車])?(?:时刻表|時刻表|时间表|時間表|运行图)|\bfirst (?:and|&) last(?: trains?)?"
-)
 
 
 class Words(NamedTuple):
@@ -72,7 +67,7 @@ def words_in(header: str) -> Words:
     is_bound = is_direction(text.strip()) and not re.search(r"[(\[,]", text)
     has_days = bool(days_of_week(text)) and not is_bound
     rest, moment = with_moment(without_days(text) if has_days else text)
-    rest = header if rest == unicodedata.normalize("NFKC", header) else _trimmed(rest)
+    rest = header if rest == unicodedata.normalize("NFKC", header) else trimmed(rest)
     return Words(rest, is_first, bool(is_last), moment, header if has_days else "")
 
 
@@ -106,26 +101,17 @@ def is_ring(text: str) -> bool:
     return bool(_RING.search(text))
 
 
-class Title(NamedTuple):
-    line: str = ""
-    direction: str = ""
-    day_type: str = ""
+def direction_in(title: str) -> re.Match[str] | None:
+    """Not within a line's name, as in "North East line"."""
+    line = _LINE.search(title)
+    return _DIRECTION.search(title.replace("_", " "), line.end() if line else 0)
 
 
-def title_of(text: str, has_rivals: bool) -> Title:
-    """Only among several is "Red north" a line and its direction: alone, it is a line's name."""
-    bare = _trimmed(_LAST.sub("", _FILLER.sub("", text)))
-    if not has_rivals:
-        return Title("" if days_of_week(text) and not _trimmed(without_days(bare)) else bare)
-    day_type = text if days_of_week(text) else ""
-    bare = _trimmed(without_days(bare.replace("_", " "))) if day_type else bare
-    line = _LINE.search(bare)
-    if way := _DIRECTION.search(bare.replace("_", " "), line.end() if line else 0):
-        return Title(_trimmed(bare[: way.start()]), _trimmed(way[0]), day_type)
-    return Title(bare, "", day_type)
+def without_last(text: str) -> str:
+    return _LAST.sub("", text)
 
 
-def _trimmed(text: str) -> str:
+def trimmed(text: str) -> str:
     text = " ".join(re.sub(r"[(\[]\W*[)\]]", "", text).split()).strip(" -–—:,/_&")
     is_wrapped = text[:1] in "([" and text[-1:] in ")]"
     return text[1:-1] if is_wrapped else text.rstrip("([ ") if ")" not in text else text

@@ -146,6 +146,7 @@ def test_a_workbook_remembers_what_it_held(rows, edit):
 def test_a_short_table_of_shifts():
     assert proposed("line,direction,shift_s\nblue,North,-30") == plan(0, -30)
     assert proposed("line;direction;shift (min)\nRed;east;1,5") == plan(90, 0)
+    assert proposed("line,direction,shift_s\nRed,east,+2 min\nBlue,north,-45 s") == plan(120, -45)
     assert proposed('[{"line": "Red", "direction": "east", "shift_s": 9}]') == plan(9, 0)
 
 

@@ -262,6 +262,12 @@ def test_a_number_that_a_vehicle_keeps_all_evening():
     }
 
 
+def test_a_numbered_train_may_pass_a_station_twice():
+    calls = "Elm 22:00, Fort 22:05, Gate 22:10, Quay 22:15, Fort 22:20, Elm 22:25"
+    rows = [("7", *call.split()) for call in calls.split(", ")]
+    assert [*trains(imported(written([("train", "station", "time"), *rows]))).values()] == [calls]
+
+
 def test_a_train_column_beside_last_trains_changes_nothing():
     table = (
         "line,direction,station,time,train\nA,up,Elm,23:00,1\nA,up,Fort,23:05,1\nA,up,Quay,23:09,2"
@@ -305,6 +311,30 @@ def test_a_sheet_for_each_direction():
     assert set(trains(imported(book))) == {"Teal eastbound", "Teal westbound", "Teal to Gate"}
 
 
+def test_a_line_may_be_named_for_the_compass():
+    book = workbook({"North-South": rows_of(PUBLISHED), "West": rows_of(PLUM)})
+    assert [line["id"] for line in imported(book)["lines"]] == ["North-South", "West"]
+
+
+@pytest.mark.parametrize(
+    ("weekdays", "others"),
+    [
+        ("周日至周四", "周五、周六"),
+        ("平日", "休日"),
+        ("평일", "토요일"),
+        ("Weekdays", "Weekends and holidays"),
+    ],
+)
+def test_day_types_under_a_direction(weekdays, others):
+    table = f"Station,Last train to Quay,\n,{weekdays},{others}\nElm,23:10,23:40\nQuay,23:26,23:56"
+    assert trains(imported(table, day=date(2026, 5, 5))) == {
+        "times to Quay": "Elm 23:10, Quay 23:26"
+    }
+    assert trains(imported(table, day=date(2026, 5, 9))) == {
+        "times to Quay": "Elm 23:40, Quay 23:56"
+    }
+
+
 def test_a_date_chooses_among_day_types():
     later = WORKING.replace("23:", "24:").replace("22:", "23:")
     sheets = workbook({"Mon-Fri": rows_of(WORKING), "Saturday": rows_of(later)})
@@ -334,6 +364,10 @@ def test_a_date_chooses_among_day_types():
         (WORKING.replace("23:15", "23:05"), "row 3, column D (15): Times run backwards"),
         (WORKING.replace("Fort", ""), "row 3, column A: This cell needs a value"),
         (WORKING.replace("Fort", "Fort, North"), "row 3: There are more cells than headers"),
+        (
+            "line,direction,departure\nRed,up,23:00\nRed,up,23:05\nBlue,up,23:10",
+            "column headed station",
+        ),
         (PUBLISHED.replace("Last", "First"), "no last trains"),
         (workbook({"2025": rows_of(WORKING), "2026": rows_of(WORKING)}), "two timetables of one"),
         (
@@ -391,10 +425,12 @@ def test_flows_find_the_train_of_a_split_column_that_calls():
 def test_a_long_gap_is_judged_by_the_way_back():
     out = column("22:20 22:22 22:24 22:42 22:44 22:46")
     assert "Check these long gaps" in notes(imported(out))
-    slow, quick = (f"{out}A,back,D,23:00\nA,back,C,23:{minutes}" for minutes in ("17", "03"))
-    assert len(trains(imported(slow))) == 2
-    assert "gap" not in notes(imported(slow))
-    assert "A to F from D" in trains(imported(quick))
+    assert len(trains(imported(out))) == 1
+    airport = column("22:20 22:22 22:24 22:58 23:00 23:02")
+    assert len(trains(imported(airport))) == 2
+    both_ways = imported(airport + "A,back,D,23:00\nA,back,C,23:33")
+    assert set(trains(both_ways)) == {"A to F", "A back"}
+    assert "gap" not in notes(both_ways)
 
 
 def test_a_ring_whose_last_train_starts_in_the_middle_of_the_list():

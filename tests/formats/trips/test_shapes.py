@@ -98,6 +98,8 @@ def test_a_matrix_without_times():
     )
     turned = "Exit station,Mill Road,Port\nCross,,100\nPort,300,"
     assert with_trips(turned)["demand"] == request["demand"]
+    reordered = "Port,Cross,origin,Remarks\n300,,Mill Road,checked\n,100,Port,estimate"
+    assert with_trips(reordered)["demand"] == request["demand"]
     given = with_trips(matrix, trips_periods=(("all", "22:00-24:00"),))
     assert riders(given, 22) + riders(given, 23) == about(400)
 
@@ -207,3 +209,7 @@ def test_a_station_that_matches_nothing():
 def test_the_night_of_the_import_chooses_the_days():
     table = on_days("day type", {"Mon-Thu": 10, "Friday": 20})
     assert riders(with_trips(table, day=date(2026, 5, 8)), 22) == about(20)
+
+
+def test_a_missing_count_is_said():
+    assert "A missing count, as in row 6, is 0" in notes(with_trips(PLAIN + "Cross,Port,22,n/a"))
