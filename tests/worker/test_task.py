@@ -1,19 +1,40 @@
-"""A slot that is told to exit, at moments too brief for a real signal to be aimed at."""
+"""What one attempt makes of a job."""
 
 import sys
 
 import pytest
 
-from tests.networks import two_lines
+from tests.networks import lasting, two_lines
 from worker.job import Status
 from worker.task import Slot
 
 
 @pytest.mark.parametrize("interrupted", ["request_json", "finish"])
 def test_a_slot_that_exits_hands_its_job_back(stack, monkeypatch, interrupted):
+    """These moments are too brief for a real signal to be aimed at."""
     store = stack.redis().store
     job, _ = store.submit(two_lines())
     monkeypatch.setattr(store, interrupted, lambda *_: sys.exit())
     with pytest.raises(SystemExit):
         Slot(store, stopping=lambda: False).run_next_job()
     assert store.job(job.id).status is Status.QUEUED
+
+
+def test_the_last_progress_has_todays_figure_too(server):
+    job = server.ended(server.submit(lasting(0.05)))
+    figures = server.result(job["id"])["passengers"]
+    assert job["progress"]["current"] == figures["current"] > 0
+    assert job["progress"]["connected"] == figures["connected"]
+
+
+def test_rules_that_only_the_search_finds_to_conflict_fail_the_job_as_infeasible(server):
+    request = two_lines(model="journeys", keep_current=True, generations=1) | {
+        "demand": [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}],
+        "limits": {"max_advance_s": 120},
+        "max_total_delay_s": -60,
+    }
+    job = server.ended(server.submit(request))
+    assert (job["status"], job["error_code"], job["attempts"]) == ("failed", "infeasible", 1)
+    assert "keep_current" in job["error"]
+    assert job["error"] in server.result(job["id"])["detail"]
+    assert not server.events("job.error", job_id=job["id"])
