@@ -32,7 +32,7 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     app.before_request(_start_clock)
     app.before_request(guard)
     app.after_request(_finish)
-    crowds = Crowds(app.wsgi_app, settings.max_waiting_calls)
+    crowds = Crowds(app.wsgi_app, settings)
     app.wsgi_app = behind_proxies(crowds, settings)  # type: ignore[assignment,method-assign]
     return app
 

@@ -1,7 +1,6 @@
 """What the views work with."""
 
-import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from flask import current_app
 
@@ -17,8 +16,6 @@ class Backend:
     tickets: Tickets
     caps: Caps
     settings: ApiSettings
-    heavy_work: threading.Lock = field(default_factory=threading.Lock)
-    """Large documents swell tenfold in memory, so a process opens one at a time."""
 
 
 def backend() -> Backend:

@@ -10,6 +10,8 @@ from flask import request
 from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.wsgi import ClosingIterator
 
+from service.settings import ApiSettings
+
 MOST_UPLOADS = 200
 
 _SMALL_BYTES = 2**16
@@ -29,7 +31,7 @@ class _Room:
     def taking(self, amount: int, most: int, cause: str) -> Iterator[None]:
         with self._lock:
             if self._taken and self._taken + amount > most:
-                raise ServiceUnavailable(f"{cause}. Try again shortly.", retry_after=_RETRY_S)
+                raise _busy(cause)
             self._taken += amount
         try:
             yield
@@ -41,8 +43,8 @@ class _Room:
 class Crowds:
     """Wraps the application, so that what a call holds is given back once its reply is sent."""
 
-    def __init__(self, app: WSGIApplication, most_waiting: int) -> None:
-        self._app, self.most_waiting = app, most_waiting
+    def __init__(self, app: WSGIApplication, settings: ApiSettings) -> None:
+        self._app, self.settings = app, settings
         self.uploads = _Room()
         self.bytes: defaultdict[str, _Room] = defaultdict(_Room)
         self.lines = {is_large: (_Room(), threading.Lock()) for is_large in (False, True)}
@@ -66,12 +68,15 @@ def heavy_work(size: int | None = None) -> Iterator[None]:
         return
     crowds, _ = _of_this_call()
     line, turn = crowds.lines[size is None or size > _LARGE_BYTES]
-    cause = (
-        "Too many large calls are waiting; the limit is "
-        f"{crowds.most_waiting:,} (LASTLINK_MAX_WAITING_CALLS)"
-    )
-    with line.taking(1, crowds.most_waiting + 1, cause), turn:
-        yield
+    most, most_s = crowds.settings.max_waiting_calls, crowds.settings.max_wait_s
+    cause = f"Too many large calls are waiting; the limit is {most:,} (LASTLINK_MAX_WAITING_CALLS)"
+    with line.taking(1, most + 1, cause):
+        if not turn.acquire(timeout=min(most_s, threading.TIMEOUT_MAX)):
+            raise _busy(f"Other large calls took over {most_s:g} s (LASTLINK_MAX_WAIT_S)")
+        try:
+            yield
+        finally:
+            turn.release()
 
 
 def hold_upload() -> None:
@@ -85,6 +90,10 @@ def hold_bytes(count: int, kind: str, largest: int = 0) -> None:
     crowds, held = _of_this_call()
     most, cause = max(_ROOM_BYTES, 8 * largest), "Too much data is on its way in or out"
     held.enter_context(crowds.bytes[kind].taking(count, most, cause))
+
+
+def _busy(cause: str) -> ServiceUnavailable:
+    return ServiceUnavailable(f"{cause}. Try again shortly.", retry_after=_RETRY_S)
 
 
 def _of_this_call() -> tuple[Crowds, ExitStack]:

@@ -76,8 +76,11 @@ def test_stalled_calls_hold_up_no_others(api):
         assert validate(api, LARGE)[0] == 200
 
 
-def test_a_stalled_call_is_ended(stack):
-    api = stack.serve(slots=0, api_processes=1, stall_s=0.5)
+def test_neither_a_stalled_call_nor_a_waiting_one_lasts_for_ever(stack):
+    api = stack.serve(slots=0, api_processes=1, stall_s=1, max_wait_s=0.001)
+    refusals = [detail for status, _, detail in crowd(api, [LARGE] * 8) if status == 503]
+    assert refusals
+    assert all("LASTLINK_MAX_WAIT_S" in detail for detail in refusals)
     with stall(api) as in_body, stall(api, after=b"Content-Le") as in_headers:
         reply = HTTPResponse(in_body)
         reply.begin()
