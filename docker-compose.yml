@@ -19,6 +19,11 @@ services:
     environment:
       <<: *settings
       LASTLINK_API_KEYS: "${LASTLINK_API_KEYS:?set it to one or more keys, with commas between}"
+      LASTLINK_MAX_REDIS_BYTES: "${LASTLINK_MAX_REDIS_BYTES:-}"
+      LASTLINK_REDIS_DIR: /redis
+    # Only to see how much of Redis's disk is free.
+    volumes:
+      - jobs:/redis:ro
     ports:
       - "${LASTLINK_PORT:-8000}:8000"
 
