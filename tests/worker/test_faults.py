@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 
-from benchmarks.stack import FINAL, is_alive, wait_for
+from benchmarks.stack import FINAL, Stack, is_alive, wait_for
 from tests.networks import lasting, two_lines
 from tests.oracles import check_documents
 from worker.tickets import QUEUE
@@ -16,14 +16,27 @@ LEASE_S = 2
 MID_JOB = lasting(3)
 
 
-@pytest.fixture
-def redis(stack):
-    return stack.redis()
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("faults")) as programs:
+        redis = programs.redis()
+        yield redis, programs.serve(slots=0, redis_url=redis.url)
 
 
 @pytest.fixture
-def api(stack, redis):
-    return stack.serve(slots=0, redis_url=redis.url)
+def redis(shared):
+    """Empty, and running, however the test before left it."""
+    server, _ = shared
+    server.signal_all(signal.SIGCONT)
+    if server.process.poll() is not None:
+        server.start()
+    server.store.redis.flushall()
+    return server
+
+
+@pytest.fixture
+def api(shared, redis):
+    return shared[1]
 
 
 @pytest.fixture
