@@ -6,7 +6,8 @@ from flask import Response
 from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 
-from formats.importing.inputs import INPUTS, Sources
+from formats.importing.inputs import INPUTS, Input, Sources
+from formats.importing.kinds import guess_kind
 from formats.importing.links import list_links, write_links
 from formats.importing.sources import Imported, import_sources
 from formats.tables.flows import write_flows
@@ -22,6 +23,7 @@ from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
 blueprint = Blueprint("imports", __name__, url_prefix="/v1", description="Planners' own files.")
 
 _FORM = form_body(INPUTS)
+_ANY_FILE = {"file": Input("A feed or a table. Of a text file, the start is enough.")}
 
 
 class InterchangeSchema(Schema):
@@ -44,6 +46,10 @@ class InterchangeSchema(Schema):
 class ReviewSchema(Schema):
     request = fields.Nested(RequestSchema, required=True)
     interchanges = fields.List(fields.Nested(InterchangeSchema), **about("Guesses first."))
+
+
+class KindSchema(Schema):
+    kind = fields.String(allow_none=True, **about('Such as "trips". Null if nothing tells.'))
 
 
 @blueprint.route("/imports", methods=["POST"])
@@ -88,6 +94,16 @@ def flows_template() -> Response:
     """The same import's transfers, as a flows table to fill in."""
     content = _imported(lambda found: write_flows(found.request["transfers"]))
     return csv_download("flows.csv", content)
+
+
+@blueprint.route("/imports/kind", methods=["POST"])
+@may_refuse(*ABOUT_AN_UPLOAD)
+@blueprint.doc(requestBody=form_body(_ANY_FILE, required=_ANY_FILE))
+@blueprint.response(200, KindSchema)
+def kind() -> dict[str, str | None]:
+    """Guess which part of an import a file is."""
+    with uploaded(_ANY_FILE) as form, heavy_work():
+        return {"kind": guess_kind(form.file("file"), backend().caps)}
 
 
 def _imported(write: Callable[[Imported], bytes]) -> bytes:

@@ -90,3 +90,13 @@ def test_the_interchanges_are_listed_and_corrected(server):
     header, row = rows_of(server.call("POST", "/v1/imports/walks.csv", files={"gtfs": FEED}).text)
     row[header.index("walk_s")] = "75"
     assert listed(walks=f"{','.join(header)}\n{','.join(row)}") == [("Cross", 75)]
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [(FEED[1], "gtfs"), (FLOWS, "flows"), (b"\x00\xff", None)],
+    ids=["feed", "table", "neither"],
+)
+def test_a_files_kind_is_guessed(server, content, kind):
+    reply = server.call("POST", "/v1/imports/kind", files={"file": ("unnamed", content)})
+    assert reply.json() == {"kind": kind}

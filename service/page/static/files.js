@@ -6,7 +6,7 @@ import { faultSlot } from "./faults.js";
 import { guessRole, NETWORK_ROLES, REPEATING_ROLES, ROLES } from "./roles.js";
 import { bytes } from "./wording.js";
 
-/** Each has `file`, its `row` in the list and the `select` that holds its role. */
+/** Each has `file`, its `row` in the list, the `select` that holds its role, and `isChosen` if the user set that. */
 let given = [];
 let rowsMade = 0;
 let onChange = () => {};
@@ -59,25 +59,31 @@ async function whatIsWrong({ file, select: { value: role } }) {
 }
 
 async function take(files) {
+  byId("choose").ariaBusy = "true";
   const roles = await Promise.all(files.map(guessRole));
+  byId("choose").ariaBusy = null;
   const hasNetwork = networkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
   files.forEach((file, position) => {
-    // A file that comes again has been mended, and is still what it was.
+    // A file that comes again has been mended, and is still what the user said it was.
     const earlier = given.find((each) => each.file.name === file.name);
     if (earlier) remove(earlier);
-    add(file, earlier?.select.value ?? roles[position] ?? (hasNetwork ? "trips" : "timetable"));
+    const guess = roles[position] ?? earlier?.select.value ?? (hasNetwork ? "trips" : "timetable");
+    add(file, earlier?.isChosen ? earlier.select.value : guess, earlier?.isChosen);
   });
   onChange();
 }
 
-function add(file, role) {
+function add(file, role, isChosen) {
   const options = Object.entries(ROLES).map(([value, label]) => new Option(label, value));
   const select = el("select", { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` }, ...options);
   const removal = el("button", { className: "quiet", ariaLabel: `Remove ${file.name}` }, "Remove");
   const name = el("span", {}, el("strong", {}, file.name), " ", el("small", {}, bytes(file.size)));
-  const entry = { file, select, row: el("li", {}, name, select, removal, faultSlot(select)) };
+  const entry = { file, select, isChosen, row: el("li", {}, name, select, removal, faultSlot(select)) };
   select.value = role;
-  select.onchange = () => onChange();
+  select.onchange = () => {
+    entry.isChosen = true;
+    onChange();
+  };
   removal.onclick = () => {
     remove(entry);
     byId("choose").focus();

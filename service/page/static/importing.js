@@ -8,7 +8,7 @@ import { ROLES } from "./roles.js";
 
 /** The import's options, but for those of a file that is not there. */
 function options() {
-  const controls = all("#reading-form fieldset:not([hidden]) :is(input, select)");
+  const controls = all("#reading-form :is(input, select)").filter((control) => !control.closest("[data-for][hidden]"));
   const text = (control) => (control.type === "checkbox" ? control.checked && "true" : control.value.trim());
   return controls.map((control) => [control.name, text(control)]).filter(([, value]) => value);
 }

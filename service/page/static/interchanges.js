@@ -8,6 +8,7 @@ import { KINDS } from "./values.js";
 import { number, plural } from "./wording.js";
 
 const FIRST_ROWS = 8;
+const SOURCES = { default: "the files give no walk", "walks table": "as you gave it" };
 
 let imported = [];
 let stations = [];
@@ -84,7 +85,7 @@ function row(link, position) {
   walk.dataset.kind = "minutes";
   undoing.hidden = !correctionOf(link);
   agreeing.hidden = !isInDoubt(link);
-  const facts = [lines(link), link.distance_m && `${number(link.distance_m)} m apart`, link.source];
+  const facts = [lines(link), link.distance_m && `${number(link.distance_m)} m apart`, SOURCES[link.source] ?? link.source];
   const tr = el(
     "tr",
     { className: isInDoubt(link) ? "doubt" : "" },

@@ -42,7 +42,9 @@ async function read([file]) {
   try {
     if (!(await isReadable(file))) throw new Refusal([{ detail: `${file.name} cannot be read.` }]);
     const parts = new FormData();
-    parts.append("request", new File([JSON.stringify(request)], "request.json"));
+    const { lines, limits, min_headway_s, min_turnaround_s } = request;
+    const trains = { lines, limits, min_headway_s, min_turnaround_s, transfers: [] };
+    parts.append("request", new File([JSON.stringify(trains)], "request.json"));
     parts.append("proposal", file);
     const found = await post("v1/proposals", parts);
     if (request === network) hold(found.proposal, `${file.name} has been read.`, found.notes);

@@ -3,6 +3,7 @@
 import { duration, plural } from "./wording.js";
 
 const BUDGET_PER_LINE_S = 300;
+const MOST_TRAINS_FOR_A_SHORT_SEARCH = 30;
 
 // What the service takes where a request says nothing.
 const SERVICE_DEFAULTS = {
@@ -83,12 +84,13 @@ export function withDefaults(network) {
   // Someone who gave transfer counts, and no trips, wants those counts used.
   const countsElse = riders === "even" && unitOf(network, "timetable") === "passengers";
   const model = riders && !countsElse ? "journeys" : goalOf(network);
+  const time_limit_s = lastTrains(network).length > MOST_TRAINS_FOR_A_SHORT_SEARCH ? 30 : 10;
   return {
     max_total_delay_s: usualBudget(network),
     ...network,
     name: plainName(network),
     limits: { step_s: 30, ...network.limits },
-    options: { model, time_limit_s: 30, tradeoff: true, ...network.options },
+    options: { model, time_limit_s, tradeoff: true, ...network.options },
   };
 }
 

@@ -1,0 +1,98 @@
+"""An error appears beside what caused it, and what was entered stays."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.files import CROSSING, TIMETABLE, feed, zipped
+from tests.service.page.town import FEED, TRIPS
+
+
+def test_a_bad_file_is_named_and_the_others_stay(planner):
+    planner.give({"town.zip": FEED[:200], "counts.csv": TRIPS.replace("Mill,Port", "Mil,Port")})
+    assert "town.zip" in planner.fault_of(planner.field("What town.zip is"))
+    expect(planner.button("Next: set the limits")).to_have_count(0)
+
+    planner.give({"town.zip": FEED})
+    assert '"Mill"' in planner.fault_of(planner.field("What counts.csv is"))
+    expect(planner.field("What town.zip is")).not_to_have_attribute("aria-invalid", "true")
+
+    # Where the command line has a flag, the page has a link to its control.
+    planner.press("“Leave out unknown stations”")
+    planner.page.keyboard.press("Space")
+    planner.field("Trains that may move").fill("many")
+    planner.press("Read the files again")
+    assert "whole number" in planner.fault_of(planner.field("Trains that may move"))
+    expect(planner.field("Leave out unknown stations")).to_be_checked()
+
+    planner.field("Trains that may move").fill("")
+    planner.press("Read the files again")
+    expect(planner.button("Next: set the limits")).to_be_visible()
+    assert [planner.refusals.pop() for _ in range(3)] == [422] * 3
+
+
+def test_a_bad_limit_is_named_and_the_others_stay(planner):
+    planner.go_to_limits({"town.zip": FEED})
+    delay, budget = planner.field("Each train may run later by"), planner.field("Budget for all")
+    delay.fill("soon")
+    budget.fill("7,5")
+    planner.press("Find a plan")
+    assert "minutes" in planner.fault_of(delay)
+    expect(delay).to_be_focused()
+
+    # Only the service can tell that Red cannot end this early.
+    delay.fill("5")
+    planner.unfold("Freeze a line")
+    planner.field("Curfew: Red").fill("23:45")
+    planner.press("Find a plan")
+    assert "Red" in planner.fault_of(planner.field("Curfew: Red"))
+    assert (delay.input_value(), budget.input_value()) == ("5", "7,5")
+    assert planner.refusals.pop() == 422
+
+
+def test_a_correction_that_no_longer_fits_can_be_undone(planner):
+    planner.give({"town.zip": FEED})
+    planner.field("Riders can change: Port – Quay").uncheck()
+    planner.press("Remove town.zip")
+    planner.give({"other.zip": zipped(feed(CROSSING))})
+    expect(planner.button("Next: set the limits")).to_be_visible()
+
+    planner.press("Remove other.zip")
+    planner.give({"town.zip": zipped(feed(CROSSING))})
+    expect(planner.page.locator("#corrections-fault")).to_contain_text("Quay")
+    planner.press("Undo: Port – Quay")
+    expect(planner.button("Next: set the limits")).to_be_visible()
+    assert planner.refusals.pop() == 422
+
+
+def test_names_stay_text(planner, server):
+    name = "<img src=x onerror=alert(1)>"
+    table = TIMETABLE.replace("Red", name).replace("Cross", "<b>十字</b>")
+    planner.give({"<i>.csv": table})
+    planner.unfold("Check the interchanges")
+    planner.sees("<b>十字</b>")
+    planner.press("Next: set the limits")
+    planner.unfold("Freeze a line")
+    planner.sees(name)
+    planner.field("Name of this run").fill(f"</script>{name}")
+    planner.run()
+    expect(planner.report.locator("h1")).to_have_text(f"</script>{name}")
+    planner.follow("Earlier runs")
+    planner.sees(f"</script>{name}")
+    expect(planner.page.locator("main img")).to_have_count(0)
+
+    policy = server.call("GET", "/").headers["Content-Security-Policy"]
+    assert policy.startswith("default-src 'none'")
+    assert "unsafe" not in policy
+
+
+@pytest.mark.parametrize(
+    ("kind", "readings"),
+    [
+        ("minutes", {"2.5": 150, "2,5": 150, "2:30": 150, "１０": 600, "1,500": None, "-1": None}),
+        ("signed-minutes", {"-1:30": -90, "−10": -600, "+4": 240, "ten": None}),
+        ("clock", {"0:30": "00:30", "２４：３０": "24:30", "0030": "00:30", "0:60": None}),
+    ],
+)
+def test_values_as_planners_type_them(planner, kind, readings):
+    read = "async ([kind, texts]) => texts.map((await import('/page/values.js')).KINDS[kind].read)"
+    assert planner.page.evaluate(read, [kind, list(readings)]) == list(readings.values())

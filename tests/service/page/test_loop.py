@@ -1,0 +1,127 @@
+"""The planner's whole job, in Chromium against `lastlink serve`."""
+
+import json
+from io import BytesIO
+
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+from tests.files import FLOWS, TIMETABLE, imported
+from tests.networks import lasting
+from tests.service.page.town import FEED, TRIPS
+
+
+def submitted(server, job_id):
+    return server.call("GET", f"/v1/jobs/{job_id}/request").json()
+
+
+def departures(request):
+    return {
+        (line["id"], train["id"]): [stop["departure"] for stop in train["stops"]]
+        for line in request["lines"]
+        for train in line["directions"]
+    }
+
+
+def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
+    planner.give({"town.zip": FEED, "counts.csv": TRIPS})
+    planner.sees("a typical day of the feed")
+    planner.field("Walk in minutes: Port – Quay").fill("2:30")
+    planner.press("Next: set the limits")
+
+    expect(planner.field("Get the most riders home")).to_be_checked()
+    planner.field("Name of this run").fill("All lines")
+    first = planner.run()
+    request, result = submitted(server, first), server.result(first)
+    assert (request["max_total_delay_s"], request["limits"]["step_s"]) == (15 * 60, 30)
+    assert {"station": "Port", "to_station": "Quay", "walk_s": 150} in request["walks"]
+    assert result["model"] == "journeys"
+    assert result["passengers"]["connected"] > result["passengers"]["current"]
+    expect(planner.report.locator("h1")).to_have_text("All lines")
+
+    moved = [train for train in result["timetable"] if train["shift_s"]]
+    changes = load_workbook(BytesIO(planner.download("Workbook for Excel")))["Changes"]
+    assert {(row[0], row[1]) for row in list(changes.values)[1:]} == {
+        (train["line"], train["direction"]) for train in moved
+    }
+    today = departures(imported(gtfs=planner.download("Your feed with the plan in it")))
+    for train in moved:
+        planned = [stop["departure"] for stop in train["stops"]]
+        assert today[train["line"], train["direction"]] == planned
+
+    frozen = moved[0]["line"]
+    planner.follow("Change the limits")
+    planner.unfold("Freeze a line")
+    planner.field(f"Freeze: {frozen}").check()
+    planner.field("Name of this run").fill("One line frozen")
+    second = planner.run()
+    timetable = server.result(second)["timetable"]
+    assert {train["shift_s"] for train in timetable if train["line"] == frozen} == {0}
+
+    planner.follow("Compare with another run")
+    planner.field("Compare All lines").check()
+    planner.press("Compare")
+    comparison = planner.page.frame_locator("iframe[title='The comparison']").locator("main")
+    expect(comparison).to_contain_text("One line frozen")
+    expect(comparison).to_contain_text(moved[0]["direction"])
+    assert planner.page.url.endswith(f"#compare/{first}/{second}")
+
+
+def test_from_the_curve_and_back_to_the_limits(planner, server):
+    planner.go_to_limits({"town.zip": FEED})
+    point = server.result(planner.run())["tradeoff"][2]
+    label = planner.button("Run from the plan for").nth(2).get_attribute("aria-label")
+    result = server.result(planner.run(label))
+    assert result["changes"]["total_delay_s"] <= point["total_delay_s"]
+    assert result["passengers"]["connected"] >= point["connected"]
+
+    # The feed is gone with a reload, and the run is not.
+    planner.page.reload()
+    planner.press("Your feed with the plan in it")
+    with planner.page.expect_download():
+        planner.give({"town.zip": FEED}, "Choose the feed")
+
+    planner.follow("Change the limits")
+    planner.field("Budget for all trains").fill("")
+    request = submitted(server, planner.run())
+    assert not {"proposal", "max_total_delay_s"} & request.keys()
+
+
+def test_an_edited_workbook_is_checked_against_today(planner, server):
+    planner.go_to_limits({"times.csv": TIMETABLE, "flows.csv": FLOWS.replace("true", "")})
+    expect(planner.field("Make the most connections")).to_be_checked()
+    planner.run()
+    expect(planner.button("Your feed with the plan in it")).to_have_count(0)
+    book = load_workbook(BytesIO(planner.download("Workbook for Excel")))
+    header, *rows = book["Timetable"].rows
+    shift = [cell.value for cell in header].index("shift_s")
+    for row in rows:
+        row[shift].value = 1200 if row[0].value == "Blue" else 0
+    book.save(edited := BytesIO())
+
+    planner.follow("Check a plan of your own")
+    planner.give({"mine.xlsx": edited.getvalue()}, "Choose your plan")
+    result = server.result(planner.run("Check my plan"))
+    assert result["stop_reason"] == "checked"
+    assert [train["shift_s"] for train in result["timetable"]] == [0, 1200]
+    assert [each["trains"][0]["line"] for each in result["violations"]] == ["Blue"]
+
+
+def test_a_run_is_stopped_early_found_again_and_deleted(planner, server):
+    request = lasting() | {"name": "A long search"}
+    request["options"]["generations"] = 10**6
+    planner.go_to_limits({"metro.json": json.dumps(request)})
+    job_id = planner.start()
+    planner.sees("passengers connected, against today")
+    planner.tab_to(planner.button("Stop, and keep the best plan so far"))
+    planner.page.keyboard.press("Enter")
+    expect(planner.report.locator(".answer")).to_be_visible()
+    assert server.result(job_id)["stop_reason"] == "cancelled"
+
+    planner.follow("Earlier runs")
+    run = planner.page.get_by_role("listitem").filter(has_text="A long search")
+    expect(run).to_contain_text("Stopped early")
+    planner.page.once("dialog", lambda question: question.accept())
+    planner.press("Delete A long search")
+    expect(run).to_have_count(0)
+    assert server.call("GET", f"/v1/jobs/{job_id}").status_code == 404
