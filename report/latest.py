@@ -13,6 +13,7 @@ from schemas.result import Matrix
 from schemas.riders import Demand
 
 NO_JOURNEY = -1
+_NEXT_TO_NOTHING = 1e-30
 _BANDS_S = ((300, 600), (120, 300), (60, 120))
 
 
@@ -132,7 +133,8 @@ def _weights(stations: list[str], demand: Sequence[Demand]) -> NDArray[np.float6
     weights = np.full((len(stations), len(stations)), 0.0 if demand else 1.0)
     for block in demand:
         at = [position[name] for name in block.stations]
-        share = sum(period.share for period in block.periods)
+        # A pair has demand by its passengers alone, whatever the shares.
+        share = sum(period.share for period in block.periods) or _NEXT_TO_NOTHING
         weights[np.ix_(at, at)] += share * np.asarray(block.passengers, float)
     np.fill_diagonal(weights, 0)
     return weights

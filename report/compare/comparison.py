@@ -59,7 +59,7 @@ class Comparison:
         elif a.transfers and b.transfers:
             said = _connects(figures.connected(b) - figures.connected(a), unit(a))
         else:
-            said = "B is another plan than A"
+            said = "A and B are different plans"
         if not self.timed:
             return [f"{said}."]
         more_s = total_delay_s(b.timetable or ()) - total_delay_s(a.timetable or ())

@@ -13,7 +13,6 @@ for (const chips of document.querySelectorAll("#diagrams .chips")) {
   for (const button of buttons) button.addEventListener("click", () => show(button.value));
   addEventListener("click", ({ target }) => follow(target.closest("a")?.hash));
   chips.hidden = buttons.length < 2;
-  show(chips.querySelector('[aria-pressed="true"]').value);
   follow(location.hash);
 }
 
