@@ -9,6 +9,7 @@ from formats.importing.inputs import INPUTS, File
 from lastlink import files
 from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
+from schemas.faults import BadInputError
 
 
 @click.command("export")
@@ -32,8 +33,11 @@ def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path)
     plan = read_result(files.shown(result), files.read(result), caps)
     is_seekable = gtfs != files.STANDARD_STREAM and (gtfs.is_file() or gtfs.is_dir())
     feed = File(files.shown(gtfs), gtfs if is_seekable else files.read(gtfs))
-    with TemporaryFile() as draft:
-        said = export_feed(plan, feed, draft, caps, encoding)
-        draft.seek(0)
-        files.write(output, draft)
+    try:
+        with TemporaryFile() as draft:
+            said = export_feed(plan, feed, draft, caps, encoding)
+            draft.seek(0)
+            files.write(output, draft)
+    except OSError as error:
+        raise BadInputError(f"Cannot write the new feed: {error.strerror}.") from None
     click.echo("\n".join(said), err=True)

@@ -105,7 +105,7 @@ def _under_a_brand(peers: list[_Served]) -> set[_Served]:
         is_everyones = len(group) == len(peers) or {*words(route.name)} <= {*words(route.operator)}
         if not names_a_line(route.name) and any(
             (is_everyones or len({one.route.colour, other.route.colour} - {""}) == 2)
-            and one.route.long_name != other.route.long_name
+            and _looks(one) != _looks(other)
             and one.shares_a_ride(other)
             and not one.is_nested(other)
             for one, other in combinations(group, 2)
@@ -114,10 +114,12 @@ def _under_a_brand(peers: list[_Served]) -> set[_Served]:
     return branded
 
 
+def _looks(served: _Served) -> str:
+    return served.route.long_name or served.route.colour
+
+
 def _of_one_name(peers: list[_Served], branded: set[_Served]) -> _Pairs:
-    for group in _by(
-        peers, lambda each: (each.route.name, each in branded and each.route.long_name)
-    ):
+    for group in _by(peers, lambda each: (each.route.name, each in branded and _looks(each))):
         yield from (pair for pair in combinations(group, 2) if pair[0].shares_a_ride(pair[1]))
 
 
@@ -142,15 +144,17 @@ def _mirrored(routes: list[_Served]) -> _Pairs:
 
 
 def _of_one_label(peers: list[_Served]) -> _Pairs:
-    """As "RED_Ash to Dock" and "RED_Cedar to Ash", unless their short names are lines' own."""
+    """As "RED_Ash to Dock" and "RED_Cedar to Ash". A label such as "Express" is weak evidence."""
     for group in _by(filter(lambda each: each.label, peers), lambda each: words(each.label)):
         is_a_line = names_a_line(group[0].label)
         for one, other in combinations(group, 2) if is_a_line or len(group) < len(peers) else ():
             first, second = one.route.short_name, other.route.short_name
-            is_numbered = first and second and first != second and not family(first, second)
-            if one.stations.isdisjoint(other.stations):
-                continue
-            if not is_numbered or (is_a_line and one.runs_within(other)):
+            is_named_apart = first and second and first != second and not family(first, second)
+            if is_a_line and not is_named_apart:
+                is_one = not one.stations.isdisjoint(other.stations)
+            else:
+                is_one = (is_a_line or not is_named_apart) and one.runs_within(other)
+            if is_one:
                 yield one, other
 
 
@@ -158,10 +162,10 @@ def _short_turns(peers: list[_Served]) -> _Pairs:
     """One runs a part of the other's way, under a variant of its name."""
     for group in _by(peers, lambda each: each.route.name[:1]):
         for one, other in combinations(group, 2):
-            common = family(one.route.name, other.route.name)
-            is_everyones = all(each.route.name.startswith(common) for each in peers)
-            if common and (names_a_line(common) or not is_everyones) and one.runs_within(other):
-                yield one, other
+            if one.runs_within(other) and (common := family(one.route.name, other.route.name)):
+                is_everyones = all(each.route.name.startswith(common) for each in peers)
+                if names_a_line(common) or not is_everyones:
+                    yield one, other
 
 
 def _line_name(group: list[_Served], branded: set[_Served]) -> str:

@@ -28,13 +28,14 @@ def morning_starts(today: Starts, tomorrow: Starts) -> dict[str, int]:
     That is after a closure, if it ends at 04:00 or later, or if none longer is still to come.
     """
     opens: dict[str, int] = {}
+    has_a_day = any(each[0] < DAY_S for starts in today.values() for each in starts)
     for route, starts in today.items():
         by_day = [each[0] for each in tomorrow.get(route, starts) if each[0] >= LATEST_CLOSING_S]
         closures = list(_closures(starts, DAY_S + min(by_day, default=DAY_S)))
         for at, (closes, resumes) in enumerate(closures):
             is_longest = all(end - start < resumes - closes for start, end in closures[at + 1 :])
-            is_morning = is_longest or resumes >= DAY_S + SERVICE_DAY_STARTS_S
-            if closes and resumes >= _EARLIEST_OPENING_S and is_morning:
+            is_after_dawn = has_a_day and resumes >= DAY_S + SERVICE_DAY_STARTS_S
+            if is_after_dawn or (closes and is_longest and resumes >= _EARLIEST_OPENING_S):
                 opens.setdefault(route, resumes)
     return opens
 

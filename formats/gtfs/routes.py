@@ -21,7 +21,7 @@ _BY_BUS = re.compile(
     r"(?i:replacement (bus|service|coach)|rail replacement|bus (replacement|bridge|shuttle)"
     r"|shuttle bus|ersatz(verkehr|bus)|bus de (remplacement|substitution)"
     r"|(bus|servizio) sostitutivo|vervangende? bus|autobús (de sustitución|sustitutivo))"
-    r"|\bSEV\b|代行バス|バス代行|接驳公交"
+    r"|(?i:^ *bus *$|\(bus\)|\bby bus\b)|\bSEV\b|代行バス|バス代行|接驳公交"
 )
 
 

@@ -88,7 +88,9 @@ def _join_side_by_side(
 
     def join(path: _Path, start: int, count: int, evidence: object) -> None:
         stations = path.stations[start : start + count]
-        for at in range(start, start + count) if len(set(stations)) == count else ():
+        # A line's trains that reverse in a station are listed there twice, and may use one track.
+        is_evidence = len(set(stations)) == count or evidence == path.line
+        for at in range(start, start + count) if is_evidence else ():
             call = _Call(path, at)
             tracks.join(first.setdefault((evidence, stations, path.spots[at]), call), call)
 

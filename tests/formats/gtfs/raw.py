@@ -8,10 +8,14 @@ from zipfile import ZipFile
 
 def tables_of(archive):
     with ZipFile(io.BytesIO(archive)) as opened:
-        texts = {name: opened.read(name).decode("utf-8-sig") for name in opened.namelist()}
+        texts = {
+            name: opened.read(name).decode("utf-8-sig", "replace") for name in opened.namelist()
+        }
     tables = defaultdict(list)
     for name, text in texts.items():
-        tables[name.rpartition("/")[2].removesuffix(".txt")] = [*csv.DictReader(io.StringIO(text))]
+        tables[name.rpartition("/")[2].removesuffix(".txt")] = [
+            *csv.DictReader(io.StringIO(text, newline=None))
+        ]
     return tables
 
 

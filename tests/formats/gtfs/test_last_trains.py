@@ -244,6 +244,7 @@ def test_the_next_mornings_first_train_under_this_day(start, last):
         ("trip_route_type", "3", "23:00"),
         ("route_type", "714", "23:00"),
         ("trip_headsign", "Rail Replacement Bus to B", "23:00"),
+        ("trip_headsign", "B (Bus)", "23:00"),
         ("trip_short_name", "SEV", "23:00"),
         ("trip_headsign", "Bus Station", "24:30"),
         ("trip_route_type", "1", "24:30"),
@@ -265,3 +266,8 @@ def test_a_route_of_replacement_buses_is_left_out():
 def test_a_misspelt_service_is_named():
     request = imported(gtfs=feed(CROSSING | {"Red late Weekday": "Mill 23:30, Port 23:50"}))
     assert "no calendar has their service: Weekday" in notes(request)
+
+
+def test_a_first_train_under_this_day_with_a_route_of_its_own():
+    files = feed(CROSSING | {"Dawn d": "Mill 28:45, Cross 28:55, Port 29:05"})
+    assert [*trains(imported(gtfs=files))] == ["Red to Port", "Blue to Hill"]

@@ -32,6 +32,7 @@ def lines(request):
     [
         (["Link,Weir - Pier", "Link,Moor - Tarn"], ["Weir - Pier", "Moor - Tarn"]),
         (["M,Harbour line", "M,Hill line"], ["Harbour line", "Hill line"]),
+        (["Link,,1,FF0000", "Link,,1,0000FF"], ["Link (p)", "Link (q)"]),
         (["4,Weir - Pier", "4,Moor - Tarn"], ["4"]),
         (["Red,Weir - Pier", "Red,Moor - Tarn"], ["Red"]),
         (["4,,0", "4,,1"], ["4 (p)", "4 (q)"]),
@@ -60,6 +61,12 @@ def test_an_operators_name_is_a_brand_beside_other_routes_too():
     request = with_routes(trips, *routes, agency=["agency_name", "Link Rail"])
     assert lines(request) == ["Weir - Pier", "Moor - Tarn", "Z"]
     assert "Taken as a brand, not as one line" in notes(request)
+
+
+def test_a_kind_of_service_is_no_lines_label():
+    trips = FORK | {"r r": "Tarn 23:30, Zoo 23:40"}
+    routes = ",Express: Weir to Pier", ",Express: Moor to Tarn", ",Local: Tarn to Zoo"
+    assert len(lines(with_routes(trips, *routes))) == 3
 
 
 def test_a_lone_lines_short_turn_does_not_make_its_name_a_brand():

@@ -92,6 +92,11 @@ def test_a_feeds_own_platforms_are_kept_apart():
     assert found == [["Blue to d", "Red to Z"], ["Pink to Z"]]
 
 
+def test_trains_that_reverse_in_a_station_keep_their_order_there():
+    trips = {"Red out": run("aXXb", 1380), "Red back": run("bXXa", 1390)}
+    assert sharing(imported(gtfs=feed(trips)), "X") == [["Red to a", "Red to b"]]
+
+
 def test_an_express_shares_its_lines_track():
     trips = {"Red local": run("aXYZb", 1380), "Red fast": run("aYb", 1395, 4)}
     assert len(sharing(imported(gtfs=feed(trips)), "Y")) == 1
@@ -204,3 +209,16 @@ def test_a_plan_keeps_the_feeds_trains_apart(limits):
         for stop in train["stops"]:
             del stop["platform"]
     assert conflicts(files, solve(load_request(request)))
+
+
+def test_a_table_without_platforms_shares_track_over_three_stations():
+    runs = {"Red,east": "aXYZb", "Blue,east": "cXYZd", "Pink,east": "eXYf"}
+    rows = (
+        f"{train},{call.replace(' ', ',')}"
+        for nth, (train, stations) in enumerate(runs.items())
+        for call in run(stations, 1380 + 5 * nth).split(", ")
+    )
+    request = imported("\n".join(["line,direction,station,departure", *rows]))
+    assert sharing(request, "Y") == [["Blue east", "Red east"], ["Pink east"]]
+    assert "Blue and Red (3)" in notes(request)
+    assert "demand" not in request
