@@ -10,13 +10,12 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from formats.results import Clock, Table, timetable_table, transfers_table
+from formats.results import SHIFT_COPY, Clock, Table, timetable_table, transfers_table
 from schemas.clock import DAY_S
 from schemas.result import EarlierJourney, PlannedTrain, Result
 
 _PAST_MIDNIGHT = "[h]:mm:ss"
 _AS_TEXT = "@"
-_SHIFT_COPY = "exported_shift_s"
 _LONGEST_TEXT = 32_767
 _WIDEST_COLUMN, _SUMMARY_WIDTH = 60, 120
 # XML cannot hold these characters. XLSX spells them _x0007_, and so that spelling too.
@@ -55,7 +54,7 @@ def _tables(result: Result) -> Iterator[tuple[str, Table]]:
         moved = [train for train in result.timetable if train.max_shift_s]
         moved.sort(key=lambda train: bool(train.makes_room))
         yield "Changes", Table(_CHANGES, map(_change, moved))
-        yield "Timetable", _editable(timetable_table(result))
+        yield "Timetable", timetable_table(result, copy_shifts=True)
     yield "Connections", transfers_table(result)
     if result.journeys and result.journeys.earlier:
         columns = _LOSSES[: -1 if result.journeys.even_demand else None]
@@ -69,12 +68,6 @@ def _tables(result: Result) -> Iterator[tuple[str, Table]]:
             for each in result.tradeoff
         )
         yield "Trade-off", Table(("Later running in all (s)", gain, "Trains moved"), points)
-
-
-def _editable(timetable: Table) -> Table:
-    """A copy of each shift tells later whether the planner changed the shift or the times."""
-    shift = timetable.header.index("shift_s")
-    return Table((*timetable.header, _SHIFT_COPY), ((*row, row[shift]) for row in timetable.rows))
 
 
 _CHANGES = (
@@ -122,7 +115,7 @@ def _fill(sheet: Any, table: Table) -> None:
         longest = max(len(each.encode()) for each in set(column) if isinstance(each, str))
         width = min(_WIDEST_COLUMN, max(longest, len(_PAST_MIDNIGHT)) + 4)
         layout = sheet.column_dimensions[get_column_letter(number)]
-        layout.width, layout.hidden = width, column[0] == _SHIFT_COPY
+        layout.width, layout.hidden = width, column[0] == SHIFT_COPY
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.header))}{len(rows) + 1}"
     head = [_cell(sheet, name) for name in table.header]

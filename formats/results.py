@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 
 from formats.tables.delimited import write_csv
 from schemas.clock import format_time
+from schemas.request import Algorithm, Model
 from schemas.result import LatestDepartures, Result, TransferOutcome
+
+SHIFT_COPY = "exported_shift_s"
 
 _NEED_TIMES = ("slack_s", "connected_now")
 _STOP_COLUMNS = ("line", "direction", "sequence", "station", "arrival", "departure")
@@ -30,17 +33,18 @@ def transfers_table(result: Result) -> Table:
     return Table(columns, ([getattr(row, each) for each in columns] for row in result.transfers))
 
 
-def timetable_table(result: Result) -> Table:
+def timetable_table(result: Result, *, copy_shifts: bool) -> Table:
+    """A copy of each shift tells later whether a planner changed the shift or the times."""
     rows = (
         (
             *(train.line, train.direction, sequence, stop.station),
             *map(Clock, (stop.arrival, stop.departure, stop.today_arrival, stop.today_departure)),
-            *(stop.shift_s, stop.hold_s),
+            *(stop.shift_s, stop.hold_s, *[stop.shift_s] * copy_shifts),
         )
         for train in result.timetable or ()
         for sequence, stop in enumerate(train.stops, 1)
     )
-    return Table((*_STOP_COLUMNS, *_CHANGE_COLUMNS), rows)
+    return Table((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
 
 
 def transfers_csv(result: Result) -> bytes:
@@ -48,7 +52,9 @@ def transfers_csv(result: Result) -> bytes:
 
 
 def timetable_csv(result: Result) -> bytes:
-    header, rows = timetable_table(result)
+    # Programs rely on the columns of the other results.
+    copy_shifts = result.model is Model.JOURNEYS or result.algorithm is Algorithm.CHECK
+    header, rows = timetable_table(result, copy_shifts=copy_shifts)
     written = ([format_time(at) if isinstance(at, Clock) else at for at in row] for row in rows)
     return write_csv(header, written)
 

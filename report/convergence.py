@@ -1,7 +1,7 @@
 """The convergence plot, in percent of its box."""
 
 from collections.abc import Callable, Iterable
-from math import log10
+from math import floor, log10
 from typing import NamedTuple
 
 from report.axes import Scale, Tick
@@ -60,7 +60,8 @@ def _x_axis(result: Result) -> tuple[str, Callable[[ConvergencePoint], float], l
         ticks = width.ticks(6, "{:g}".format)
         return "Seconds", lambda point: width.percent(point.seconds), ticks
     # Nearly all of the gain comes in the first moments.
-    width = Scale(log10(_FIRST_SECONDS), log10(result.seconds))
+    first = floor(log10(max(result.convergence[0].seconds, _FIRST_SECONDS)))
+    width = Scale(min(first, floor(log10(result.seconds)) - 1), log10(result.seconds))
     ticks = [Tick(width.percent(at), f"{10**at:g}") for at in width.multiples(1)]
     return (
         "Seconds, on a logarithmic scale",

@@ -55,3 +55,8 @@ def test_latest_departures_list_every_pair():
     assert ['\'=A,"B"', "Hill", "22:30:00", "23:00:00", "1800"] in rows
     assert ["Park", "Port", "23:01:00", "22:31:00", "-1800"] in rows
     assert ["Hill", "Park", "", "", ""] in rows
+
+
+def test_a_journeys_timetable_keeps_a_copy_of_its_shifts():
+    header, *_, last = rows_of(timetable_csv(solved(budgeted())[0]).decode("utf-8-sig"))
+    assert (header[-1], last[-1]) == ("exported_shift_s", "120")
