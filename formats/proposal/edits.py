@@ -1,8 +1,8 @@
 """Which of a train's times and its shift_s the planner edited, where the two disagree.
 
-The other is still as the solve wrote it. The workbook keeps a copy that settles the matter. In
-the CSV, it shows in what a solve never writes: other running times, holds that hold_s does not
-state, a broken limit, or a move that no connection calls for. Signs that point both ways, or no
+The other is still as the solve wrote it. A copy in exported_shift_s settles the matter.
+Without one, it shows in what a solve never writes: other running times, holds that hold_s does not
+state, a broken rule, or a move that no connection calls for. Signs that point both ways, or no
 sign at all, get a refusal.
 """
 
@@ -33,6 +33,7 @@ class _Gap(NamedTuple):
     late: tuple[int, int]
     slack_s: int
     passengers: float
+    is_rule: bool
 
 
 def settle(
@@ -75,7 +76,7 @@ class _Signs:
         }
         # What fails for the untouched trains is no sign: the solve had other rules.
         untouched = [(plan.train, plan.by_times) for plan in plans if not _is_disputed(plan)]
-        tests = [self._keeps_limits]
+        tests = [self._keeps_limits, self._keeps_rules]
         tests += [self._is_called_for] if request.options.model is Model.TIMETABLE else []
         self._tests: list[Callable[[int, Shifts], bool]] = [
             test for test in tests if all(test(train, each) for train, each in untouched if each)
@@ -114,6 +115,11 @@ class _Signs:
             and max(_holds(shifts)) <= train.longest_hold_s
         )
 
+    def _keeps_rules(self, number: int, shifts: Shifts) -> bool:
+        """Separations and required transfers, by some reading of the other train."""
+        rules = (gap for gap in self._gaps[number] if gap.is_rule)
+        return all(max(self._spare(gap, number, shifts)) >= 0 for gap in rules)
+
     def _is_called_for(self, number: int, shifts: Shifts) -> bool:
         """A train moves only as far as it must, so some gap has not a step to spare."""
         step_s = self._request.trains[number].limits.step_s
@@ -124,14 +130,17 @@ class _Signs:
         return sum(riders for slack_s, riders in self._slacks(number, shifts) if slack_s >= 0)
 
     def _slacks(self, number: int, shifts: Shifts) -> Iterator[tuple[int, float]]:
+        for gap in self._gaps[number]:
+            yield from ((each, gap.passengers) for each in self._spare(gap, number, shifts))
+
+    def _spare(self, gap: _Gap, number: int, shifts: Shifts) -> list[int]:
         def moves(train: int, moment: int) -> set[int]:
             readings = {shifts} if train == number else self._readings.get(train, ())
             return {each[moment] for each in readings} or {0}
 
-        for gap in self._gaps[number]:
-            for early in moves(*gap.early):
-                for late in moves(*gap.late):
-                    yield gap.slack_s + late - early, gap.passengers
+        return [
+            gap.slack_s + late - early for early in moves(*gap.early) for late in moves(*gap.late)
+        ]
 
     @cached_property
     def _gaps(self) -> dict[int, list[_Gap]]:
@@ -145,12 +154,17 @@ class _Signs:
                 moment(each.receiver, True),
                 request.slack_today(each),
                 each.passengers,
+                each.required,
             )
             for each in request.transfers
         )
         apart = (
             _Gap(
-                moment(each.ahead, True), moment(each.behind, False), each.today_s - each.least_s, 0
+                moment(each.ahead, True),
+                moment(each.behind, False),
+                each.today_s - each.least_s,
+                0,
+                True,
             )
             for each in separations(request)
         )

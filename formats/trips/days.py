@@ -97,11 +97,11 @@ class Nights:
     def note(self) -> str | None:
         if len(self._days) == 1:
             return None
-        taken = self._described(self.chosen)
-        mean = "the mean of " * (len(self._nights) > 1)
+        mean = "the mean of" if len(self._nights) > 1 else "those of"
+        said = [f"The trips are {mean} {self._described(self.chosen)}."]
         if len(self.chosen) < len(self._days):
-            taken += f", of {self._described(self._days)}"
-        return f"The trips are {mean}{taken}." + " To choose, give --trips-days." * self._is_default
+            said.append(f"The table has {self._described(self._days)}.")
+        return " ".join(said) + " To choose, give --trips-days." * self._is_default
 
     def _weekdays(self, day: Day) -> frozenset[int]:
         if day.kind and re.fullmatch("(public )?holidays?", day.kind, re.IGNORECASE):
@@ -140,12 +140,12 @@ class Nights:
     def _described(self, days: Collection[Day]) -> str:
         if dates := sorted({self._date_of[day] for day in days if day in self._date_of}):
             if len(dates) == 1:
-                return f"those of {dates[0]:%A} {dates[0]}"
+                return f"{dates[0]:%A} {dates[0]}"
             are_weekdays = all(each.weekday() in WEEKDAYS for each in dates)
             return f"{len(dates)} {'week' * are_weekdays}days from {dates[0]} to {dates[-1]}"
         kinds = in_full(map(quote, sorted({day.kind for day in days} - {""})))
         months = listed(sorted({day.month for day in days} - {""}))
-        return " in ".join(filter(None, [kinds, months])) or "those of one unnamed day"
+        return " in ".join(filter(None, [kinds, months])) or "one unnamed day"
 
     def _refusal(self, cause: str) -> BadInputError:
         advice = f"It has {self._described(self._days)}. Choose with --trips-days."

@@ -20,7 +20,8 @@ QUARTER_S = HOUR_S // 4
 USUAL_DECLINE = 0.5
 LEAST_DECLINE, MOST_DECLINE = 0.1, 0.75
 _DECLINES_FOR_S = 3 * HOUR_S
-_MOST_CUT, _MOST_CUT_OF_A_LONG_PERIOD = 0.02, 0.25
+_HARDLY_CUT = 0.02
+_MOST_CUT, _MOST_CUT_OF_A_LONG_PERIOD = 0.1, 0.25
 _MOST_PERIODS = 48
 
 
@@ -67,6 +68,7 @@ class Entries(NamedTuple):
 
     @property
     def is_sound(self) -> bool:
+        """What it misses is little enough to be made up for."""
         is_long = self.until - self.since > HOUR_S
         return self.cut <= (_MOST_CUT_OF_A_LONG_PERIOD if is_long else _MOST_CUT)
 
@@ -83,6 +85,8 @@ class Wanted(NamedTuple):
     """The decline that the counts show, if they show one and it was asked for."""
     is_cut: bool
     """Even the earliest counts are cut by the closing."""
+    late_home: tuple[float, float]
+    """After `counted_until`: the riders whom today's trains would get home, and those counted."""
 
 
 def wanted_trips(counted: Counted, close: int, since: int, decline: float | None) -> Wanted | None:
@@ -90,7 +94,8 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
     falls_from = close - close % QUARTER_S - _DECLINES_FOR_S
     curve = Curve(falls_from, USUAL_DECLINE if decline is None else decline)
     seen_until = np.fmin(counted.closes, max(end for _, end in counted.spans) - counted.trips_s)
-    entries = [each for each in _entries(counted, curve, seen_until) if each.since < close]
+    every = _entries(counted, curve, seen_until)
+    entries = [each for each in every if each.since < close and each.cut < 1 - _HARDLY_CUT]
     if not entries:
         return None
     sound = [each for each in entries if each.is_sound]
@@ -98,7 +103,7 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
     before = [each for each in entries if each.until <= last.until]
     hour = _last_hour(before)
     earlier = _last_hour(before[: -len(hour)])
-    shown = _decline_between(earlier, hour) if decline is None and sound else None
+    shown = _own_decline(before) if decline is None else None
     if shown is not None:
         curve = Curve(falls_from, min(max(shown, LEAST_DECLINE), MOST_DECLINE))
     if last.until - last.since <= HOUR_S:
@@ -115,7 +120,9 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
     periods += _quarters(curve, hour, max(last.until, starts), ends - ends % QUARTER_S)
     pairs = _pair_shares(counted, curve, base, last, seen_until)
     falls_from = last.until if last.until - last.since <= HOUR_S else max(falls_from, last.since)
-    return Wanted(pairs, periods, last.until, falls_from, curve.decline, shown, not sound)
+    home = _home_today(counted, pairs, [each for each in periods if each[0] >= last.until])
+    late = home, sum(each.riders for each in every if each.since >= last.until)
+    return Wanted(pairs, periods, last.until, falls_from, curve.decline, shown, not sound, late)
 
 
 def _entries(counted: Counted, curve: Curve, seen_until: Vector) -> list[Entries]:
@@ -134,15 +141,18 @@ def _entries(counted: Counted, curve: Curve, seen_until: Vector) -> list[Entries
             missed = curve.between(np.maximum(seen_until, since), until)
             cut = usual @ missed / (usual.sum() * curve.between(since, until) or 1)
             entries.append(Entries(since, until, float(within.sum()), float(cut)))
-    return [each for each in entries if each.riders > 0 and each.cut < 1 - _MOST_CUT]
+    return [each for each in entries if each.riders > 0]
 
 
 def _last_hour(entries: Sequence[Entries]) -> list[Entries]:
     return [each for each in entries if each.until > entries[-1].until - HOUR_S]
 
 
-def _decline_between(earlier: list[Entries], later: list[Entries]) -> float | None:
-    """A long period tells nothing of the decline at its end, nor does one long before."""
+def _own_decline(entries: list[Entries]) -> float | None:
+    """Between the last two hours that the closing has not cut. Long periods do not tell it."""
+    full = [each for each in entries if each.cut <= _HARDLY_CUT]
+    later = _last_hour(full)
+    earlier = _last_hour(full[: -len(later)])
     if not earlier or later[-1].until - earlier[0].since > 4 * HOUR_S:
         return None
     rates, middles = [], []
@@ -176,3 +186,10 @@ def _pair_shares(
     least = curve.between(first[0].since - counted.trips_s, last.until) / 2
     shares: Vector = riders / np.maximum(open_for, least)
     return shares / float(shares.sum())
+
+
+def _home_today(counted: Counted, pairs: Vector, periods: list[tuple[int, int, float]]) -> float:
+    def in_time(since: int, until: int) -> Any:
+        return np.clip(np.nan_to_num(counted.closes - since) / (until - since), 0, 1)
+
+    return float(sum(riders * (pairs @ in_time(since, until)) for since, until, riders in periods))

@@ -74,6 +74,12 @@ def read_trips(
     notes += _doubts(counted, [served[at] for at in set(range(len(served))) - {*ends[kept].flat}])
     moved_s = float(np.average(trips_s, weights=wanted.pairs)) if is_by_exit else None
     notes.append(assumption := _assumption(file.name, wanted, decline is not None, moved_s))
+    if wanted.late_home[1]:
+        modelled, seen = (f"{riders:,.0f}" for riders in wanted.late_home)
+        notes.append(
+            f"As a check on that decline: today's trains would get {modelled} of the riders after "
+            f"{format_minute(wanted.counted_until)} home, where the counts have {seen}."
+        )
     return Trips([_block(served, cells, wanted)], assumption)
 
 

@@ -17,6 +17,7 @@ from solver.solve import solve
 from tests.files import rows_of, workbook
 from tests.networks import random_network, two_lines
 
+TIMES = {"arrival", "departure"}
 RED, BLUE = [1, 2, 3], [4, 5, 6]
 JOURNEYS = two_lines(model="journeys") | {
     "demand": [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
@@ -187,3 +188,20 @@ def test_files_that_are_no_plan(rows):
     assert "needs a column headed shift_s" in refusal([row[:4] for row in rows])
     assert "plan.csv is not a result" in refusal(json.dumps(two_lines()))
     assert "plan.csv: This is not JSON" in refusal("{")
+
+
+def test_a_train_that_only_made_room_is_put_back_by_either_column():
+    document = two_lines()
+    blue = document["lines"][1]["directions"]
+    for stop in blue[0]["stops"]:
+        stop["platform"] = "1"
+    later = [
+        stop | {key: format_time(parse_time(stop[key]) + 300) for key in stop.keys() & TIMES}
+        for stop in blue[0]["stops"]
+    ]
+    blue.append({"id": "behind", "stops": later})
+    exported = timetable_csv(solve(load_request(document))).decode("utf-8-sig")
+    assert rows_of(exported)[-1][8] != "0"
+    for edit in (set_shift, set_times):
+        edit(rows := rows_of(exported), [7, 8, 9], 0)
+        assert proposed(rows, document)["Blue"] == [0, 0, 0]

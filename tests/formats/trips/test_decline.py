@@ -25,6 +25,7 @@ def test_the_decline_goes_on_past_the_close_whatever_the_cut_hour_counted():
         assert "only until 24:00" in said
         assert "fall by 40% an hour" in said
         assert said in notes(request)
+    assert "where the counts have 300" in notes(request)
 
 
 def test_an_hour_in_which_the_counts_end_or_trains_stop_is_not_fitted():
@@ -75,3 +76,10 @@ def test_a_table_of_last_trains_is_said_to_be_too_little():
     assert "need a timetable that has times" in refusal(
         "line,direction,station\nA,up,Mill\nA,up,Port", trips=trips
     )
+
+
+def test_an_hour_that_is_cut_a_little_keeps_its_count_but_sets_no_decline():
+    """The last train leaves at 23:55, so the counts miss 6% of that hour."""
+    table = "train,Elm,Fort\n1,21:00,21:05\n2,23:55,24:00"
+    request = imported(table, trips=HEADER + hourly({21: 4000, 22: 2000, 23: 470}, "Elm,Fort"))
+    assert [riders(request, 23), riders(request, 24)] == [about(500), about(250)]
