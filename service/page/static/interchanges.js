@@ -11,18 +11,22 @@ const FIRST_ROWS = 8;
 const SOURCES = { default: "the files give no walk", "walks table": "as you gave it" };
 
 let imported = [];
-let stations = [];
+let linesAt = new Map();
 let showsAll = false;
 
 /** `links` is missing for a network that was not imported, and so cannot be corrected. */
-export function showInterchanges(links, stationNames) {
+export function showInterchanges(links, linesByStation) {
   const hadDoubts = doubts() > 0;
   byId("interchanges").hidden = !links;
-  [imported, stations] = [withWaysBack(links ?? []), stationNames];
-  byId("stations").replaceChildren(...stations.map((name) => new Option(name)));
+  [imported, linesAt] = [withWaysBack(links ?? []), linesByStation];
+  imported.sort((one, other) => weight(other) - weight(one));
+  byId("stations").replaceChildren(...[...linesAt.keys()].sort().map((name) => new Option(name)));
   byId("interchanges").open ||= !hadDoubts && doubts() > 0;
   render();
 }
+
+/** Guesses first, then links between stations, then the stations where the most lines meet. */
+const weight = (link) => (link.to_confirm ? 2e6 : link.to_station ? 1e6 : (linesAt.get(link.station)?.length ?? 0));
 
 /** A link that holds one way only gets the other as its `back`. */
 function withWaysBack(links) {
@@ -33,11 +37,11 @@ function withWaysBack(links) {
   });
 }
 
-export const hideInterchanges = () => showInterchanges(null, []);
+export const hideInterchanges = () => showInterchanges(null, new Map());
 
 /** After an import that failed, which one of them may have caused. */
 export function showOnlyCorrections() {
-  showInterchanges(allCorrections().length ? [] : null, stations);
+  showInterchanges(allCorrections().length ? [] : null, linesAt);
 }
 
 const isInDoubt = (link) => link.to_confirm && !correctionOf(link);
@@ -69,7 +73,8 @@ const title = ({ station, to_station: to, back }) => (to ? `${station} ${back ? 
 function lines(link) {
   const side = (line, platform) => [line, platform && `platform ${platform}`].filter(Boolean).join(", ");
   const sides = [side(link.from_line, link.from_platform), side(link.to_line, link.to_platform)];
-  return sides.some(Boolean) ? sides.map((text) => text || "any line").join(link.back ? " → " : " – ") : "";
+  if (sides.some(Boolean)) return sides.map((text) => text || "any line").join(link.back ? " → " : " – ");
+  return [link.station, link.to_station].flatMap((station) => linesAt.get(station)?.join(", ") ?? []).join(" – ");
 }
 
 function row(link, position) {
@@ -78,7 +83,7 @@ function row(link, position) {
   const isOpen = el("input", { type: "checkbox", ariaLabel: `Riders can change: ${name}` });
   const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
   const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
-  const agreeing = el("button", { className: "quiet", ariaLabel: `Confirm: ${name}` }, "Confirm");
+  const agreeing = el("button", { className: "quiet", ariaLabel: `Keep as is: ${name}` }, "Keep as is");
   isOpen.checked = now.linked && !now.forbidden;
   walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
   walk.placeholder = isOpen.checked ? "usual" : "";
@@ -135,7 +140,7 @@ function addLink(event) {
   event.preventDefault();
   clearFaults(event.target);
   const [from, to, walk] = all("input", event.target);
-  const unknown = [from, to].find((input) => !stations.includes(input.value.trim()));
+  const unknown = [from, to].find((input) => !linesAt.has(input.value.trim()));
   if (unknown) return refuse(unknown.id, "Choose one of the stations in the list.");
   const walk_s = KINDS.minutes.read(walk.value);
   if (walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);

@@ -9,7 +9,7 @@ import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js"
 import { currentNetwork, watchStartOver } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
 import { asSubmitted, isTimed, lastTrains, setValueAt, unitOf, valueAt, withDefaults } from "./request.js";
-import { plural } from "./wording.js";
+import { duration, plural } from "./wording.js";
 
 // By goal, and by what there is to count.
 const GOAL_HINTS = {
@@ -42,7 +42,8 @@ export async function showLimits(signal, jobId, part) {
     form.hidden = true;
     byId("limits-network").textContent = "Loading…";
     source = null;
-    const request = network ?? (await getJson(jobPath(jobId, "request"), { signal }));
+    const loaded = () => signal.aborted || setText(byId("limits-network"), "");
+    const request = network ?? (await getJson(jobPath(jobId, "request"), { signal }).finally(loaded));
     fill(jobId ? asSubmitted(request) : withDefaults(request), !jobId);
     showProposal(base);
     source = jobId ?? network;
@@ -101,10 +102,25 @@ function enteredRequest() {
   return request;
 }
 
-function placeOf(fault) {
-  if (fault.place || !fault.pointer) return fault.place;
-  if (fault.pointer.startsWith("/proposal")) return "proposal";
-  return controls.find(({ dataset }) => dataset.pointer === fault.pointer)?.id ?? placeAmongLines(fault);
+function controlFor({ pointer, detail }) {
+  if (pointer.startsWith("/proposal")) return "proposal";
+  if (pointer === "/limits") return "max_delay_s";
+  const own = controls.find(({ dataset }) => dataset.pointer === pointer)?.id ?? placeAmongLines({ pointer });
+  return own ?? (detail.includes("curfew") && byId("latest_arrival").value ? "latest_arrival" : undefined);
+}
+
+/** The service counts in seconds and names its own fields, where the form has minutes and labels. */
+function placed(fault) {
+  if (!fault.pointer) return fault;
+  const place = controlFor(fault);
+  let detail = fault.detail.replace(/ \((latest_arrival|max_total_delay_s)\)/, "");
+  if (detail.includes(" s are missing")) {
+    detail = detail.replace(/(-?\d+) s\b/g, (_, seconds) => duration(Number(seconds)));
+    if (/curfew/.test(detail) && !/max_advance_s/.test(detail)) detail += " To end earlier than today, raise max_advance_s.";
+  } else if (byId(place)?.dataset.kind?.endsWith("minutes") && /\d/.test(detail)) {
+    detail += " These are seconds.";
+  }
+  return { ...fault, detail, place };
 }
 
 async function submit() {
@@ -114,7 +130,8 @@ async function submit() {
     setText(byId("limits-status"), "Starting…");
     await startRun(request, leaving);
   } catch (error) {
-    showFaults(error, "submit", placeOf);
+    error.faults &&= error.faults.map(placed);
+    showFaults(error, "submit", ({ place }) => place);
   } finally {
     setText(byId("limits-status"), "");
   }

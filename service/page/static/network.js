@@ -6,7 +6,7 @@ import { clearFaults, inPageTerms, showFaults } from "./faults.js";
 import { filesAs, forgetFiles, hasFiles, networkFile, placeAmongFiles, watchFiles } from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
 import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./interchanges.js";
-import { plainName } from "./request.js";
+import { linesByStation, plainName } from "./request.js";
 import { number, sending } from "./wording.js";
 
 const LONG_NOTE = 320;
@@ -73,8 +73,6 @@ function offerNextStep() {
 }
 
 function present({ request, summary, interchanges }) {
-  const trains = request.lines.flatMap((line) => [...(line.directions ?? []), ...(line.fixed_trains ?? [])]);
-  const stations = new Set(trains.flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station)));
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
   // The table of interchanges stands for the command line's advice on them.
   const notes = [request.metadata?.import_notes ?? []].flat().map(String).filter((text) => !WALKS_ADVICE.test(text));
@@ -88,7 +86,7 @@ function present({ request, summary, interchanges }) {
   byId("found-warnings").replaceChildren(...summary.warnings.map((text) => el("li", {}, text)));
   byId("notes").replaceChildren(...notes.map(note));
   byId("assumed").hidden = !notes.length;
-  showInterchanges(interchanges, [...stations].sort());
+  showInterchanges(interchanges, linesByStation(request));
   byId("found").hidden = byId("onward").hidden = false;
 }
 

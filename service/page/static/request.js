@@ -40,6 +40,16 @@ export function lastTrains(request) {
   return request.lines.flatMap((line) => line.directions ?? (line.stations ? [{}, {}] : []));
 }
 
+/** Each station, with the ids of the lines that call there. */
+export function linesByStation({ lines }) {
+  const found = new Map();
+  for (const { id, stations, directions = [], fixed_trains = [] } of lines) {
+    const calls = [...directions, ...fixed_trains].flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station));
+    for (const station of new Set(stations ?? calls)) found.set(station, [...(found.get(station) ?? []), id]);
+  }
+  return found;
+}
+
 export const isTimed = (request) => lastTrains(request).every((train) => train.stops);
 
 /** What a goal's figures count: a key of `COUNTED` in wording.js, or null if it has nothing to. */
@@ -103,8 +113,9 @@ export function inBrief(request) {
   const { options, lines, proposal, max_total_delay_s: budget } = request;
   if (options.model === "scheme") return "The order of trains";
   const limit = (key) => valueAt(request, `/limits/${key}`);
-  const frozen = lines.filter((line) => isFrozen(line.limits)).length;
-  const curfews = lines.filter((line) => line.limits?.latest_arrival).length;
+  const named = (some) => (some.length > 3 ? plural(some.length, "line") : some.map(({ id }) => id).join(", "));
+  const frozen = named(lines.filter((line) => isFrozen(line.limits)));
+  const curfews = named(lines.filter((line) => line.limits?.latest_arrival));
   const goal = options.model === "journeys" ? "Riders home" : "Connections";
   return [
     options.algorithm === "check" ? `${goal}: your plan, checked` : goal,
@@ -115,9 +126,9 @@ export function inBrief(request) {
     request.margin_s && `margin ${duration(request.margin_s)}`,
     limit("step_s") > 1 && `steps of ${duration(limit("step_s"))}`,
     options.keep_current && "nobody worse off",
-    frozen && `${plural(frozen, "line")} frozen`,
+    frozen && `${frozen} frozen`,
     limit("latest_arrival") && `curfew ${limit("latest_arrival")}`,
-    curfews && `${plural(curfews, "line")} with a curfew`,
+    curfews && `curfew on ${curfews}`,
     proposal && options.algorithm !== "check" && !notedOn(request).from_curve && "from your plan",
   ].filter(Boolean).join(" · ");
 }

@@ -75,3 +75,9 @@ function showNoPlan(job) {
   showOnly("no-plan");
   announce(`There is no plan. ${byId("no-plan-why").textContent}`);
 }
+
+// On a narrow screen the report comes first, and a swipe scrolls it, not the page.
+byId("past-report").addEventListener("click", () => {
+  byId("downloads").focus({ preventScroll: true });
+  byId("downloads").scrollIntoView();
+});

@@ -44,7 +44,9 @@ def test_a_bad_limit_is_named_and_the_others_stay(planner):
     planner.unfold("Freeze a line")
     planner.field("Curfew: Red").fill("23:45")
     planner.press("Find a plan")
-    assert "Red" in planner.fault_of(planner.field("Curfew: Red"))
+    said = planner.fault_of(planner.field("Curfew: Red"))
+    assert "5 min" in said
+    assert "Each train may run earlier by" in said
     assert (delay.input_value(), budget.input_value()) == ("5", "7,5")
     assert planner.refusals.pop() == 422
 
