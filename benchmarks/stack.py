@@ -57,7 +57,10 @@ class Program:
 
     def __init__(self, command: Sequence[str], log: Path, **settings: Any) -> None:
         self.command, self.log, self.settings = command, log, settings
-        self.start()
+        with ExitStack() as unless_started:
+            unless_started.callback(lambda: hasattr(self, "process") and self.kill())
+            self.start()
+            unless_started.pop_all()
 
     def start(self) -> None:
         with self.log.open("ab") as log:

@@ -75,7 +75,7 @@ def test_tls_with_a_relative_certificate_and_a_narrow_acl(stack, monkeypatch):
     server = stack.serve(slots=1, redis_url=f"{url}&ssl_ca_certs=ca.pem")
     assert server.ended(server.submit(two_lines()))["status"] == "succeeded"
     assert server.metrics()["jobs_stored"] == 1
-    assert {entry["reason"] for entry in redis.store.redis.acl_log()} <= {"command"}
+    assert {entry["reason"] for entry in redis.store.redis.acl_log()} <= {"command", b"command"}
     assert "a;b" not in server.log.read_text()
     assert not Tickets(Store(QueueSettings(url))).send(), "An unknown certificate was trusted."
 
