@@ -1,22 +1,24 @@
-"""Jobs through two workers on loopback, while workers and Redis are killed at random."""
+"""Jobs through two workers, while workers and Redis are killed and Redis fails over."""
 
-import os
-import signal
 import sys
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import click
+import psutil
 
+from benchmarks.failover import ReplicatedRedis
 from benchmarks.metro import metro
 from benchmarks.runs import print_table
-from benchmarks.stack import FINAL, Program, RedisServer, Server, Stack
+from benchmarks.stack import FINAL, Program, Server, Stack, wait_for
 from schemas.load import load_request
 from schemas.result_schema import dump_result
 from solver.solve import solve
@@ -25,42 +27,51 @@ from worker.job import ErrorCode
 from worker.store import MOST_LOSSES
 
 LEASE_S = 2
-_REQUESTS = [
-    metro(10, seed)
-    | {"options": {"algorithm": "ga", "generations": 60, "threads": 1, "time_limit_s": 60}}
-    for seed in range(5)
+_REPEATABLE = {"algorithm": "ga", "generations": 8, "threads": 1, "time_limit_s": 600}
+_EVEN_DEMAND = [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
+_REQUESTS = [metro(10, seed) | {"options": _REPEATABLE} for seed in range(3)] + [
+    metro(4, seed)
+    | {"demand": _EVEN_DEMAND, "max_total_delay_s": 1_200}
+    | {"options": _REPEATABLE | {"model": "journeys", "generations": 1}}
+    for seed in range(2)
 ]
 
 
 @click.command()
 @click.option("--jobs", default=500, show_default=True, type=click.IntRange(1, 10_000))
 @click.option("--seed", default=1, show_default=True)
-@click.option("--most-seconds", default=1_800, show_default=True)
+@click.option("--most-seconds", default=3_600, show_default=True)
 def main(jobs: int, seed: int, most_seconds: int) -> None:
     """Exits 1 if any job is lost, stuck, wrong, finished twice or failed without cause."""
     warm_up()
     # The same seed and generations repeat exactly, so each job's right answer is known.
-    answers = [dump_result(solve(load_request(each)))["timetable"] for each in _REQUESTS]
+    answers = [_essence(dump_result(solve(load_request(each)))) for each in _REQUESTS]
     with (
         TemporaryDirectory() as folder,
         Stack(Path(folder)) as stack,
         ThreadPoolExecutor(1) as pool,
     ):
-        redis = stack.redis()
+        redis = ReplicatedRedis(stack)
         api = stack.serve(slots=0, redis_url=redis.url)
         workers = [stack.worker(redis_url=redis.url, lease_s=LEASE_S) for _ in range(2)]
         api.await_workers(2)
         started, calm, first_ends = time.monotonic(), threading.Event(), {}
-        havoc = pool.submit(_kill_at_random, Random(seed), redis, workers, calm)
+        end = started + most_seconds
+        havoc = pool.submit(_wreak_havoc, Random(seed), redis, workers, calm)
         try:
-            accepted = _drive(api, jobs, first_ends, started + most_seconds)
+            accepted = _drive(api, jobs, first_ends, lambda: havoc.done() or time.monotonic() > end)
         finally:
             calm.set()
-        kills, took = havoc.result(), time.monotonic() - started
+        blows, took = havoc.result(), time.monotonic() - started
         found = [api.job(job_id) for job_id in accepted]
-        census = redis.store.census()
+        census = redis.primary.store.census()
         logged = Counter(each["job_id"] for end in FINAL for each in stack.events(f"job.{end}"))
         ended = sum(job.get("status") in FINAL for job in found)
+        results = {
+            nth: _essence(api.result(job["id"]))
+            for nth, job in enumerate(found)
+            if job.get("status") == "succeeded"
+        }
         troubles = {
             "never accepted": jobs - len(accepted),
             "lost": sum("id" not in job for job in found),
@@ -76,26 +87,28 @@ def main(jobs: int, seed: int, most_seconds: int) -> None:
                 for job in found
                 if job.get("status") == "failed"
             ),
-            "wrong": sum(
-                api.result(job["id"])["timetable"] != answers[nth % len(answers)]
-                for nth, job in enumerate(found)
-                if job.get("status") == "succeeded"
-            ),
+            "wrong": sum(each != answers[nth % len(answers)] for nth, each in results.items()),
         }
-    figures = {"jobs": jobs, "seconds": round(took)} | {
-        f"kills of {k}": n for k, n in sorted(kills.items())
-    }
+    models = Counter(each["model"] for each in results.values())
+    figures = {"jobs": jobs, "seconds": round(took), "journeys results": models["journeys"]}
+    figures |= sorted(blows.items())
     figures["attempts lost and made again"] = census.counts.get("lost_attempts", 0)
     figures |= {end: census.counts.get(end, 0) for end in ("succeeded", "failed")}
     print_table("Soak", ["", "count"], ([key, str(n)] for key, n in (figures | troubles).items()))
     sys.exit(any(troubles.values()))
 
 
-def _drive(api: Server, jobs: int, first_ends: dict[str, object], deadline: float) -> list[str]:
+def _essence(result: dict[str, Any]) -> dict[str, Any]:
+    return {part: result.get(part) for part in ("model", "timetable", "journeys")}
+
+
+def _drive(
+    api: Server, jobs: int, first_ends: dict[str, object], must_stop: Callable[[], bool]
+) -> list[str]:
     """Keeps a few jobs open, so that submits meet the outages too. Returns the accepted ids."""
     accepted: list[str] = []
-    while len(first_ends) < jobs and time.monotonic() < deadline:
-        while len(accepted) < min(jobs, len(first_ends) + 8):
+    while len(first_ends) < jobs and not must_stop():
+        while len(accepted) < min(jobs, len(first_ends) + 16):
             nth = len(accepted)
             key, request = {"Idempotency-Key": str(nth)}, _REQUESTS[nth % len(_REQUESTS)]
             reply = api.call("POST", "/v1/jobs", json=request, headers=key)
@@ -103,32 +116,52 @@ def _drive(api: Server, jobs: int, first_ends: dict[str, object], deadline: floa
                 break
             reply.raise_for_status()
             accepted.append(reply.json()["id"])
-        for job_id in set(accepted) - first_ends.keys():
+        for job_id in [each for each in accepted if each not in first_ends]:
             if (job := api.job(job_id))["status"] in (*FINAL, 404):
                 first_ends[job_id] = job
+            elif job["status"] != "running":
+                break
         time.sleep(0.2)
     return accepted
 
 
-def _kill_at_random(
-    dice: Random, redis: RedisServer, workers: list[Program], calm: threading.Event
+def _wreak_havoc(
+    dice: Random, redis: ReplicatedRedis, workers: list[Program], calm: threading.Event
 ) -> Counter[str]:
-    kills: Counter[str] = Counter()
-    while not calm.wait(dice.uniform(1, 4)):
-        victim, worker = dice.choice(["Redis", "a worker", "a job slot"]), dice.choice(workers)
-        if victim == "a job slot":
-            slots = worker.family()[1:]
-            if not slots:
-                continue
-            with suppress(ProcessLookupError):
-                os.kill(slots[0].pid, signal.SIGKILL)
-        else:
-            program = redis if victim == "Redis" else worker
-            program.kill()
-            time.sleep(dice.uniform(0, 3))
-            program.start()
-        kills[victim] += 1
-    return kills
+    def restart(program: Program) -> None:
+        if program.process.poll() is not None:
+            raise RuntimeError(f"This ended of its own accord:\n{program.log.read_text()[-4_000:]}")
+        program.kill()
+        time.sleep(dice.uniform(0, 3))
+        program.start()
+
+    def kill_a_slot() -> None:
+        slots = wait_for(lambda: calm.is_set() or _working_slots(workers))
+        if slots is not True:
+            with suppress(psutil.NoSuchProcess):
+                dice.choice(slots).kill()
+
+    blows = {
+        "kills of Redis": lambda: restart(redis.primary),
+        "kills of a worker": lambda: restart(dice.choice(workers)),
+        "kills of a job slot": kill_a_slot,
+        "failovers": redis.fail_over,
+    }
+    dealt: Counter[str] = Counter()
+    # In rounds, so that even a short run meets each of them.
+    while True:
+        for name in dice.sample(list(blows), len(blows)):
+            if calm.wait(dice.uniform(2, 6)):
+                return dealt
+            blows[name]()
+            dealt[name] += 1
+
+
+def _working_slots(workers: list[Program]) -> list[psutil.Process]:
+    """Those that have taken a job. Celery exits if its first slot dies as it starts."""
+    time.sleep(0.2)
+    working = {event["pid"] for worker in workers for event in worker.events("job.started")}
+    return [slot for worker in workers for slot in worker.family()[1:] if slot.pid in working]
 
 
 if __name__ == "__main__":
