@@ -8,12 +8,13 @@ from report.answer import is_check
 from report.wording import clock_for, duration, plural, train_minutes
 from schemas.faults import listed
 from schemas.request import Limits, Model, Request
-from schemas.result import PlannedTrain, Result, Rule, Violation
+from schemas.result import PlannedTrain, Result, Rule, StopReason, Violation
 
 _SCHEME = (
     "A scheme sets which train comes first at each interchange, whatever delay that takes.",
     "Its timetable need not keep headways or turnarounds.",
 )
+_OUT_OF_TIME = "The search found no better plan in its time. A longer time limit may find one."
 RULE_NAMES = {
     Rule.HEADWAY: "Headway",
     Rule.TURNAROUND: "Turnaround",
@@ -46,7 +47,7 @@ def _left_open(result: Result, request: Request) -> list[str]:
     if result.model is Model.SCHEME or not result.timetable:
         return []
     if not any(train.max_shift_s for train in result.timetable):
-        return []
+        return [_OUT_OF_TIME] if result.stop_reason is StopReason.TIME_LIMIT else []
     said = []
     is_unbounded = result.model is Model.JOURNEYS and request.max_total_delay_s is None
     if is_unbounded and not is_check(result):

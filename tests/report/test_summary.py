@@ -6,7 +6,7 @@ import pytest
 
 from report.answer import verdict
 from report.summary import summary
-from schemas.result import Passengers
+from schemas.result import Passengers, StopReason
 from tests.networks import two_lines
 from tests.report.towns import budgeted, crossing, solved
 
@@ -71,3 +71,9 @@ def test_the_bound_is_stated_as_a_gain_and_rounded_against_the_plan(home, bound,
 def test_a_plan_without_platforms_warns_that_headways_are_unchecked():
     assert "Warning: The request gives no platforms" in told(two_lines())
     assert "Warning" not in told(two_lines() | {"limits": {"max_delay_s": 0}})
+
+
+def test_a_search_that_ran_out_of_time_does_not_pass_today_off_as_the_answer():
+    result, request = solved(budgeted(0))
+    *_, last = summary(replace(result, optimal=False, stop_reason=StopReason.TIME_LIMIT), request)
+    assert last.startswith("Warning: The search found no better plan in its time.")
