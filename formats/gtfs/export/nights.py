@@ -37,6 +37,7 @@ class Nights:
         self._imported = self._trips(self._services(service.day))
         self._workings = self._vehicles(self._imported)
         self._plans: dict[_Services, list[Retimed] | None] = {}
+        self._same_day: dict[frozenset[str], bool] = {}
 
     def plan(self, night: date) -> list[Retimed] | None:
         """The plan in that night's own trips, or None if it has another timetable."""
@@ -46,6 +47,14 @@ class Nights:
             is_same = self._vehicles(trips) == self._workings
             self._plans[services] = self._translated(trips) if is_same else None
         return self._plans[services]
+
+    def has_the_same_day(self, night: date) -> bool:
+        """Whatever runs after it, in the small hours of the next."""
+        today, _ = self._services(night)
+        if today not in self._same_day:
+            usual = Counter({w: n for w, n in self._workings.items() if not min(w).days_later})
+            self._same_day[today] = self._vehicles(self._trips((today, frozenset()))) == usual
+        return self._same_day[today]
 
     def _services(self, night: date) -> _Services:
         today, tomorrow = map(self._calendar.services, (night, day_after(night)))

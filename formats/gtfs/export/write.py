@@ -16,6 +16,7 @@ from formats.gtfs.export.plan import Retimed, find_trains, origin_of
 from formats.gtfs.export.rewrite import Edit, rewrite
 from formats.gtfs.export.versions import Version, trip_versions
 from formats.gtfs.feed import Feed
+from formats.gtfs.trips import ServiceDay
 from formats.importing.inputs import File
 from formats.wording import in_full
 from schemas.caps import Caps
@@ -40,12 +41,7 @@ def export_feed(
         nights = Nights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
         _write_archive(files, file_edits(files, versions), output)
-    dates = [
-        days
-        for days in service.calendar.alike_days()
-        if nights.plan(date.fromordinal(days[0])) is not None
-    ]
-    return [*_what_changed(runs, versions, dates, service.day), *_cautions(result)]
+    return [*_what_changed(runs, versions, nights, service), *_cautions(result)]
 
 
 def _write_archive(feed: Feed, edits: Mapping[str, Edit], output: IO[bytes]) -> None:
@@ -70,25 +66,44 @@ def _added(archive: ZipFile, path: PurePosixPath, size: int) -> IO[bytes]:
 
 
 def _what_changed(
-    runs: Sequence[Retimed], versions: Mapping[str, list[Version]], dates: list[range], day: date
+    runs: Sequence[Retimed],
+    versions: Mapping[str, list[Version]],
+    nights: Nights,
+    service: ServiceDay,
 ) -> Iterator[str]:
     if not runs:
         yield "The plan moves no train, so the feed is copied as it is."
         return
+    planned, nearly = [], []
+    for days in service.calendar.alike_days():
+        if nights.plan(night := date.fromordinal(days[0])) is not None:
+            planned.append(days)
+        elif nights.has_the_same_day(night):
+            nearly.append(days)
     yield f"Trains with new times: {sum(run.is_moved for run in runs):,}."
-    first, last = min(each[0] for each in dates), max(each[-1] for each in dates)
-    weekdays = sorted({date.fromordinal(each[0]).weekday() for each in dates})
-    names = in_full(f"{WEEKDAYS[each].title()}s" for each in weekdays)
     yield (
-        f"Nights that run the timetable of {day}, and so get the plan: {sum(map(len, dates)):,}"
-        f" ({names}, from {date.fromordinal(first)} to {date.fromordinal(last)}). "
+        f"Nights that run the timetable of {service.day}, and so get the plan: {_told(planned)}. "
         "Other dates keep their times."
     )
+    if nearly:
+        yield (
+            "Nights that keep their times because other trains follow in the next day's small "
+            f"hours: {_told(nearly)}."
+        )
     if added := sum(len(each) - 1 for each in versions.values()):
         yield (
             f'New trips, with "lastlink" in their ids: {added:,}. Their originals still run on '
             "other dates, or at a headway."
         )
+
+
+def _told(dates: list[range]) -> str:
+    first = date.fromordinal(min(each[0] for each in dates))
+    last = date.fromordinal(max(each[-1] for each in dates))
+    weekdays = sorted({date.fromordinal(each[0]).weekday() for each in dates})
+    names = in_full(f"{WEEKDAYS[each].title()}s" for each in weekdays)
+    when = f"{names}, from {first} to {last}" if first < last else f"{first:%A} {first}"
+    return f"{sum(map(len, dates)):,} ({when})"
 
 
 def _cautions(result: Result) -> Iterator[str]:

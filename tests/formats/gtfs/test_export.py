@@ -184,7 +184,8 @@ def test_headways_stay_whole_on_other_nights():
 def test_a_last_train_that_is_listed_under_the_next_day(shift, times):
     day = {"1 evening": "A 23:00, B 23:10", "1 dawn": "A 05:00, B 05:10"}
     files = feed(day | {"1 night": "A 00:02, B 00:12"})
-    new = exported(files, planned(files, {"1 to B": shift}))
+    new = exported(files, planned(files, {"1 to B": shift}), said := [])
+    assert "small hours: 4 (Fridays, from 2026-05-08" in said[2]
     assert trains(imported(gtfs=new, day=WEDNESDAY)) == {"1 to B": times}
     # Monday's small hours end Sunday's night, and Friday's night has none.
     for other in (date(2026, 5, 4), date(2026, 5, 11)):
