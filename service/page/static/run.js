@@ -3,6 +3,7 @@
 import { getJson, getText } from "./api.js";
 import { all, announce, byId, el, setText, showDocument } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
+import { inPageTerms } from "./faults.js";
 import { follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { watchProgress } from "./progress.js";
 import { notedOn } from "./request.js";
@@ -71,7 +72,7 @@ function showResult(job, result, report, signal) {
 }
 
 function showNoPlan(job) {
-  byId("no-plan-why").textContent = job.error ?? "The run was stopped before it had found one.";
+  byId("no-plan-why").replaceChildren(...inPageTerms(job.error ?? "The run was stopped before it had found one."));
   showOnly("no-plan");
   announce(`There is no plan. ${byId("no-plan-why").textContent}`);
 }

@@ -23,7 +23,7 @@ export const plural = (count, noun) => `${number(count)} ${noun}${count === 1 ? 
 
 export const moment = (time) => MOMENT.format(new Date(time));
 
-export const counted = (unit) => COUNTED[unit] ?? COUNTED.passengers;
+export const counted = (unit) => COUNTED[unit] ?? "passengers";
 
 export function duration(seconds) {
   const size = Math.abs(Math.round(seconds));

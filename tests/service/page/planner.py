@@ -50,6 +50,15 @@ class Planner:
             ]
         )
 
+    def drop(self, name, text):
+        holding = """([name, text]) => {
+            const held = new DataTransfer();
+            held.items.add(new File([text], name));
+            return held;
+        }"""
+        held = self.page.evaluate_handle(holding, [name, text])
+        self.page.get_by_text("Drop your files here").dispatch_event("drop", {"dataTransfer": held})
+
     def go_to_limits(self, files):
         self.give(files)
         self.press("Next: set the limits")

@@ -69,7 +69,7 @@ def test_a_correction_that_no_longer_fits_can_be_undone(planner):
 def test_names_stay_text(planner, server):
     name = "<img src=x onerror=alert(1)>"
     table = TIMETABLE.replace("Red", name).replace("Cross", "<b>十字</b>")
-    planner.give({"<i>.csv": table})
+    planner.drop("<i>.csv", table)
     planner.unfold("Check the interchanges")
     planner.sees("<b>十字</b>")
     planner.press("Next: set the limits")

@@ -1,6 +1,7 @@
 """The planner's whole job, in Chromium against `lastlink serve`."""
 
 import json
+from csv import DictReader
 from io import BytesIO
 
 from openpyxl import load_workbook
@@ -85,6 +86,25 @@ def test_from_the_curve_and_back_to_the_limits(planner, server):
     planner.field("Budget for all trains").fill("")
     request = submitted(server, planner.run())
     assert not {"proposal", "max_total_delay_s"} & request.keys()
+
+
+def test_a_walk_is_corrected_one_way_and_kept_as_a_file(planner):
+    walks = "station,to_station,walk_s\nPort,Quay,100\nQuay,Port,200\n"
+    planner.give({"town.zip": FEED, "mine.csv": walks})
+    planner.unfold("Check the interchanges")
+    planner.field("Walk in minutes: Port → Quay").fill("5")
+    planner.unfold("Add an interchange")
+    for label, text in (("From station", "Mill"), ("To station", "Farm"), ("Walk (minutes)", "9")):
+        planner.field(label).fill(text)
+    planner.press("Add it")
+    planner.unfold("keep your corrections")
+    table = DictReader(planner.download("Download the walks").decode("utf-8-sig").splitlines())
+    between = {(row["station"], row["to_station"]): row["walk_s"] for row in table}
+    assert between.items() >= {
+        (("Port", "Quay"), "300"),
+        (("Quay", "Port"), "200"),
+        (("Farm", "Mill"), "540"),
+    }
 
 
 def test_an_edited_workbook_is_checked_against_today(planner, server):
