@@ -59,6 +59,7 @@ def _in_files_terms(
         line = document["lines"][int(at[1])]
         return f"{line['id']} ({line[at[2]][int(at[3])]['id']})" if at[2] else str(line["id"])
 
+    where, blamed = (f"{limits.name}: ", "limits") if limits else ("", "timetable")
     faults: list[Fault] = []
     for fault in error.faults:
         detail = _TRAIN_POINTER.sub(train, _TRANSFER_POINTER.sub(row, fault.detail))
@@ -66,9 +67,10 @@ def _in_files_terms(
             flows.table.refuse(flows.rows[int(at[1])], at[2], detail)
         elif "/limits" in fault.pointer:
             whose = _TRAIN_POINTER.sub(train, fault.pointer).replace("/limits", "every line")
-            where = f"{limits.name}: The limits" if limits else "The limits"
-            blamed = "limits" if limits else "timetable"
-            faults.append(InputFault("", f"{where} of {whose}: {detail}", blamed))
+            faults.append(InputFault("", f"{where}The limits of {whose}: {detail}", blamed))
+        elif "latest_arrival" in detail:
+            advice = " To let it run earlier, give max_advance_s too."
+            faults.append(InputFault("", where + detail + advice, blamed))
         else:
             faults.append(fault)
     if flows:

@@ -1,5 +1,6 @@
 """What a block's headers say of each column of times, and its labels of each row."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
@@ -8,7 +9,14 @@ from formats.tables.cells import CellError, read_name
 from formats.tables.faults import RowFaults
 from formats.tables.headers import LIMIT_COLUMNS, Layout
 from formats.tables.table import NEEDS_VALUE
-from formats.tables.timetable.blocks import ABOUT_A_TRAIN, Block, is_name, is_passed, is_remark
+from formats.tables.timetable.blocks import (
+    ABOUT_A_TRAIN,
+    Block,
+    is_name,
+    is_passed,
+    is_remark,
+    is_time,
+)
 from formats.tables.timetable.words import (
     Moment,
     is_direction,
@@ -19,6 +27,8 @@ from formats.tables.timetable.words import (
     words_in,
 )
 from schemas.faults import BadInputError
+
+_FOOTNOTE = re.compile(r"^[*※†]|[:：。]|\w{4}\.$|.{60}")
 
 
 @dataclass
@@ -59,7 +69,9 @@ class Labels:
         """What a row tells of each train, if it is not a station's."""
         columns = self._block.labels if self._block.is_turned else self.stations
         for text in (self._block.text(row, at) for at in columns):
-            if (found := self._layout.field(text)) in ABOUT_A_TRAIN:
+            # A station may be called Terminus.
+            found = self._layout.field(text)
+            if found in ABOUT_A_TRAIN and (found in LIMIT_COLUMNS or not self._has_times(row)):
                 return found
             if is_remark(text):
                 return "remark"
@@ -72,12 +84,14 @@ class Labels:
     def rows(self, column: int, times: list[int]) -> Iterator[Row]:
         block, station, about = self._block, "", dict[str, str]()
         for at in (row for row in block.body if not self.field_of(row)):
-            name, moment = with_moment(self._name(at, column))
+            name, moment = with_moment(written := self._name(at, column))
+            if moment == "platform" and self._has_times(at):
+                name, moment = written, None
             moment = moment or (
                 None if self.marks is None else moment_of(block.text(at, self.marks))
             )
             is_empty = all(is_passed(block.cell(at, each)) for each in times)
-            if not name and is_empty:
+            if is_empty and (not name or _FOOTNOTE.search(name)):
                 continue
             if not name and not (station and moment):
                 self._refuse(at, column, NEEDS_VALUE)
@@ -95,6 +109,9 @@ class Labels:
             if heading not in known and at not in (*self.stations, self.marks)
             if not all(is_passed(self._block.cell(row, at)) for row in self._block.body)
         ]
+
+    def _has_times(self, row: int) -> bool:
+        return any(is_time(self._block.cell(row, at)) for at in self._block.times)
 
     def _name(self, row: int, column: int) -> str:
         try:

@@ -34,7 +34,7 @@ _ENDINGS = {
 }
 _NUMBER = _pattern(
     r"(?:(?:train|trip|run|service|no\.?|#|车次)[ _]?)?"
-    r"[a-z]{0,4}[-_ ]?\d[-\w/.]{0,11}(?<![线線路站선역])"
+    r"[a-z]{0,4}[-_ ]?\d[-\w/.]{0,11}(?<![线線路站선역])|(?:train|trip) \w{1,3}"
 )
 _WAY = (
     r"(?:north|south|east|west|in|out)[- ]?bound|(?:anti|counter)?-?clockwise"
@@ -42,7 +42,8 @@ _WAY = (
 )
 _WAY_IN_CHARACTERS = "[上下东東南西北]行|[上下]り|[内外內][环環回圈]り?|[상하]행|[내외]선"
 _DIRECTION = _pattern(
-    rf"(?:\b(?:to|towards?|for|via|direction|vers|nach|hacia|richtung) |[开開]?往|至|→|->).+"
+    rf"(?:\b(?:to|towards?|for|via|direction|vers|nach|hacia|richtung) |[开開]?往|至).+"
+    r"|.*(?:→|->|⇒).+"
     rf"|\b(?:{_WAY})(?: (?:trains|direction))?(?=\W*$)"
     rf"|{_WAY_IN_CHARACTERS}|\S+(?:方向|方面|방면|行き)$"
 )

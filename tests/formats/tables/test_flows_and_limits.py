@@ -141,7 +141,7 @@ def test_limit_columns_in_the_timetable_and_a_table_that_wins_over_them():
         ("line,max_dealy_s\nBlue,60", 'meant to be "max_delay_s"'),
         ("line,colour\nBlue,blue", "needs a column headed max_delay_s"),
         ("line,max_delay_s\nBlue,80000", "The limits of Blue"),
-        ("line,latest_arrival\nBlue,23:50", "Blue (north)"),
+        ("line,latest_arrival\nBlue,23:50", "limits.csv: Blue (north) has a curfew"),
     ],
 )
 def test_limits_that_are_refused(table, said):

@@ -220,6 +220,14 @@ def test_arrivals_and_departures(table):
     assert [(s["station"], s["arrival"], s["departure"]) for s in train["stops"]] == DWELLS
 
 
+def test_stations_that_sound_like_headers():
+    table = WORKING.replace("Fort", "Race Track").replace("Quay", "Terminus") + "Note: not on 1 May"
+    assert trains(request := imported(table))["times to Terminus"] == (
+        "Elm 23:10, Race Track 23:15, Gate 23:22, Terminus 23:26"
+    )
+    assert "1 May" not in notes(request)
+
+
 def test_an_express_skips_the_stations_without_a_time():
     for mark in ("", "|", "レ", "--", "pass"):
         table = WORKING.replace("23:15", mark)
