@@ -73,7 +73,8 @@ def read_trips(
 
     notes += _doubts(counted, [served[at] for at in set(range(len(served))) - {*ends[kept].flat}])
     moved_s = float(np.average(trips_s, weights=wanted.pairs)) if is_by_exit else None
-    notes.append(assumption := _assumption(file.name, wanted, decline is not None, moved_s))
+    assumption = _assumption(file.name, wanted, decline is not None, moved_s)
+    notes.append(assumption + " To set the decline, give --trips-decline." * (decline is None))
     if wanted.late_home[1]:
         modelled, seen = (f"{riders:,.0f}" for riders in wanted.late_home)
         notes.append(
@@ -232,7 +233,7 @@ def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float | Non
     falls_from, ends = map(format_minute, (wanted.falls_from, wanted.periods[-1][1]))
     said.append(
         f"From {falls_from} and on past the close, demand is assumed to fall by "
-        f"{wanted.decline:.0%} an hour: {basis} (--trips-decline sets it). That makes "
+        f"{wanted.decline:.0%} an hour: {basis}. That makes "
         f"{riders:,.0f} riders from {since} to {ends}."
     )
     return " ".join(said)

@@ -76,6 +76,12 @@ class Block:
     def text(self, row: int, column: int) -> str:
         return read_label(self.cell(row, column)) or ""
 
+    def seconds(self, row: int, column: int) -> int | None:
+        """None for a faulty cell too."""
+        with suppress(CellError):
+            return read_time(self.cell(row, column))
+        return None
+
     def spot(self, row: int, column: int, header: object = None) -> Spot:
         return Spot(column, row, header) if self.is_turned else Spot(row, column, header)
 

@@ -81,7 +81,8 @@ class Labels:
         """Two tables may stand side by side."""
         return max((at for at in self.stations if at < times), default=self.stations[0])
 
-    def rows(self, column: int, times: list[int]) -> Iterator[Row]:
+    def rows(self, column: int) -> Iterator[Row]:
+        times = [at for at in self._block.times if self.station_column(at) == column]
         block, station, about = self._block, "", dict[str, str]()
         for at in (row for row in block.body if not self.field_of(row)):
             name, moment = with_moment(written := self._name(at, column))
@@ -101,14 +102,17 @@ class Labels:
                     about = about | {heading: text}
             yield Row(at, station, moment, about)
 
-    def unused(self) -> list[int]:
+    def unused(self) -> dict[int, str]:
+        """The columns that hold something and are not read, with their headers."""
+        block = self._block
         known = {"line", "direction", "day_type", "sequence", "platform", *LIMIT_COLUMNS}
-        return [
-            at
+        return {
+            at: next(filter(None, (block.text(row, at) for row in reversed(block.heads))), "")
             for at, heading in self.headings.items()
-            if heading not in known and at not in (*self.stations, self.marks)
-            if not all(is_passed(self._block.cell(row, at)) for row in self._block.body)
-        ]
+            if not block.is_turned and heading not in known
+            if at not in (*self.stations, self.marks)
+            if not all(is_passed(block.cell(row, at)) for row in block.body)
+        }
 
     def _has_times(self, row: int) -> bool:
         return any(is_time(self._block.cell(row, at)) for at in self._block.times)

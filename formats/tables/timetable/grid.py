@@ -4,17 +4,17 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from formats.tables.cells import CellError, is_marked_as_arrival, read_time
 from formats.tables.faults import RowFaults
-from formats.tables.headers import LIMIT_COLUMNS, Claim, Layout
+from formats.tables.headers import LIMIT_COLUMNS, Layout
 from formats.tables.limits import Limits, limits_by_row, limits_of
 from formats.tables.source import DecimalMark
-from formats.tables.table import Table, too_many_cells
+from formats.tables.table import Table
 from formats.tables.timetable.blocks import Block, is_passed
 from formats.tables.timetable.columns import Column, Labels, Row, describe_columns
+from formats.tables.timetable.doubts import refuse_doubts
 from formats.tables.timetable.listing import Call, Listing, Time
 from formats.tables.timetable.titles import entitle, stations_of, titles_of
 from formats.tables.timetable.words import is_line
@@ -23,7 +23,7 @@ from schemas.clock import DAY_S
 from schemas.faults import BadInputError, quote
 
 _TWO_TIMES = re.compile(r"(.*:\d\d\D{0,4}?)\s*(?:[-–/~\n]|\s)\s*(\D{0,5}\d{1,2}:\d\d.*)", re.DOTALL)
-_LONGEST_DWELL_S = 90
+_LONGEST_CELL = 60
 
 
 @dataclass
@@ -78,14 +78,12 @@ class _BlockReader:
 
     def listings(self, mark: DecimalMark | None) -> Iterator[Listing]:
         block, labels, trains = self._block, self._labels, self._trains()
-        self._check(trains)
+        firsts = [train.times[0] for train in trains]
+        refuse_doubts(block, labels, firsts, self._layout, self._faults)
+        if unused := [quote(header) for header in labels.unused().values() if header]:
+            self._notes.append(f"{block.sheet.name}: Columns not used: {in_full(unused)}.")
         names = self._last_trains_names(trains)
-        rows_of = {
-            at: list(
-                labels.rows(at, [each for each in block.times if labels.station_column(each) == at])
-            )
-            for at in labels.stations
-        }
+        rows_of = {at: list(labels.rows(at)) for at in labels.stations}
         across = self._limits_across(mark)
         table, down = self._limits_down(mark)
         for number, train in enumerate(trains):
@@ -120,10 +118,10 @@ class _BlockReader:
         kept = [each for each in self._columns if not each.is_first]
         for column in (each for each in kept if each.moment != "platform"):
             before = trains[-1].times if trains else []
-            is_same = [each.moment for each in before] == ["arrival"] and (
+            moments = sorted(each.moment or "" for each in (*before, column))
+            if moments == ["arrival", "departure"] and (
                 column.about.items() <= before[0].about.items()
-            )
-            if is_same and column.moment == "departure":
+            ):
                 before.append(column)
             else:
                 trains.append(_Train([column]))
@@ -164,73 +162,8 @@ class _BlockReader:
                 ]
         return [" ".join(each[:1]) for each in texts] if self._has_last else None
 
-    def _check(self, trains: list[_Train]) -> None:
-        """Refuses what could be read two ways, and names what is not read."""
-        block, unused = self._block, self._labels.unused()
-        headers = {
-            at: next(filter(None, (block.text(row, at) for row in reversed(block.heads))), "")
-            for at in unused
-        }
-        for at, header in headers.items():
-            values = [block.text(row, at) for row in block.body]
-            groups_rows = len(set(values) - {""}) <= len(values) / 2 and len(set(values) - {""}) > 1
-            if groups_rows and len(trains) <= 2 and header and not block.is_turned:
-                self._refuse_unless_waived(header, len(trains))
-        self._refuse_long_rows()
-        for one, other in pairwise(trains):
-            self._refuse_if_one_train(one, other)
-        if named := [
-            quote(header) for header in headers.values() if header and not block.is_turned
-        ]:
-            self._notes.append(f"{block.sheet.name}: Columns not used: {in_full(named)}.")
-
-    def _refuse_long_rows(self) -> None:
-        """A separator within a name moves the row's times into their neighbours' columns."""
-        block, sheet = self._block, self._block.sheet
-        heads, body = (block.labels, block.times) if block.is_turned else (block.heads, block.body)
-        if sheet.separator and heads:
-            width = max(len(sheet.rows[row]) for row in heads)
-            long = [row for row in body if "".join(sheet.rows[row][width:]).strip()]
-            for row in long if len(long) < len(body) / 2 else ():
-                self._faults.add(sheet.place(row), row, None, too_many_cells(sheet), False)
-
-    def _refuse_unless_waived(self, header: str, trains: int) -> None:
-        lacking = [
-            each for each in ("line", "direction") if each not in self._labels.headings.values()
-        ]
-        lacking = lacking if trains == 1 else lacking[:1] if "line" in lacking else []
-        if lacking and self._layout.claim(header) is not Claim.USERS:
-            top = self._block.sheet.place(self._block.heads[-1])
-            raise BadInputError(
-                f"{top}: A timetable table needs a column headed {lacking[-1]}, and "
-                f'{quote(header)} could be it. Give --columns "{header}={lacking[-1]}", or '
-                f'"{header}=ignore".'
-            )
-
-    def _refuse_if_one_train(self, *trains: _Train) -> None:
-        """Two columns under unknown headers, always a moment apart."""
-        first, second = (train.times[0] for train in trains)
-        if first.about or second.about or not (first.others and second.others):
-            return
-        pairs = [
-            (self._seconds(row, first), self._seconds(row, second)) for row in self._block.body
-        ]
-        gaps = [(b - a) % DAY_S for a, b in pairs if a is not None and b is not None]
-        if gaps and max(gaps) <= _LONGEST_DWELL_S:
-            raise BadInputError(
-                f"{self._block.sheet.name}: {quote(first.header)} and {quote(second.header)} could "
-                "be two trains, or one train's arrival and departure. If one, give --columns "
-                f'"{first.header}=arrival,{second.header}=departure". If two, number them.'
-            )
-
-    def _seconds(self, row: int, column: Column) -> int | None:
-        try:
-            return read_time(self._block.cell(row, column.at))
-        except CellError:
-            return None
-
     def _rises(self, train: _Train) -> bool:
-        times = [self._seconds(row, train.times[0]) for row in self._block.body]
+        times = [self._block.seconds(row, train.times[0].at) for row in self._block.body]
         known = [each for each in times if each is not None]
         return not known or (known[-1] - known[0]) % DAY_S < DAY_S / 2
 
@@ -257,7 +190,7 @@ class _BlockReader:
         spot = self._block.spot(
             row.at, column.at, row.station if self._block.is_turned else column.header or None
         )
-        both = _TWO_TIMES.fullmatch(cell) if isinstance(cell, str) else None
+        both = _TWO_TIMES.fullmatch(str(cell)) if len(str(cell)) < _LONGEST_CELL else None
         try:
             times = [
                 Time(read_time(each) or 0, spot) for each in (both.groups() if both else [cell])

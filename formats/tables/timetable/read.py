@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import combinations, islice
+from itertools import combinations, islice, takewhile
 from pathlib import PurePath
 
 from formats.importing.network import Run, Timetable
 from formats.tables.day_types import HOLIDAY, days_of_week
-from formats.tables.headers import FLOWS, TIMETABLE, Layout
+from formats.tables.delimited import MOST_TITLE_ROWS
+from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS, Layout
 from formats.tables.sheets import header_row, lacking_headers, note_unread, read_sheets
 from formats.tables.source import MOST_HEADERS, Sheet, TableFile
 from formats.tables.table import check_length, fullness, table_in
@@ -71,20 +72,31 @@ def _listings_by_sheet(
     whole = [sheet for sheet in lists if not header_row(sheet, layout)[1]]
     grids: dict[str, list[Block]] = {}
     for sheet in sheets if not whole else ():
-        if sheet not in lists and not _holds_flows(sheet, file):
+        if sheet not in lists and not _is_another_table(sheet, file):
             _check_size(sheet, caps)
             grids[sheet.name] = find_blocks(sheet, layout)
+            if len(grids[sheet.name]) > caps.max_directions:
+                problem = f"{sheet.name} has too many blocks of times"
+                raise BadInputError(caps.refusal("max_directions", problem))
     read = whole or [sheet for sheet in sheets if sheet in lists or grids.get(sheet.name)]
     if not read:
         advice = "A table with a column or a row for each train needs times like 23:05."
         raise BadInputError(f"{lacking_headers(sheets, layout)} {advice}")
     note_unread(sheets, read, layout.kind, notes)
+    said: dict[str, list[Sheet]] = defaultdict(list)
     for sheet in read:
+        own: list[str] = []
         if blocks := grids.get(sheet.name):
-            yield sheet, listings_in_grid(blocks, layout, file.decimal, notes)
+            yield sheet, listings_in_grid(blocks, layout, file.decimal, own)
         else:
-            table = table_in(sheet, _as_found(sheet, layout), caps, notes)
-            yield sheet, listings_by_stop(table, layout, file.decimal, notes)
+            table = table_in(sheet, _as_found(sheet, layout), caps, own)
+            yield sheet, listings_by_stop(table, layout, file.decimal, own)
+        for note in dict.fromkeys(own):
+            said[note.removeprefix(sheet.name)].append(sheet)
+    # What holds for many sheets is said once.
+    for note, alike in said.items():
+        titles = in_full(quote(sheet.title or "") for sheet in alike)
+        notes.append((f"{file.name}, sheets {titles}" if alike[1:] else alike[0].name) + note)
 
 
 def _has_a_row_for_each_stop(sheet: Sheet, layout: Layout) -> bool:
@@ -110,9 +122,13 @@ def _as_found(sheet: Sheet, layout: Layout) -> Layout:
     return replace(layout, required=tuple(each for each in layout.required if each not in lacking))
 
 
-def _holds_flows(sheet: Sheet, file: TableFile) -> bool:
-    """A walk of 2:05 looks like a time."""
-    return not header_row(sheet, FLOWS.with_columns(file.columns))[1]
+def _is_another_table(sheet: Sheet, file: TableFile) -> bool:
+    """Flows, walks and trips have cells that look like times too."""
+    layout = FLOWS.with_columns(file.columns)
+    top = islice(sheet.rows.values(), MOST_TITLE_ROWS)
+    heads = takewhile(lambda cells: not any(map(is_time, cells)), top)
+    fields = {layout.field(cell) for cells in heads if cells[2:] for cell in cells[:MOST_HEADERS]}
+    return bool(fields & {"to_line", "passengers", *WALK_COLUMNS})
 
 
 def _check_size(sheet: Sheet, caps: Caps) -> None:

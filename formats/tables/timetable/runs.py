@@ -48,21 +48,19 @@ class RunMaker:
             for one, other in (hop for part in placed.parts for hop in pairwise(part)):
                 key = listing.line, one.station, other.station
                 self._hops[key].append(other.arrives - one.leaves)
-        self._said: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._said: dict[str, list[str]] = defaultdict(list)
         self._taken = {(each.line, each.direction) for each in listings if each.is_last}
 
     def runs(self, notes: list[str]) -> list[Run]:
         runs = [run for each in self._placed.items() for run in self._runs_of(*each)]
-        notes += [
-            f"{sheet}: {note.format(in_full(items))}" for (sheet, note), items in self._said.items()
-        ]
+        notes += [note.format(in_full(items)) for note, items in self._said.items()]
         return runs
 
     def _runs_of(self, listing: Listing, placed: Placed) -> Iterator[Run]:
         parts = placed.parts
         if not listing.is_last:
             if len(parts[0]) == 1 or parts[0][0].arrival is None:
-                self._say(listing, _ALONE, listing.label)
+                self._say(_ALONE, listing.label)
             else:
                 yield _run(listing, "", parts[0])
             return
@@ -73,18 +71,18 @@ class RunMaker:
             listing.direction = self._free_name(listing, f"to {parts[-1][-1].station}", parts[0])
         served = {stop.station for part in parts for stop in part}
         if left := [each.station for each in placed.calls if each.station not in served]:
-            self._say(listing, _DROPPED, f"{in_full(map(quote, left))} of {listing.label}")
+            self._say(_DROPPED, f"{in_full(map(quote, left))} of {listing.label}")
         if placed.is_reversed:
-            self._say(listing, _REVERSED, listing.label)
+            self._say(_REVERSED, listing.label)
         for before, after in pairwise(parts):
-            self._say(listing, _SPLIT, _gap(listing, before[-1], after[0]))
+            self._say(_SPLIT, _gap(listing, before[-1], after[0]))
         for number, part in enumerate(parts):
             name = (
                 self._free_name(listing, listing.direction, part) if number else listing.direction
             )
             for is_odd, doubt in _ODDITIES:
                 if is_odd(part):
-                    self._say(listing, "Check {}. " + doubt, f"{listing.line} ({name})")
+                    self._say("Check {}. " + doubt, f"{listing.line} ({name})")
             yield _run(listing, name, part)
 
     def _split(self, listing: Listing, stops: Stops) -> Iterator[Stops]:
@@ -93,7 +91,7 @@ class RunMaker:
         start = 0
         for at, (gap, (one, other)) in enumerate(zip(gaps, pairwise(stops), strict=True)):
             if other.leaves - other.arrives >= _SPLICE_S:
-                self._say(listing, _SLOW, f"{listing.label} waits at {other.station}")
+                self._say(_SLOW, f"{listing.label} waits at {other.station}")
             if gap < _DOUBT_S:
                 continue
             back = self._hops.get((listing.line, other.station, one.station))
@@ -105,7 +103,7 @@ class RunMaker:
                 yield stops[start : at + 1]
                 start = at + 1
             elif gap >= min(_DOUBT_TIMES_USUAL * expected, _ALWAYS_DOUBT_S):
-                self._say(listing, _SLOW, _gap(listing, one, other))
+                self._say(_SLOW, _gap(listing, one, other))
         yield stops[start:]
 
     def _terminus(self, listing: Listing, placed: Placed, stops: Stops) -> Stops:
@@ -121,7 +119,7 @@ class RunMaker:
             return ()
         arrives = stops[-1].leaves + min(back)
         said = f"{listing.label} reaches {blanks[0].station} at {format_minute(arrives)}"
-        self._say(listing, _ESTIMATED, said)
+        self._say(_ESTIMATED, said)
         return (Stop(blanks[0].station, arrives, arrives, platform=blanks[0].platform),)
 
     def _free_name(self, listing: Listing, plain: str, stops: Stops) -> str:
@@ -131,8 +129,8 @@ class RunMaker:
         self._taken.add((listing.line, name))
         return name
 
-    def _say(self, listing: Listing, note: str, item: str) -> None:
-        self._said[listing.sheet.name, note].append(item)
+    def _say(self, note: str, item: str) -> None:
+        self._said[note].append(item)
 
 
 def _gap(listing: Listing, one: Stop, other: Stop) -> str:

@@ -212,6 +212,7 @@ DWELLS = [
         "Fort,22:55,22:56,23:15,23:16\nQuay,23:06,,23:26,",
         "train,Elm,Fort,,Quay\n,dep,arr,dep,arr\n"
         "11,22:50,22:55,22:56,23:06\n13,23:10,23:15,23:16,23:26",
+        "station,departure,arrival\nElm,23:10,\nFort,23:16,23:15\nQuay,,23:26",
         "station,arrival,departure\nElm,,23:10\nFort,23:15,23:16\nQuay,23:26,",
     ],
 )
@@ -297,6 +298,16 @@ def test_a_sheet_or_a_file_for_each_line():
     for request in (imported(book), imported(files)):
         assert trains(request) == TWO_LINES
         assert len(request["transfers"]) == 4
+
+
+def test_a_workbook_of_many_sheets_has_few_notes():
+    trips = rows_of("origin,destination,from,until,passengers\nElm,Quay,22:00,23:00,5")
+    other = ONE_HEADER.replace("Elm", "Vale").replace("Quay", "Wharf")
+    book = workbook({"Teal": rows_of(ONE_HEADER), "Plum": rows_of(other), "Trips": trips})
+    said = notes(request := imported(book, trips=book))
+    assert [line["id"] for line in request["lines"]] == ["Teal", "Plum"]
+    assert 'times.csv, sheets "Teal" and "Plum": Columns not used: "km".' in said
+    assert said.count("since the times fall") == 1
 
 
 def test_lines_one_below_the_other():
