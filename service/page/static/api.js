@@ -2,10 +2,12 @@
 
 import { address, byId, setText } from "./dom.js";
 import { askForKey, keyHeaders } from "./key.js";
+import { bytes } from "./wording.js";
 
 const UNREACHABLE = 0;
 const MAY_PASS = [UNREACHABLE, 429, 502, 503, 504];
 const PATIENCE_MS = 120_000;
+const TOO_LARGE = /^The body has too many bytes; the limit is ([\d,]+) \((\w+)\)/;
 const WITHOUT_DETAIL = {
   [UNREACHABLE]: "The service cannot be reached.",
   413: "The files are larger than a server in front of Lastlink allows.",
@@ -90,7 +92,13 @@ async function refusalIn(reply) {
   const { status } = reply;
   if (reply.response?.type.startsWith("application/problem+json")) {
     const { detail, errors } = JSON.parse(await reply.response.text());
-    return new Refusal(errors ?? [{ detail }], status);
+    const [, most, setting] = TOO_LARGE.exec(detail) ?? [];
+    if (!most) return new Refusal(errors ?? [{ detail }], status);
+    const limit = `${bytes(Number(most.replaceAll(",", "")))} at a time`;
+    return new Refusal(
+      [{ detail: `This service takes up to ${limit}. Whoever runs it can raise ${setting}.` }],
+      status,
+    );
   }
   const detail = WITHOUT_DETAIL[status] ?? `The service answered with error ${status}.`;
   return new Refusal([{ detail }], status);
@@ -98,10 +106,19 @@ async function refusalIn(reply) {
 
 /** Whether a worker is there to take jobs. */
 export async function hasWorkers() {
-  return fetch(address("readyz")).then((reply) => reply.ok, () => true);
+  return fetch(address("readyz")).then(
+    (reply) => reply.ok,
+    () => true,
+  );
 }
 
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */
 export async function isReadable(file) {
-  return file.slice(0, 1).arrayBuffer().then(() => true, () => false);
+  return file
+    .slice(0, 1)
+    .arrayBuffer()
+    .then(
+      () => true,
+      () => false,
+    );
 }

@@ -45,8 +45,12 @@ export function undo(links) {
 
 export function correctionsFile() {
   // A row would hold both ways, so one that is meant for one way brings the other as it is.
-  const untouched = allCorrections().flatMap(({ back }) => (back && !correctionOf(back) ? [back] : []));
-  const rows = [...allCorrections(), ...untouched].map((link) => COLUMNS.map((column) => link[column]));
+  const untouched = allCorrections().flatMap(({ back }) =>
+    back && !correctionOf(back) ? [back] : [],
+  );
+  const rows = [...allCorrections(), ...untouched].map((link) =>
+    COLUMNS.map((column) => link[column]),
+  );
   const cell = (value) => `"${String(value === false ? "" : (value ?? "")).replaceAll('"', '""')}"`;
   const text = [COLUMNS, ...rows].map((row) => row.map(cell).join(",")).join("\n");
   // The mark says that this is UTF-8, whatever encoding the user named for their own files.

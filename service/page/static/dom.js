@@ -67,7 +67,11 @@ export function saveFile(blob, name) {
 
 /** Show a report, which is a document of its own, in a sandbox that cannot reach the key. */
 export function showDocument(holder, html, title) {
-  const frame = el("iframe", { title, sandbox: "allow-scripts allow-modals", src: address("page/frame") });
+  const frame = el("iframe", {
+    title,
+    sandbox: "allow-scripts allow-modals",
+    src: address("page/frame"),
+  });
   frame.addEventListener("load", () => frame.contentWindow.postMessage(html, "*"), { once: true });
   holder.replaceChildren(frame);
 }

@@ -7,7 +7,12 @@ import { filesAs } from "./files.js";
 import { jobPath, nameOf } from "./jobs.js";
 import { sending } from "./wording.js";
 
-const ENDINGS = { report: "report.html", request: "request.json", result: "result.json", "result.xlsx": "plan.xlsx" };
+const ENDINGS = {
+  report: "report.html",
+  request: "request.json",
+  result: "result.json",
+  "result.xlsx": "plan.xlsx",
+};
 const LONGEST_NAME = 60;
 
 let job = null;
@@ -15,7 +20,8 @@ let job = null;
 export function offerDownloads(shown, result) {
   job = shown;
   const lacks = { "latest.csv": !result.latest_departures, "timetable.csv": !result.timetable };
-  for (const button of all("[data-download]")) button.hidden = Boolean(lacks[button.dataset.download]);
+  for (const button of all("[data-download]"))
+    button.hidden = Boolean(lacks[button.dataset.download]);
   byId("feed").hidden = !result.timetable?.some((train) => train.metadata?.trip_id);
   byId("feed-asking").hidden = true;
   byId("download-notes").replaceChildren();
@@ -24,7 +30,10 @@ export function offerDownloads(shown, result) {
 
 /** The run's name and time, in characters that every system takes, so that files can be told apart. */
 export function fileName(run, ending) {
-  const words = nameOf(run).replace(/\.(zip|csv|xlsx)\b|\(.*\)/gi, "").match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+  const words =
+    nameOf(run)
+      .replace(/\.(zip|csv|xlsx)\b|\(.*\)/gi, "")
+      .match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
   const time = new Date(run.created_at).toTimeString().slice(0, 8).replaceAll(":", "");
   return `${[...words.join("-")].slice(0, LONGEST_NAME).join("")}-${time}-${ending}`;
 }
@@ -49,11 +58,14 @@ function downloadFeed([file]) {
   const body = new FormData();
   body.append("gtfs", file);
   if (filesAs("gtfs").includes(file)) body.append("encoding", byId("encoding").value);
-  const onUpload = (share) => setText(byId("download-status"), sending(share, "Writing the plan into the feed…"));
+  const onUpload = (share) =>
+    setText(byId("download-status"), sending(share, "Writing the plan into the feed…"));
   const onNotes = (notes) => {
     if (byId("feed-asking").contains(document.activeElement)) byId("feed").focus();
     byId("feed-asking").hidden = true;
-    byId("download-notes").replaceChildren(...notes.map((text) => el("li", {}, ...inPageTerms(text))));
+    byId("download-notes").replaceChildren(
+      ...notes.map((text) => el("li", {}, ...inPageTerms(text))),
+    );
   };
   const exported = () => call("POST", jobPath(job.id, "gtfs"), { body, onUpload, onNotes });
   return download(byId("feed"), "gtfs.zip", () => exported().catch(askForFeed));
@@ -67,7 +79,8 @@ function askForFeed(error) {
 
 for (const button of all("[data-download]")) {
   const route = button.dataset.download;
-  button.onclick = () => download(button, ENDINGS[route] ?? route, () => call("GET", jobPath(job.id, route)));
+  button.onclick = () =>
+    download(button, ENDINGS[route] ?? route, () => call("GET", jobPath(job.id, route)));
 }
 
 // The service does not keep feeds. That of the first step is tried, and refused if it is another.

@@ -68,7 +68,8 @@ function fill(id, texts) {
   const lines = texts.map((text) => el("p", {}, ...inPageTerms(text)));
   const more = lines.splice(MOST_UNFOLDED);
   slot.replaceChildren(...lines);
-  if (more.length) slot.append(el("details", {}, el("summary", {}, `${more.length} more`), ...more));
+  if (more.length)
+    slot.append(el("details", {}, el("summary", {}, `${more.length} more`), ...more));
   if (byId(id)?.matches("input, select")) byId(id).ariaInvalid = "true";
   unfoldTo(slot);
 }

@@ -33,6 +33,9 @@ export function placeAmongFiles({ input, detail }) {
   return (files.find(({ file }) => detail.includes(file.name)) ?? files[0])?.select.id;
 }
 
+export const placeOfLargestFile = () =>
+  given.toSorted((one, other) => other.file.size - one.file.size)[0]?.select.id;
+
 /** Refuses what the service could only answer in its own terms, or would never be sent. */
 export async function checkFiles() {
   const faults = [];
@@ -48,7 +51,8 @@ async function whatIsWrong({ file, select: { value: role } }) {
     return "This has been saved or moved since you gave it, or it is a folder. Give the file again.";
   }
   if (file.name === "stop_times.txt") return "Give the whole feed as one .zip file.";
-  if (role === "request" && given.length > 1) return "This is complete. Remove it, or the other files.";
+  if (role === "request" && given.length > 1)
+    return "This is complete. Remove it, or the other files.";
   if (role === "timetable" && withRole("gtfs").length) {
     return "The feed already holds the timetable. Say what else this file is, or remove one of them.";
   }
@@ -75,10 +79,19 @@ async function take(files) {
 
 function add(file, role, isChosen) {
   const options = Object.entries(ROLES).map(([value, label]) => new Option(label, value));
-  const select = el("select", { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` }, ...options);
+  const select = el(
+    "select",
+    { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` },
+    ...options,
+  );
   const removal = el("button", { className: "quiet", ariaLabel: `Remove ${file.name}` }, "Remove");
   const name = el("span", {}, el("strong", {}, file.name), " ", el("small", {}, bytes(file.size)));
-  const entry = { file, select, isChosen, row: el("li", {}, name, select, removal, faultSlot(select)) };
+  const entry = {
+    file,
+    select,
+    isChosen,
+    row: el("li", {}, name, select, removal, faultSlot(select)),
+  };
   select.value = role;
   select.onchange = () => {
     entry.isChosen = true;

@@ -8,12 +8,16 @@ import { ROLES } from "./roles.js";
 
 /** The import's options, but for those of a file that is not there. */
 function options() {
-  const controls = all("#reading-form :is(input, select)").filter((control) => !control.closest("[data-for][hidden]"));
-  const text = (control) => (control.type === "checkbox" ? control.checked && "true" : control.value.trim());
+  const controls = all("#reading-form :is(input, select)").filter(
+    (control) => !control.closest("[data-for][hidden]"),
+  );
+  const text = (control) =>
+    control.type === "checkbox" ? control.checked && "true" : control.value.trim();
   return controls.map((control) => [control.name, text(control)]).filter(([, value]) => value);
 }
 
-const givenFiles = () => Object.keys(ROLES).flatMap((role) => filesAs(role).map((file) => [role, file]));
+const givenFiles = () =>
+  Object.keys(ROLES).flatMap((role) => filesAs(role).map((file) => [role, file]));
 
 /** Equal for as long as an import would give the same. */
 export function inputsNow() {
@@ -39,7 +43,10 @@ async function unchecked(signal, onUpload) {
   if (!hasFiles()) return { request: await getJson("page/example.json", { signal }) };
   const [parts, [saved]] = [await form(), filesAs("request")];
   if (!saved) return post("v1/imports/review", parts, { signal, onUpload });
-  const request = await saved.text().then(JSON.parse).catch(() => null);
+  const request = await saved
+    .text()
+    .then(JSON.parse)
+    .catch(() => null);
   if (request?.lines) return { request };
   const detail = request?.timetable
     ? "This is a result. Give it in step 2, as a plan of your own."
@@ -53,5 +60,6 @@ export async function templateFile(name) {
 
 export function fitOptionsToFiles() {
   byId("reading").hidden = !hasFiles() || filesAs("request").length > 0;
-  for (const group of all("#reading-form [data-for]")) group.hidden = !filesAs(group.dataset.for).length;
+  for (const group of all("#reading-form [data-for]"))
+    group.hidden = !filesAs(group.dataset.for).length;
 }

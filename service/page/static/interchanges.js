@@ -26,7 +26,8 @@ export function showInterchanges(links, linesByStation) {
 }
 
 /** Guesses first, then links between stations, then the stations where the most lines meet. */
-const weight = (link) => (link.to_confirm ? 2e6 : link.to_station ? 1e6 : (linesAt.get(link.station)?.length ?? 0));
+const weight = (link) =>
+  link.to_confirm ? 2e6 : link.to_station ? 1e6 : (linesAt.get(link.station)?.length ?? 0);
 
 /** A link that holds one way only gets the other as its `back`. */
 function withWaysBack(links) {
@@ -52,7 +53,9 @@ function render() {
   const known = new Set(imported.map(keyOf));
   const links = [...allCorrections().filter((link) => !known.has(keyOf(link))), ...imported];
   const wanted = byId("link-search").value.trim().toLowerCase();
-  const found = links.filter((link) => `${title(link)} ${lines(link)}`.toLowerCase().includes(wanted));
+  const found = links.filter((link) =>
+    `${title(link)} ${lines(link)}`.toLowerCase().includes(wanted),
+  );
   const isShown = (link, position) => showsAll || position < FIRST_ROWS || correctionOf(link);
   const shown = found.filter(isShown);
   byId("links").replaceChildren(...shown.map(row));
@@ -63,18 +66,26 @@ function render() {
 
 function count() {
   const corrected = allCorrections().length;
-  const counts = [doubts() && `${number(doubts())} to check`, corrected && plural(corrected, "correction")];
+  const counts = [
+    doubts() && `${number(doubts())} to check`,
+    corrected && plural(corrected, "correction"),
+  ];
   byId("interchanges-count").textContent = counts.filter(Boolean).join(" · ");
   byId("corrected").hidden = !corrected;
 }
 
-const title = ({ station, to_station: to, back }) => (to ? `${station} ${back ? "→" : "–"} ${to}` : station);
+const title = ({ station, to_station: to, back }) =>
+  to ? `${station} ${back ? "→" : "–"} ${to}` : station;
 
 function lines(link) {
-  const side = (line, platform) => [line, platform && `platform ${platform}`].filter(Boolean).join(", ");
+  const side = (line, platform) =>
+    [line, platform && `platform ${platform}`].filter(Boolean).join(", ");
   const sides = [side(link.from_line, link.from_platform), side(link.to_line, link.to_platform)];
-  if (sides.some(Boolean)) return sides.map((text) => text || "any line").join(link.back ? " → " : " – ");
-  return [link.station, link.to_station].flatMap((station) => linesAt.get(station)?.join(", ") ?? []).join(" – ");
+  if (sides.some(Boolean))
+    return sides.map((text) => text || "any line").join(link.back ? " → " : " – ");
+  return [link.station, link.to_station]
+    .flatMap((station) => linesAt.get(station)?.join(", ") ?? [])
+    .join(" – ");
 }
 
 function row(link, position) {
@@ -83,23 +94,38 @@ function row(link, position) {
   const isOpen = el("input", { type: "checkbox", ariaLabel: `Riders can change: ${name}` });
   const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
   const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
-  const agreeing = el("button", { className: "quiet", ariaLabel: `Keep as is: ${name}` }, "Keep as is");
+  const agreeing = el(
+    "button",
+    { className: "quiet", ariaLabel: `Keep as is: ${name}` },
+    "Keep as is",
+  );
   isOpen.checked = now.linked && !now.forbidden;
   walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
   walk.placeholder = isOpen.checked ? "usual" : "";
   walk.dataset.kind = "minutes";
   undoing.hidden = !correctionOf(link);
   agreeing.hidden = !isInDoubt(link);
-  const facts = [lines(link), link.distance_m && `${number(link.distance_m)} m apart`, SOURCES[link.source] ?? link.source];
+  const facts = [
+    lines(link),
+    link.distance_m && `${number(link.distance_m)} m apart`,
+    SOURCES[link.source] ?? link.source,
+  ];
   const tr = el(
     "tr",
     { className: isInDoubt(link) ? "doubt" : "" },
-    el("th", { scope: "row" }, title(link), el("small", {}, facts.filter(Boolean).join(" · ")), faultSlot(walk)),
+    el(
+      "th",
+      { scope: "row" },
+      title(link),
+      el("small", {}, facts.filter(Boolean).join(" · ")),
+      faultSlot(walk),
+    ),
     el("td", {}, el("label", {}, isOpen, el("span", { className: "on-phone" }, "Can change"))),
     el("td", {}, el("span", { className: "entry" }, walk, "min")),
     el("td", {}, agreeing, undoing),
   );
-  const isUnreadable = () => isOpen.checked && walk.value.trim() && KINDS.minutes.read(walk.value) === null;
+  const isUnreadable = () =>
+    isOpen.checked && walk.value.trim() && KINDS.minutes.read(walk.value) === null;
   const change = () => {
     if (isUnreadable()) return;
     clearFaults(tr);
@@ -146,7 +172,13 @@ function addLink(event) {
   if (walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
   // In the order in which an import lists them, so that both are one row.
   const [station, other] = [from.value.trim(), to.value.trim()].sort();
-  const link = { station, to_station: other === station ? null : other, walk_s, linked: true, source: "added here" };
+  const link = {
+    station,
+    to_station: other === station ? null : other,
+    walk_s,
+    linked: true,
+    source: "added here",
+  };
   correct(link);
   announce(`Added ${title(link)}.`);
   event.target.reset();

@@ -8,7 +8,15 @@ import { jobPath, startRun } from "./jobs.js";
 import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js";
 import { currentNetwork, watchStartOver } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
-import { asSubmitted, isTimed, lastTrains, setValueAt, unitOf, valueAt, withDefaults } from "./request.js";
+import {
+  asSubmitted,
+  isTimed,
+  lastTrains,
+  setValueAt,
+  unitOf,
+  valueAt,
+  withDefaults,
+} from "./request.js";
 import { duration, plural } from "./wording.js";
 
 // By goal, and by what there is to count.
@@ -24,7 +32,8 @@ const GOAL_HINTS = {
     none: "There are no changes between last trains to count.",
   },
 };
-const SCHEME_HINT = "An order of trains at each interchange, whatever delay that takes. It needs no times.";
+const SCHEME_HINT =
+  "An order of trains at each interchange, whatever delay that takes. It needs no times.";
 
 const form = byId("limits-form");
 const controls = all("[data-pointer]", form);
@@ -43,7 +52,8 @@ export async function showLimits(signal, jobId, part) {
     byId("limits-network").textContent = "Loading…";
     source = null;
     const loaded = () => signal.aborted || setText(byId("limits-network"), "");
-    const request = network ?? (await getJson(jobPath(jobId, "request"), { signal }).finally(loaded));
+    const request =
+      network ?? (await getJson(jobPath(jobId, "request"), { signal }).finally(loaded));
     fill(jobId ? asSubmitted(request) : withDefaults(request), !jobId);
     showProposal(base);
     source = jobId ?? network;
@@ -63,7 +73,8 @@ function fill(request, keepsEdits) {
   }
   offerGoals(request);
   const chosen = form.querySelector("[name=goal]:checked:enabled");
-  if (!(keepsEdits && edited.has("goal") && chosen)) form.elements.goal.value = request.options.model;
+  if (!(keepsEdits && edited.has("goal") && chosen))
+    form.elements.goal.value = request.options.model;
   showLines(request, keepsEdits);
   const trains = plural(lastTrains(request).length, "train");
   byId("limits-network").textContent = `${request.name ?? "Your network"}: ${trains} may move.`;
@@ -73,7 +84,9 @@ function offerGoals(request) {
   for (const [goal, hints] of Object.entries(GOAL_HINTS)) {
     const unit = unitOf(request, goal);
     byId(`goal-${goal}`).disabled = !isTimed(request) || (!unit && goal !== request.options.model);
-    byId(`goal-${goal}-hint`).textContent = isTimed(request) ? hints[unit ?? "none"] : "This needs every train’s times.";
+    byId(`goal-${goal}-hint`).textContent = isTimed(request)
+      ? hints[unit ?? "none"]
+      : "This needs every train’s times.";
   }
   const isScheme = request.options.model === "scheme";
   byId("goal-scheme").parentElement.hidden = byId("goal-scheme").disabled = !isScheme;
@@ -105,8 +118,12 @@ function enteredRequest() {
 function controlFor({ pointer, detail }) {
   if (pointer.startsWith("/proposal")) return "proposal";
   if (pointer === "/limits") return "max_delay_s";
-  const own = controls.find(({ dataset }) => dataset.pointer === pointer)?.id ?? placeAmongLines({ pointer });
-  return own ?? (detail.includes("curfew") && byId("latest_arrival").value ? "latest_arrival" : undefined);
+  const own =
+    controls.find(({ dataset }) => dataset.pointer === pointer)?.id ?? placeAmongLines({ pointer });
+  return (
+    own ??
+    (detail.includes("curfew") && byId("latest_arrival").value ? "latest_arrival" : undefined)
+  );
 }
 
 /** The service counts in seconds and names its own fields, where the form has minutes and labels. */
@@ -116,7 +133,8 @@ function placed(fault) {
   let detail = fault.detail.replace(/ \((latest_arrival|max_total_delay_s)\)/, "");
   if (detail.includes(" s are missing")) {
     detail = detail.replace(/(-?\d+) s\b/g, (_, seconds) => duration(Number(seconds)));
-    if (/curfew/.test(detail) && !/max_advance_s/.test(detail)) detail += " To end earlier than today, raise max_advance_s.";
+    if (/curfew/.test(detail) && !/max_advance_s/.test(detail))
+      detail += " To end earlier than today, raise max_advance_s.";
   } else if (byId(place)?.dataset.kind?.endsWith("minutes") && /\d/.test(detail)) {
     detail += " These are seconds.";
   }

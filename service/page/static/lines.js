@@ -7,7 +7,11 @@ import { FROZEN, isFrozen, note, notedOn, setValueAt } from "./request.js";
 import { clockMinute, clockSeconds } from "./values.js";
 import { duration, number } from "./wording.js";
 
-const NOT_IN_THE_TABLE = { max_advance_s: "earlier by", max_hold_s: "waits of", step_s: "steps of" };
+const NOT_IN_THE_TABLE = {
+  max_advance_s: "earlier by",
+  max_hold_s: "waits of",
+  step_s: "steps of",
+};
 
 const edited = new Set();
 let rows = [];
@@ -16,11 +20,17 @@ export const forgetLines = () => edited.clear();
 
 /** With `keepsEdits`, what the user entered for a line of the same name stays. */
 export function showLines(request, keepsEdits) {
-  const kept = new Map(rows.filter(({ key }) => keepsEdits && edited.has(key)).map((row) => [row.key, row]));
+  const kept = new Map(
+    rows.filter(({ key }) => keepsEdits && edited.has(key)).map((row) => [row.key, row]),
+  );
   rows = request.lines.flatMap((line, position) => rowsOf(request, line, `/lines/${position}`));
   for (const row of rows.filter(({ key }) => kept.has(key))) {
     const { freeze, curfew, delay } = kept.get(row.key);
-    [row.freeze.checked, row.curfew.value, row.delay.value] = [freeze.checked, curfew.value, delay.value];
+    [row.freeze.checked, row.curfew.value, row.delay.value] = [
+      freeze.checked,
+      curfew.value,
+      delay.value,
+    ];
   }
   byId("lines").replaceChildren(...rows.map((row) => row.element));
   refresh();
@@ -43,7 +53,8 @@ function makeRow(request, pointer, holder, trains, line) {
   const limits = { ...(before ?? holder.limits) };
   if (isFrozen(limits)) for (const key of Object.keys(FROZEN)) delete limits[key];
   const name = line ? `${line.name} ${holder.id}` : holder.id;
-  const input = (what, label, more) => el("input", { id: `${what}${pointer}`, ariaLabel: `${label}: ${name}`, ...more });
+  const input = (what, label, more) =>
+    el("input", { id: `${what}${pointer}`, ariaLabel: `${label}: ${name}`, ...more });
   const freeze = input("freeze", "Freeze", { type: "checkbox" });
   const curfew = input("curfew", "Curfew", { autocomplete: "off" });
   const delay = input("delay", "Minutes later at most", { autocomplete: "off" });
@@ -51,7 +62,16 @@ function makeRow(request, pointer, holder, trains, line) {
   showValue(freeze, isFrozen(holder.limits) && !(before && line?.freeze.checked));
   showValue(curfew, limits.latest_arrival);
   showValue(delay, limits.max_delay_s);
-  const row = { pointer, name, key: JSON.stringify([line?.name, holder.id]), line, limits, freeze, curfew, delay };
+  const row = {
+    pointer,
+    name,
+    key: JSON.stringify([line?.name, holder.id]),
+    line,
+    limits,
+    freeze,
+    curfew,
+    delay,
+  };
   row.element = rowElement(row, holder.id, trains);
   row.element.oninput = () => {
     edited.add(row.key);
@@ -61,7 +81,9 @@ function makeRow(request, pointer, holder, trains, line) {
 }
 
 function rowElement({ line, limits, freeze, curfew, delay }, title, trains) {
-  const ends = trains.map(({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure));
+  const ends = trains.map(({ stops }) =>
+    clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure),
+  );
   const others = Object.entries(NOT_IN_THE_TABLE).filter(([key]) => limits[key]);
   const also = others.map(([key, words]) => `${words} ${duration(limits[key])}`).join(" · ");
   const cell = (label, ...content) =>
@@ -69,8 +91,20 @@ function rowElement({ line, limits, freeze, curfew, delay }, title, trains) {
   return el(
     "tr",
     { className: line ? "train" : "" },
-    el("th", { scope: "row" }, title, also && el("small", {}, also), faultSlot(curfew), faultSlot(delay)),
-    el("td", { className: "ends" }, el("span", { className: "on-phone" }, "Ends today"), clockMinute(Math.max(...ends))),
+    el(
+      "th",
+      { scope: "row" },
+      title,
+      also && el("small", {}, also),
+      faultSlot(curfew),
+      faultSlot(delay),
+    ),
+    el(
+      "td",
+      { className: "ends" },
+      el("span", { className: "on-phone" }, "Ends today"),
+      clockMinute(Math.max(...ends)),
+    ),
     cell("Freeze", freeze),
     cell("Curfew", curfew),
     cell("Later by", el("span", { className: "entry" }, delay, "min")),
@@ -84,7 +118,9 @@ function refresh() {
     row.delay.disabled = isHeld(row);
     row.freeze.disabled = Boolean(row.line?.freeze.checked);
   }
-  const set = rows.filter(({ freeze, curfew, delay }) => freeze.checked || curfew.value || delay.value);
+  const set = rows.filter(
+    ({ freeze, curfew, delay }) => freeze.checked || curfew.value || delay.value,
+  );
   byId("by-line-count").textContent = set.length ? `${number(set.length)} set` : "";
 }
 
@@ -92,7 +128,10 @@ function refresh() {
 export function applyLines(request, faults) {
   const beforeFreezing = {};
   for (const row of rows) {
-    const entered = { latest_arrival: valueOf(row.curfew, faults), max_delay_s: valueOf(row.delay, faults) };
+    const entered = {
+      latest_arrival: valueOf(row.curfew, faults),
+      max_delay_s: valueOf(row.delay, faults),
+    };
     const limits = { ...row.limits, ...entered };
     const isSet = Object.values(limits).some((value) => value !== undefined);
     if (isHeld(row) && isSet) beforeFreezing[row.pointer] = limits;

@@ -43,6 +43,7 @@ async function route() {
 }
 
 // The call tries the key, so that a wrong one does not come out only after a long upload.
-if ((await lacksKey().catch(() => false)) && (await askForKey())) getJson("v1/jobs?limit=1").catch(() => {});
+if ((await lacksKey().catch(() => false)) && (await askForKey()))
+  getJson("v1/jobs?limit=1").catch(() => {});
 addEventListener("hashchange", route);
 route();

@@ -3,7 +3,15 @@
 import { allCorrections, CORRECTIONS_NAME, undo, useCorrectionsFor } from "./corrections.js";
 import { all, byId, el, saveFile, setText, showFigures, whileBusy } from "./dom.js";
 import { clearFaults, inPageTerms, showFaults } from "./faults.js";
-import { filesAs, forgetFiles, hasFiles, networkFile, placeAmongFiles, watchFiles } from "./files.js";
+import {
+  filesAs,
+  forgetFiles,
+  hasFiles,
+  networkFile,
+  placeAmongFiles,
+  placeOfLargestFile,
+  watchFiles,
+} from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
 import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./interchanges.js";
 import { linesByStation, plainName } from "./request.js";
@@ -37,7 +45,8 @@ async function read() {
   clearFaults(view);
   say("Reading…", true);
   try {
-    const onUpload = (share) => say(sending(share, "Reading… A large feed can take a minute."), true);
+    const onUpload = (share) =>
+      say(sending(share, "Reading… A large feed can take a minute."), true);
     found = { ...(await readNetwork(signal, onUpload)), inputs };
     present(found);
     say("");
@@ -47,7 +56,11 @@ async function read() {
     say("");
     byId("found").hidden = byId("onward").hidden = true;
     showOnlyCorrections();
-    showFaults(error, "network", placeOf);
+    showFaults(
+      error,
+      "network",
+      (fault) => placeOf(fault) ?? (error.status === 413 && placeOfLargestFile()),
+    );
     return false;
   } finally {
     offerNextStep();
@@ -75,7 +88,10 @@ function offerNextStep() {
 function present({ request, summary, interchanges }) {
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
   // The table of interchanges stands for the command line's advice on them.
-  const notes = [request.metadata?.import_notes ?? []].flat().map(String).filter((text) => !WALKS_ADVICE.test(text));
+  const notes = [request.metadata?.import_notes ?? []]
+    .flat()
+    .map(String)
+    .filter((text) => !WALKS_ADVICE.test(text));
   byId("found-name").textContent = plainName(request) ?? "Your network";
   showFigures(byId("found-size"), [
     ["lines", number(summary.lines)],
@@ -163,7 +179,8 @@ byId("next").addEventListener("click", () =>
 for (const button of all("[data-template]")) {
   const name = button.dataset.template;
   const save = async () => saveFile(await templateFile(name), name);
-  button.onclick = () => whileBusy(button, save).catch((error) => showFaults(error, "network", placeOf));
+  button.onclick = () =>
+    whileBusy(button, save).catch((error) => showFaults(error, "network", placeOf));
 }
 
 view.addEventListener("change", offerNextStep);

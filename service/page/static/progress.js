@@ -18,7 +18,8 @@ export function watchProgress(id, signal) {
   let seen = [];
   let lacksWorkers = false;
   const stop = () => post(jobPath(id, "cancel"), undefined, { signal }).then(showStage);
-  byId("stop").onclick = () => whileBusy(byId("stop"), stop).catch((error) => showFaults(error, "run"));
+  byId("stop").onclick = () =>
+    whileBusy(byId("stop"), stop).catch((error) => showFaults(error, "run"));
 
   return (job) => {
     const { progress } = job;
@@ -33,7 +34,10 @@ export function watchProgress(id, signal) {
     if (job.status === "queued" && Date.now() - since > LONG_WAIT_MS) {
       hasWorkers().then((has) => (lacksWorkers = !has));
     }
-    setText(byId("progress-remark"), job.status === "queued" && lacksWorkers ? NO_WORKER : trend(seen));
+    setText(
+      byId("progress-remark"),
+      job.status === "queued" && lacksWorkers ? NO_WORKER : trend(seen),
+    );
   };
 }
 
@@ -56,7 +60,9 @@ function trend(seen) {
   if (seen.length < 2) return "";
   const now = seen.at(-1);
   const still = now.seconds - seen.find(({ connected }) => connected === now.connected).seconds;
-  return still < 3 ? "The plan is still improving." : `No better plan has been found for ${duration(still)}.`;
+  return still < 3
+    ? "The plan is still improving."
+    : `No better plan has been found for ${duration(still)}.`;
 }
 
 function plot(seen, limit) {

@@ -15,7 +15,9 @@ export const isChecking = () => Boolean(proposal) && byId("use-check").checked;
 export function showProposal(request) {
   network = request;
   hold(request.proposal, "It holds the plan that the earlier run was given.");
-  byId(request.proposal && request.options?.algorithm !== "check" ? "use-start" : "use-check").checked = true;
+  byId(
+    request.proposal && request.options?.algorithm !== "check" ? "use-start" : "use-check",
+  ).checked = true;
 }
 
 export function applyProposal(request) {
@@ -27,7 +29,9 @@ export function applyProposal(request) {
 function hold(plan, about, notes = []) {
   proposal = plan ?? null;
   setText(byId("proposal-status"), plan ? about : "");
-  byId("proposal-notes").replaceChildren(...notes.map((text) => el("li", {}, ...inPageTerms(text))));
+  byId("proposal-notes").replaceChildren(
+    ...notes.map((text) => el("li", {}, ...inPageTerms(text))),
+  );
   byId("proposal-use").hidden = byId("proposal-remove").hidden = !plan;
   byId("own-count").textContent = plan ? "given" : "";
   byId("own").open ||= Boolean(plan);

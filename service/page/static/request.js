@@ -44,8 +44,11 @@ export function lastTrains(request) {
 export function linesByStation({ lines }) {
   const found = new Map();
   for (const { id, stations, directions = [], fixed_trains = [] } of lines) {
-    const calls = [...directions, ...fixed_trains].flatMap((train) => train.stations ?? train.stops.map((stop) => stop.station));
-    for (const station of new Set(stations ?? calls)) found.set(station, [...(found.get(station) ?? []), id]);
+    const calls = [...directions, ...fixed_trains].flatMap(
+      (train) => train.stations ?? train.stops.map((stop) => stop.station),
+    );
+    for (const station of new Set(stations ?? calls))
+      found.set(station, [...(found.get(station) ?? []), id]);
   }
   return found;
 }
@@ -56,7 +59,9 @@ export const isTimed = (request) => lastTrains(request).every((train) => train.s
 export function unitOf({ demand = [], transfers = [] }, goal) {
   if (goal === "journeys") {
     if (!demand.length) return null;
-    return demand.every((block) => !Array.isArray(block.passengers) && !block.stations) ? "even" : "riders";
+    return demand.every((block) => !Array.isArray(block.passengers) && !block.stations)
+      ? "even"
+      : "riders";
   }
   if (!transfers.length) return null;
   return transfers.every((row) => row.passengers === 1) ? "transfers" : "passengers";
@@ -69,7 +74,8 @@ function goalOf(request) {
   return request.demand?.length && !request.transfers?.length ? "journeys" : "timetable";
 }
 
-const usualBudget = ({ lines }) => BUDGET_PER_LINE_S * lines.filter((line) => line.directions?.length).length;
+const usualBudget = ({ lines }) =>
+  BUDGET_PER_LINE_S * lines.filter((line) => line.directions?.length).length;
 
 /** An import's remark on flows is left to the goal, since it is true of only one of them. */
 export const plainName = ({ name }) => name?.replace(/ \(no flows: .*\)$/, "");
@@ -81,7 +87,12 @@ export function asSubmitted(request) {
   // A point of the curve was a start for its own budget. It is no plan of the user's.
   const start = notedOn(request).from_curve ? { proposal: undefined } : {};
   const search = notedOn(request).from_curve ? { tradeoff: true } : {};
-  const again = { ...budget, ...request, ...start, options: { ...request.options, ...search, model } };
+  const again = {
+    ...budget,
+    ...request,
+    ...start,
+    options: { ...request.options, ...search, model },
+  };
   note(again, { from_curve: undefined });
   return again;
 }
@@ -113,13 +124,15 @@ export function inBrief(request) {
   const { options, lines, proposal, max_total_delay_s: budget } = request;
   if (options.model === "scheme") return "The order of trains";
   const limit = (key) => valueAt(request, `/limits/${key}`);
-  const named = (some) => (some.length > 3 ? plural(some.length, "line") : some.map(({ id }) => id).join(", "));
+  const named = (some) =>
+    some.length > 3 ? plural(some.length, "line") : some.map(({ id }) => id).join(", ");
   const frozen = named(lines.filter((line) => isFrozen(line.limits)));
   const curfews = named(lines.filter((line) => line.limits?.latest_arrival));
   const goal = options.model === "journeys" ? "Riders home" : "Connections";
   return [
     options.algorithm === "check" ? `${goal}: your plan, checked` : goal,
-    options.model === "journeys" && (budget === undefined ? "no budget" : `budget ${duration(budget)}`),
+    options.model === "journeys" &&
+      (budget === undefined ? "no budget" : `budget ${duration(budget)}`),
     `up to ${duration(limit("max_delay_s"))} later`,
     limit("max_advance_s") && `${duration(limit("max_advance_s"))} earlier`,
     limit("max_hold_s") && `waits of ${duration(limit("max_hold_s"))}`,
@@ -130,5 +143,7 @@ export function inBrief(request) {
     limit("latest_arrival") && `curfew ${limit("latest_arrival")}`,
     curfews && `curfew on ${curfews}`,
     proposal && options.algorithm !== "check" && !notedOn(request).from_curve && "from your plan",
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }

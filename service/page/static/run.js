@@ -14,7 +14,8 @@ const PARTS = ["progress", "no-plan", "result"];
 
 function showOnly(wanted) {
   // The Stop button may hold the focus, and is about to go.
-  if (wanted !== "progress" && byId("progress").contains(document.activeElement)) byId("run-name").focus();
+  if (wanted !== "progress" && byId("progress").contains(document.activeElement))
+    byId("run-name").focus();
   for (const part of PARTS) byId(part).hidden = part !== wanted;
 }
 
@@ -47,7 +48,11 @@ function linkTo(id) {
 }
 
 function describe(job) {
-  const facts = [moment(job.created_at), notedOn(job).limits, job.status === "cancelled" && "stopped early"];
+  const facts = [
+    moment(job.created_at),
+    notedOn(job).limits,
+    job.status === "cancelled" && "stopped early",
+  ];
   setText(byId("run-name"), nameOf(job));
   setText(byId("run-limits"), facts.filter(Boolean).join(" · "));
   byId("run-warnings").replaceChildren(...(job.warnings ?? []).map((text) => el("li", {}, text)));
@@ -55,7 +60,10 @@ function describe(job) {
 
 async function planOf(id, signal) {
   try {
-    return await Promise.all([getJson(jobPath(id, "result"), { signal }), getText(jobPath(id, "report"), { signal })]);
+    return await Promise.all([
+      getJson(jobPath(id, "result"), { signal }),
+      getText(jobPath(id, "report"), { signal }),
+    ]);
   } catch (error) {
     if (error.status === 409) return [];
     throw error;
@@ -72,7 +80,9 @@ function showResult(job, result, report, signal) {
 }
 
 function showNoPlan(job) {
-  byId("no-plan-why").replaceChildren(...inPageTerms(job.error ?? "The run was stopped before it had found one."));
+  byId("no-plan-why").replaceChildren(
+    ...inPageTerms(job.error ?? "The run was stopped before it had found one."),
+  );
   showOnly("no-plan");
   announce(`There is no plan. ${byId("no-plan-why").textContent}`);
 }

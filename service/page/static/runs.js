@@ -9,7 +9,12 @@ import { counted, gain, moment, number } from "./wording.js";
 
 const PAGE = 20;
 const MOST_FOLLOWED = 3;
-const STATUSES = { queued: "Waiting", running: "Running", failed: "Failed", cancelled: "Stopped early" };
+const STATUSES = {
+  queued: "Waiting",
+  running: "Running",
+  failed: "Failed",
+  cancelled: "Stopped early",
+};
 
 const list = byId("run-list");
 const ticked = () => all(":checked", list);
@@ -23,7 +28,9 @@ export async function showRuns(signal, tickedId) {
     const { jobs, next } = await getJson(`v1/jobs?${query}`, { signal });
     const items = jobs.map((job) => item(job, job.id === tickedId));
     list.append(...items.map(({ element }) => element));
-    for (const { job, update } of items.filter((each) => !hasEnded(each.job)).slice(0, MOST_FOLLOWED)) {
+    for (const { job, update } of items
+      .filter((each) => !hasEnded(each.job))
+      .slice(0, MOST_FOLLOWED)) {
       // One that is deleted meanwhile just stops changing.
       follow(job.id, signal, update).then(update, () => {});
     }
@@ -41,7 +48,12 @@ export async function showRuns(signal, tickedId) {
 
 function item(job, isTicked) {
   const named = `${nameOf(job)}, ${moment(job.created_at)}`;
-  const tick = el("input", { type: "checkbox", value: job.id, checked: isTicked, ariaLabel: `Compare ${named}` });
+  const tick = el("input", {
+    type: "checkbox",
+    value: job.id,
+    checked: isTicked,
+    ariaLabel: `Compare ${named}`,
+  });
   const removal = el("button", { className: "quiet", ariaLabel: `Delete ${named}` }, "Delete");
   const about = [moment(job.created_at), notedOn(job).limits].filter(Boolean).join(" · ");
   const link = el("a", { href: `#run/${job.id}` }, nameOf(job));
@@ -61,8 +73,14 @@ function outcomeOf(job) {
   const status = STATUSES[job.status];
   if (!progress || job.status === "failed") return [el("small", {}, status ?? "Finished")];
   const hasToday = typeof progress.current === "number";
-  const figure = hasToday ? gain(progress.connected, progress.current, unit) : number(progress.connected);
-  return [el("b", {}, figure), unit && el("small", {}, counted(unit)), status && el("small", {}, status)].filter(Boolean);
+  const figure = hasToday
+    ? gain(progress.connected, progress.current, unit)
+    : number(progress.connected);
+  return [
+    el("b", {}, figure),
+    unit && el("small", {}, counted(unit)),
+    status && el("small", {}, status),
+  ].filter(Boolean);
 }
 
 async function remove(job, named, element) {

@@ -7,7 +7,11 @@ import { jobPath, startRun } from "./jobs.js";
 import { note } from "./request.js";
 import { counted, duration, gain } from "./wording.js";
 
-export function showTradeoff(job, { tradeoff, passengers: { current, connected }, journeys }, signal) {
+export function showTradeoff(
+  job,
+  { tradeoff, passengers: { current, connected }, journeys },
+  signal,
+) {
   byId("tradeoff").hidden = !tradeoff?.length;
   const unit = journeys?.even_demand ? "even" : "riders";
   const most = Math.max(...(tradeoff ?? []).map((point) => point.connected - current));
@@ -16,12 +20,23 @@ export function showTradeoff(job, { tradeoff, passengers: { current, connected }
     const bar = el("i");
     bar.style.width = `${Math.max(0, (100 * (point.connected - current)) / (most || 1))}%`;
     const ariaLabel = `Run from the plan for ${budget}: ${gained} ${counted(unit)}`;
-    const button = el("button", { ariaLabel }, el("span", {}, budget), el("span", {}, bar), el("b", {}, gained));
+    const button = el(
+      "button",
+      { ariaLabel },
+      el("span", {}, budget),
+      el("span", {}, bar),
+      el("b", {}, gained),
+    );
     button.ariaCurrent = point.connected === connected ? "true" : null;
     button.onclick = () => whileBusy(button, () => runFrom(job, point, signal));
     return button;
   });
-  const head = el("div", { ariaHidden: "true" }, el("span", {}, "budget"), el("span", {}, counted(unit)));
+  const head = el(
+    "div",
+    { ariaHidden: "true" },
+    el("span", {}, "budget"),
+    el("span", {}, counted(unit)),
+  );
   byId("tradeoff-points").replaceChildren(head, ...buttons);
 }
 

@@ -44,7 +44,7 @@ def test_the_example_by_keyboard_on_a_small_screen(browser, server):
 
 
 def test_a_key_and_a_limit_on_uploads_behind_a_proxy(browser, stack):
-    caps = {"max_body_bytes": 2**18, "max_upload_bytes": 2**19}
+    caps = {"max_body_bytes": 50_000, "max_upload_bytes": 60_000}
     server = stack.serve(slots=0, api_keys=KEY, api_processes=1, **caps)
     with proxy_to(server.url) as url, visit(browser, url) as planner:
         planner.field("Key").last.fill("wrong")
@@ -53,8 +53,8 @@ def test_a_key_and_a_limit_on_uploads_behind_a_proxy(browser, stack):
         planner.field("Key").last.fill(KEY)
         planner.press("Continue")
 
-        planner.give({"town.zip": bytes(2**19)})
-        planner.sees("LASTLINK_MAX_UPLOAD_BYTES")
+        planner.give({"town.zip": bytes(60_000)})
+        assert "up to 60 kB" in planner.fault_of(planner.field("What town.zip is"))
         planner.go_to_limits({"town.zip": FEED})
         job_id = planner.start()
         planner.page.reload()
