@@ -2,25 +2,22 @@
 
 import csv
 import errno
-import io
-import json
 import zlib
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
 from formats.archive import check_unpacked_size
+from formats.gtfs.text import Text
 from schemas.caps import Caps
 from schemas.faults import BadInputError, listed, quote
 from schemas.fields import clean_name
 
 _Value = TypeVar("_Value")
 
-_LONGEST_LINE = 2**20
 _NO_ROOM_TO_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _DAMAGED = (BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, UnicodeError)
 
@@ -179,34 +176,31 @@ class Feed:
     def _read(
         self, file: str, stream: IO[bytes], needed: tuple[str, ...], only: Container[str] | None
     ) -> Iterator[Row]:
-        _, separator, lines = text_lines(stream)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        text = Text(stream)
+        rows_of = partial(csv.reader, delimiter=text.separator, skipinitialspace=True)
+        reader = rows_of(text.lines)
         header = next(filter(any, reader), None)
         if header is None:
             return
         columns = columns_of(header)
         if lacking := [name for name in needed if name not in columns]:
             raise self.fault(file, f"row {reader.line_num}: There is no column {listed(lacking)}.")
-        key, line = columns[needed[0]] if needed else 0, reader.line_num
+        key, line, passed = columns[needed[0]] if needed else 0, 0, reader.line_num
+
+        def skip(block: str) -> None:
+            nonlocal passed
+            passed += block.count("\n")
+
+        reader = rows_of(text.lines if only is None else text.skimmed(key, only, skip))
         for cells in reader:
             line += 1
             if reader.line_num > line and len(cells) != len(header):
-                raise self.fault(file, f"row {line}: A quotation mark is not closed.")
+                raise self.fault(file, f"row {passed + line}: A quotation mark is not closed.")
             line = reader.line_num
             if len(cells) > key and (
                 cells[key].strip() in only if only is not None else any(cells)
             ):
-                yield Row(self, file, line, columns, cells)
-
-
-def text_lines(stream: IO[bytes], newline: str | None = None) -> tuple[str, str, Iterator[str]]:
-    """A file's encoding, its separator and its lines."""
-    encoding = json.detect_encoding(stream.read(4))
-    stream.seek(0)
-    text = io.TextIOWrapper(stream, encoding, errors="surrogateescape", newline=newline)
-    lines = iter(partial(text.readline, _LONGEST_LINE), "")
-    first = next(lines, "")
-    return encoding, max(",;\t", key=first.count), chain([first], lines)
+                yield Row(self, file, passed + line, columns, cells)
 
 
 def columns_of(header: list[str]) -> dict[str, int]:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Container, Iterator
 from itertools import chain
 from typing import IO, NamedTuple
 
-from formats.gtfs.feed import Feed, Row, columns_of, text_lines, with_cells
+from formats.gtfs.feed import Feed, Row, columns_of, with_cells
+from formats.gtfs.text import Text
 
 Cells = list[str]
 
@@ -21,9 +22,10 @@ class Edit(NamedTuple):
 
 
 def rewrite(feed: Feed, file: str, edit: Edit, source: IO[bytes], target: IO[bytes]) -> None:
-    encoding, separator, lines = text_lines(source, newline="")
-    out = io.TextIOWrapper(target, encoding, errors="surrogateescape", newline="")
-    records = _records(lines, separator)
+    read = Text(source, newline="")
+    separator = read.separator
+    out = io.TextIOWrapper(target, read.encoding, errors="surrogateescape", newline="")
+    records = _records(read.lines, separator)
     text, header = "", [""]
     for text, header in records:
         out.write(text)
@@ -37,6 +39,8 @@ def rewrite(feed: Feed, file: str, edit: Edit, source: IO[bytes], target: IO[byt
     columns = columns_of(header)
     watched = [columns[name] for name in edit.columns if name in columns]
     at_the_end = [with_cells([], columns, row) for row in edit.added]
+    if len(watched) == 1:
+        records = _records(read.skimmed(watched[0], edit.keys, out.write), separator)
     for line, (text, cells) in enumerate(records, 2):
         for at in watched:
             if at < len(cells) and cells[at].strip() in edit.keys:

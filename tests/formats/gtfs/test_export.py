@@ -12,7 +12,7 @@ from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.request import Algorithm, Limits, Model
 from schemas.result import Passengers, PlannedStop, PlannedTrain, Result, StopReason
-from tests.files import CROSSING, feed, imported, trains, zipped
+from tests.files import CROSSING, feed, imported, refusal, trains, zipped
 from tests.formats.gtfs.raw import runs_on, seconds, tables_of
 
 WEDNESDAY = date(2026, 5, 6)
@@ -278,3 +278,23 @@ def test_a_plan_is_not_applied_twice_and_needs_a_feeds_trips():
         exported(files, replace(result, timetable=unnamed))
     with pytest.raises(BadInputError, match="has no timetable"):
         exported(files, replace(result, timetable=None))
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_trains_among_many_buses_are_found_moved_and_faulted_in_their_own_row(quote):
+    files = feed(CROSSING)
+    header, *rows = (",".join(row.split(",")[::-1]) for row in files["stop_times"].splitlines())
+    rows = [f"{quote}{row.replace(',', f'{quote},{quote}')}{quote}" for row in rows]
+    buses = [f"0,0,1,{quote}Stop{quote},10:00:00,10:00:00,bus{nth}" for nth in range(9_000)]
+
+    def among_buses(rows):
+        lines = [header, *buses, *rows[:3], *buses, *rows[3:], *buses]
+        return files | {"stop_times": "\r\n".join(lines)}
+
+    city = among_buses(rows)
+    new = exported(city, planned(city, {"Red to Port": 60, "Blue to Hill": 60}))
+    assert starts_on(new, WEDNESDAY) == [1381, 1382]
+    written = members(new)["stop_times.txt"].decode().split("\r\n")
+    assert [row for row in written if "bus" in row] == 3 * buses
+    faulty = among_buses([row.replace("23:25", "late") for row in rows])
+    assert "row 18007, column arrival_time" in refusal(gtfs=faulty)
