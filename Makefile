@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo install test test-lowest lint bench bench-solvers bench-service soak lock
+.PHONY: demo install test test-lowest lint bench bench-journeys bench-solvers bench-service soak lock
 
 demo: $(READY)
 	@$(BIN)/python examples/demo.py
@@ -24,9 +24,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: bench-solvers bench-service
+bench: bench-journeys bench-solvers bench-service
 
 # REQUESTS names a folder of requests. Without it, metros are generated.
+bench-journeys: $(READY)
+	@$(BIN)/python -m benchmarks.journeys $(REQUESTS) $(ARGS)
+
 bench-solvers: $(VENV)/.peers
 	@$(BIN)/python -m benchmarks.solvers $(REQUESTS) $(ARGS)
 

@@ -1,4 +1,4 @@
-"""Invented metros of any size, with invented flows, for benchmarks and the example city.
+"""Invented metros of any size, with invented flows, for benchmarks.
 
 python -m benchmarks.metro --lines 280 --transfers 10000 > request.json
 """

@@ -36,6 +36,9 @@ def cp_sat(problem: Problem, seconds: float, tell: Tell) -> None:
     model, events = cp_model.CpModel(), len(problem.train)
     spans = zip(problem.earliest.tolist(), problem.latest.tolist(), strict=True)
     times = [model.new_int_var(*((0, events) if problem.is_order else span), "") for span in spans]
+    for time_s, step in zip(times, problem.step.tolist(), strict=True):
+        if step > 1:
+            model.add(time_s == step * model.new_int_var(-(2**20), 2**20, ""))
     for source, target, gap, _ in problem.rules.tolist():
         model.add(times[target] - times[source] >= gap)
     gains = [problem.sure_gain]
@@ -73,8 +76,9 @@ def toulbar2(problem: Problem, seconds: float, tell: Tell) -> None:
 
     arcs = np.concatenate((problem.links, problem.rules))
     grid = gcd(*arcs["gap"], *problem.earliest, *problem.latest) or 1
-    spans = zip(problem.earliest, problem.latest, strict=True)
-    times = [np.arange(earliest, latest + 1, grid) for earliest, latest in spans]
+    grid = grid if problem.step.max() == 1 else 1
+    spans = zip(problem.earliest, problem.latest, grid * problem.step, strict=True)
+    times = [np.arange(earliest, latest + 1, step) for earliest, latest, step in spans]
     pairs = {tuple(sorted(pair)) for pair in arcs[["source", "target"]].tolist()}
     if sum(len(times[one]) * len(times[other]) for one, other in pairs) > _MOST_TABLE_CELLS:
         return
@@ -99,7 +103,7 @@ def toulbar2(problem: Problem, seconds: float, tell: Tell) -> None:
 
 
 _PEERS = {
-    "CP-SAT": (cp_sat, "ortools.sat.python.cp_model", set(Model)),
+    "CP-SAT": (cp_sat, "ortools.sat.python.cp_model", {Model.SCHEME, Model.TIMETABLE}),
     "igraph": (igraph_feedback_arcs, "igraph", {Model.SCHEME}),
     "toulbar2": (toulbar2, "pytoulbar2", {Model.TIMETABLE}),
 }

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
+from pathlib import Path
 from typing import Any
 
 import click
 
 from report.wording import number
+from schemas.json_input import decode_json
+from schemas.load import UNCAPPED, load_request
 from schemas.request import Request
 from solver.solve import solve
 
@@ -27,6 +30,11 @@ class Run:
 
     def seconds_to(self, target: float) -> float:
         return min((at for at, value in self.improvements if value >= target), default=inf)
+
+
+def read_requests(folder: Path) -> dict[str, Request]:
+    files = sorted(folder.glob("*.json"), key=lambda path: path.stem)
+    return {path.stem: load_request(decode_json(path.read_bytes(), UNCAPPED)) for path in files}
 
 
 def run_lastlink(request: Request, optimum: float = inf, **options: Any) -> Run:

@@ -10,9 +10,8 @@ import click
 from benchmarks.metro import metro
 from benchmarks.peers import installed_peers, run_peer
 from benchmarks.random_walk import random_walk
-from benchmarks.runs import figure, print_table, run_lastlink, seconds
-from schemas.json_input import decode_json
-from schemas.load import UNCAPPED, load_request
+from benchmarks.runs import figure, print_table, read_requests, run_lastlink, seconds
+from schemas.load import load_request
 from schemas.request import Algorithm, Model, Request
 from solver.warm import warm_up
 
@@ -24,7 +23,7 @@ SEEDS = range(3)
 @click.option("--time-limit", "limit_s", default=10.0, show_default=True)
 def main(folder: Path | None, limit_s: float) -> None:
     """Compare methods on the requests in FOLDER, or else on generated metros."""
-    requests = _read(folder) if folder else _generated()
+    requests = read_requests(folder) if folder else _generated()
     warm_up()
     schemes: dict[str, Request] = {}
     for name, request in sorted(requests.items(), key=lambda each: len(each[0])):
@@ -57,11 +56,6 @@ def main(folder: Path | None, limit_s: float) -> None:
         )
 
 
-def _read(folder: Path) -> dict[str, Request]:
-    files = sorted(folder.glob("*.json"), key=lambda path: path.stem)
-    return {path.stem: load_request(decode_json(path.read_bytes(), UNCAPPED)) for path in files}
-
-
 def _generated() -> dict[str, Request]:
     documents = {f"metro-{lines}": metro(lines, seed=1) for lines in (8, 16, 28)}
     documents["metro-28-holds"] = metro(28, seed=1) | {
@@ -73,7 +67,7 @@ def _generated() -> dict[str, Request]:
 
 def _with(request: Request, model: Model, limit_s: float) -> Request:
     options = replace(request.options, model=model, algorithm=Algorithm.AUTO, time_limit_s=limit_s)
-    return replace(request, options=options)
+    return replace(request, options=options, max_total_delay_s=None, demand=())
 
 
 def _searches(name: str, request: Request) -> list[str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from schemas.clock import format_time
 from schemas.earliest import Cause, ConflictError, Curfew, EarliestTimetable
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, pointer
+from schemas.promises import Need, needs
 from schemas.request import Call, Model, Request
 from schemas.result import Rule
 from schemas.separations import Separation
@@ -32,6 +33,8 @@ def refuse_conflicts(request: Request) -> None:
         except ConflictError as conflict:
             raise _refusal(_named(request, conflict.causes), _short(conflict.missing_s)) from None
         _refuse_overspending(request, earliest)
+        if request.options.keep_current and request.options.model is Model.JOURNEYS:
+            _refuse_lost_journeys(request, earliest)
 
 
 def today_keeps_the_rules(request: Request) -> bool:
@@ -49,11 +52,36 @@ def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
     if budget_s is None or least_s <= budget_s:
         return
     causes = dict.fromkeys(cause for train in trains for cause in earliest.causes_of_end(train))
-    budget = _Named("/max_total_delay_s", "the budget", f"The budget is {budget_s} s")
     why = _short(least_s - budget_s)
     if not any(train.limits.max_advance_s for train in request.trains) and budget_s < 0:
         why += "; to end earlier, trains need a max_advance_s"
-    raise _refusal([budget, *_named(request, list(causes))], why)
+    raise _refusal([_budget(budget_s), *_named(request, list(causes))], why)
+
+
+def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None:
+    ends_s = [*map(earliest.end_shift_s, range(len(request.trains)))]
+    curfews = [k for k, train in enumerate(request.trains) if train.latest_end_shift_s < 0]
+    binding: dict[int, Need] = {}
+    for need in needs(request):
+        if need.train is None or need.shift_s is None:
+            why = "no journey is left" if need.shift_s is None else _short(need.shift_s)
+            near = [k for k in curfews if need.origin in request.trains[k].stations]
+            raise _refusal([_journey(need), *(_curfew(request, k) for k in near or curfews)], why)
+        if need.shift_s > ends_s[need.train]:
+            ends_s[need.train], binding[need.train] = need.shift_s, need
+    if (budget_s := request.max_total_delay_s) is not None and sum(ends_s) > budget_s:
+        rules = [_budget(budget_s), _journey(next(iter(binding.values())))]
+        raise _refusal(rules, _short(sum(ends_s) - budget_s))
+
+
+def _journey(need: Need) -> _Named:
+    journey = f"{need.origin} to {need.destination} at {format_time(need.today)}"
+    demand = f"keep_current keeps every last journey, such as {journey}"
+    return _Named("/options/keep_current", "keep_current", demand)
+
+
+def _budget(budget_s: int) -> _Named:
+    return _Named("/max_total_delay_s", "the budget", f"The budget is {budget_s} s")
 
 
 def _short(missing_s: int) -> str:

@@ -205,8 +205,8 @@ def _convergence(
             best=min(weights.passengers(gain), last.best),
             upper_bound=max(weights.passengers(bound), last.upper_bound),
             mean=None
-            if mean is None
-            else min(round(weights.passengers(max(0, mean)), 3), last.best),
+            if mean is None or mean < 0
+            else min(round(weights.passengers(mean), 3), last.best),
         )
         for at, generation, gain, bound, mean in (history[moment] for moment in sorted(chosen))
     ]

@@ -24,14 +24,15 @@ from solver.journeys.trial import (
 from solver.search.replan import roll
 
 SWEEP = np.dtype(
-    [
-        (name, np.float64)
-        for name in ("heat", "over", "under", "pairing", "price_step", "blind", "doubt", "moves")
-    ]
+    [(name, np.float64) for name in ("heat", "over", "under", "pairing", "price_step")]
 )
 """`over` and `under` multiply the price; `pairing` is the chance of a balancing move."""
 
-_LINK_TRIES = 4
+_TRIES = 4
+_GROUP = 3
+# The guess misses what two changes bring only together, so some moves are scored without it.
+_BLIND = 0.02
+_STOPS_SHORT = 0.4
 
 
 @kernel
@@ -44,53 +45,45 @@ def anneal(
     budget: int,
     best: Ints,
     halt: Flags,
-) -> bool:
-    """Say whether any plan kept the budget. If so, `best` becomes the best of those."""
-    tally = trial.tally[0]
-    most_home, least_harm = -np.inf, np.inf
+) -> None:
+    """If any plan on the way keeps the budget, `best` becomes the best of those."""
+    tally, most_home, least_harm = trial.tally[0], -np.inf, np.inf
     for sweep in sweeps:
-        for _ in range(int(sweep["moves"]) * len(trains)):
-            if tally["spent"] <= budget and (
-                tally["harm"] < least_harm
-                or (tally["harm"] == least_harm and score.home[0] > most_home)
-            ):
+        for _ in trains:
+            if not halt[0]:
+                _try_move(space, score, trial, trains[_below(trial, len(trains))], sweep, budget)
+            is_better = tally["harm"] < least_harm or score.home[0] > most_home
+            if tally["spent"] <= budget and tally["harm"] <= least_harm and is_better:
                 most_home, least_harm = score.home[0], tally["harm"]
                 for event in range(len(best)):
                     best[event] = score.shift[event]
             if halt[0]:
-                return least_harm < np.inf
-            _try_move(space, score, trial, trains[_below(trial, len(trains))], sweep, budget)
+                return
         if tally["spent"] != budget:
             tally["price"] *= sweep["price_step"] ** (1 if tally["spent"] > budget else -1)
-    return least_harm < np.inf
 
 
 @helper
 def _try_move(
     space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: int
 ) -> None:
-    tally = trial.tally[0]
-    first, end = space.train_start[train], space.train_start[train + 1]
+    tally, first, end = trial.tally[0], space.train_start[train], space.train_start[train + 1]
     event = first + _below(trial, end - first)
     by = _distance(space, score, trial, event)
+    tally["most_moved"] = (end - first) * _GROUP / (1 - roll(trial.dice))
     _shove(space, score, trial, event, by)
     overshoot = tally["overshoot"]
-    if 0 < overshoot < abs(by) and roll(trial.dice) < 0.4:
+    if 0 < overshoot < abs(by) and roll(trial.dice) < _STOPS_SHORT:
         drop(score, trial)
         _shove(space, score, trial, event, by - overshoot * np.sign(by))
     left = budget - tally["spent"] - extra_spent(space, score, trial)
     if left and roll(trial.dice) < sweep["pairing"]:
-        other = _partner(space, trial, left)
-        _shove(space, score, trial, other, left)
+        _shove(space, score, trial, _partner(space, trial, left), left)
         left = budget - tally["spent"] - extra_spent(space, score, trial)
     if tally["moved"]:
         cost = _cost(sweep, -left) - _cost(sweep, tally["spent"] - budget)
         least = tally["price"] * cost + sweep["heat"] * np.log(1 - roll(trial.dice))
-        # The guess misses what two changes bring only together, so some moves skip it.
-        if (
-            roll(trial.dice) < sweep["blind"]
-            or guessed_gain(space, score, trial) >= least - sweep["doubt"]
-        ):
+        if roll(trial.dice) < _BLIND or guessed_gain(space, score, trial) >= least:
             attempt(space, score, trial, least)
     drop(score, trial)
 
@@ -104,7 +97,7 @@ def _cost(sweep: np.void, overspent: int) -> float:
 def _distance(space: Space, score: Score, trial: Trial, event: int) -> int:
     """To where a change just holds, or to an end of the window, or anywhere."""
     problem, shift, kind = space.problem, score.shift[event], roll(trial.dice)
-    for _ in range(_LINK_TRIES if kind < 0.6 else 0):
+    for _ in range(_TRIES if kind < 0.6 else 0):
         receives = roll(trial.dice) < 0.5
         index = space.stakes.links_in if receives else space.stakes.links_out
         count = index.start[event + 1] - index.start[event]
@@ -125,7 +118,7 @@ def _distance(space: Space, score: Score, trial: Trial, event: int) -> int:
 def _partner(space: Space, trial: Trial, by: int) -> int:
     """A train's last event, with room to move that way if one is soon found."""
     problem, event = space.problem, 0
-    for _ in range(_LINK_TRIES):
+    for _ in range(_TRIES):
         event = space.train_start[1 + _below(trial, len(space.train_start) - 1)] - 1
         event -= 1 - space.is_end[event]
         if trial.shift[event] != (problem.latest[event] if by > 0 else problem.earliest[event]):
@@ -141,8 +134,10 @@ def _shove(space: Space, score: Score, trial: Trial, event: int, by: int) -> Non
     end = space.train_start[train + 1] if roll(trial.dice) < 0.6 else event + 1
     for each in range(first, end if by else first):
         nudge(space, trial, each, by)
-    mood = roll(trial.dice)
-    toll = 0.0 if mood < 0.3 else trial.tally[0]["price"] * 30 ** (2 * mood - 1.3) * 0.3
+    # Three times in ten every change of any worth is kept; otherwise those worth about the price.
+    toll = (
+        0.0 if roll(trial.dice) < 0.3 else trial.tally[0]["price"] * 0.03 * 100 ** roll(trial.dice)
+    )
     push(space, score, trial, by > 0, toll, roll(trial.dice) < 0.5)
 
 

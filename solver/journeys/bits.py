@@ -17,6 +17,12 @@ def packed(members: Flags) -> Sets:
     return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
 
 
+def unpacked(sets: Sets) -> Flags:
+    return np.unpackbits(sets.astype("<u8").view(np.uint8), axis=1, bitorder="little").view(
+        np.bool_
+    )
+
+
 def singletons(members: Ints, size: int) -> Sets:
     """A set for each member; an empty one where it is negative."""
     sets, rows = np.zeros((len(members), -(-size // 64)), np.uint64), np.flatnonzero(members >= 0)
@@ -35,5 +41,9 @@ def without_lowest(word: np.uint64) -> np.uint64:
 
 
 @helper
-def has(sets: Sets, row: int, member: int) -> bool:
-    return bool(sets[row, member >> 6] >> np.uint64(member & 63) & ONE)
+def size(word: np.uint64) -> int:
+    """LLVM knows this loop, and makes it one instruction."""
+    count = 0
+    while word:
+        count, word = count + 1, without_lowest(word)
+    return count

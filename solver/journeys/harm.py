@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, group_starts
 from solver.jit import helper, kernel
-from solver.journeys.bits import ONE, Sets, without_lowest
+from solver.journeys.bits import ONE, Sets, size
 from solver.journeys.score import Score, move
 from solver.journeys.stakes import Stakes
 
@@ -44,9 +44,7 @@ def count_harm(stakes: Stakes, promises: Promises, score: Score) -> int:
                 while score.leaves[rung + 1] >= promises.leaves[row]:
                     rung += 1
                 for word in range(promises.stations.shape[1]):
-                    missed = promises.stations[row, word] & ~score.reached[rung, word]
-                    while missed:
-                        harm, missed = harm + 1, without_lowest(missed)
+                    harm += size(promises.stations[row, word] & ~score.reached[rung, word])
             score.is_altered[origin], score.harm[origin] = False, harm
         total += score.harm[origin]
     return total

@@ -1,11 +1,12 @@
 """A request as a journeys problem: the rules on the events, and what their shifts decide."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from schemas.request import Request, Times
-from solver.arrays import Ints, Records
+from solver.arrays import Floats, Ints, Records
 from solver.journeys.evening import Evening
 from solver.journeys.graph import Windows
 from solver.journeys.harm import Promises, promises_of, rescore
@@ -56,15 +57,40 @@ class JourneysModel:
         moved = np.flatnonzero(plan != score.shift[:-1])
         return rescore(self.space.stakes, self.space.promises, score, moved, plan)
 
-    def gain(self, plan: Ints) -> int:
+    def gain(self, plan: Ints, near: Score | None = None) -> int:
         """Riders home, in units. A plan that breaks promises gets less than any that keeps them."""
-        score = self.score(plan)
-        return -int(score.harm.sum()) or round(score.home[0] * self.scale)
+        score = near or self.score(plan)
+        return -self.rescore(score, plan) or round(score.home[0] * self.scale)
+
+    @cached_property
+    def slope(self) -> float:
+        """The riders that a second brings on average, from the earliest plan to the latest."""
+        first, last = self.problem.earliest, self.problem.latest
+        riders = abs(self.score(last).home[0] - self.score(first).home[0])
+        return float(max(riders, 1 / self.scale) / max(1, self.spent(last) - self.spent(first)))
+
+    def price_at(self, budget: int) -> float:
+        """A guess at what the budget's last second brings: more, the tighter it is."""
+        least, most = self.spent(self.problem.earliest), self.spent(self.problem.latest)
+        tightness = (most - least) / max(1, budget - least)
+        return self.slope * (min(tightness, 100) ** 0.3 if budget < most else 1e-3)
+
+    @cached_property
+    def neighbours(self) -> list[tuple[Ints, Floats]]:
+        """For each train: those that it has changes or rules with, and the root of how many."""
+        problem, links = self.problem, self.space.stakes.links[1:]
+        links = links[np.maximum(links["source"], links["target"]) < len(problem.train)]
+        ends = [
+            problem.train[np.append(links[at], problem.rules[at])] for at in ("source", "target")
+        ]
+        pairs, counts = np.unique(np.hstack((ends, ends[::-1])), axis=1, return_counts=True)
+        cuts = np.searchsorted(pairs[0], np.arange(1, len(self.moments.ends)))
+        return list(zip(np.split(pairs[1], cuts), np.split(np.sqrt(counts), cuts), strict=True))
 
     def times(self, plan: Ints) -> tuple[Times, ...]:
         return self.moments.times(plan[self.event_of])
 
-    def plan_near(self, shifts: Ints, budget: int) -> Ints:
+    def plan_near(self, shifts: Ints | int, budget: int) -> Ints:
         """A plan near these shifts of the moments that keeps the rules and the budget."""
         plan = np.empty(len(self.problem.train), np.int64)
         plan[self.event_of] = shifts

@@ -1,10 +1,9 @@
 """The journeys model, from a request to an outcome."""
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 from math import floor
-
-import numpy as np
 
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Fault
@@ -15,12 +14,16 @@ from solver.journeys.breeder import JourneysBreeder
 from solver.journeys.evening import Evening
 from solver.journeys.hopes import first_bound
 from solver.journeys.model import JourneysModel
+from solver.journeys.proof import prove_journeys
 from solver.journeys.settle import Settler
 from solver.journeys.tradeoff import Curve
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
 from solver.standing import Standing
 from solver.weights import Weights
+
+_LEAST_SETTLING_S = 2.0
+_UNSETTLED = "There was no time to check that every move brings someone home."
 
 
 class JourneysPlanner:
@@ -32,11 +35,9 @@ class JourneysPlanner:
             self.model.gain,
             self._evening.current,
         )
-        moments = self.model.moments
-        starts = [
-            np.zeros_like(moments.train),
-            *map(moments.shifts, filter(None, [request.proposal])),
-        ]
+        starts: list[Ints | int] = [0]
+        if request.proposal:
+            starts.append(self.model.moments.shifts(request.proposal))
         plans = (self.model.plan_near(each, self.model.budget) for each in starts)
         self.first_plan = max(plans, key=self.gain)
         self.first_bound = floor(first_bound(self.model) * self._scale - 0.5)
@@ -50,12 +51,13 @@ class JourneysPlanner:
         return JourneysBreeder(self.model, self._unheld, self.model.budget, self.first_plan, halt)
 
     def prove(self, standing: Standing, _sandbox: Sandbox) -> None:
-        pass
+        prove_journeys(self.model, standing)
 
-    def outcome(self, plan: Ints, _spare_s: float) -> Outcome:
+    def outcome(self, plan: Ints, spare_s: float) -> Outcome:
         request, model, moments = self._request, self.model, self.model.moments
         settler = Settler(model, plan, model.budget)
-        plan = settler.settle()
+        deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
+        plan = settler.settle(lambda: time.monotonic() > deadline)
         times, pushed = (
             model.times(plan),
             moments.making_room(plan[model.event_of], moments.must_connect),
@@ -68,7 +70,8 @@ class JourneysPlanner:
         home = outcome.journeys.home
         return replace(
             outcome,
-            warnings=crowding_warnings(request, times),
+            warnings=crowding_warnings(request, times)
+            + (() if settler.is_settled else (_UNSETTLED,)),
             tradeoff=self.curve.points(plan, home) if self.curve else None,
         )
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.jit import helper, routine
-from solver.journeys.bits import ONE, Sets, lowest, packed, without_lowest
+from solver.journeys.bits import ONE, Sets, lowest, packed, size, without_lowest
 from solver.journeys.stakes import Stakes
 
 
@@ -87,6 +87,22 @@ def move(stakes: Stakes, score: Score, events: Ints, shifts: Ints) -> int:
 def flip(stakes: Stakes, score: Score, link: int) -> None:
     score.holds[link] = not score.holds[link]
     _mark(score.stale_nodes, stakes.links[link]["node"])
+
+
+@helper
+def opened_by(stakes: Stakes, score: Score, link: int) -> int:
+    """How many stations the change's feeder reaches by it, and in no other way."""
+    node, index, count = stakes.links[link]["node"], stakes.edges_out, 0
+    for word in range(score.sets.shape[1]):
+        own, others = np.uint64(0), np.uint64(0)
+        for position in range(index.start[node], index.start[node + 1]):
+            edge = index.arcs[position]
+            if edge["link"] == link:
+                own = score.sets[edge["target"], word]
+            elif score.holds[edge["link"]]:
+                others |= score.sets[edge["target"], word]
+        count += size(own & ~others & stakes.at_stake[node, word])
+    return count
 
 
 @helper

@@ -1,6 +1,6 @@
 """No train moves for nothing: each goes back towards today as far as that loses nobody."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,27 +9,38 @@ from solver.journeys.model import JourneysModel
 from solver.rules import nearest_allowed, pulled_earlier, pushed_later
 
 _ROUNDING = 1e-13
+_NEXT_TO_NOBODY = 0.1
 
 
 class Settler:
     def __init__(self, model: JourneysModel, plan: Ints, budget: int) -> None:
         self._model, self._budget = model, budget
         self.plan, self._score = plan, model.score(plan)
+        self.is_settled = False
         self._harm = int(self._score.harm.sum())
         self._least_home = self._score.home[0] * (1 - _ROUNDING)
+        self._gain = abs(self._least_home - model.evening.current)
         self._today = nearest_allowed(model.problem, np.zeros_like(plan))
 
-    def settle(self) -> Ints:
+    def settle(self, is_late: Callable[[], bool]) -> Ints:
+        """Afterwards `is_settled` says whether there was time to finish."""
         self._take(self._today)
-        while sum(self._send_back(events) for events in self._stretches()):
-            pass
+        while not self.is_settled:
+            self.is_settled = True
+            for events in self._stretches():
+                if is_late():
+                    self.is_settled = False
+                    return self.plan
+                self.is_settled &= not self._send_back(events)
         return self.plan
 
     def is_idle(self, train: int) -> bool:
-        """Whether as many would get home with this train as today, were it not for the rules."""
-        problem, plan = self._model.problem, self.plan
-        as_today = np.zeros_like(plan).clip(problem.earliest, problem.latest)
-        return self._loses_nobody(np.where(problem.train == train, as_today, plan))
+        """Whether the train's own move brings next to nobody, for its part of all the movement."""
+        model, plan, is_its = self._model, self.plan, self._model.problem.train == train
+        share = abs(plan[is_its]).max() / max(1, abs(plan) @ model.space.is_end)
+        harm = model.rescore(self._score, np.where(is_its, self._today, plan))
+        loss = self._least_home - self._score.home[0]
+        return harm <= self._harm and bool(loss <= _NEXT_TO_NOBODY * share * self._gain)
 
     def _stretches(self) -> Iterator[slice]:
         """Each moved train as a whole, and then from each of its holds on and up to each."""

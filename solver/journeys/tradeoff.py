@@ -1,15 +1,15 @@
 """Riders against train-minutes: the best plans found for other budgets.
 
-Each round gives every budget a longer search, from the best plan that it can afford and from
-the one above it. A new budget goes wherever the curve has its widest gap.
+Each round gives every budget a longer search, from the best plan that it can afford or from one
+cut down to it. So what one budget finds passes along the curve.
 """
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import SeedSequence, default_rng
 
 from schemas.result import ProposedTrain, TradeoffPoint
@@ -18,11 +18,14 @@ from solver.journeys.breeder import MENDING_HEAT, JourneysBreeder
 from solver.journeys.model import JourneysModel
 from solver.journeys.settle import Settler
 from solver.outcome import planned
-from solver.problem import NO_LIMIT
 
 POINTS = 12
-_FIRST_SWEEPS = 3
-_MOST_ROUNDS = 8
+FEWEST_POINTS = 8
+_FIRST_SWEEPS = 4
+_MOST_ROUNDS = 7
+_AT_ONCE = 2
+# Equal plans can differ by a unit of rounding.
+_SAME = 1
 
 
 class Point(NamedTuple):
@@ -35,12 +38,12 @@ class Curve:
     """`model` has no budget of its own."""
 
     def __init__(self, model: JourneysModel, unheld: JourneysModel | None, budget: int) -> None:
-        self._model, self._unheld, self._budget = model, unheld, budget
-        today = model.within(NO_LIMIT, np.zeros_like(model.problem.train))
-        self._least = max(model.spent(model.problem.earliest), min(model.spent(today), 2 * budget))
-        self._points: list[Point] = []
+        self._model, self._unheld, problem = model, unheld, model.problem
+        self._most, today = model.spent(problem.latest), model.plan_near(0, model.budget)
+        self._budget = min(budget, self._most)
+        self._least = max(model.spent(problem.earliest), min(model.spent(today), 2 * budget))
         self._first = model.within(self._least, today)
-        self._add([self._point(self._first), self._point(today)])
+        self._points = _rising([self._point(self._first), self._point(today)])
 
     def best_within(self, budget: int) -> Ints:
         return next((each.plan for each in self._points[::-1] if each.spent <= budget), self._first)
@@ -53,88 +56,89 @@ class Curve:
         halt: Flags,
         offer: Callable[[Ints], None],
     ) -> None:
-        """`offer` gets the best plan within the request's budget, after each round."""
+        """`offer` gets the best plan so far within the request's budget."""
         seeds = SeedSequence([seed, POINTS])
-        for nth in range(min(rounds or _MOST_ROUNDS, _MOST_ROUNDS)):
-            search = self._searcher(_FIRST_SWEEPS << nth, halt)
-            self._add([search(NO_LIMIT, seeds.spawn(1)[0])])
-            budgets = self._budgets()
-            self._add(list(threads.map(search, budgets, seeds.spawn(len(budgets)))))
+
+        def search(nth: int, budgets: list[int]) -> None:
+            one = partial(self._search, _FIRST_SWEEPS << nth, halt)
+            found = list(threads.map(one, budgets, seeds.spawn(len(budgets))))
+            self._points = _rising([*self._points, *found])
             offer(self.best_within(self._budget))
-            if halt[0]:
-                return
+
+        for nth in range(min(rounds or _MOST_ROUNDS, _MOST_ROUNDS)):
+            search(nth, [self._budget, self._most])
+            budgets = self._budgets()[:: 1 if nth % 2 else -1]
+            for first in range(0, len(budgets), _AT_ONCE):
+                if halt[0]:
+                    return
+                search(nth, budgets[first : first + _AT_ONCE])
 
     def points(self, chosen: Ints, home: float) -> tuple[TradeoffPoint, ...]:
         """The curve through the `chosen` plan, which is the best within the request's budget."""
         own = self._point(chosen)
-        others = [
-            each for each in self._points if (each.spent - own.spent) * (each.gain - own.gain) > 0
-        ]
-        kept = sorted([own, *others], key=lambda each: each.spent)
+        kept = _through(own, self._points)
+        for plan in (chosen, self._model.problem.latest):
+            if len(kept) < FEWEST_POINTS:
+                cut_down = (self._model.within(budget, plan) for budget in self._budgets(own.spent))
+                kept = _through(own, _rising([*kept, *map(self._point, cut_down)]))
         while len(kept) > POINTS + 1:
             inner = (k for k in range(1, len(kept) - 1) if kept[k] is not own)
             del kept[min(inner, key=lambda k: _distance(kept, kept[k - 1], kept[k + 1]))]
         return tuple(
             TradeoffPoint(
                 each.spent,
-                home if each is own else float(self._model.score(each.plan).home[0]),
+                home if each is own else each.gain / self._model.scale,
                 self._proposal(each.plan),
             )
             for each in kept
         )
 
-    def _budgets(self) -> list[int]:
-        """Closer together where the curve is steep."""
-        points, span = (
-            self._points,
-            max(each.spent for each in self._points or [self._point(self._model.problem.latest)])
-            - self._least,
-        )
+    def _budgets(self, at_least: int = 0) -> list[int]:
+        """Up to where more brings nobody, and closer together where the curve is steep."""
+        points = self._points
+        span = max(at_least, points[-1].spent if points else self._most) - self._least
         budgets = {self._least + round(span * (k / POINTS) ** 1.7) for k in range(POINTS)}
-        gaps = sorted(pairwise(points), key=lambda pair: -_distance(points, *pair))
-        if len(points) < POINTS:
+        if 3 < len(points) < POINTS:
+            gaps = sorted(pairwise(points), key=lambda pair: -_distance(points, *pair))
             budgets |= {(low.spent + high.spent) // 2 for low, high in gaps[: POINTS // 2]}
-        return sorted(budgets | {min(self._budget, self._least + span)})
+        return sorted(budgets)
 
-    def _searcher(self, sweeps: int, halt: Flags) -> Callable[[int, SeedSequence], Point | None]:
-        def search(budget: int, seed: SeedSequence) -> Point | None:
-            if halt[0]:
-                return None
-            model, dice = self._model, default_rng(seed)
-            above = (
-                model.within(budget, each.plan) for each in self._points if each.spent > budget
-            )
-            start = max(self.best_within(budget), next(above, self._first), key=model.gain)
-            breeder = JourneysBreeder(model, self._unheld, budget, start, halt)
-            if dice.random() < 0.5:
-                found = breeder.found(sweeps, seed)
-            else:
-                found = breeder.improve(breeder.rate(start), MENDING_HEAT, sweeps, dice)
-            return self._point(Settler(model, found.plan, budget).settle())
-
-        return search
+    def _search(self, sweeps: int, halt: Flags, budget: int, seed: SeedSequence) -> Point:
+        model, dice, start = self._model, default_rng(seed), self.best_within(budget)
+        if above := [each.plan for each in self._points if each.spent > budget]:
+            start = max(start, model.within(budget, above[0]), key=model.gain)
+        breeder = JourneysBreeder(model, self._unheld, budget, start, halt)
+        if dice.random() < 0.5:
+            found = breeder.found(sweeps, seed)
+        else:
+            found = breeder.improve(breeder.rate(start), MENDING_HEAT, sweeps, dice)
+        return self._point(Settler(model, found.plan, budget).settle(lambda: bool(halt[0])))
 
     def _point(self, plan: Ints) -> Point:
         return Point(self._model.spent(plan), self._model.gain(plan), plan)
 
-    def _add(self, found: Iterable[Point | None]) -> None:
-        """Keep those that bring more riders than any that spends no more."""
-        ranked = sorted([*self._points, *filter(None, found)], key=lambda at: (at.spent, -at.gain))
-        self._points, most = [], -2
-        for point in ranked:
-            # Equal plans can differ by a unit of rounding.
-            if point.gain > most + 1 and point.gain >= 0:
-                self._points, most = [*self._points, point], point.gain
-
     def _proposal(self, plan: Ints) -> tuple[ProposedTrain, ...]:
         trains = map(planned, self._model.request.trains, self._model.times(plan))
         return tuple(
-            ProposedTrain(
-                each.line, each.direction, each.shift_s, each.stops if each.hold_s else None
-            )
-            for each in trains
-            if each.max_shift_s
+            ProposedTrain(at.line, at.direction, at.shift_s, at.stops if at.hold_s else None)
+            for at in trains
+            if at.max_shift_s
         )
+
+
+def _rising(points: Iterable[Point]) -> list[Point]:
+    """Those that keep every promise, and bring more riders than any that spends no more."""
+    kept: list[Point] = []
+    for point in sorted(points, key=lambda each: (each.spent, -each.gain)):
+        if point.gain > (kept[-1].gain + _SAME if kept else -1):
+            kept.append(point)
+    return kept
+
+
+def _through(own: Point, points: list[Point]) -> list[Point]:
+    below = [each for each in points if each.spent < own.spent and each.gain < own.gain - _SAME]
+    above = [each for each in points if each.spent > own.spent and each.gain > own.gain + _SAME]
+    return [*below, own, *above]
 
 
 def _distance(curve: list[Point], low: Point, high: Point) -> float:

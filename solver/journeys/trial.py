@@ -8,30 +8,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Ints, Records
 from solver.jit import helper, routine
 from solver.journeys.harm import count_harm
 from solver.journeys.model import Space
-from solver.journeys.score import Score, catch_up, flip, move, own_gain
+from solver.journeys.score import Score, catch_up, flip, move, opened_by, own_gain
 from solver.rules import rounded_down, rounded_up
 from solver.search.replan import roll
 
 TALLY = np.dtype(
     [
-        ("moved", np.int64),
-        ("waiting", np.int64),
-        ("spent", np.int64),
-        ("harm", np.int64),
-        ("clock", np.int64),
-        ("memory", np.int64),
-        ("obstacles", np.int64),
-        ("overshoot", np.int64),
-        ("harm_cost", np.float64),
-        ("price", np.float64),
+        *(
+            (name, np.int64)
+            for name in ("moved", "most_moved", "waiting", "obstacles", "overshoot")
+        ),
+        *((name, np.int64) for name in ("spent", "harm", "clock")),
+        *((name, np.float64) for name in ("harm_cost", "price")),
     ]
 )
+"""The move's counts, and the plan's. The clock counts the moves made that flipped a change."""
+KNOWN = np.dtype(
+    [
+        *((name, np.int64) for name in ("opens", "checked_at", "opened", "priced_at")),
+        ("riders_each", np.float64),
+    ]
+)
+"""Of a change: the stations that it opens now, those that it did when probed, and their riders."""
+
 NOTHING = 1e-9
-MEMORY_PER_TRAIN = 1.0
+# How many moves for each train a probe outlasts, and how many once its stations have changed.
+_MEMORY, _BRIEF_MEMORY = 6, 1
 
 
 class Trial(NamedTuple):
@@ -42,9 +48,8 @@ class Trial(NamedTuple):
     waiting: Ints
     is_waiting: Flags
     before: Ints
-    worth: Floats
-    """By link: the riders that it brings, as of `priced_at` on a clock that counts flips."""
-    priced_at: Ints
+    known: Records
+    """By link."""
     tally: np.ndarray
     dice: np.ndarray
 
@@ -53,7 +58,7 @@ def trial_of(space: Space, score: Score, price: float, harm_cost: float, dice: n
     events, links, tally = len(score.shift), len(score.holds), np.zeros(1, TALLY)
     tally["spent"], tally["harm"] = score.shift[:-1] @ space.is_end, score.harm.sum()
     tally["price"], tally["harm_cost"] = price, harm_cost
-    tally["memory"] = tally["clock"] = 1 + int(len(space.train_start) * MEMORY_PER_TRAIN)
+    tally["clock"] = _MEMORY * len(space.train_start)
     return Trial(
         shift=score.shift.copy(),
         moved=np.zeros(events, np.int64),
@@ -61,8 +66,7 @@ def trial_of(space: Space, score: Score, price: float, harm_cost: float, dice: n
         waiting=np.zeros(events, np.int64),
         is_waiting=np.zeros(events, np.bool_),
         before=np.zeros(events, np.int64),
-        worth=np.zeros(links),
-        priced_at=np.zeros(links, np.int64),
+        known=np.zeros(links, KNOWN),
         tally=tally,
         dice=dice,
     )
@@ -112,6 +116,9 @@ def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow
             if short > 0:
                 _meet(trial, short)
                 nudge(space, trial, rule["target"] if later else rule["source"], way * short)
+        # Large groups are slow to gather and seldom pay.
+        if tally["moved"] > tally["most_moved"]:
+            continue
         for position in range(links.start[event], links.start[event + 1]):
             link = links.arcs[position]
             short = trial.shift[link["source"]] + link["gap"] - trial.shift[link["target"]]
@@ -166,13 +173,23 @@ def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool)
 
 @helper
 def worth(space: Space, score: Score, trial: Trial, link: int) -> float:
-    tally = trial.tally[0]
-    if tally["clock"] - trial.priced_at[link] >= tally["memory"]:
-        trial.worth[link], trial.priced_at[link] = _probe(space, score, trial, link), tally["clock"]
-    return float(trial.worth[link])
+    """About how many riders the change brings, made against missed."""
+    if trial.known[link]["checked_at"] != trial.tally[0]["clock"]:
+        _look_again(space, score, trial, link)
+    return float(trial.known[link]["riders_each"] * trial.known[link]["opens"])
 
 
 @routine
+def _look_again(space: Space, score: Score, trial: Trial, link: int) -> None:
+    tally, known = trial.tally[0], trial.known[link]
+    known["checked_at"], known["opens"] = tally["clock"], opened_by(space.stakes, score, link)
+    memory = _MEMORY if known["opens"] == known["opened"] else _BRIEF_MEMORY
+    if known["opens"] and tally["clock"] - known["priced_at"] >= memory * len(space.train_start):
+        known["riders_each"] = _probe(space, score, trial, link) / known["opens"]
+        known["priced_at"], known["opened"] = tally["clock"], known["opens"]
+
+
+@helper
 def _probe(space: Space, score: Score, trial: Trial, link: int) -> float:
     tally, home = trial.tally[0], score.home[0]
     flip(space.stakes, score, link)
@@ -211,8 +228,8 @@ def guessed_gain(space: Space, score: Score, trial: Trial) -> float:
 
 
 @routine
-def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> bool:
-    """Score the move, and make it if it gains that much and adds no harm, or lessens the harm."""
+def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> None:
+    """Score the move, and make it if it gains that much. A plan without harm stays so."""
     tally, home = trial.tally[0], score.home[0]
     moved, extra = trial.moved[: tally["moved"]], extra_spent(space, score, trial)
     for event in moved:
@@ -222,16 +239,13 @@ def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> bool
     if gain >= least_gain or harm:
         harm = count_harm(space.stakes, space.promises, score)
         gain += tally["harm_cost"] * (tally["harm"] - harm)
-    is_made = bool(gain >= least_gain and (harm == 0 or tally["harm"] > 0))
-    if is_made:
+    if gain >= least_gain and (harm == 0 or tally["harm"] > 0):
         tally["spent"] += extra
         tally["clock"] += min(flips, 1)
         tally["harm"] = harm
     else:
         move(space.stakes, score, moved, trial.before)
         score.home[0] = home
-    drop(score, trial)
-    return is_made
 
 
 @helper

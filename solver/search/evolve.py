@@ -5,7 +5,7 @@ searches, so a short solve and a long one both spend their time well. Nothing he
 clock: the same seed gives the same generations, on any number of threads.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from functools import partial
 from itertools import count, islice
@@ -53,29 +53,40 @@ def evolve(
     generations: int | None,
     threads: Executor,
 ) -> None:
-    populations = _populations(breeder, SeedSequence(seed), threads)
     best = breeder.rate(standing.plan)
-    for generation, population in enumerate(islice(populations, generations), 1):
-        for individual in population:
+
+    def born(individuals: Iterable[Individual]) -> list[Individual]:
+        nonlocal best
+        population = []
+        for individual in individuals:
+            population.append(individual)
             best = breeder.combine(best, individual)
-        standing.offer(best.plan)
+            if best.gain > standing.gain:
+                standing.offer(best.plan)
+        return population
+
+    populations = _populations(breeder, SeedSequence(seed), threads, born)
+    for generation, population in enumerate(islice(populations, generations), 1):
         standing.end_generation(generation, fmean(each.gain for each in population))
         if standing.stopped.is_set():
             return
 
 
 def _populations(
-    breeder: Breeder[Individual], seeds: SeedSequence, threads: Executor
+    breeder: Breeder[Individual],
+    seeds: SeedSequence,
+    threads: Executor,
+    born: Callable[[Iterable[Individual]], list[Individual]],
 ) -> Iterator[list[Individual]]:
     for era in count():
         sweeps = min(FIRST_SWEEPS << era, MOST_SWEEPS)
-        population = list(threads.map(partial(breeder.found, sweeps), seeds.spawn(POPULATION)))
+        population = born(threads.map(partial(breeder.found, sweeps), seeds.spawn(POPULATION)))
         yield population
         idle = 0
         for _ in range(MOST_GENERATIONS):
             # A child competes with its own mother only, which keeps the population varied.
             breed = partial(breeder.breed, int(8 * sqrt(sweeps)), population)
-            children = list(threads.map(breed, population, seeds.spawn(POPULATION)))
+            children = born(threads.map(breed, population, seeds.spawn(POPULATION)))
             idle = 0 if _total(children) > _total(population) else idle + 1
             population = children
             yield population

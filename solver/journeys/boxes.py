@@ -1,0 +1,116 @@
+"""Sets of plans, each with a bound, at several sizes of slot."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import exp
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints, expand
+from solver.journeys.dual import dual_of, sweep
+from solver.journeys.factors import Factors
+
+_FIRST_PRICE_STEP = 0.15
+_ROUNDS_TO_JUDGE = 3
+STALL = 0.02
+WARM = 0.01
+
+
+@dataclass(slots=True)
+class Box:
+    bound: float
+    level: "Level"
+    is_open: Flags
+    """By slot of its level."""
+    messages: np.ndarray
+    """Those of the open slots: a start for the next sweeps."""
+    price: float
+
+
+class Leaning(NamedTuple):
+    """Where each event's belief lies, in slots."""
+
+    mean: Floats
+    spread: Floats
+    favourite: Ints
+
+
+class Level:
+    """The factors at one size of slot."""
+
+    def __init__(self, factors: Factors, slot_s: int, budget: int) -> None:
+        self.factors, self.slot_s, self._budget = factors, slot_s, budget
+        self._dual, self._first = dual_of(factors), factors.slot_start[:-1]
+        self.event, self.slot = expand(np.diff(factors.slot_start))
+        self.seats = np.diff(factors.seat_start)
+        member, slot = expand(np.diff(factors.message_start))
+        self._slot_of_cell = (self._first[factors.member_event[member]] + slot).astype(np.int32)
+
+    def whole(self, bound: float, price: float) -> Box:
+        return self._box(bound, self.factors.own > -np.inf, price)
+
+    def part(self, box: Box, is_open: Flags) -> Box:
+        """Straight after `tighten` on that box."""
+        return self._box(box.bound, box.is_open & is_open, box.price)
+
+    def refined(self, box: Box) -> Box:
+        """The same plans at this level, straight after `tighten` on a coarser one."""
+        coarse, factors = box.level, self.factors
+        base = coarse.factors.shift[coarse._first] // coarse.slot_s
+        slot = factors.shift // coarse.slot_s - base[self.event]
+        starts = np.repeat(coarse.factors.message_start[:-1], np.diff(factors.message_start))
+        self._dual.messages[:] = coarse._dual.messages[starts + slot[self._slot_of_cell]]
+        is_open = box.is_open[coarse._first[self.event] + slot] & (factors.own > -np.inf)
+        return self._box(box.bound, is_open, box.price)
+
+    def tighten(
+        self, box: Box, floor: float, halt: Flags, tell: Callable[[], None]
+    ) -> Leaning | None:
+        """Lower the box's bound and shut its slots. None once no plan in it passes `floor`."""
+        dual, price, bounds = self._dual, box.price, [np.inf] * _ROUNDS_TO_JUDGE
+        dual.messages[box.is_open[self._slot_of_cell]] = box.messages
+        dual.shut[:] = np.where(box.is_open, 0, -np.inf)
+        step, last_way = _FIRST_PRICE_STEP, 0.0
+        while self._keep_budget():
+            price *= (
+                np.maximum.reduceat(self.factors.spent + dual.shut, self._first).sum()
+                > self._budget
+            )
+            # Regrets count against the bound before, so the price holds for two sweeps.
+            bound = np.inf
+            for rising in (True, False):
+                bound = sweep(self.factors, dual, price, rising, bound - floor, halt)
+                bound += price * self._budget
+                box.bound = min(box.bound, bound)
+                if box.bound <= floor or halt[0]:
+                    return None
+            tell()
+            bounds.append(min(bound, bounds[-1]))
+            odds = np.exp(dual.shut - dual.regret / (WARM * (box.bound - floor)))
+            odds /= np.add.reduceat(odds, self._first)[self.event]
+            if bounds[-1 - _ROUNDS_TO_JUDGE] - bounds[-1] < STALL * (bounds[-1] - floor):
+                box.is_open, box.price = dual.shut == 0, price
+                return self._leaning(odds)
+            way = np.sign(odds @ self.factors.spent - self._budget)
+            step = min(_FIRST_PRICE_STEP, step * (1.3 if way == last_way else 0.5))
+            price, last_way = price * exp(step * way), float(way)
+        box.bound = -np.inf
+        return None
+
+    def _keep_budget(self) -> bool:
+        """Shut the slots that the other events leave no budget for. False if no plan is left."""
+        spent, shut = self.factors.spent, self._dual.shut
+        least = np.minimum.reduceat(spent - shut, self._first)
+        if (spare := self._budget - least.sum()) >= 0:
+            shut[spent > least[self.event] + spare] = -np.inf
+        return bool(spare >= 0)
+
+    def _leaning(self, odds: Floats) -> Leaning:
+        mean = np.add.reduceat(odds * self.slot, self._first)
+        variance = np.add.reduceat(odds * (self.slot - mean[self.event]) ** 2, self._first)
+        return Leaning(mean, np.sqrt(variance), np.lexsort((-odds, self.event))[self._first])
+
+    def _box(self, bound: float, is_open: Flags, price: float) -> Box:
+        messages = self._dual.messages[is_open[self._slot_of_cell]].astype(np.float32)
+        return Box(bound, self, is_open, messages, price)

@@ -1,0 +1,115 @@
+"""Seeded random evenings, small enough to try every timetable."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from schemas.faults import BadInputError
+from schemas.load import load_request
+from schemas.request import Algorithm
+from solver.journeys import proof, ways
+from solver.journeys.planner import JourneysPlanner
+from solver.solve import solve
+from solver.standing import Standing
+from solver.weights import weigh
+from tests.journeys import check_journeys, every_plan, random_journeys
+
+SEEDS = range(160)
+CLOSE = 1e-7
+
+
+@cache
+def drawn(seed):
+    with patch("schemas.load.refuse_conflicts"):
+        request = load_request(random_journeys(seed))
+    return request, every_plan(request)
+
+
+def feasible():
+    return [(request, plans) for request, plans in map(drawn, SEEDS) if plans]
+
+
+def with_options(request, **options):
+    return replace(request, options=replace(request.options, **options))
+
+
+def runs_of(result):
+    return tuple(
+        (train.stops[0].shift_s - train.stops[0].hold_s, *(stop.shift_s for stop in train.stops))
+        for train in result.timetable
+    )
+
+
+def test_a_request_is_refused_exactly_when_no_plan_keeps_its_rules():
+    refused_at = {"validation": 0, "search": 0, "neither": 0}
+    for seed in SEEDS:
+        stage = "validation"
+        with suppress(BadInputError):
+            request, stage = load_request(random_journeys(seed)), "search"
+            if not drawn(seed)[1]:
+                solve(with_options(request, generations=1))
+            stage = "neither"
+        assert (stage == "neither") == bool(drawn(seed)[1]), seed
+        refused_at[stage] += 1
+    assert refused_at["validation"] > 10 * refused_at["search"]
+    assert refused_at["neither"] > len(SEEDS) / 2
+
+
+def test_the_scorer_agrees_with_the_oracle_as_it_moves_from_plan_to_plan():
+    knots = 0
+    for request, plans in feasible():
+        model = JourneysPlanner(request, weigh(request)).model
+        score, knots = model.score(model.problem.latest), knots + bool(len(model.space.stakes.knot))
+        for runs, home in plans.items():
+            shifts = np.concatenate(runs)
+            plan = model.plan_near(shifts, model.budget)
+            assert np.array_equal(plan[model.event_of], shifts)
+            assert model.rescore(score, plan) == 0
+            assert score.home[0] == pytest.approx(home, abs=CLOSE)
+    assert knots > 5
+
+
+def test_a_solve_proves_the_optimum_and_moves_no_train_for_nothing():
+    for request, plans in feasible():
+        result, best = solve(request), max(plans.values())
+        check_journeys(request, result)
+        runs = runs_of(result)
+        assert (result.optimal, plans[runs]) == (True, pytest.approx(best, abs=CLOSE))
+        for train, run in enumerate(runs):
+            as_today = (*runs[:train], (0,) * len(run), *runs[train + 1 :])
+            assert as_today == runs or plans.get(as_today, -1) < plans[runs] - 1e-12
+
+
+def test_the_genetic_algorithm_alone_reaches_the_optimum_under_a_true_bound():
+    searched = 0
+    for request, plans in feasible():
+        result = solve(with_options(request, algorithm=Algorithm.GA, generations=5, threads=1))
+        assert plans[runs_of(result)] == pytest.approx(max(plans.values()), abs=CLOSE)
+        assert result.passengers.upper_bound >= max(plans.values()) - CLOSE
+        searched += not result.optimal
+    assert searched > 20
+
+
+@pytest.mark.parametrize(("first_slots", "most_ways"), [(24, 12), (1, 12), (1, 1)])
+def test_the_proof_alone_reaches_the_optimum(first_slots, most_ways, monkeypatch):
+    """With coarse slots or with ways merged, the bounds are looser and must still be true."""
+    monkeypatch.setattr(proof, "FIRST_SLOTS", first_slots)
+    monkeypatch.setattr(proof, "CELLS_TO_REFINE", 0)
+    monkeypatch.setattr(ways, "MOST_WAYS", most_ways)
+    proofs = 0
+    for request, plans in feasible():
+        weights = weigh(request)
+        planner, deadline = JourneysPlanner(request, weights), time.monotonic() + 60
+        start = planner.problem.earliest
+        standing = Standing(planner.problem, start, planner.first_bound, deadline, planner.gain)
+        if not standing.stopped.is_set():
+            planner.prove(standing, None)
+            proofs += 1
+        assert standing.gain >= standing.bound
+        assert weights.passengers(standing.gain) == pytest.approx(max(plans.values()), abs=CLOSE)
+    assert proofs > 50

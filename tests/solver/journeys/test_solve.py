@@ -1,0 +1,167 @@
+"""The journeys model, on cases small enough to work out on paper and on a generated city."""
+
+import pytest
+
+from benchmarks.evening import evening
+from schemas.caps import Caps
+from schemas.faults import BadInputError
+from schemas.load import load_request
+from schemas.result import BrokenChange
+from schemas.result_schema import dump_result, load_result
+from solver.solve import solve
+from tests.journeys import check_journeys
+from tests.networks import timed_line, transfer
+
+
+def three_lines(**more):
+    """Red feeds Blue with 60 s to spare, and Blue misses Green by 120 s."""
+    return {
+        "lines": [
+            timed_line("Red", "east", ("Mill", "23:00"), ("Cross", "23:10")),
+            timed_line("Blue", "north", ("Cross", "23:14"), ("Dale", "23:20")),
+            timed_line("Green", "west", ("Dale", "23:21"), ("Port", "23:30")),
+        ],
+        "demand": [trips(("Mill", "Port", 120))],
+        **more,
+    }
+
+
+def trips(*pairs):
+    """They turn up evenly from 22:00 to 24:00."""
+    stations = ["Mill", "Cross", "Dale", "Port"]
+    counts = {(origin, destination): count for origin, destination, count in pairs}
+    matrix = [[counts.get((origin, to), 0) for to in stations] for origin in stations]
+    periods = [{"from": "22:00", "until": "24:00"}]
+    return {"stations": stations, "passengers": matrix, "periods": periods}
+
+
+def solved(document):
+    request = load_request(document)
+    result = solve(request)
+    check_journeys(request, result)
+    assert load_result(dump_result(result)) == result
+    return result
+
+
+def shifts(result):
+    return {train.line: train.shift_s for train in result.timetable if train.max_shift_s}
+
+
+def refusal(document, caps=None):
+    with pytest.raises(BadInputError) as raised:
+        load_request(document, caps or Caps())
+    return {fault.pointer: fault.detail for fault in raised.value.faults}
+
+
+def test_the_budget_goes_first_to_the_second_change_and_then_to_leaving_later():
+    result = solved(three_lines(max_total_delay_s=180))
+    assert shifts(result) == {"Red": 60, "Green": 120}
+    assert (result.model, result.optimal, result.changes.total_delay_s) == ("journeys", True, 180)
+    assert (result.passengers.current, result.passengers.connected) == (0, pytest.approx(61))
+
+
+def test_a_budget_that_is_a_second_short_moves_nothing():
+    result = solved(three_lines(max_total_delay_s=119))
+    assert (shifts(result), result.passengers.upper_bound) == ({}, 0)
+
+
+def test_a_negative_budget_advances_the_train_that_costs_least():
+    demand = [trips(("Mill", "Cross", 10), ("Cross", "Dale", 500), ("Dale", "Port", 500))]
+    result = solved(
+        three_lines(
+            demand=demand, max_total_delay_s=-90, limits={"max_advance_s": 90, "max_delay_s": 0}
+        )
+    )
+    assert shifts(result) == {"Red": -90}
+    [earlier] = result.journeys.earlier
+    assert (earlier.origin, earlier.today - earlier.plan, earlier.broken) == ("Mill", 90, None)
+
+
+def test_those_who_lose_are_told_the_change_that_breaks_unless_they_are_kept():
+    document = three_lines(demand=[trips(("Mill", "Cross", 1200), ("Mill", "Dale", 2))])
+    document["lines"][1]["limits"] = {"max_delay_s": 0}
+    [lost] = solved(document).journeys.earlier
+    assert (lost.destination, lost.plan, lost.riders_lost) == ("Dale", None, pytest.approx(1))
+    assert lost.broken == BrokenChange("Cross", "Red", "east", "Cross", "Blue", "north", 840)
+    assert shifts(solved(document | {"options": {"keep_current": True}})) == {"Red": 60}
+
+
+def test_a_hold_lets_a_train_both_feed_and_wait():
+    document = three_lines(limits={"max_delay_s": 0})
+    line = timed_line("Gold", "on", ("Port", "23:00"), ("Cross", "23:11"), ("Hill", "23:20"))
+    document["lines"].append(line | {"limits": {"max_delay_s": 300, "max_hold_s": 120}})
+    document["demand"] = [trips(("Port", "Dale", 1)), trips(("Mill", "Port", 1))]
+    document["demand"][1]["stations"][3] = "Hill"
+    [held] = solved(document).timetable[3].holds
+    assert (held.station, held.hold_s) == ("Cross", 120)
+
+
+def test_the_timetable_model_says_who_must_leave_earlier():
+    document = three_lines(demand=[trips(("Mill", "Dale", 2))], limits={"max_advance_s": 300})
+    document["lines"][2]["limits"] = {"max_delay_s": 0}
+    document["transfers"] = [transfer("Dale", "Blue north", "Green west", 9)]
+    result = solved(document)
+    assert (result.model, result.passengers.connected) == ("timetable", 9)
+    assert result.journeys.earlier[0].broken.missed_by_s == 60
+
+
+def test_a_curfew_that_ends_a_kept_journey_is_refused_with_the_seconds_missing():
+    document = three_lines(demand=[trips(("Dale", "Port", 1))], options={"keep_current": True})
+    document["lines"][2]["limits"] = {"max_advance_s": 300, "latest_arrival": "23:28"}
+    faults = refusal(document)
+    assert list(faults) == ["/options/keep_current", "/lines/2/directions/0"]
+    assert "Dale to Port at 23:21" in faults["/options/keep_current"]
+    assert "120 s are missing" in faults["/options/keep_current"]
+
+
+def test_a_negative_budget_that_no_kept_journey_can_pay_is_refused():
+    document = three_lines(limits={"max_advance_s": 60}, options={"keep_current": True})
+    document["demand"] = [trips(("Mill", "Cross", 1), ("Dale", "Port", 1))]
+    assert shifts(solved(document | {"max_total_delay_s": -60})) == {"Blue": -60}
+    assert (
+        "40 s are missing" in refusal(document | {"max_total_delay_s": -100})["/max_total_delay_s"]
+    )
+
+
+def test_too_many_stations_are_refused_by_their_setting():
+    detail = refusal(three_lines(), Caps(max_journey_stations=3))["/demand"]
+    assert "4 stations" in detail
+    assert "LASTLINK_MAX_JOURNEY_STATIONS" in detail
+
+
+def city(**options):
+    settings = {"model": "journeys", "algorithm": "ga", "generations": 2, "time_limit_s": 600}
+    return evening(4, seed=1) | {"options": settings | options}
+
+
+def test_a_seed_gives_the_same_plan_on_any_number_of_threads():
+    plans = [solve(load_request(city(threads=threads))).timetable for threads in (1, 3)]
+    assert plans[0] == plans[1]
+
+
+def test_holds_give_no_less():
+    plain, held = (solve(load_request(city() | {"limits": {"max_hold_s": s}})) for s in (0, 60))
+    assert held.passengers.connected >= plain.passengers.connected > plain.passengers.current
+
+
+@pytest.mark.parametrize("more", [{}, {"limits": {"max_hold_s": 60, "step_s": 30}}])
+def test_each_point_of_the_trade_off_is_a_plan_that_keeps_the_rules(more):
+    result = solve(load_request(city(tradeoff=True, keep_current=True) | more))
+    curve = [(point.total_delay_s, point.connected) for point in result.tradeoff]
+    assert len(curve) >= 8
+    assert all(list(axis) == sorted(set(axis)) for axis in zip(*curve, strict=True))
+    assert (result.changes.total_delay_s, result.passengers.connected) in curve
+    for point in dump_result(result)["tradeoff"]:
+        own = {"proposal": point["proposal"], "max_total_delay_s": point["total_delay_s"]}
+        checked = solve(load_request(city(algorithm="check", keep_current=True) | more | own))
+        assert checked.violations == ()
+        assert checked.changes.total_delay_s == point["total_delay_s"]
+        assert checked.passengers.connected == pytest.approx(point["connected"], abs=1e-5)
+
+
+@pytest.mark.parametrize("tradeoff", [False, True])
+def test_a_cancel_keeps_the_best_plan_so_far(tradeoff):
+    request = load_request(city(generations=10**6, tradeoff=tradeoff))
+    result = solve(request, lambda progress: progress.connected > progress.current)
+    assert result.stop_reason == "cancelled"
+    assert result.passengers.current < result.passengers.connected < result.passengers.upper_bound
