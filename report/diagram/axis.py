@@ -13,7 +13,7 @@ from typing import NamedTuple
 from schemas.request import Train
 
 _USUAL_ROW_PX, _LEAST_ROW_PX, _MOST_ROW_PX, _GAP_PX, _EDGE_PX = 18, 14, 54, 34, 14
-_LEAST_HEIGHT_PX = 220
+_LEAST_HEIGHT_PX = 320
 # A train that passes stations without a stop is faster than one that calls, but not by this much.
 _EXPRESS_SPEED = 2
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from report.page import render_report
 from report.summary import summary
 from tests.report.test_report import sections
-from tests.report.towns import HOSTILE, budgeted, checked, crossing, renamed, solved
+from tests.report.towns import HOSTILE, budgeted, checked, crossing, renamed, solved, train
 
 
 def rows(page, table):
@@ -105,3 +105,14 @@ def test_users_text_stays_text(page, show):
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
     styles = {each.get_attribute("style") for each in page.locator(".line").all()}
     assert styles == {"--line:#d7263d", "--line:#00ff00"}
+
+
+def test_on_a_phone_a_long_table_scrolls_under_its_map(page, show):
+    request = checked(120)
+    stops = ", ".join(f"S{nth} 23:{nth:02}" for nth in range(40))
+    request["lines"].append({"id": "Long", "directions": [train("out", stops)]})
+    request["places"] += [{"station": f"S{nth}", "lat": 50, "lon": nth / 50} for nth in range(40)]
+    page.set_viewport_size({"width": 360, "height": 740})
+    show(request)
+    panel, table = (page.locator(each).bounding_box() for each in (".mapped .panel", "#origins"))
+    assert 100 < panel["height"] < 740 < table["height"]
