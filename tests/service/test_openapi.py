@@ -28,11 +28,15 @@ def test_generated_calls_stay_within_the_spec(stack):
     assert len(server.events("request")) > 100
 
 
-@pytest.mark.parametrize("model", ["scheme", "timetable"])
+@pytest.mark.parametrize("model", ["scheme", "timetable", "journeys"])
 def test_a_finished_jobs_replies_stay_within_the_spec(server, model):
     spec = schemathesis.openapi.from_dict(server.call("GET", "/openapi.json").json())
-    job_id = server.ended(server.submit(two_lines(model=model)))["id"]
+    demand = [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
+    request = two_lines(model=model, generations=1)
+    request |= {"demand": demand} if model == "journeys" else {}
+    job_id = server.ended(server.submit(request))["id"]
     for path in [path for path, routes in spec.raw_schema["paths"].items() if "get" in routes]:
-        reply = server.call("GET", path.format(job_id=job_id))
-        assert reply.status_code == 200
+        reply = server.call("GET", path.format(job_id=job_id, other_id=job_id))
+        is_missing = path.endswith("latest.csv") and model != "journeys"
+        assert reply.status_code == (409 if is_missing else 200), path
         spec[path]["GET"].validate_response(reply)
