@@ -102,11 +102,11 @@ def _http_error(error: HTTPException) -> Response:
 
 
 def _cannot_spool(error: OSError) -> Response:
-    """Uploads are all that the API writes. With no usable folder, tempfile raises ENOENT."""
+    """The API writes only temporary files. With no usable folder, tempfile raises ENOENT."""
     no_folder = error.errno == errno.ENOENT and error.filename is None
     if not no_folder and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
         raise error
-    log_event("upload.no_room", logging.WARNING, cause=str(error))
+    log_event("tmpdir.no_room", logging.WARNING, cause=str(error))
     return problem(503, "The service's temporary folder (TMPDIR) is full or read-only.")
 
 
