@@ -17,7 +17,7 @@ import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./inter
 import { linesByStation, plainName } from "./request.js";
 import { number, sending } from "./wording.js";
 
-const LONG_NOTE = 320;
+const LONG_NOTE = 600;
 const WALKS_ADVICE = /^To correct an interchange/;
 
 const view = byId("network");
@@ -119,7 +119,7 @@ function note(text) {
 async function readAndPoint() {
   if (!(await read()) || view.hidden) return;
   byId("found-name").focus({ preventScroll: true });
-  byId("found").scrollIntoView({ block: "nearest" });
+  byId("found").scrollIntoView();
 }
 
 function forgetReading() {
