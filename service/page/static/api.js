@@ -104,14 +104,6 @@ async function refusalIn(reply) {
   return new Refusal([{ detail }], status);
 }
 
-/** Whether a worker is there to take jobs. */
-export async function hasWorkers() {
-  return fetch(address("readyz")).then(
-    (reply) => reply.ok,
-    () => true,
-  );
-}
-
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */
 export async function isReadable(file) {
   return file

@@ -1,6 +1,6 @@
 // A run that has not ended: how good its plan is so far, and whether that is still rising.
 
-import { hasWorkers, post } from "./api.js";
+import { getJson, post } from "./api.js";
 import { byId, setText, showFigures, whileBusy } from "./dom.js";
 import { showFaults } from "./faults.js";
 import { jobPath } from "./jobs.js";
@@ -32,7 +32,11 @@ export function watchProgress(id, signal) {
     showFigures(byId("progress-figures"), progress ? figures(progress, unit, limit) : []);
     plot(seen, limit);
     if (job.status === "queued" && Date.now() - since > LONG_WAIT_MS) {
-      hasWorkers().then((has) => (lacksWorkers = !has));
+      // With nothing ahead of it, a job waits only if no worker is there.
+      getJson("v1/jobs?status=running&limit=1", { signal, patienceMs: 0 }).then(
+        ({ jobs }) => (lacksWorkers = !jobs.length),
+        () => {},
+      );
     }
     setText(
       byId("progress-remark"),

@@ -7,6 +7,8 @@ import { jobPath, startRun } from "./jobs.js";
 import { note } from "./request.js";
 import { counted, duration, gain } from "./wording.js";
 
+const ROUNDING = 1e-6;
+
 export function showTradeoff(
   job,
   { tradeoff, passengers: { current, connected }, journeys },
@@ -27,7 +29,7 @@ export function showTradeoff(
       el("span", {}, bar),
       el("b", {}, gained),
     );
-    button.ariaCurrent = point.connected === connected ? "true" : null;
+    button.ariaCurrent = Math.abs(point.connected - connected) < ROUNDING ? "true" : null;
     button.onclick = () => whileBusy(button, () => runFrom(job, point, signal));
     return button;
   });

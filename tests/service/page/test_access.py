@@ -1,6 +1,7 @@
 """The page by keyboard, on a phone, and behind a proxy with a key."""
 
 import threading
+import time
 from contextlib import contextmanager
 
 from werkzeug.exceptions import NotFound
@@ -59,6 +60,8 @@ def test_a_key_and_a_limit_on_uploads_behind_a_proxy(browser, stack):
         job_id = planner.start()
         planner.page.reload()
         planner.sees("Waiting for its turn")
+        planner.page.clock.set_fixed_time(time.time() + 60)
+        planner.sees("No solver is ready")
         planner.press("Stop")
         planner.sees("There is no plan")
 

@@ -74,7 +74,7 @@ def test_from_the_curve_and_back_to_the_limits(planner, server):
     label = planner.button("Run from the plan for").nth(2).get_attribute("aria-label")
     result = server.result(planner.run(label))
     assert result["changes"]["total_delay_s"] <= point["total_delay_s"]
-    assert result["passengers"]["connected"] >= point["connected"]
+    assert result["passengers"]["connected"] > point["connected"] - 1e-6
 
     # The feed is gone with a reload, and the run is not.
     planner.page.reload()
