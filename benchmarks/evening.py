@@ -1,6 +1,6 @@
 """An invented metro's whole evening, with invented trips.
 
-python -m benchmarks.evening --lines 120 > request.json
+python -m benchmarks.evening --lines 108 > request.json
 """
 
 import json

@@ -45,7 +45,7 @@ def main(folder: Path | None, limit_s: float) -> None:
         requests = {name: each for name, each in read_requests(folder).items() if each.demand}
     else:
         requests = {
-            f"evening-{lines}": load_request(evening(lines, 1)) for lines in (4, 10, 24, 120)
+            f"evening-{lines}": load_request(evening(lines, 1)) for lines in (4, 10, 24, 108)
         }
     if requests:
         warm_up()

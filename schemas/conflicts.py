@@ -92,7 +92,7 @@ def _refusal(rules: list[_Named], why: str) -> BadInputError:
     names = ", ".join(rule.name for rule in rules[:_MOST_NAMED])
     if len(rules) > _MOST_NAMED:
         names += f" and {len(rules) - _MOST_NAMED} more"
-    verdict = "cannot hold" if len(rules) == 1 else f"{names} cannot all hold"
+    verdict = "that cannot be met" if len(rules) == 1 else f"{names} cannot all hold"
     return BadInputError(
         Fault(rule.where, f"{rule.demand}, but {verdict}: {why}.") for rule in rules[:MOST_FAULTS]
     )

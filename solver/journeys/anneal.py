@@ -24,12 +24,15 @@ from solver.journeys.trial import (
 from solver.search.replan import roll
 
 SWEEP = np.dtype(
-    [(name, np.float64) for name in ("heat", "over", "under", "pairing", "price_step")]
+    [(name, np.float64) for name in ("heat", "over", "under", "pairing", "copying", "price_step")]
 )
-"""`over` and `under` multiply the price; `pairing` is the chance of a balancing move."""
+"""`over` and `under` multiply the price. `pairing` is the chance of a second move that balances
+the budget, and `copying` that of taking a train's time from the donor."""
 
 _TRIES = 4
 _GROUP = 3
+_MOST_STREAK = 5
+_PRICE_RANGE = 100
 # The guess misses what two changes bring only together, so some moves are scored without it.
 _BLIND = 0.02
 _STOPS_SHORT = 0.4
@@ -43,15 +46,18 @@ def anneal(
     trains: Ints,
     sweeps: Records,
     budget: int,
+    donor: Ints,
     best: Ints,
     halt: Flags,
 ) -> None:
     """If any plan on the way keeps the budget, `best` becomes the best of those."""
     tally, most_home, least_harm = trial.tally[0], -np.inf, np.inf
+    first_price, streak = tally["price"], 0
     for sweep in sweeps:
         for _ in trains:
             if not halt[0]:
-                _try_move(space, score, trial, trains[_below(trial, len(trains))], sweep, budget)
+                train = trains[_below(trial, len(trains))]
+                _try_move(space, score, trial, train, sweep, budget, donor)
             is_better = tally["harm"] < least_harm or score.home[0] > most_home
             if tally["spent"] <= budget and tally["harm"] <= least_harm and is_better:
                 most_home, least_harm = score.home[0], tally["harm"]
@@ -59,17 +65,24 @@ def anneal(
                     best[event] = score.shift[event]
             if halt[0]:
                 return
-        if tally["spent"] != budget:
-            tally["price"] *= sweep["price_step"] ** (1 if tally["spent"] > budget else -1)
+        # The longer the spending stays on one side, the faster the price follows.
+        way = np.sign(tally["spent"] - budget)
+        streak = streak + way if streak * way > 0 else way
+        tally["price"] *= sweep["price_step"] ** min(max(streak, -_MOST_STREAK), _MOST_STREAK)
+        tally["price"] = min(
+            max(tally["price"], first_price / _PRICE_RANGE), first_price * _PRICE_RANGE
+        )
 
 
 @helper
 def _try_move(
-    space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: int
+    space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: int, donor: Ints
 ) -> None:
     tally, first, end = trial.tally[0], space.train_start[train], space.train_start[train + 1]
     event = first + _below(trial, end - first)
-    by = _distance(space, score, trial, event)
+    by = donor[event] - score.shift[event]
+    if not by or roll(trial.dice) >= sweep["copying"]:
+        by = _distance(space, score, trial, event)
     tally["most_moved"] = (end - first) * _GROUP / (1 - roll(trial.dice))
     _shove(space, score, trial, event, by)
     overshoot = tally["overshoot"]

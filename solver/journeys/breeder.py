@@ -9,7 +9,7 @@ from numpy.random import Generator, SeedSequence, default_rng
 from solver.arrays import Flags, Ints, Records
 from solver.journeys.anneal import SWEEP, anneal
 from solver.journeys.model import JourneysModel
-from solver.journeys.trial import trial_of
+from solver.journeys.trial import recall, remembered, trial_of
 from solver.problem import NO_LIMIT
 from solver.rules import nearest_allowed
 from solver.search.breeder import kernel_dice
@@ -18,17 +18,19 @@ from solver.search.breeder import kernel_dice
 MELTING_HEAT = 1.0
 MENDING_HEAT = 0.3
 HOLDING_HEAT = 0.2
+BLENDING_HEAT = 0.1
 FREEZING_HEAT = 0.01
 # A shorter search could not undo the full heat.
 SWEEPS_TO_MELT = 60
-CROSSOVER_RATE = 0.5
+BLEND_RATE, GRAFT_RATE = 0.55, 0.2
+COPIED_MOVES, PAIRED_MOVES = 0.6, 0.3
 SMALLEST_REGION = 8
 # Each sweep that the loop asks for is several here, and fewer where a move is slow to score.
 PACE = 0.1, 4
 WORDS_AT_PACE_1 = 100_000
-FIRST_SPREAD, LAST_SPREAD = 0.1, 3.0
-PAIRED_MOVES = 0.3
-PRICE_RANGE = 0.5
+# How far the prices of overspending and of saving lie apart, at first and at last.
+SPREAD = 0.1, 3.0
+PRICE_DRIFT = 0.25
 # The gain of one that a halt came before: below that of any plan.
 UNSCORED = -NO_LIMIT
 
@@ -38,10 +40,15 @@ class Individual(NamedTuple):
     plan: Ints
     price: float
     """The riders that a second of the budget was last worth."""
+    known: Records | None = None
+    """What its changes were last worth, which spares its children most probes."""
 
 
 class JourneysBreeder:
     """`unheld` is the same request without holds, in which founders take their first shape."""
+
+    # A child takes far longer here than on links, so fewer get further.
+    population = 4
 
     def __init__(
         self,
@@ -70,22 +77,31 @@ class JourneysBreeder:
         first = first._replace(plan=unheld.plan_near(self._start[model.event_of], self._budget))
         shaped = self._anneal(unheld, first, self._trains, MELTING_HEAT, sweeps, dice)
         plan = model.plan_near(shaped.plan[unheld.event_of], self._budget)
-        return self.improve(shaped._replace(plan=plan), HOLDING_HEAT, sweeps, dice)
+        return self.improve(shaped._replace(plan=plan, known=None), HOLDING_HEAT, sweeps, dice)
 
     def breed(
         self, sweeps: int, population: list[Individual], mother: Individual, seed: SeedSequence
     ) -> Individual:
-        """Cross or reheat one region of the mother. The child is at least as good as she is."""
+        """Blend in the father's times train by train, or graft a region of his, or reheat one.
+
+        The child is at least as good as the mother.
+        """
         dice, problem = default_rng(seed), self._model.problem
         others = [each for each in population if each is not mother] or population
-        father, child, heat = others[dice.integers(len(others))], mother, MELTING_HEAT
-        differs = problem.train[father.plan != mother.plan]
-        region = self._region(dice.choice(differs if len(differs) else self._trains), dice)
-        if len(differs) and dice.random() < CROSSOVER_RATE:
+        father, child = others[dice.integers(len(others))], mother
+        differs, kind = np.unique(problem.train[father.plan != mother.plan]), dice.random()
+        region, heat = (
+            self._region(dice.choice(differs if len(differs) else self._trains), dice),
+            MELTING_HEAT,
+        )
+        if len(differs) and kind < BLEND_RATE:
+            region, heat = differs, BLENDING_HEAT
+        elif len(differs) and kind < BLEND_RATE + GRAFT_RATE:
             is_fathers = np.isin(problem.train, region[: 1 + len(region) * 3 // 4])
             plan = nearest_allowed(problem, np.where(is_fathers, father.plan, mother.plan))
             child, heat = mother._replace(plan=plan), MENDING_HEAT
-        return self.combine(self._anneal(self._model, child, region, heat, sweeps, dice), mother)
+        child = self._anneal(self._model, child, region, heat, sweeps // 2, dice, father.plan)
+        return self.combine(child, mother)
 
     def combine(self, first: Individual, second: Individual) -> Individual:
         """The budget ties all parts of a plan together, so this is the better one."""
@@ -114,6 +130,7 @@ class JourneysBreeder:
         heat: float,
         sweeps: int,
         dice: Generator,
+        donor: Ints | None = None,
     ) -> Individual:
         """Only `trains` feel the heat. Then all take up what is left of the budget."""
         budget, halt = self._budget, self._halt
@@ -121,24 +138,31 @@ class JourneysBreeder:
             return Individual(UNSCORED, start.plan, start.price)
         score, best = model.score(start.plan), model.within(budget, start.plan)
         trial = trial_of(model.space, score, start.price, 10 * self._unit, kernel_dice(dice))
-        cooling, closing = self._schedule(heat, ceil(sweeps * self._pace), trains is self._trains)
-        anneal(model.space, score, trial, trains, cooling, budget, best, halt)
+        cooling, closing = self._schedule(heat, ceil(sweeps * self._pace), trains)
+        if start.known is not None:
+            recall(trial, start.known)
+        cooling["copying"], donor = (0, best) if donor is None else (COPIED_MOVES, donor)
+        anneal(model.space, score, trial, trains, cooling, budget, donor, best, halt)
         last = model.within(budget, score.shift[:-1])
-        anneal(model.space, score, trial, self._trains, closing, budget, last, halt)
+        anneal(model.space, score, trial, self._trains, closing, budget, donor, last, halt)
         price = float(np.clip(trial.tally["price"][0], self._price / 100, self._price * 100))
-        found = (Individual(model.gain(plan, score), plan, price) for plan in (last, best))
+        known = remembered(trial)
+        found = (Individual(model.gain(plan, score), plan, price, known) for plan in (last, best))
         return self.combine(*found)
 
-    def _schedule(self, heat: float, count: int, is_whole: bool) -> tuple[Records, Records]:
+    def _schedule(self, heat: float, count: int, trains: Ints) -> tuple[Records, Records]:
         """A region alone cannot balance the budget, so it trades at the price that it was given."""
+        is_whole = trains is self._trains
         done, cooling = np.linspace(0, 1, count), np.zeros(count, SWEEP)
         heat = max(FREEZING_HEAT, heat * min(1, count / SWEEPS_TO_MELT))
         cooling["heat"] = self._unit * heat * (FREEZING_HEAT / heat) ** done
-        spread = FIRST_SPREAD * (LAST_SPREAD / FIRST_SPREAD) ** done**2
+        spread = SPREAD[0] * (SPREAD[1] / SPREAD[0]) ** done**2
         cooling["over"] = (1 + spread) ** (1 if is_whole else 0.3)
         cooling["under"], cooling["pairing"] = 1 / cooling["over"], PAIRED_MOVES * done
-        cooling["price_step"] = 1 + is_whole * PRICE_RANGE / np.sqrt(count + 4)
-        closing = np.zeros(ceil(4 * self._pace + count / 8), SWEEP)
+        cooling["price_step"] = 1 + is_whole * PRICE_DRIFT / np.sqrt(count + 4)
+        closing = np.zeros(
+            ceil(4 * self._pace + count / 8 * len(trains) / len(self._trains)), SWEEP
+        )
         closing["pairing"], closing["price_step"] = 2 * PAIRED_MOVES, 1
         closing["over"] = np.geomspace(30, 1.5, len(closing))[::-1]
         closing["under"] = np.linspace(0.01, 0.8, len(closing))[::-1]

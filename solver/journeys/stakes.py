@@ -59,7 +59,9 @@ def stakes_of(hops: Hops, windows: Windows, riders: Riders) -> Stakes:
     sure, at_stake, is_start, is_used = _marked(hops, graph, riders, soonest, last)
     source, target, gap = (each[is_used] for each in (graph.edge_from, graph.edge_to, graph.gap))
     waits, events = len(graph.waits_for), len(windows.latest)
-    is_knotted = _knotted(source, target, np.append(hops.arrives == hops.leaves, np.ones(waits, np.bool_)))
+    is_knotted = _knotted(
+        source, target, np.append(hops.arrives == hops.leaves, np.ones(waits, np.bool_))
+    )
     number, nodes = _contracted(graph, source, target, gap, is_knotted)
     event = np.append(windows.event, np.full(waits, events - 1))
     run = np.append(_runs(hops), np.full(waits, NONE))

@@ -24,6 +24,7 @@ FEWEST_POINTS = 8
 _FIRST_SWEEPS = 4
 _MOST_ROUNDS = 7
 _AT_ONCE = 2
+_TOO_CLOSE = 0.04
 # Equal plans can differ by a unit of rounding.
 _SAME = 1
 
@@ -81,13 +82,17 @@ class Curve:
             if len(kept) < FEWEST_POINTS:
                 cut_down = (self._model.within(budget, plan) for budget in self._budgets(own.spent))
                 kept = _through(own, _rising([*kept, *map(self._point, cut_down)]))
-        while len(kept) > POINTS + 1:
+        while len(kept) > FEWEST_POINTS:
+            gaps = [_distance(kept, *pair) for pair in pairwise(kept)]
             inner = (k for k in range(1, len(kept) - 1) if kept[k] is not own)
-            del kept[min(inner, key=lambda k: _distance(kept, kept[k - 1], kept[k + 1]))]
+            crowded = min(inner, key=lambda k: (min(gaps[k - 1 : k + 1]), gaps[k]))
+            if len(kept) <= POINTS and min(gaps[crowded - 1 : crowded + 1]) > _TOO_CLOSE:
+                break
+            del kept[crowded]
         return tuple(
             TradeoffPoint(
                 each.spent,
-                home if each is own else each.gain / self._model.scale,
+                home if each is own else float(self._model.score(each.plan).home[0]),
                 self._proposal(each.plan),
             )
             for each in kept

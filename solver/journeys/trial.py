@@ -72,6 +72,19 @@ def trial_of(space: Space, score: Score, price: float, harm_cost: float, dice: n
     )
 
 
+def remembered(trial: Trial) -> Records:
+    """What is known of the changes, with times counted back from now."""
+    known = trial.known.copy()
+    known["priced_at"] -= trial.tally["clock"]
+    known["checked_at"] = 0
+    return known
+
+
+def recall(trial: Trial, known: Records) -> None:
+    trial.known[:] = known
+    trial.known["priced_at"] += trial.tally["clock"]
+
+
 @helper
 def place(trial: Trial, event: int, shift: int) -> None:
     tally = trial.tally[0]

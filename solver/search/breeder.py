@@ -28,6 +28,8 @@ class Individual(NamedTuple):
 
 
 class LinkBreeder:
+    population = 8
+
     def __init__(self, problem: Problem, halt: Flags) -> None:
         self._problem = problem
         self._halt = halt

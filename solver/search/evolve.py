@@ -18,7 +18,6 @@ from numpy.random import SeedSequence
 from solver.arrays import Ints
 from solver.standing import Standing
 
-POPULATION = 8
 FIRST_SWEEPS = 20
 MOST_SWEEPS = 10_000
 PATIENCE = 3
@@ -37,6 +36,8 @@ Individual = TypeVar("Individual", bound=Rated)
 
 class Breeder(Protocol[Individual]):
     """A model's genetic operators."""
+
+    population: int
 
     def rate(self, plan: Ints) -> Individual: ...
     def found(self, sweeps: int, seed: SeedSequence) -> Individual: ...
@@ -80,13 +81,15 @@ def _populations(
 ) -> Iterator[list[Individual]]:
     for era in count():
         sweeps = min(FIRST_SWEEPS << era, MOST_SWEEPS)
-        population = born(threads.map(partial(breeder.found, sweeps), seeds.spawn(POPULATION)))
+        population = born(
+            threads.map(partial(breeder.found, sweeps), seeds.spawn(breeder.population))
+        )
         yield population
         idle = 0
         for _ in range(MOST_GENERATIONS):
             # A child competes with its own mother only, which keeps the population varied.
             breed = partial(breeder.breed, int(8 * sqrt(sweeps)), population)
-            children = born(threads.map(breed, population, seeds.spawn(POPULATION)))
+            children = born(threads.map(breed, population, seeds.spawn(breeder.population)))
             idle = 0 if _total(children) > _total(population) else idle + 1
             population = children
             yield population

@@ -121,7 +121,7 @@ def test_a_curfew_alone_can_be_out_of_reach():
     document = two_lines() | {"limits": {"latest_arrival": "23:22", "max_advance_s": 100}}
     [(where, detail)] = refusal(document).items()
     assert where == "/lines/1/directions/0"
-    assert "23:22:00 at Hill, but cannot hold: 80 s are missing" in detail
+    assert "23:22:00 at Hill, but that cannot be met: 80 s are missing" in detail
 
 
 def test_a_schemes_timetable_warns_where_it_breaks_a_separation():
