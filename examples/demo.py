@@ -41,7 +41,7 @@ def main() -> None:
     lastlink = [sys.executable, "-m", "lastlink"]
     with TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
         print("Starting gunicorn, a Celery worker and Valkey.")
-        print("The first run also compiles the solver, which takes about a minute.", flush=True)
+        print("The first run also compiles the solver, which takes a minute or two.", flush=True)
         command = [*lastlink, "serve", "--port", "0", "--workers", "1", "--data-dir", folder]
         # The reader's own keys and Redis are left out of it.
         clean = {
@@ -59,12 +59,14 @@ def main() -> None:
             finally:
                 serve.terminate()
     REPORT.write_bytes(report)
-    figures, changes = result["passengers"], result["changes"]
+    riders, changes = result["journeys"], result["changes"]
+    minutes, gain = changes["total_delay_s"] / 60, riders["home"] - riders["current"]
     print(f"\n{result['name']}")
-    print(f"Today {figures['current']:,} of {figures['total']:,} passengers connect.")
-    moved, minutes = changes["trains_moved"], changes["max_shift_s"] / 60
-    print(f"Move {moved} last trains by at most {minutes:g} min, and {figures['connected']:,} do.")
-    print(f"No timetable within the limits connects more than {figures['upper_bound']:,}.")
+    print(f"For {minutes:g} minutes of later running in all, {gain:,.0f} more riders get home.")
+    print(f"Last trains moved: {changes['trains_moved']} of {len(result['timetable'])}.")
+    print(f"Pairs of stations that must leave earlier: {riders['pairs_worse']:,}.")
+    most = result["passengers"]["upper_bound"] - riders["current"]
+    print(f"No plan within the limits gains more than {most:,.0f}.")
     print(f"The report is in {REPORT.resolve()}")
 
 
