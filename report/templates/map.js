@@ -41,6 +41,8 @@ function networkMap(section, names, choose) {
   const label = () => {
     const [width, height] = [map.clientWidth, map.clientHeight];
     const taken = marks.map(({ x, y }) => [x * width - 3, y * height - 3, 6, 6]);
+    const zoomButtons = [0, 0, 42, 76];
+    taken.push(zoomButtons);
     const overlap = (a, b) => a[0] < b[0] + b[2] && b[0] < a[0] + a[2] && a[1] < b[1] + b[3] && b[1] < a[1] + a[3];
     const inside = ([left, top, wide, high]) => left >= 0 && top >= 0 && left + wide <= width && top + high <= height;
     const placed = [];
