@@ -35,7 +35,7 @@ _PROGRESS_EVERY_S = 0.1
 _MOST_POINTS = 1_000
 _SAME_PASSENGERS = 1e-6
 # Writing a plan out takes up to a few times as long as reading its request in.
-_WRITING_PER_READING = {Model.SCHEME: 3, Model.TIMETABLE: 3, Model.JOURNEYS: 1}
+_WRITING_PER_READING = {Model.SCHEME: 3, Model.TIMETABLE: 3, Model.JOURNEYS: 0.8}
 _CURVE_SHARE = 0.5
 
 

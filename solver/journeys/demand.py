@@ -32,10 +32,10 @@ class Riders(NamedTuple):
         return np.array([np.interp(times, *_curve(block)) for block in self.periods])
 
     def home(self, latest: Ints) -> Floats:
-        """By pair, given its latest departure; a negative one stands for none."""
-        home = np.zeros(latest.shape)
-        for passengers, block in zip(self.passengers, self.periods, strict=True):
-            home += passengers * np.interp(latest, *_curve(block))
+        """By pair, given its latest departure; -1 stands for none."""
+        home, times = np.zeros(latest.shape), np.append(np.arange(latest.max() + 1), -1)
+        for passengers, share in zip(self.passengers, self.shares(times), strict=True):
+            home += passengers * share[latest]
         return home
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints, expand, group_starts
-from solver.jit import kernel
+from solver.jit import helper, kernel
 from solver.journeys.bits import Sets, singletons
 from solver.journeys.hops import NONE, Hops, onward_changes
 
@@ -112,12 +112,24 @@ def reach(hops: Hops, graph: Graph, is_open: Flags) -> Sets:
 
 @kernel
 def _spread_back(graph: Graph, is_open: Flags, sets: Sets) -> None:
-    changed = True
-    while changed:
-        changed = False
+    """A clock of visits tells which sets have grown since a node last took from them."""
+    grown_at, seen_at = np.ones(len(sets), np.int64), np.zeros(len(sets), np.int64)
+    clock, last_growth = 1, 1
+    while clock - last_growth < len(sets):
         for node in graph.latest_first:
+            clock += 1
             for edge in range(graph.edge_start[node], graph.edge_start[node + 1]):
-                for word in range(sets.shape[1] if is_open[edge] else 0):
-                    more = sets[graph.edge_to[edge], word] & ~sets[node, word]
-                    sets[node, word] |= more
-                    changed |= more != 0
+                target = graph.edge_to[edge]
+                is_news = is_open[edge] and grown_at[target] > seen_at[node]
+                if is_news and _add(sets[node], sets[target]):
+                    grown_at[node] = last_growth = clock
+            seen_at[node] = clock
+
+
+@helper
+def _add(into: Sets, more: Sets) -> bool:
+    new = np.uint64(0)
+    for word in range(len(into)):
+        new |= more[word] & ~into[word]
+        into[word] |= more[word]
+    return bool(new)

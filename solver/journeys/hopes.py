@@ -6,9 +6,9 @@ change later. The rules count only through the windows.
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, Records
 from solver.jit import helper, kernel
-from solver.journeys.bits import ONE, lowest, without_lowest
+from solver.journeys.bits import ONE, Sets, lowest, without_lowest
 from solver.journeys.hops import NONE
 from solver.journeys.model import JourneysModel
 from solver.journeys.stakes import Stakes
@@ -22,7 +22,10 @@ def first_bound(model: JourneysModel) -> float:
     """Riders home, at most."""
     stakes, problem = model.space.stakes, model.problem
     earliest, latest = np.append(problem.earliest, 0), np.append(problem.latest, 0)
-    start, best, second = _best_two(stakes, earliest, latest)
+    starts = stakes.starts
+    last, is_gap = starts["leaves"] + latest[starts["event"]], starts["origin"] == NONE
+    in_turn = starts[np.lexsort((-last, ~is_gap, np.cumsum(is_gap)))]
+    start, best, second = _best_two(stakes, in_turn, earliest, latest)
     is_open = (stakes.starts["event"][start] < len(problem.train)) & (best > second)
     sure = np.where(is_open, second, best)
     passengers = model.evening.riders.passengers
@@ -79,17 +82,30 @@ def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
 
 
 @kernel
-def _best_two(stakes: Stakes, earliest: Ints, latest: Ints) -> tuple[Ints, Ints, Ints]:
-    """By pair: the start that can leave latest, that time, and the latest of any other start."""
+def _best_two(
+    stakes: Stakes, starts: Records, earliest: Ints, latest: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """By pair: the start that can leave latest, that time, and the latest of any other start.
+
+    An origin's `starts` come latest first, so nothing counts after two that surely get there.
+    """
     count = len(stakes.origin_row) - 1
     first, best, second = np.zeros((3, count, count), np.int64)
-    slack = np.empty((len(stakes.sure), 64), np.int64)
+    slack = np.empty((len(stakes.sure), 64), np.int32)
     for word in range(stakes.sure.shape[1]):
-        _fill_slack(stakes, earliest, latest, word, slack)
-        for start in stakes.starts:
+        sure, at_stake = stakes.sure[:, word].copy(), stakes.at_stake[:, word].copy()
+        _fill_slack(stakes, earliest, latest, sure, at_stake, slack)
+        once = twice = np.uint64(0)
+        for start in starts:
             event, node, origin = start["event"], start["node"], start["origin"]
-            for lane in range(min(64, count - 64 * word) if origin != NONE else 0):
-                is_sure = stakes.start_sure[start["id"], word] >> np.uint64(lane) & ONE
+            if origin == NONE:
+                once = twice = np.uint64(0)
+            own = stakes.start_sure[start["id"], word]
+            lanes = (own | sure[node] | at_stake[node]) & ~twice
+            once, twice = once | own, twice | once & own
+            while lanes:
+                lane, lanes = lowest(lanes), without_lowest(lanes)
+                is_sure = (own | sure[node]) >> np.uint64(lane) & ONE
                 shift = _ANY if is_sure else _passed(stakes, slack, start["run"], node, lane)
                 if shift >= earliest[event]:
                     time, to = start["leaves"] + min(shift, latest[event]), 64 * word + lane
@@ -100,31 +116,36 @@ def _best_two(stakes: Stakes, earliest: Ints, latest: Ints) -> tuple[Ints, Ints,
 
 
 @helper
-def _fill_slack(stakes: Stakes, earliest: Ints, latest: Ints, word: int, slack: Ints) -> None:
-    """For 64 destinations: the latest shift of each node's train that can still get there."""
+def _fill_slack(
+    stakes: Stakes, earliest: Ints, latest: Ints, sure: Sets, at_stake: Sets, slack: np.ndarray
+) -> None:
+    """For those of 64 stations that are at stake: the latest shift of a node that gets there."""
     for node in range(len(slack)):
-        for lane in range(64):
-            is_sure = stakes.sure[node, word] >> np.uint64(lane) & ONE
-            slack[node, lane] = latest[stakes.event[node]] if is_sure else _NEVER
+        for lane in range(64 if at_stake[node] else 0):
+            slack[node, lane] = _NEVER
     changed = True
     while changed:
         changed = False
         for edge in stakes.edges_out.arcs:
             node, target = edge["source"], edge["target"]
-            lanes, event = stakes.at_stake[node, word], stakes.event[node]
+            lanes, event = at_stake[node] & (sure[target] | at_stake[target]), stakes.event[node]
             while lanes:
                 lane, lanes = lowest(lanes), without_lowest(lanes)
+                is_sure = sure[target] >> np.uint64(lane) & ONE
                 if edge["link"]:
-                    shift = slack[target, lane] - stakes.links[edge["link"]]["gap"]
+                    shift = latest[stakes.event[target]] if is_sure else slack[target, lane]
+                    shift -= stakes.links[edge["link"]]["gap"]
                 else:
-                    shift = _passed(stakes, slack, stakes.run[node], target, lane)
+                    shift = (
+                        _ANY if is_sure else _passed(stakes, slack, stakes.run[node], target, lane)
+                    )
                 shift = min(shift, latest[event])
                 if shift > slack[node, lane] and shift >= earliest[event]:
                     slack[node, lane], changed = shift, True
 
 
 @helper
-def _passed(stakes: Stakes, slack: Ints, run: int, target: int, lane: int) -> int:
+def _passed(stakes: Stakes, slack: np.ndarray, run: int, target: int, lane: int) -> int:
     """Over a sure edge: a limit carries back only along the same run."""
     rides_on = run != NONE and run == stakes.run[target]
     return int(slack[target, lane]) if rides_on or slack[target, lane] == _NEVER else _ANY

@@ -22,7 +22,7 @@ from solver.outcome import Outcome, timed_outcome
 from solver.standing import Standing
 from solver.weights import Weights
 
-_LEAST_SETTLING_S = 2.0
+_LEAST_SETTLING_S = 1.5
 _UNSETTLED = "There was no time to check that every move brings someone home."
 
 
@@ -36,6 +36,8 @@ class JourneysPlanner:
             self._evening.current,
         )
         starts: list[Ints | int] = [0]
+        if request.max_total_delay_s is None:
+            starts.append(self.model.moments.latest)
         if request.proposal:
             starts.append(self.model.moments.shifts(request.proposal))
         plans = (self.model.plan_near(each, self.model.budget) for each in starts)

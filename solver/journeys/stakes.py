@@ -202,16 +202,22 @@ def _open_stakes(
 @kernel
 def _spread_forward(graph: Graph, sure: Sets, possible: Sets, at_stake: Sets) -> Flags:
     """Pass each node's stakes on to those that could settle them. Return the edges so used."""
-    is_used, changed = np.zeros(len(graph.edge_to), np.bool_), True
+    is_used, is_due = np.zeros(len(graph.edge_to), np.bool_), np.ones(len(sure), np.bool_)
+    changed = True
     while changed:
         changed = False
         for node in graph.latest_first[::-1]:
+            if not is_due[node]:
+                continue
+            is_due[node], mine = False, at_stake[node]
             for edge in range(graph.edge_start[node], graph.edge_start[node + 1]):
-                target = graph.edge_to[edge]
-                for word in range(sure.shape[1]):
-                    sought = at_stake[node, word] & possible[target, word]
-                    more = sought & ~sure[target, word] & ~at_stake[target, word]
-                    at_stake[target, word] |= more
-                    is_used[edge] |= sought != 0
-                    changed |= more != 0
+                target, any_sought, any_new = graph.edge_to[edge], np.uint64(0), np.uint64(0)
+                may, will, theirs = possible[target], sure[target], at_stake[target]
+                for word in range(len(mine)):
+                    new = mine[word] & may[word] & ~will[word] & ~theirs[word]
+                    any_sought, any_new = any_sought | mine[word] & may[word], any_new | new
+                    theirs[word] |= new
+                is_used[edge] |= any_sought != 0
+                if any_new:
+                    is_due[target] = changed = True
     return is_used
