@@ -3,6 +3,8 @@
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from flask import Blueprint, Response, render_template
 
@@ -39,3 +41,12 @@ def frame() -> Response:
     """
     html = f"<!doctype html><title>Report</title><script>{_FRAME_SCRIPT}</script>"
     return Response(html, headers={"Content-Security-Policy": _FRAME_POLICY})
+
+
+@blueprint.route("/page/example-feed.zip")
+def example_feed() -> Response:
+    """The files are links to those in examples/feed, which a wheel turns into copies."""
+    with ZipFile(packed := BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for file in sorted((files("service.page") / "example_feed").iterdir(), key=str):
+            archive.writestr(file.name, file.read_bytes())
+    return Response(packed.getvalue(), mimetype="application/zip")

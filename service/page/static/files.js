@@ -1,12 +1,17 @@
 // The files that the user has given, each with what it is.
 
-import { isReadable, Refusal } from "./api.js";
+import { call, isReadable, Refusal } from "./api.js";
 import { byId, el, offerFiles } from "./dom.js";
 import { faultSlot } from "./faults.js";
 import { guessRole, NETWORK_ROLES, REPEATING_ROLES, ROLES } from "./roles.js";
 import { bytes } from "./wording.js";
 
-/** Each has `file`, its `row` in the list, the `select` that holds its role, and `isChosen` if the user set that. */
+const EXAMPLE = { gtfs: "example-feed.zip", trips: "example-trips.csv" };
+
+/**
+ * Each has `file`, its `row` in the list and the `select` that holds its role. `isChosen` says that
+ * the user set that role, and `isExample` that the file is not theirs.
+ */
 let given = [];
 let rowsMade = 0;
 let onChange = () => {};
@@ -16,6 +21,8 @@ const withRole = (role) => given.filter(({ select }) => select.value === role);
 export const filesAs = (role) => withRole(role).map(({ file }) => file);
 
 export const hasFiles = () => given.length > 0;
+
+export const hasOwnFiles = () => given.some(({ isExample }) => !isExample);
 
 export const networkFile = () => NETWORK_ROLES.flatMap(filesAs)[0];
 
@@ -62,22 +69,42 @@ async function whatIsWrong({ file, select: { value: role } }) {
   return null;
 }
 
+export async function takeExample() {
+  const fetched = async ([role, name]) => [
+    new File([await call("GET", `page/${name}`)], name),
+    role,
+  ];
+  for (const [file, role] of await Promise.all(Object.entries(EXAMPLE).map(fetched))) {
+    add(file, role, { isExample: true });
+  }
+  onChange();
+}
+
+/** The example's files make way for the user's, and all of them do for another network. */
+function dropExampleFor(roles) {
+  const isAnother = roles.some((role) => NETWORK_ROLES.includes(role));
+  given
+    .filter(({ isExample, select }) => isExample && (isAnother || roles.includes(select.value)))
+    .forEach(remove);
+}
+
 async function take(files) {
   byId("choose").ariaBusy = "true";
   const roles = await Promise.all(files.map(guessRole));
   byId("choose").ariaBusy = null;
+  dropExampleFor(roles.map((role) => role ?? "timetable"));
   const hasNetwork = networkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
   files.forEach((file, position) => {
     // A file that comes again has been mended, and is still what the user said it was.
     const earlier = given.find((each) => each.file.name === file.name);
     if (earlier) remove(earlier);
     const guess = roles[position] ?? earlier?.select.value ?? (hasNetwork ? "trips" : "timetable");
-    add(file, earlier?.isChosen ? earlier.select.value : guess, earlier?.isChosen);
+    add(file, earlier?.isChosen ? earlier.select.value : guess, { isChosen: earlier?.isChosen });
   });
   onChange();
 }
 
-function add(file, role, isChosen) {
+function add(file, role, marks) {
   const options = Object.entries(ROLES).map(([value, label]) => new Option(label, value));
   const select = el(
     "select",
@@ -89,7 +116,7 @@ function add(file, role, isChosen) {
   const entry = {
     file,
     select,
-    isChosen,
+    ...marks,
     row: el("li", {}, name, select, removal, faultSlot(select)),
   };
   select.value = role;

@@ -1,6 +1,6 @@
 // From what the first step holds to a network, through the API.
 
-import { call, getJson, post, Refusal } from "./api.js";
+import { call, post, Refusal } from "./api.js";
 import { allCorrections, correctionsFile } from "./corrections.js";
 import { all, byId } from "./dom.js";
 import { checkFiles, filesAs, hasFiles } from "./files.js";
@@ -22,7 +22,7 @@ const givenFiles = () =>
 /** Equal for as long as an import would give the same. */
 export function inputsNow() {
   const files = givenFiles().map(([role, file]) => [role, file.name, file.lastModified]);
-  return JSON.stringify(hasFiles() && [files, options(), allCorrections()]);
+  return JSON.stringify([files, options(), allCorrections()]);
 }
 
 async function form() {
@@ -40,7 +40,6 @@ export async function readNetwork(signal, onUpload) {
 }
 
 async function unchecked(signal, onUpload) {
-  if (!hasFiles()) return { request: await getJson("page/example.json", { signal }) };
   const [parts, [saved]] = [await form(), filesAs("request")];
   if (!saved) return post("v1/imports/review", parts, { signal, onUpload });
   const request = await saved

@@ -7,9 +7,11 @@ import {
   filesAs,
   forgetFiles,
   hasFiles,
+  hasOwnFiles,
   networkFile,
   placeAmongFiles,
   placeOfLargestFile,
+  takeExample,
   watchFiles,
 } from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
@@ -149,11 +151,13 @@ watchFiles(() => {
   if (hasFiles()) say("Now add your GTFS feed, or a timetable.");
 });
 
-byId("example").addEventListener("click", () => {
-  if (hasFiles() && !confirm("Put your files aside, and load the example?")) return;
+async function loadExample() {
+  if (hasOwnFiles() && !confirm("Put your files aside, and load the example?")) return;
   startOver();
-  readAndPoint();
-});
+  await takeExample().catch((error) => showFaults(error, "network"));
+}
+
+byId("example").addEventListener("click", () => whileBusy(byId("example"), loadExample));
 
 byId("start-over").addEventListener("click", () => {
   if (allCorrections().length && !confirm("Start over, and lose your corrections?")) return;

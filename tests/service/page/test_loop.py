@@ -3,6 +3,8 @@
 import json
 from csv import DictReader
 from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from playwright.sync_api import expect
@@ -24,9 +26,19 @@ def departures(request):
     }
 
 
+def test_the_examples_feed_is_the_one_in_examples(server):
+    served = ZipFile(BytesIO(server.call("GET", "/page/example-feed.zip").content))
+    kept = (Path(__file__).parents[3] / "examples/feed").iterdir()
+    assert {name: served.read(name) for name in served.namelist()} == {
+        file.name: file.read_bytes() for file in kept
+    }
+
+
 def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
+    planner.press("Try the example")
+    planner.sees("What was assumed")
     planner.give({"town.zip": FEED, "counts.csv": TRIPS})
-    planner.sees("a typical day of the feed")
+    planner.sees("comes from counts.csv")
     planner.field("Walk in minutes: Port – Quay").fill("2:30")
     planner.press("Next: set the limits")
 
