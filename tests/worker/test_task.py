@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.networks import lasting, two_lines
+from tests.networks import lasting, timed_line, two_lines
 from worker.job import Status
 from worker.task import Slot
 
@@ -28,10 +28,17 @@ def test_the_last_progress_has_todays_figure_too(server):
 
 
 def test_rules_that_only_the_search_finds_to_conflict_fail_the_job_as_infeasible(server):
-    request = two_lines(model="journeys", keep_current=True, generations=1) | {
+    """Three of four trains must leave earlier. Any one may stay, but each route needs one to."""
+    routes = {"W": "ab", "X": "ab", "Y": "cd", "Z": "cd"}
+    request = {
+        "lines": [
+            timed_line(line, "out", (start, "23:00"), (end, "23:10"))
+            for line, (start, end) in routes.items()
+        ],
         "demand": [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}],
-        "limits": {"max_advance_s": 120},
-        "max_total_delay_s": -60,
+        "limits": {"max_advance_s": 60},
+        "max_total_delay_s": -180,
+        "options": {"keep_current": True, "generations": 1},
     }
     job = server.ended(server.submit(request))
     assert (job["status"], job["error_code"], job["attempts"]) == ("failed", "infeasible", 1)
