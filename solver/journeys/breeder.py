@@ -17,7 +17,6 @@ from solver.search.breeder import kernel_dice
 # Heats are multiples of what a train's share of the budget is worth.
 MELTING_HEAT = 1.0
 MENDING_HEAT = 0.3
-HOLDING_HEAT = 0.2
 BLENDING_HEAT = 0.1
 FREEZING_HEAT = 0.01
 # A shorter search could not undo the full heat.
@@ -42,23 +41,16 @@ class Individual(NamedTuple):
     """The riders that a second of the budget was last worth."""
     known: Records | None = None
     """What its changes were last worth, which spares its children most probes."""
+    shape: "Individual | None" = None
+    """Where trains may be held: the plan without holds that this one grew from."""
 
 
 class JourneysBreeder:
-    """`unheld` is the same request without holds, in which founders take their first shape."""
-
     # A child takes far longer here than on links, so fewer get further.
     population = 4
 
-    def __init__(
-        self,
-        model: JourneysModel,
-        unheld: JourneysModel | None,
-        budget: int,
-        start: Ints,
-        halt: Flags,
-    ) -> None:
-        self._model, self._unheld, self._start, self._halt = model, unheld, start, halt
+    def __init__(self, model: JourneysModel, budget: int, start: Ints, halt: Flags) -> None:
+        self._model, self._start, self._halt = model, start, halt
         self._trains, self._price = np.arange(len(model.moments.ends)), model.price_at(budget)
         least, most = model.spent(model.problem.earliest), model.spent(model.problem.latest)
         self._budget = min(budget, most)
@@ -70,14 +62,8 @@ class JourneysBreeder:
         return Individual(self._model.gain(plan), plan, self._price)
 
     def found(self, sweeps: int, seed: SeedSequence) -> Individual:
-        dice, model, unheld = default_rng(seed), self._model, self._unheld
         first = Individual(0, self._start, self._price)
-        if unheld is None:
-            return self.improve(first, MELTING_HEAT, sweeps, dice)
-        first = first._replace(plan=unheld.plan_near(self._start[model.event_of], self._budget))
-        shaped = self._anneal(unheld, first, self._trains, MELTING_HEAT, sweeps, dice)
-        plan = model.plan_near(shaped.plan[unheld.event_of], self._budget)
-        return self.improve(shaped._replace(plan=plan, known=None), HOLDING_HEAT, sweeps, dice)
+        return self.improve(first, MELTING_HEAT, sweeps, default_rng(seed))
 
     def breed(
         self, sweeps: int, population: list[Individual], mother: Individual, seed: SeedSequence
@@ -100,7 +86,7 @@ class JourneysBreeder:
             is_fathers = np.isin(problem.train, region[: 1 + len(region) * 3 // 4])
             plan = nearest_allowed(problem, np.where(is_fathers, father.plan, mother.plan))
             child, heat = mother._replace(plan=plan), MENDING_HEAT
-        child = self._anneal(self._model, child, region, heat, sweeps // 2, dice, father.plan)
+        child = self._anneal(child, region, heat, sweeps // 2, dice, father.plan)
         return self.combine(child, mother)
 
     def combine(self, first: Individual, second: Individual) -> Individual:
@@ -108,7 +94,7 @@ class JourneysBreeder:
         return first if first.gain >= second.gain else second
 
     def improve(self, start: Individual, heat: float, sweeps: int, dice: Generator) -> Individual:
-        return self._anneal(self._model, start, self._trains, heat, sweeps, dice)
+        return self._anneal(start, self._trains, heat, sweeps, dice)
 
     def _region(self, centre: int, dice: Generator) -> Ints:
         """Trains that are closely linked to the centre, the closest first."""
@@ -124,7 +110,6 @@ class JourneysBreeder:
 
     def _anneal(
         self,
-        model: JourneysModel,
         start: Individual,
         trains: Ints,
         heat: float,
@@ -133,7 +118,7 @@ class JourneysBreeder:
         donor: Ints | None = None,
     ) -> Individual:
         """Only `trains` feel the heat. Then all take up what is left of the budget."""
-        budget, halt = self._budget, self._halt
+        model, budget, halt = self._model, self._budget, self._halt
         if halt[0]:
             return Individual(UNSCORED, start.plan, start.price)
         score, best = model.score(start.plan), model.within(budget, start.plan)

@@ -12,6 +12,7 @@ from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
 from solver.journeys.breeder import JourneysBreeder
 from solver.journeys.evening import Evening
+from solver.journeys.holding import breeder_for
 from solver.journeys.hopes import first_bound
 from solver.journeys.model import JourneysModel
 from solver.journeys.proof import prove_journeys
@@ -50,7 +51,7 @@ class JourneysPlanner:
             self.curve = Curve(*models, self.model.budget)
 
     def breeder(self, halt: Flags) -> JourneysBreeder:
-        return JourneysBreeder(self.model, self._unheld, self.model.budget, self.first_plan, halt)
+        return breeder_for(self.model, self._unheld, self.model.budget, self.first_plan, halt)
 
     def prove(self, standing: Standing, _sandbox: Sandbox) -> None:
         prove_journeys(self.model, standing)

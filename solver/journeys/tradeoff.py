@@ -14,7 +14,8 @@ from numpy.random import SeedSequence, default_rng
 
 from schemas.result import ProposedTrain, TradeoffPoint
 from solver.arrays import Flags, Ints
-from solver.journeys.breeder import MENDING_HEAT, JourneysBreeder
+from solver.journeys.breeder import MENDING_HEAT
+from solver.journeys.holding import breeder_for
 from solver.journeys.model import JourneysModel
 from solver.journeys.settle import Settler
 from solver.outcome import planned
@@ -112,7 +113,7 @@ class Curve:
         model, dice, start = self._model, default_rng(seed), self.best_within(budget)
         if above := [each.plan for each in self._points if each.spent > budget]:
             start = max(start, model.within(budget, above[0]), key=model.gain)
-        breeder = JourneysBreeder(model, self._unheld, budget, start, halt)
+        breeder = breeder_for(model, self._unheld, budget, start, halt)
         if dice.random() < 0.5:
             found = breeder.found(sweeps, seed)
         else:
