@@ -43,6 +43,7 @@ def test_submit_poll_and_fetch(server):
 )
 def test_the_examples_solve(server, example, options):
     request = json.loads((EXAMPLES / f"{example}.json").read_text()) | {"options": options}
+    request.pop("max_total_delay_s", None)  # Only the journeys model takes a budget.
     job_id = server.submit(request)
     assert server.ended(job_id)["status"] == "succeeded"
     result = server.result(job_id)
