@@ -216,7 +216,7 @@ def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float | Non
             f"{moved_s / 60:.0f} minutes on average."
         )
     said.append(
-        f"Counts hold only riders who got home, so they set the numbers only until {until}"
+        f"Counts hold only riders who got home, so they are used only until {until}"
         + ", and even those are raised for the pairs that have closed by then" * wanted.is_cut
         + "."
     )
@@ -231,8 +231,11 @@ def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float | Non
         basis = f"the nearest likely figure, since their last two full hours {trend}"
     riders = sum(riders for *_, riders in wanted.periods)
     falls_from, ends = map(format_minute, (wanted.falls_from, wanted.periods[-1][1]))
+    span = f"From {falls_from}"
+    if wanted.falls_from < wanted.counted_until:
+        span = f"They do not say when their last period's riders travel, so from {falls_from}"
     said.append(
-        f"From {falls_from} and on past the close, demand is assumed to fall by "
+        f"{span} and on past the close, demand is assumed to fall by "
         f"{wanted.decline:.0%} an hour: {basis}. That makes "
         f"{riders:,.0f} riders from {since} to {ends}."
     )
