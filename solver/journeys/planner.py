@@ -24,6 +24,7 @@ from solver.standing import Standing
 from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
+_LEAST_SETTLING_OF_HOLDS_S = 3
 _UNSETTLED = "There was no time to check that every move brings someone home."
 
 
@@ -59,7 +60,8 @@ class JourneysPlanner:
     def outcome(self, plan: Ints, spare_s: float) -> Outcome:
         request, model, moments = self._request, self.model, self.model.moments
         settler = Settler(model, plan, model.budget)
-        deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
+        least_s = _LEAST_SETTLING_OF_HOLDS_S if self._unheld else _LEAST_SETTLING_S
+        deadline = time.monotonic() + spare_s + least_s
         plan = settler.settle(lambda: time.monotonic() > deadline)
         times, pushed = (
             model.times(plan),
