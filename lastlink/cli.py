@@ -34,7 +34,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="lastlink")
 def main() -> None:
-    """Plan a metro's last trains so that the most passengers make their connection."""
+    """Plan a metro's last trains so that the most riders get home."""
     # A name that the terminal cannot show must not cost the summary.
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
