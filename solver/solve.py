@@ -70,8 +70,11 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
     if isinstance(planner, JourneysPlanner) and planner.curve:
         _trace(planner.curve, standing, options, report)
     proof_warnings = () if standing.stopped.is_set() else _race(planner, standing, options, report)
-    spare_s = 0 if standing.stop_reason is StopReason.CANCELLED else standing.seconds_left
-    outcome = planner.outcome(standing.plan, spare_s)
+    # With holds, most of the writing is sending idle moves back, which the clock can cut short.
+    settles_holds = isinstance(planner, JourneysPlanner) and planner.has_holds
+    spare_s = standing.seconds_left + (writing_s if settles_holds else 0)
+    is_cancelled = standing.stop_reason is StopReason.CANCELLED
+    outcome = planner.outcome(standing.plan, 0 if is_cancelled else spare_s)
     outcome = replace(outcome, warnings=outcome.warnings + proof_warnings)
     bound = -inf if standing.gain >= standing.bound else weights.passengers(standing.bound)
     result = _result(request, outcome, started, bound, standing.stop_reason)

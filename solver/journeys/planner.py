@@ -24,13 +24,13 @@ from solver.standing import Standing
 from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
-_LEAST_SETTLING_OF_HOLDS_S = 3
 _UNSETTLED = "There was no time to check that every move brings someone home."
 
 
 class JourneysPlanner:
     def __init__(self, request: Request, weights: Weights) -> None:
         self._request, self._evening, self._scale = request, Evening(request), weights.scale
+        self.has_holds = any(train.longest_hold_s for train in request.trains)
         self.model, self._unheld = self._models(request)
         self.problem, self.gain, self.current = (
             self.model.problem,
@@ -60,8 +60,7 @@ class JourneysPlanner:
     def outcome(self, plan: Ints, spare_s: float) -> Outcome:
         request, model, moments = self._request, self.model, self.model.moments
         settler = Settler(model, plan, model.budget)
-        least_s = _LEAST_SETTLING_OF_HOLDS_S if self._unheld else _LEAST_SETTLING_S
-        deadline = time.monotonic() + spare_s + least_s
+        deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
         plan = settler.settle(lambda: time.monotonic() > deadline)
         times, pushed = (
             model.times(plan),
@@ -83,7 +82,7 @@ class JourneysPlanner:
     def _models(self, request: Request) -> tuple[JourneysModel, JourneysModel | None]:
         """The request's model; and if it has holds but can do without, the one without."""
         model, unheld = JourneysModel(request, self._evening, self._scale), None
-        if any(train.longest_hold_s for train in request.trains):
+        if self.has_holds:
             trains = (replace(at, limits=replace(at.limits, max_hold_s=0)) for at in request.trains)
             simpler = replace(request, trains=tuple(trains))
             with suppress(BadInputError):
