@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import takewhile
 
 from formats.gtfs.routes import Route
-from formats.gtfs.stop_names import words
+from formats.gtfs.stop_names import COLOURS, words
 
 _LABELLED = re.compile(
     r"(?P<label>.+?)(?:_|\s*[:：(（|]\s*| [-–/] )"
@@ -14,10 +14,6 @@ _LABELLED = re.compile(
 )
 _BOUND = re.compile(r"\b(?:from|to|towards) ", re.IGNORECASE)
 _JOINTS = " -–_/:(（|"
-_COLOURS = frozenset(
-    "red orange yellow green blue purple violet pink magenta brown grey gray black white silver "  # noqa: SIM905
-    "gold aqua roja rojo verde azul amarilla amarela vermelha rouge verte bleue jaune".split()
-)
 
 
 def label(route: Route, termini: Collection[str]) -> str:
@@ -36,7 +32,7 @@ def label(route: Route, termini: Collection[str]) -> str:
 
 def names_a_line(name: str) -> bool:
     """A number or a colour does, where another word may be a brand or a kind of service."""
-    return any(char.isdigit() for char in name) or not _COLOURS.isdisjoint(words(name))
+    return any(char.isdigit() for char in name) or not COLOURS.isdisjoint(words(name))
 
 
 def family(one: str, other: str) -> str:

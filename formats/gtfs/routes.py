@@ -21,7 +21,8 @@ _BY_BUS = re.compile(
     r"(?i:replacement (bus|service|coach)|rail replacement|bus (replacement|bridge|shuttle)"
     r"|shuttle bus|ersatz(verkehr|bus)|bus de (remplacement|substitution)"
     r"|(bus|servizio) sostitutivo|vervangende? bus|autobús (de sustitución|sustitutivo))"
-    r"|(?i:^ *bus *$|\(bus\)|\bby bus\b)|\bSEV\b|代行バス|バス代行|接驳公交"
+    r"|(?i:^ *(auto)?b[uú]s *$|\(bus\)|\b(by|en|per) (auto)?b[uú]s\b|navette bus"
+    r"|^bus (to|for|nach|vers) )|\bSEV\b|代行バス|バス代行|接驳公交"
 )
 
 

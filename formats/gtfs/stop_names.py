@@ -38,6 +38,14 @@ _FILLER = frozenset(
     "tren ligero trem monotrilho north south east west nord sud est ouest ost norte sur este oeste "
     "upper lower level ii iii iv".split()
 )
+_A_LINE = re.compile(
+    rf"^(?:lines? |l[ií]nea |linha |ligne |linie |[a-z])\d{{1,2}}{_APART}+|_\d+$", re.IGNORECASE
+)
+_SHORT = {"street": "st", "road": "rd", "avenue": "av", "ave": "av", "square": "sq"}
+COLOURS = frozenset(
+    "red orange yellow green blue purple violet pink magenta brown grey gray black white silver "  # noqa: SIM905
+    "gold aqua roja rojo verde azul amarilla amarela vermelha rouge verte bleue jaune".split()
+)
 _COUNTER = re.compile(r"[a-z]|\d{1,2}", re.ASCII)
 
 
@@ -73,7 +81,19 @@ def are_alike(one: str, other: str) -> bool:
     """One holds the other, as "Pinheiros Metrô" does "Pinheiros"."""
     bare = (set(words(_REMARK.sub(" ", name).strip() or name)) for name in (one, other))
     first, second = bare
-    return core(one) == core(other) or first <= second or second <= first
+    return (
+        core(one) == core(other)
+        or first <= second
+        or second <= first
+        or _without_line(one) == _without_line(other)
+    )
+
+
+def _without_line(name: str) -> tuple[str, ...]:
+    """ "Mill" for "L1 Mill", "Mill - Red" and "Mill_205". "Mill St" is "Mill Street"."""
+    kept = core(_A_LINE.sub("", name).strip() or name)
+    kept = kept[:-1] if kept[1:] and kept[-1] in COLOURS else kept
+    return tuple(_SHORT.get(word, word) for word in kept)
 
 
 def shared_name(names: Sequence[str]) -> str:

@@ -11,7 +11,17 @@ from formats.importing.names import loosely, spelling, unqualified
 from formats.importing.network import Run, Timetable
 from formats.tables.cells import read_flag, read_name
 from formats.tables.durations import duration_column, read_walks
-from formats.tables.headers import FROM, LINE, PLATFORM, STATION, TO, WALK_COLUMNS, Layout, joined
+from formats.tables.headers import (
+    FLOWS,
+    FROM,
+    LINE,
+    PLATFORM,
+    STATION,
+    TO,
+    WALK_COLUMNS,
+    Layout,
+    joined,
+)
 from formats.tables.source import TableFile
 from formats.tables.table import Table, open_table
 from formats.wording import in_full
@@ -36,7 +46,7 @@ WALKS = Layout(
         "source": "source",
         "to_confirm": "toconfirm",
     },
-    loose={"station": "from", "to_station": "to"},
+    loose=FLOWS.loose | {"station": f"from {FLOWS.loose['station']}", "to_station": "to"},
     telling=("walk_s", "walk_min", "walk", "forbidden"),
 )
 _BY_LINES_ALONE = replace(WALKS, required=("from_line", "to_line"))

@@ -23,15 +23,16 @@ NO_VALUE = {"", "-", "--", "---", "—", "——", "–", "―", "─", "ー", "
 _CALL = (
     r"到达|到達|到站|终到|終到|终点站?|終點站?|始发|始發|始発|出发|发车|[到着发發発开止]|도착|출발"
 )
-_CALL += r"|arr(?:ival|ives?)?\.?|dep(?:arture|arts?)?\.?"
+_CALL += r"|(?:arr(?:ival|ives?)?\.?|dep(?:arture|arts?)?\.?)(?: only)?|a[nb]|d"
 _CALL_MARK = re.compile(rf"^[(\[]?(?:{_CALL})[)\]]? ?| ?[(\[]?(?:{_CALL})[)\]]?$|^'")
-_ARRIVAL_MARK = re.compile("[到着止终終]|도착|arr", re.IGNORECASE)
+_ARRIVAL_MARK = re.compile("[到着止终終]|도착|arr|\\ban\\b", re.IGNORECASE)
 _NEXT_DAY = r"[(\[]?(?:次日?|翌日?|隔日|익일|next day|\+ ?1(?: ?d(?:ay)?)?)[)\]]?"
 _TIME = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[ t])?"
     rf"(?P<next>{_NEXT_DAY})? ?(?P<before>上午|下午|晚上|凌晨|午前|午後|오전|오후)? ?"
     r"(?P<hours>\d{1,3}) ?[:h时時点] ?(?P<minutes>[0-5]\d)分?"
-    r"(?::?(?<=[:分])(?P<seconds>[0-5]\d)(?:\.0+)?秒?)? ?(?P<after>[ap]\.? ?m\.?)?"
+    r"(?::?(?<=[:分])(?P<seconds>[0-5]\d)(?:\.0+)?秒?)?"
+    r" ?(?:(?P<after>[ap](?:\.? ?m\.?)?)|uhr|h|hrs)?"
     rf" ?(?P<next_after>{_NEXT_DAY})?",
     re.ASCII,
 )

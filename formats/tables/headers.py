@@ -37,22 +37,25 @@ PLATFORM = (
 def _durations(stem: str, spellings: str) -> dict[str, str]:
     """The columns for a length of time: in seconds, in minutes, and without a unit."""
     return {
-        f"{stem}_s": joined(spellings, "s sec secs seconds inseconds 秒"),
-        f"{stem}_min": joined(spellings, "min mins minute minutes inminutes 分 分钟 分鐘"),
-        stem: spellings,
+        f"{stem}_s": joined(spellings, "s sec secs seconds inseconds 秒 초"),
+        f"{stem}_min": joined(spellings, "min mins minute minutes inminutes 分 分钟 分鐘 분"),
+        stem: f"{spellings} " + joined(spellings, "mmss minsec 分秒 분초"),
         f"{stem}_in_doubt": "",
     }
 
 
 WALK_COLUMNS = _durations("walk", WALK)
+WALK_COLUMNS["walk_s"] += " mintransfertime"
 LIMIT_COLUMNS = {
-    **_durations("max_delay", "maxdelay maximumdelay 最大延后 最大推迟 最大延迟 最大延後"),
+    **_durations(
+        "max_delay", "maxdelay maximumdelay delaylimit 最大延误 最大延后 最大推迟 最大延迟 最大延後"
+    ),
     **_durations("max_advance", "maxadvance maximumadvance 最大提前"),
     **_durations("max_hold", "maxhold maximumhold 最大扣车 最大扣停"),
     "step_s": "steps stepsec stepseconds",
     "step_min": "stepmin stepminutes",
     "latest_arrival": "latestarrival curfew 最晚到达 最晚到达时间 最晚到達",
-    "fixed": "fixed isfixed frozen 固定 是否固定 不可调整",
+    "fixed": "fixed isfixed frozen locked donotmove 锁定 固定 是否固定 不可调整",
 }
 IGNORED = "ignore"
 
@@ -178,9 +181,10 @@ TIMETABLE = Layout(
         "direction": "headsign tripheadsign towards bound destinationstationname destination "
         "terminus 开往 開往 开往方向 终点站 終點站 行先 方面 방면 상하행 richtung sentido",
         "station": "stations stops location timingpoint 站 各站 停车站 站名称 bahnhof haltestelle "
-        "gare estacion estación estação stationid stationcode stopid",
+        "gare estacion estación estação stazione станция stationid stationcode stopid",
         "departure": joined("last lasttrain lastservice", "time departure departuretime dep")
         + " last lastservice 末班 末车 末车时间 末班时间 末班车时刻 末班車時間 尾班車 終車 "
+        "letzterzug letztefahrt últimotren últimotrem ultimotreno derniertrain derniermétro "
         "終電時刻 막차 막차시간 막차시각 출발시각",
         "platform": PLATFORM,
         "train": "train trainno trainnumber trainid trip tripid tripno headcode 车次 车次号 "

@@ -1,5 +1,7 @@
 """The network's station for each of a trips table's, and what is lost where there is none."""
 
+from itertools import islice
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +12,7 @@ from formats.wording import in_full
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, quote
 
 _UNKNOWN, _CLOSED = -1, -2
+_MOST_OFFERED = 100
 
 
 def matched_ends(
@@ -63,7 +66,12 @@ def _refusal(places: dict[str, str], stations: Stations, share: str) -> BadInput
     told = list(places)[: MOST_FAULTS - 1]
     faults = [f"{places[name]}: {stations.why_not(name)}" for name in told]
     more = f", of {len(places):,} in all," * (len(told) < len(places))
-    example = f"{told[0]}={stations.nearest(told[0]) or 'our name'}"
+    likely = [
+        f"{name}={ours}"
+        for name in islice(places, _MOST_OFFERED)
+        if (ours := stations.likely(name))
+    ]
+    example = ",".join(likely) or f"{told[0]}={stations.nearest(told[0]) or 'our name'}"
     faults.append(
         f"Such stations{more} have {share} of the evening's trips. Name them, as in "
         f'--trips-stations "{example}", or drop those trips with --trips-drop-unknown.'

@@ -83,18 +83,22 @@ class Stations:
         if _is_code(written):
             # The next code along is another station.
             return None
-        wanted = _plainly(written[:_LONGEST_COMPARED])
-        names = {_plainly(label): name for label, name in sorted(self._labels)}
-        # "Ballston" for "Ballston-MU", and the other way round.
+        close = get_close_matches(_plainly(written[:_LONGEST_COMPARED]), self._plain, n=1)
+        return self.likely(written) or next((self._plain[each] for each in close), None)
+
+    def likely(self, written: str) -> str | None:
+        """The one station whose name holds this one or is held in it: "Mill" for "Mill-Zoo"."""
+        wanted = f" {_plainly(written[:_LONGEST_COMPARED])} "
         alike = {
             name
-            for plain, name in names.items()
-            if len(plain) > 3
-            and (f"{plain} ".startswith(f"{wanted} ") or wanted.startswith(f"{plain} "))
+            for plain, name in self._plain.items()
+            if len(plain) > 3 and (wanted in f" {plain} " or wanted.startswith(f" {plain} "))
         }
-        if len(alike) == 1:
-            return alike.pop()
-        return next((names[each] for each in get_close_matches(wanted, names, n=1)), None)
+        return alike.pop() if len(alike) == 1 and not _is_code(written) else None
+
+    @cached_property
+    def _plain(self) -> dict[str, str]:
+        return {_plainly(label): name for label, name in sorted(self._labels)}
 
     def why_not(self, written: str) -> str:
         if several := self.fitting(written):

@@ -19,7 +19,8 @@ from schemas.faults import BadInputError
 ABOUT_A_TRAIN = {"line", "direction", "train", "block", "day_type", *LIMIT_COLUMNS}
 
 _PASSES = re.compile(
-    r"[-–—―─ー|‖¦↓↑→←レ∨v.…·/\\×x*~= ]*|pass(es)?|通[过過]|통과|不停[车車站]?|终点站?"
+    r"[-–—―─ー|‖¦↓↑→←レ∨v.…·/\\×x*~= ]*|pass(es)?|通[过過]|통과|不停[车車站]?|[终終][点點]站?|종착"
+    r"|termin(us|al|ates)|closed|暂[缓未]开通|未开通"
 )
 _NEARLY_A_TIME = re.compile(r"\D{0,8}(?:\d{1,2}:\d\d|2[0-4][.,][0-5]\d(?!\d)).{0,16}")
 _REMARKS = re.compile(
@@ -48,6 +49,11 @@ def is_passed(cell: Any) -> bool:
     with suppress(CellError):
         return folded(cell) in NO_VALUE or bool(_PASSES.fullmatch(folded(cell)))
     return False
+
+
+def is_marked_as_passed(cell: Any) -> bool:
+    """A blank or "n/a" may only mean that the time is not known."""
+    return is_passed(cell) and bool(folded(cell)) and bool(_PASSES.fullmatch(folded(cell)))
 
 
 def is_remark(header: str) -> bool:

@@ -10,6 +10,7 @@ from formats.tables.headers import Layout
 from formats.tables.limits import limits_by_row, limits_of
 from formats.tables.source import DecimalMark
 from formats.tables.table import Table
+from formats.tables.timetable.blocks import is_marked_as_passed, is_passed, is_time
 from formats.tables.timetable.listing import Call, Listing, Spot, Time
 from formats.tables.timetable.spellings import respelt
 from schemas.faults import BadInputError, quote
@@ -51,6 +52,7 @@ def listings_by_stop(
     if not any(field in table.columns for field in _TIMES):
         notes.append(
             f"{table.sheet.name} has no arrival or departure column, so there are no times."
+            + _naming_of_times(table, layout)
         )
     has_days = len(groups) > len(rows_of) and len(set(days.values())) > 1
     return [
@@ -82,6 +84,16 @@ def _refuse_unnamed_lines(table: Table, layout: Layout) -> None:
                 f'{quote(str(header))} could be it. Give --columns "{header}=line", or '
                 f'"{header}=ignore" if the table has one line.'
             )
+
+
+def _naming_of_times(table: Table, layout: Layout) -> str:
+    """Of several columns of times under unknown headers, the last is likely the last train's."""
+    timed = [
+        table.header[at]
+        for at in table.unused(layout)
+        if any(is_time(cell) for row in table.rows for cell in table.sheet.rows[row][at : at + 1])
+    ]
+    return f' To read those of a column, give --columns "{timed[-1]}=departure".' if timed else ""
 
 
 def _lines_and_directions(table: Table, notes: list[str]) -> list[tuple[str, ...]]:
@@ -151,7 +163,8 @@ def _call(table: Table, row: int, station: str) -> Call:
         return Spot(row, column, None if column is None else table.header[column])
 
     def time(field: str) -> Time | None:
-        seconds = table.read(row, field, read_time) if field in table.columns else None
+        is_timed = field in table.columns and not is_passed(table.cell(row, field))
+        seconds = table.read(row, field, read_time) if is_timed else None
         return None if seconds is None else Time(seconds, spot(field))
 
     arrival, departure = map(time, _TIMES)
@@ -159,7 +172,8 @@ def _call(table: Table, row: int, station: str) -> Call:
         arrival, departure = departure, None
     platform = table.read(row, "platform", read_label) if "platform" in table.columns else None
     where = spot("departure" if "departure" in table.columns else "arrival")
-    return Call(station, where, arrival, departure, platform)
+    is_marked = any(is_marked_as_passed(table.cell(row, field)) for field in _TIMES)
+    return Call(station, where, arrival, departure, platform, is_marked)
 
 
 def _in_calling_order(table: Table, rows: list[int]) -> list[int]:

@@ -23,6 +23,7 @@ from formats.tables.timetable.words import (
     is_line,
     is_number,
     moment_of,
+    with_letter,
     with_moment,
     words_in,
 )
@@ -84,8 +85,11 @@ class Labels:
     def rows(self, column: int) -> Iterator[Row]:
         times = [at for at in self._block.times if self.station_column(at) == column]
         block, station, about = self._block, "", dict[str, str]()
+        lettered = {with_letter(block.text(row, column))[1] for row in block.body}
         for at in (row for row in block.body if not self.field_of(row)):
             name, moment = with_moment(written := self._name(at, column))
+            if not moment and lettered >= {"arrival", "departure"}:
+                name, moment = with_letter(written)
             if moment == "platform" and self._has_times(at):
                 name, moment = written, None
             moment = moment or (

@@ -19,11 +19,12 @@ from formats.tables.timetable.listing import Call, Listing, Time
 from formats.tables.timetable.titles import entitle, stations_of, titles_of
 from formats.tables.timetable.words import is_line
 from formats.wording import in_full
-from schemas.clock import DAY_S
+from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError, quote
 
 _TWO_TIMES = re.compile(r"(.*:\d\d\D{0,4}?)\s*(?:[-–/~\n]|\s)\s*(\D{0,5}\d{1,2}:\d\d.*)", re.DOTALL)
 _LONGEST_CELL = 60
+_MORNING_HOURS, _DAY_HOURS = range(4, 10), range(10, 18)
 
 
 @dataclass
@@ -115,7 +116,7 @@ class _BlockReader:
 
     def _trains(self) -> list[_Train]:
         trains: list[_Train] = []
-        kept = [each for each in self._columns if not each.is_first]
+        kept = self._without_mornings([each for each in self._columns if not each.is_first])
         for column in (each for each in kept if each.moment != "platform"):
             before = trains[-1].times if trains else []
             moments = sorted(each.moment or "" for each in (*before, column))
@@ -141,9 +142,38 @@ class _BlockReader:
             )
         return trains
 
+    def _without_mornings(self, columns: list[Column]) -> list[Column]:
+        """First trains under a header that is not known are told by their times."""
+        if any("train" in each.about for each in columns):
+            return columns
+        hours = {each.at: [s // HOUR_S for s in self._seconds(each).values()] for each in columns}
+        mornings = [
+            each
+            for each in columns
+            if hours[each.at] and not each.is_last
+            if all(hour in _MORNING_HOURS for hour in hours[each.at])
+        ]
+        by_day = {hour for each in columns if each not in mornings for hour in hours[each.at]}
+        if not mornings or not by_day or not by_day.isdisjoint(_DAY_HOURS):
+            return columns
+        shown = in_full(
+            dict.fromkeys(quote(" ".join(each.others) or each.header) for each in mornings)
+        )
+        self._notes.append(
+            f"{self._block.sheet.name}: Taken as first trains, and left out: {shown}."
+        )
+        return [each for each in columns if each not in mornings]
+
     def _last_trains_names(self, trains: list[_Train]) -> list[str] | None:
         """None for a working timetable. A blank name is yet to be made from the terminus."""
         if not self._has_last and any(train.about("train") for train in trains):
+            return None
+        if not self._has_last and self._has_repeats(trains):
+            if names := [quote(name) for train in trains for name in train.times[0].others[:1]]:
+                self._notes.append(
+                    f"{self._block.sheet.name}: Taken as trains of one line, since some make the "
+                    f'same calls: {in_full(names)}. If they are lines, head their row "line".'
+                )
             return None
         texts = [
             [*filter(None, [train.about("direction")]), *train.times[0].others] for train in trains
@@ -162,9 +192,22 @@ class _BlockReader:
                 ]
         return [" ".join(each[:1]) for each in texts] if self._has_last else None
 
+    def _has_repeats(self, trains: list[_Train]) -> bool:
+        """Columns that make the same calls, and name no direction, are one direction's trains."""
+        ways = [
+            (*self._seconds(each.times[0]), self._rises(each), *each.times[0].about.values())
+            for each in trains
+            if not each.about("direction")
+        ]
+        return len(set(ways)) < len(ways)
+
+    def _seconds(self, column: Column) -> dict[int, int]:
+        """By the row."""
+        times = {row: self._block.seconds(row, column.at) for row in self._block.body}
+        return {row: seconds for row, seconds in times.items() if seconds is not None}
+
     def _rises(self, train: _Train) -> bool:
-        times = [self._block.seconds(row, train.times[0].at) for row in self._block.body]
-        known = [each for each in times if each is not None]
+        known = [*self._seconds(train.times[0]).values()]
         return not known or (known[-1] - known[0]) % DAY_S < DAY_S / 2
 
     def _calls(self, train: _Train, rows: list[Row]) -> list[Call]:
@@ -198,6 +241,8 @@ class _BlockReader:
         except CellError as error:
             self._faults.add(self._block.sheet.place(*spot), spot.row, None, str(error), True)
             return []
+        if both and _are_first_and_last(*(time.seconds for time in times)):
+            times, both = times[1:], None
         is_arrival = "arrival" in (row.moment, column.moment) or is_marked_as_arrival(cell)
         return [(times[0], is_arrival or bool(both)), *((time, False) for time in times[1:])]
 
@@ -217,6 +262,11 @@ class _BlockReader:
         fields = {heading: at for at, heading in headings if heading and heading in LIMIT_COLUMNS}
         table = _as_table(self._block, self._block.body, fields, self._faults, is_across=False)
         return table, limits_by_row(table, mark, self._notes)
+
+
+def _are_first_and_last(one: int, other: int) -> bool:
+    """As "05:30/23:00", where two times of one train would be minutes apart."""
+    return one // HOUR_S in _MORNING_HOURS and other // HOUR_S not in (*_MORNING_HOURS, *_DAY_HOURS)
 
 
 def _with_time(call: Call, time: Time, is_arrival: bool) -> Call:

@@ -27,6 +27,8 @@ class Call(NamedTuple):
     arrival: Time | None = None
     departure: Time | None = None
     platform: str | None = None
+    is_marked: bool = False
+    """A cell says that the train does not stop, as "--" does."""
 
     @property
     def times(self) -> list[Time]:

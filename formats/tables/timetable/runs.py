@@ -113,7 +113,10 @@ class RunMaker:
         if not blanks or not last.departure or last.station != stops[-1].station:
             return ()
         named = [call for call in placed.calls if call.station in listing.direction]
-        ends_there = blanks[0] in named if named else len(blanks) == 1 and listing.direction
+        # Where other trains have a time at the terminus, one without it turns short.
+        is_untimed = (listing.line, last.station, blanks[0].station) not in self._hops
+        is_next = len(blanks) == 1 and listing.direction and is_untimed
+        ends_there = blanks[0] in named if named else is_next
         back = self._hops.get((listing.line, blanks[0].station, last.station))
         if not (ends_there and back and min(back) < _SPLICE_S):
             return ()

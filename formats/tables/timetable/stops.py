@@ -29,7 +29,9 @@ def place(listing: Listing) -> Placed | None:
     if not timed:
         return Placed([tuple(Stop(call.station, platform=call.platform) for call in calls)], calls)
     first, last = calls.index(timed[0]), calls.index(timed[-1])
-    blanks = [call for call in calls[first:last] if not call.times and not listing.may_skip]
+    blanks = [
+        call for call in calls[first:last] if not (call.times or call.is_marked or listing.may_skip)
+    ]
     for call in blanks:
         listing.refuse(
             call.spot, "The train has times at other stops. Give one, or delete the row."

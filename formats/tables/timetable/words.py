@@ -13,14 +13,32 @@ def _pattern(text: str) -> re.Pattern[str]:
     return re.compile(text, re.IGNORECASE)
 
 
-_OF_A_TRAIN = (
-    r"(?:[ _]?(?:trains?|services?|departures?|metro)(?:[ _]?times?)?\b|(?= to|\W*$| ?\())"
+_WAY = (
+    r"(?:north|south|east|west|in|out)[- ]?bound|(?:anti|counter)?-?clockwise"
+    r"|(?:inner|outer)(?: loop)?|up|down|north|south|east|west|[nsew]b"
 )
+_A_TRAIN = (
+    r"[ _]?(?:trains?|services?|departures?|m[eé]tro|zug|fahrt|abfahrt|tre[nm]|treno|trein|comboio"
+    r"|départ|salida|corsa|поезд)(?:[ _]?times?)?(?:\b|(?=_|(?-i:[A-Z][a-z])))"
+)
+
+
+def _of_a_train(english: str, others: str) -> str:
+    """A station's name may end in one of the others, so they need the word for a train."""
+    return (
+        rf"(?<!to[ _])(?<![^\W_])(?:(?:{english}|{others}){_A_TRAIN}"
+        rf"|(?:{english})(?=[ _]to|\W*$| ?\(|[ _](?:{_WAY})$))|^(?:{others})$"
+    )
+
+
 _LAST = _pattern(
-    rf"(?<!to )\blast{_OF_A_TRAIN}"
-    "|[末尾](?:班[车車]?|[车車])(?:时间|時間|时刻)?|終[電車]|最終|막차(?:시간)?"
+    _of_a_train("(?:first ?/ ?)?last|latest", "letzter?|[uú]ltim[oa]|dernier|laatste|последний")
+    + "|首/末|[末尾](?:班[车車]?|[车車])(?:时间|時間|时刻)?|終[電車]|最終|막차(?:시간)?"
 )
-_FIRST = _pattern(rf"(?<!to )\bfirst{_OF_A_TRAIN}|[首头頭](?:班|[车車])|始発|初電|첫차")
+_FIRST = _pattern(
+    _of_a_train("first|earliest", "erster?|prim(?:er[oa]?|eir[oa]|o)|premier|eerste|первый")
+    + "|[首头頭](?:班|[车車])|始発|初電|첫차"
+)
 _MOMENTS: dict[Moment, str] = {
     "arrival": r"arr(?:ival|ives?)?(?:[ _]?time)?\.?"
     r"|(?:到[达達站点着]?|着|도착)(?:时间|時間|时刻|時刻)?",
@@ -36,13 +54,10 @@ _NUMBER = _pattern(
     r"(?:(?:train|trip|run|service|no\.?|#|车次)[ _]?)?"
     r"[a-z]{0,4}[-_ ]?\d[-\w/.]{0,11}(?<![线線路站선역])|(?:train|trip) \w{1,3}"
 )
-_WAY = (
-    r"(?:north|south|east|west|in|out)[- ]?bound|(?:anti|counter)?-?clockwise"
-    r"|(?:inner|outer)(?: loop)?|up|down|north|south|east|west|[nsew]b"
-)
 _WAY_IN_CHARACTERS = "[上下东東南西北]行|[上下]り|[内外內][环環回圈]り?|[상하]행|[내외]선"
 _DIRECTION = _pattern(
-    rf"(?:\b(?:to|towards?|for|via|direction|vers|nach|hacia|richtung) |[开開]?往|至).+"
+    r"(?:\b(?:to|towards?|for|via|direction|vers|nach|hacia|richtung|direcci[oó]n|sentido"
+    r"|direzione|richting) |[开開]?往|至).+"
     r"|.*(?:→|->|⇒).+"
     rf"|\b(?:{_WAY})(?: (?:trains|direction))?(?=\W*$)"
     rf"|{_WAY_IN_CHARACTERS}|\S+(?:方向|方面|방면|行き)$"
@@ -78,6 +93,13 @@ def with_moment(text: str) -> tuple[str, Moment | None]:
         if found := ending.search(text.replace("（", "(").replace("）", ")")):
             return text[: found.start()].strip(), moment
     return text, None
+
+
+def with_letter(text: str) -> tuple[str, Moment | None]:
+    """Splits a name such as "Cross d" or "Cross an". "Terminal A" stays whole."""
+    name, _, letter = text.rpartition(" ")
+    moment = _LETTERS.get(letter.rstrip(".")) if name else None
+    return name if moment else text, moment
 
 
 def moment_of(mark: str) -> Moment | None:

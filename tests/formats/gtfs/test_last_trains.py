@@ -246,7 +246,10 @@ def test_the_next_mornings_first_train_under_this_day(start, last):
         ("trip_headsign", "Rail Replacement Bus to B", "23:00"),
         ("trip_headsign", "B (Bus)", "23:00"),
         ("trip_short_name", "SEV", "23:00"),
+        ("trip_headsign", "Bus to B", "23:00"),
+        ("trip_headsign", "B en autobús", "23:00"),
         ("trip_headsign", "Bus Station", "24:30"),
+        ("trip_headsign", "Terminal de Autobús", "24:30"),
         ("trip_route_type", "1", "24:30"),
     ],
 )

@@ -188,3 +188,16 @@ def test_rows_that_change_nothing_are_told():
     assert "were not chosen: 3." in said
     assert "change nothing: 4." in said
     assert "a header and no rows" in notes(corrected(""))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "호선,환승역명,환승노선,환승소요시간(초)\nRed,Hub,Blue,95",
+        "Station,Line,Connecting line,Walk time (mm:ss)\nHub,Red,Blue,01:35",
+        "from_stop_id,min_transfer_time\nHub,95",
+    ],
+)
+def test_walks_under_the_headers_that_they_are_published_with(table):
+    transfers = imported(gtfs=CITY, walks=table)["transfers"]
+    assert [row["walk_s"] for row in transfers if row["station"] == "Hub"] == [95, 95]

@@ -499,3 +499,104 @@ def test_platforms_in_a_working_timetable():
     table = ",,11,13\nElm,dep,22:50,23:10\nElm,plat,1,2\nQuay,arr,23:06,23:26\n,plat,3,4"
     (train,) = imported(table)["lines"][0]["directions"]
     assert [stop["platform"] for stop in train["stops"]] == ["2", "4"]
+
+
+def under(header):
+    return header + "\n" + PUBLISHED.split("\n", 2)[2]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Haltestelle,Erster Zug,,Letzter Zug,\n,to Quay,to Elm,to Quay,to Elm",
+        "Estación,Primer tren,,Último tren,\n,to Quay,to Elm,to Quay,to Elm",
+        "Station,Premier,,Dernier,\n,to Quay,to Elm,to Quay,to Elm",
+        "Station,Earliest,,Latest,\n,to Quay,to Elm,to Quay,to Elm",
+        "station,first_to Quay,first_to Elm,last_to Quay,last_to Elm",
+    ],
+)
+def test_other_words_for_first_and_last(header):
+    request = imported(under(header))
+    assert trains(request) == BOTH_WAYS
+    assert "first trains" not in notes(request)
+
+
+@pytest.mark.parametrize("last", ["last_{}", "LastTrain{}"])
+def test_headers_written_as_one_word(last):
+    ways = [last.format(way) for way in ("Up", "Down")]
+    firsts = [way.replace("last", "first").replace("Last", "First") for way in ways]
+    assert [*trains(imported(under(",".join(["station", *firsts, *ways]))))] == [
+        "times Up",
+        "times Down",
+    ]
+
+
+@pytest.mark.parametrize("last", ["Closing", "Last train"])
+def test_first_trains_under_an_unknown_header_are_told_by_their_times(last):
+    request = imported(under(f"Station,Opening,,{last},\n,to Quay,to Elm,to Quay,to Elm"))
+    assert trains(request) == BOTH_WAYS
+    assert 'Taken as first trains, and left out: "Opening".' in notes(request)
+
+
+@pytest.mark.parametrize(
+    ("joint", "remark"), [("/", " (first/last)"), (" - ", ""), ("~", "(首/末)")]
+)
+def test_first_and_last_train_in_one_cell(joint, remark):
+    rows = [(s, a + joint + c, b + joint + d) for s, a, b, c, d in [*rows_of(PUBLISHED)][2:]]
+    header = ("Station", f"to Quay{remark}", f"to Elm{remark}")
+    assert trains(imported(written([header, *rows]))) == BOTH_WAYS
+
+
+def test_a_station_is_not_a_first_train_for_the_end_of_its_name():
+    request = imported("Train,Elm,Louis Premier,Quay\n1,23:00,23:04,23:09\n3,23:10,23:14,23:19")
+    assert trains(request) == {"times to Quay": "Elm 23:10, Louis Premier 23:14, Quay 23:19"}
+
+
+def test_trains_with_letters_for_numbers():
+    request = imported(WORKING.replace("Train,11,13,15,17", "Station,A,B,C,D"))
+    assert trains(request) == PICKED
+    assert "Taken as trains of one line" in notes(request)
+
+
+@pytest.mark.parametrize(("arrives", "leaves"), [("a", "d"), ("an", "ab")])
+def test_a_letter_after_the_station_marks_arrival_and_departure(arrives, leaves):
+    table = (
+        f"Train,1,3\nElm {leaves},22:30,23:00\nFort {arrives},22:34,23:04\n"
+        f"Fort {leaves},22:35,23:05\nPier A {arrives},22:45,23:15"
+    )
+    assert trains(imported(table)) == {"times to Pier A": "Elm 23:00, Fort 23:05, Pier A 23:15"}
+
+
+def test_a_short_turn_is_not_run_on_to_the_terminus():
+    table = (
+        "Station,Last train,,\n,up,short working,down\n"
+        "Elm,23:00,23:30,23:28\nFort,23:04,23:34,23:24\nQuay,23:09,--,23:19"
+    )
+    assert trains(imported(table))["times short working"] == "Elm 23:30, Fort 23:34"
+
+
+@pytest.mark.parametrize("mark", ["Terminus", "終点", "终点站"])
+def test_a_word_in_place_of_the_time_at_the_terminus(mark):
+    table = ONE_ORDER.replace("'00:06'", mark).replace("'00:08'", mark)
+    assert trains(imported(table)) == BOTH_WAYS
+
+
+def test_a_stop_that_is_marked_as_passed_is_left_out_but_an_unknown_time_is_refused():
+    request = imported(ONE_ORDER.replace("'23:55'", "——"))
+    assert trains(request)["times to Quay"] == "Elm 23:50, Gate 24:02, Quay 24:06"
+    assert 'Stations without a time are left out: "Fort"' in notes(request)
+    assert "times at other stops" in refusal(ONE_ORDER.replace("'23:55'", "n/a"))
+
+
+@pytest.mark.parametrize(
+    ("leaves", "arrives"),
+    [("11:55p", "12:07a"), ("23:55 Uhr", "an 0:07"), ("23:55 d", "00:07 (arrival only)")],
+)
+def test_times_as_printed_timetables_mark_them(leaves, arrives):
+    table = f"direction,station,time\nup,Elm,{leaves}\nup,Quay,{arrives}"
+    assert trains(imported(table)) == {"times up": "Elm 23:55, Quay 24:07"}
+
+
+def test_times_under_an_unknown_header_get_the_flag_that_reads_them():
+    table = "line,direction,station,Opens,Shuts\nA,up,Elm,5:30,23:00\nA,up,Quay,5:35,23:05"
+    assert '--columns "Shuts=departure"' in notes(imported(table))

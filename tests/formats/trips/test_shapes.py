@@ -213,3 +213,8 @@ def test_the_night_of_the_import_chooses_the_days():
 
 def test_a_missing_count_is_said():
     assert "A missing count, as in row 6, is 0" in notes(with_trips(PLAIN + "Cross,Port,22,n/a"))
+
+
+def test_one_flag_is_offered_for_all_the_stations_that_have_a_likely_match():
+    table = PLAIN + "Cross-University,Port Old Town,22,5\nProt,Cross,22,5"
+    assert '--trips-stations "Cross-University=Cross,Port Old Town=Port",' in refused(table)
