@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
-from formats.gtfs.route_names import family, label, names_a_line, stem
+from formats.gtfs.route_names import family, is_only_a_line, label, names_a_line, stem
 from formats.gtfs.routes import Route
 from formats.gtfs.stop_names import words
 from formats.importing.groups import Groups
@@ -98,20 +98,25 @@ def _by(routes: Iterable[_Served], key: Callable[[_Served], Hashable]) -> list[l
 
 
 def _under_a_brand(peers: list[_Served]) -> set[_Served]:
-    """The routes of a short name that is no line's, since they overlap and then part."""
+    """The routes of a short name that is no line's, since they look like two lines on one track."""
     branded: set[_Served] = set()
     for group in _by(peers, lambda each: each.route.name):
         route = group[0].route
         is_everyones = len(group) == len(peers) or {*words(route.name)} <= {*words(route.operator)}
         if not names_a_line(route.name) and any(
-            (is_everyones or len({one.route.colour, other.route.colour} - {""}) == 2)
-            and _looks(one) != _looks(other)
-            and one.shares_a_ride(other)
-            and not one.is_nested(other)
-            for one, other in combinations(group, 2)
+            _are_two_lines(one, other, is_everyones) for one, other in combinations(group, 2)
         ):
             branded.update(group)
     return branded
+
+
+def _are_two_lines(one: _Served, other: _Served, is_everyones: bool) -> bool:
+    if _looks(one) == _looks(other) or not one.shares_a_ride(other):
+        return False
+    if is_only_a_line(one.route.long_name) and is_only_a_line(other.route.long_name):
+        return True
+    differ_in_colour = len({one.route.colour, other.route.colour} - {""}) == 2
+    return (is_everyones or differ_in_colour) and not one.is_nested(other)
 
 
 def _looks(served: _Served) -> str:

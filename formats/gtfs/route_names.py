@@ -13,6 +13,9 @@ _LABELLED = re.compile(
     re.IGNORECASE,
 )
 _BOUND = re.compile(r"\b(?:from|to|towards) ", re.IGNORECASE)
+_ONLY_A_LINE = re.compile(
+    r"(?:line|l[ií]nea|linha|ligne|linie|lijn) \w+|\w+ line|\d+(?:号线|號線|호선)", re.IGNORECASE
+)
 _JOINTS = " -–_/:(（|"
 
 
@@ -33,6 +36,11 @@ def label(route: Route, termini: Collection[str]) -> str:
 def names_a_line(name: str) -> bool:
     """A number or a colour does, where another word may be a brand or a kind of service."""
     return any(char.isdigit() for char in name) or not COLOURS.isdisjoint(words(name))
+
+
+def is_only_a_line(name: str) -> bool:
+    """As "Red Line" and "Line 2" are, but not "Red Line to Dock" or "Main Line"."""
+    return names_a_line(name) and bool(_ONLY_A_LINE.fullmatch(name))
 
 
 def family(one: str, other: str) -> str:

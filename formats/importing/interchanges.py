@@ -80,7 +80,7 @@ def _destinations(train: Run, boards: int) -> set[str]:
 def _possible_changes(
     network: ImportedNetwork, calling: dict[str, list[Run]], caps: Caps
 ) -> Iterator[list[Change]]:
-    """Every place where riders could change, for each feeder and receiver of different lines."""
+    """Every place where riders could change, for each feeder and receiver."""
     room = _CHANGES_PER_TRANSFER * caps.max_transfers
     for feeder in network.trains:
         changes = defaultdict(list)
@@ -95,7 +95,23 @@ def _possible_changes(
                 room -= len(calling[to_station])
         if room < 0:
             raise BadInputError(caps.refusal("max_transfers", "These trains meet too often"))
-        yield from (found for receiver, found in changes.items() if receiver.line != feeder.line)
+        yield from (
+            found
+            for receiver, found in changes.items()
+            if receiver.line != feeder.line or _are_end_to_end(feeder, receiver, calling)
+        )
+
+
+def _are_end_to_end(feeder: Run, receiver: Run, calling: dict[str, list[Run]]) -> bool:
+    """Two routes of one line that meet where no last train runs through, so riders must change."""
+    joint = feeder.stations[-1]
+    return (
+        feeder.route != receiver.route
+        and {*feeder.stations} & {*receiver.stations} == {joint}
+        and not any(
+            joint in each.stations[1:-1] for each in calling[joint] if each.line == feeder.line
+        )
+    )
 
 
 def _stretches(options: list[_Option]) -> list[list[_Option]]:

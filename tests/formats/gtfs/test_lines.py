@@ -63,6 +63,27 @@ def test_an_operators_name_is_a_brand_beside_other_routes_too():
     assert "Taken as a brand, not as one line" in notes(request)
 
 
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (["Red Line", "Blue Line"], ["Red Line", "Blue Line", "Z"]),
+        (["Línea 1", "Línea 2"], ["Línea 1", "Línea 2", "Z"]),
+        (["Main Line", "Branch Line"], ["Tube", "Z"]),
+    ],
+)
+def test_long_names_that_are_lines_make_the_short_name_a_brand(names, expected):
+    trips = FORK | {"r r": "Tarn 23:30, Zoo 23:40"}
+    assert lines(with_routes(trips, *(f"Tube,{name}" for name in names), "Z,")) == expected
+
+
+def test_riders_change_between_the_halves_of_a_line_unless_a_last_train_runs_through():
+    halves = {"p p": "Weir 23:00, Lock 23:03", "q q": "Lock 23:02, Pier 23:06"}
+    names = "G_WL,GOLD_Weir to Lock", "G_LP,GOLD_Lock to Pier", "G_PW,GOLD_Pier to Weir"
+    assert [*changes(with_routes(halves, *names[:2]))] == ["Lock: GOLD to Lock > GOLD to Pier"]
+    through = halves | {"r r": "Pier 23:00, Lock 23:04, Weir 23:07"}
+    assert not changes(with_routes(through, *names))
+
+
 def test_a_kind_of_service_is_no_lines_label():
     trips = FORK | {"r r": "Tarn 23:30, Zoo 23:40"}
     routes = ",Express: Weir to Pier", ",Express: Moor to Tarn", ",Local: Tarn to Zoo"
