@@ -6,6 +6,11 @@ from solver.warm import warm_up
 pytest.register_assert_rewrite("tests.commands", "tests.oracles")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """An archive holds the time it was made, and parallel workers must agree on every name."""
+    return argname if isinstance(val, bytes) else None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _warm_kernels():
     """Compiled here once, the kernels load from their cache in every process that tests start."""

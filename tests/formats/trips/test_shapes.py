@@ -63,7 +63,7 @@ def test_the_plain_table():
             }
         ),
     ],
-    ids=lambda table: str(table[:24]),
+    ids=lambda table: table[:24] if isinstance(table, str) else None,
 )
 def test_shapes(table):
     assert with_trips(table)["demand"] == DEMAND
