@@ -7,6 +7,7 @@ from report.wording import clock_for, duration, is_missed, number, plural, unit
 from schemas.request import Algorithm, Model
 from schemas.result import PlannedTrain, Result, StopReason
 
+_NO_FLOWS = " (no flows: each transfer counts 1)"
 _ENDINGS = {
     StopReason.OPTIMAL: "until the proof was complete",
     StopReason.TIME_LIMIT: "until the time limit",
@@ -18,6 +19,13 @@ _ENDINGS = {
 
 def is_check(result: Result) -> bool:
     return result.algorithm is Algorithm.CHECK
+
+
+def title(result: Result) -> str | None:
+    """An import's remark on flows is left out where the goal does not count transfers."""
+    if result.name and result.model is Model.JOURNEYS:
+        return result.name.removesuffix(_NO_FLOWS)
+    return result.name
 
 
 def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:

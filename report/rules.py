@@ -1,11 +1,12 @@
 """The rules that a plan was held to, and those that it could not be, in sentences."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from report.answer import is_check
-from report.wording import clock_for, duration, plural, train_minutes
+from report.wording import clock_for, duration, is_missed, plural, train_minutes
 from schemas.faults import listed
 from schemas.request import Limits, Model, Request
 from schemas.result import PlannedTrain, Result, Rule, StopReason, Violation
@@ -15,6 +16,12 @@ _SCHEME = (
     "Its timetable need not keep headways or turnarounds.",
 )
 _OUT_OF_TIME = "The search found no better plan in its time. A longer time limit may find one."
+_NO_HOLDS = (
+    "No train may be held, so making a change one way often breaks the change back. "
+    "Let trains wait at a stop, and they may connect both ways."
+)
+_SECONDS = re.compile(r"\b([0-9]+) s\b")
+_LIMIT_FIELD = re.compile(r"; max_[a-z]+_s is ([0-9]+)\.$")
 RULE_NAMES = {
     Rule.HEADWAY: "Headway",
     Rule.TURNAROUND: "Turnaround",
@@ -47,17 +54,19 @@ def _left_open(result: Result, request: Request) -> list[str]:
     if result.model is Model.SCHEME or not result.timetable:
         return []
     if not any(train.max_shift_s for train in result.timetable):
-        return [_OUT_OF_TIME] if result.stop_reason is StopReason.TIME_LIMIT else []
+        if result.stop_reason is StopReason.TIME_LIMIT:
+            return [_OUT_OF_TIME]
+        return [_NO_HOLDS] if _lacks_holds(result, result.timetable) else []
     said = []
     is_unbounded = result.model is Model.JOURNEYS and request.max_total_delay_s is None
     if is_unbounded and not is_check(result):
         said.append(
             "No budget was set, so most trains will simply run late. "
-            "Set a total delay to find where each minute does the most good."
+            "Set one to find where each minute does the most good."
         )
     if not any(any(train.platforms) for train in request.all_trains):
         said.append(
-            "The request gives no platforms, so headways could not be kept: "
+            "The timetable gives no platforms, so headways could not be kept: "
             "check that the moved trains keep clear of the others."
         )
     elif loose := [
@@ -67,6 +76,21 @@ def _left_open(result: Result, request: Request) -> list[str]:
     ]:
         said.append(f"Headways could not be kept for {listed(loose)}, for want of platforms.")
     return said
+
+
+def _lacks_holds(result: Result, timetable: tuple[PlannedTrain, ...]) -> bool:
+    """Whether transfers stay missed although trains may move, though only as a whole."""
+    return (
+        result.model is Model.TIMETABLE
+        and result.optimal
+        and any(map(is_missed, result.transfers))
+        and not all(_is_frozen(train.limits) for train in timetable)
+        and not any(train.limits.max_hold_s for train in timetable)
+    )
+
+
+def _is_frozen(limits: Limits) -> bool:
+    return not limits.max_delay_s and not limits.max_advance_s
 
 
 def freedom(limits: Limits) -> str:
@@ -112,18 +136,31 @@ def broken(violation: Violation) -> str:
     return f"{RULE_NAMES[violation.rule]}: {violation.detail}"
 
 
+def what_is_wrong(violation: Violation) -> str:
+    """In minutes and plain words. Seconds and the request's fields are for the terminal."""
+    detail = _LIMIT_FIELD.sub(r"; the limit is \1 s.", violation.detail)
+    return _SECONDS.sub(lambda found: train_minutes(int(found[1])), detail)
+
+
 def _usual(timetable: tuple[PlannedTrain, ...]) -> Limits:
     return Counter(train.limits for train in timetable).most_common(1)[0][0]
 
 
 def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
     usual = _usual(timetable)
-    others = [train for train in timetable if freedom(train.limits) != freedom(usual)]
     yield f"A train may {freedom(usual)}."
-    if others:
-        only_curfews = all(replace(each.limits, latest_arrival=None) == usual for each in others)
-        kind = "A curfew applies" if only_curfews else "Other limits apply"
-        yield f"{kind} to {plural(len(others), 'train')}: {listed(names(others, timetable))}."
+    others: dict[str, list[PlannedTrain]] = {}
+    for train in timetable:
+        if freedom(train.limits) != freedom(usual):
+            others.setdefault(_what_applies(train.limits, usual), []).append(train)
+    for kind, trains in others.items():
+        yield f"{kind} to {plural(len(trains), 'train')}: {listed(names(trains, timetable))}."
+
+
+def _what_applies(own: Limits, usual: Limits) -> str:
+    if replace(own, latest_arrival=None) == usual:
+        return "A curfew applies"
+    return "A freeze applies" if _is_frozen(own) else "Other limits apply"
 
 
 def _for_riders(result: Result, request: Request) -> Iterator[str]:
@@ -161,4 +198,4 @@ def _separations(request: Request) -> Iterator[str]:
     if any(train.follows and train.follows.through for train in trains):
         yield "A through run moves as one train."
     if gaps and not any(train.follows for train in trains):
-        yield "The request does not say which vehicle runs which train, so no turnaround is kept."
+        yield "Nothing says which vehicle runs which train, so no turnaround is kept."

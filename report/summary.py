@@ -9,7 +9,7 @@ from schemas.result import Result
 def summary(result: Result, request: Request) -> list[str]:
     journeys = result.journeys
     lines = [
-        result.name,
+        answer.title(result),
         " ".join(answer.answer(result)),
         answer.verdict(result),
         *(f"- {rules.broken(each)}" for each in result.violations or ()),

@@ -74,12 +74,12 @@ def test_a_plan_for_transfers_says_who_is_worse_off(page, show):
 def test_a_check_names_each_broken_rule_and_rings_it(page, show):
     request = budgeted()
     request["lines"][1]["fixed_trains"][0]["stops"][2] |= {"arrival": "23:23", "departure": "23:23"}
-    result = show(checked(-60, request))
+    show(checked(-60, request))
     assert sections(page)[:2] == ["answer", "violations"]
     assert page.inner_text(".alarm b") == "Your plan cannot run as it stands: it breaks 2 rules."
     listed = rows(page, "#violations")
     assert [row[0] for row in listed] == ["Headway", "Most advance"]
-    assert {row[-1] for row in listed} == {each.detail for each in result.violations}
+    assert listed[1][-1] == "Blue (north) runs 1 min early at Park; the limit is 0 min."
     assert page.locator(".diagram:visible .graph .fault").count() == 2
 
 

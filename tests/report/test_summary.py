@@ -5,10 +5,11 @@ from dataclasses import replace
 import pytest
 
 from report.answer import verdict
+from report.page import render_report
 from report.summary import summary
 from schemas.result import Passengers, StopReason
-from tests.networks import two_lines
-from tests.report.towns import budgeted, crossing, solved
+from tests.networks import transfer, two_lines
+from tests.report.towns import budgeted, checked, crossing, solved, train
 
 
 def told(document):
@@ -69,8 +70,41 @@ def test_the_bound_is_stated_as_a_gain_and_rounded_against_the_plan(home, bound,
 
 
 def test_a_plan_without_platforms_warns_that_headways_are_unchecked():
-    assert "Warning: The request gives no platforms" in told(two_lines())
+    assert "Warning: The timetable gives no platforms" in told(two_lines())
     assert "Warning" not in told(two_lines() | {"limits": {"max_delay_s": 0}})
+
+
+def test_only_a_plan_for_transfers_is_named_for_their_lack_of_flows():
+    named = {"name": "Crossing (no flows: each transfer counts 1)"}
+    assert told(crossing(model="timetable") | named).startswith(named["name"])
+    found = solved(budgeted() | named)
+    assert summary(*found)[0] == "Crossing"
+    assert b"no flows" not in render_report(*found)
+
+
+def test_a_freeze_and_a_curfew_are_told_apart():
+    request = budgeted()
+    blue = request["lines"][1]
+    for name in ("Green", "Grey"):
+        request["lines"].append({"id": name, "directions": [train("up", "Farm 23:00, Weir 23:09")]})
+    blue["limits"] = {"latest_arrival": "23:30"}
+    assert "A freeze applies to 1 train: Red. A curfew applies to 1 train: Blue." in told(request)
+
+
+def test_the_report_tells_broken_rules_in_minutes():
+    said = render_report(*solved(checked(4_000))).decode()
+    assert "runs 66 min 40 s late at Park; the limit is 15 min." in said
+    assert "end 66 min 40 s later in all; the budget is 2 min." in said
+
+
+def test_holds_are_suggested_where_moving_whole_trains_gains_nothing():
+    request = crossing(model="timetable")
+    request["transfers"].append(transfer("Cross", "Blue north", "Red east", 120))
+    assert "Let trains wait at a stop" in told(request)
+    request["limits"] = {"max_hold_s": 120}
+    said = told(request)
+    assert "connects 240 of 240" in said
+    assert "Let trains wait" not in said
 
 
 def test_a_search_that_ran_out_of_time_does_not_pass_today_off_as_the_answer():
