@@ -59,6 +59,5 @@ export async function templateFile(name) {
 
 export function fitOptionsToFiles() {
   byId("reading").hidden = !hasFiles() || filesAs("request").length > 0;
-  for (const group of all("#reading-form [data-for]"))
-    group.hidden = !filesAs(group.dataset.for).length;
+  for (const group of all("[data-for]")) group.hidden = !filesAs(group.dataset.for).length;
 }

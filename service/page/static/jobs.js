@@ -1,7 +1,8 @@
 // Runs, which the API calls jobs.
 
 import { getJson, pause, post } from "./api.js";
-import { inBrief, note, unitOf, valueAt } from "./request.js";
+import { inBrief, note, notedOn, plainName, unitOf, valueAt } from "./request.js";
+import { moment } from "./wording.js";
 
 const POLL_MS = 1000;
 const FIRST_POLL_MS = 300;
@@ -14,13 +15,18 @@ export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 export const mayHavePlan = (job) =>
   job.status === "succeeded" || (job.status === "cancelled" && Boolean(job.started_at));
 
-export const nameOf = (job) => job.name || "A run without a name";
+export const nameOf = (job) => plainName(job) || "A run without a name";
+
+/** When it was made and with what limits, since runs often share a name. */
+export const aboutRun = (job) =>
+  [moment(job.created_at), notedOn(job).limits].filter(Boolean).join(" · ");
 
 /** Submit the request, and go to its run. */
 export async function startRun(request, signal) {
   // A job echoes its metadata, so the list of runs need not fetch each one's request.
   note(request, {
     limits: inBrief(request),
+    is_check: request.options.algorithm === "check",
     unit: unitOf(request, request.options.model),
     time_limit_s: valueAt(request, "/options/time_limit_s"),
   });

@@ -28,7 +28,9 @@ const GOAL_HINTS = {
   },
   timetable: {
     passengers: "Counts the riders who change from one last train to another.",
-    transfers: "Counts changes from one last train to another, each as 1.",
+    transfers:
+      "Counts changes from one last train to another, each as 1. " +
+      "To count passengers, add transfer counts in step 1.",
     none: "There are no changes between last trains to count.",
   },
 };

@@ -20,7 +20,8 @@ import { linesByStation, plainName } from "./request.js";
 import { number, sending } from "./wording.js";
 
 const LONG_NOTE = 600;
-const WALKS_ADVICE = /^To correct an interchange/;
+// The table of interchanges stands for the one, and the choice of a goal for the other.
+const SAID_ELSEWHERE = /^(To correct an interchange|No flows were given)/;
 
 const view = byId("network");
 let found = null;
@@ -89,11 +90,10 @@ function offerNextStep() {
 
 function present({ request, summary, interchanges }) {
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
-  // The table of interchanges stands for the command line's advice on them.
   const notes = [request.metadata?.import_notes ?? []]
     .flat()
     .map(String)
-    .filter((text) => !WALKS_ADVICE.test(text));
+    .filter((text) => !SAID_ELSEWHERE.test(text));
   byId("found-name").textContent = plainName(request) ?? "Your network";
   showFigures(byId("found-size"), [
     ["lines", number(summary.lines)],

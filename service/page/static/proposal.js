@@ -4,6 +4,10 @@ import { isReadable, post, Refusal } from "./api.js";
 import { byId, el, offerFiles, setText } from "./dom.js";
 import { clearFaults, inPageTerms, showFaults } from "./faults.js";
 
+// The first step's column names are not applied to a plan.
+const COLUMNS_ADVICE = /To name a column, give --columns .*/;
+const WORKBOOK_ADVICE = "Start from the workbook of a run, and keep its headers.";
+
 let network = null;
 let proposal = null;
 
@@ -14,10 +18,10 @@ export const isChecking = () => Boolean(proposal) && byId("use-check").checked;
 
 export function showProposal(request) {
   network = request;
-  hold(request.proposal, "It holds the plan that the earlier run was given.");
   byId(
     request.proposal && request.options?.algorithm !== "check" ? "use-start" : "use-check",
   ).checked = true;
+  hold(request.proposal, "It holds the plan that the earlier run was given.");
 }
 
 export function applyProposal(request) {
@@ -54,6 +58,8 @@ async function read([file]) {
     if (request === network) hold(found.proposal, `${file.name} has been read.`, found.notes);
   } catch (error) {
     hold(null);
+    for (const fault of error.faults ?? [])
+      fault.detail = fault.detail.replace(COLUMNS_ADVICE, WORKBOOK_ADVICE);
     showFaults(error, "proposal");
   }
 }

@@ -4,11 +4,9 @@ import { getJson, getText } from "./api.js";
 import { all, announce, byId, el, setText, showDocument } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
 import { inPageTerms } from "./faults.js";
-import { follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
+import { aboutRun, follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { watchProgress } from "./progress.js";
-import { notedOn } from "./request.js";
 import { showTradeoff } from "./tradeoff.js";
-import { moment } from "./wording.js";
 
 const PARTS = ["progress", "no-plan", "result"];
 
@@ -48,11 +46,7 @@ function linkTo(id) {
 }
 
 function describe(job) {
-  const facts = [
-    moment(job.created_at),
-    notedOn(job).limits,
-    job.status === "cancelled" && "stopped early",
-  ];
+  const facts = [aboutRun(job), job.status === "cancelled" && "stopped early"];
   setText(byId("run-name"), nameOf(job));
   setText(byId("run-limits"), facts.filter(Boolean).join(" · "));
   byId("run-warnings").replaceChildren(...(job.warnings ?? []).map((text) => el("li", {}, text)));

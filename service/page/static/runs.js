@@ -3,9 +3,9 @@
 import { call, getJson } from "./api.js";
 import { all, announce, byId, el, setText, whileBusy } from "./dom.js";
 import { showFaults } from "./faults.js";
-import { follow, hasEnded, jobPath, mayHavePlan, nameOf } from "./jobs.js";
+import { aboutRun, follow, hasEnded, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { notedOn } from "./request.js";
-import { counted, gain, moment, number } from "./wording.js";
+import { counted, gain, moment, number, plural } from "./wording.js";
 
 const PAGE = 20;
 const MOST_FOLLOWED = 3;
@@ -26,7 +26,7 @@ export async function showRuns(signal, tickedId) {
   async function addPage() {
     const query = new URLSearchParams({ limit: PAGE, ...(cursor && { cursor }) });
     const { jobs, next } = await getJson(`v1/jobs?${query}`, { signal });
-    const items = jobs.map((job) => item(job, job.id === tickedId));
+    const items = jobs.map((job) => item(job, job.id === tickedId, signal));
     list.append(...items.map(({ element }) => element));
     for (const { job, update } of items
       .filter((each) => !hasEnded(each.job))
@@ -46,7 +46,7 @@ export async function showRuns(signal, tickedId) {
   await addPage();
 }
 
-function item(job, isTicked) {
+function item(job, isTicked, signal) {
   const named = `${nameOf(job)}, ${moment(job.created_at)}`;
   const tick = el("input", {
     type: "checkbox",
@@ -55,13 +55,15 @@ function item(job, isTicked) {
     ariaLabel: `Compare ${named}`,
   });
   const removal = el("button", { className: "quiet", ariaLabel: `Delete ${named}` }, "Delete");
-  const about = [moment(job.created_at), notedOn(job).limits].filter(Boolean).join(" · ");
+  const about = el("small", {}, aboutRun(job));
   const link = el("a", { href: `#run/${job.id}` }, nameOf(job));
   const outcome = el("div", { className: "outcome" });
-  const element = el("li", {}, tick, el("div", {}, link, el("small", {}, about)), outcome, removal);
+  const element = el("li", {}, tick, el("div", {}, link, about), outcome, removal);
   const update = (now) => {
     tick.disabled = !mayHavePlan(now);
     outcome.replaceChildren(...outcomeOf(now));
+    if (notedOn(now).is_check && now.status === "succeeded")
+      addVerdict(now, outcome, signal).catch(complain);
   };
   update(job);
   removal.onclick = () => whileBusy(removal, () => remove(job, named, element)).catch(complain);
@@ -73,14 +75,23 @@ function outcomeOf(job) {
   const status = STATUSES[job.status];
   if (!progress || job.status === "failed") return [el("small", {}, status ?? "Finished")];
   const hasToday = typeof progress.current === "number";
+  // A bare 0 would read as the total.
   const figure = hasToday
-    ? gain(progress.connected, progress.current, unit)
+    ? gain(progress.connected, progress.current, unit).replace(/^0/, "+0")
     : number(progress.connected);
   return [
     el("b", {}, figure),
     unit && el("small", {}, counted(unit)),
     status && el("small", {}, status),
   ].filter(Boolean);
+}
+
+/** A plan that breaks rules can gain more than any that keeps them, and must not pass for the best. */
+async function addVerdict(job, outcome, signal) {
+  const { violations } = await getJson(jobPath(job.id, "result"), { signal });
+  if (!violations?.length) return;
+  const verdict = `Breaks ${plural(violations.length, "rule")}`;
+  outcome.append(el("small", { className: "broken" }, verdict));
 }
 
 async function remove(job, named, element) {

@@ -76,6 +76,7 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
     planner.press("Compare")
     comparison = planner.page.frame_locator("iframe[title='The comparison']").locator("main")
     expect(comparison).to_contain_text("One line frozen")
+    expect(planner.page.locator("#compared p").last).to_contain_text(f"{frozen} frozen")
     expect(comparison).to_contain_text(moved[0]["direction"])
     assert planner.page.url.endswith(f"#compare/{first}/{second}")
 
@@ -132,11 +133,29 @@ def test_an_edited_workbook_is_checked_against_today(planner, server):
     book.save(edited := BytesIO())
 
     planner.follow("Check a plan of your own")
+    planner.give({"counts.csv": TRIPS}, "Choose your plan")
+    planner.sees("Start from the workbook of a run")
+    assert planner.refusals.pop() == 422
     planner.give({"mine.xlsx": edited.getvalue()}, "Choose your plan")
     result = server.result(planner.run("Check my plan"))
     assert result["stop_reason"] == "checked"
     assert [train["shift_s"] for train in result["timetable"]] == [0, 1200]
     assert [each["trains"][0]["line"] for each in result["violations"]] == ["Blue"]
+    planner.page.reload()
+    planner.follow("Change the limits")
+    expect(planner.button("Check my plan")).to_be_visible()
+    planner.follow("Earlier runs")
+    planner.sees("Breaks 1 rule")
+
+
+def test_flows_are_spoken_of_only_where_they_count(planner):
+    planner.give({"town.zip": FEED})
+    planner.sees("What was assumed")
+    expect(planner.page.locator("#found")).not_to_contain_text("flows")
+    planner.page.reload()
+    planner.give({"times.csv": TIMETABLE, "flows.csv": FLOWS.replace("true", "")})
+    planner.unfold("Check the interchanges")
+    planner.sees("Your transfer counts still count where you untick a change.")
 
 
 def test_a_run_is_stopped_early_found_again_and_deleted(planner, server):
