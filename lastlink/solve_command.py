@@ -29,7 +29,7 @@ def _budget(text: str) -> int | str:
     try:
         return _NO_BUDGET if text.lower() == _NO_BUDGET else int(text)
     except ValueError:
-        raise ValueError(f"{text!r} is neither whole seconds nor {_NO_BUDGET}.") from None
+        raise click.BadParameter(f"{text!r} is neither whole seconds nor {_NO_BUDGET}.") from None
 
 
 @click.command("solve")
