@@ -33,6 +33,7 @@ PLAN = Layout(
         "exported_shift_s": "exportedshifts",
     },
     telling=("station", *_TIMES, "today_departure", "shift_s", "shift_min"),
+    exported="exported_shift_s",
 )
 
 

@@ -80,6 +80,8 @@ class Layout:
     """Of several sheets with the required columns, the one with the most of these is meant."""
     own: dict[str, str] = dataclasses.field(default_factory=dict)
     """The user's headers, each with its field."""
+    exported: str | None = None
+    """A field that only Lastlink's own workbook has, whose other sheets need no note."""
 
     @property
     def fields(self) -> list[str]:

@@ -121,7 +121,9 @@ def open_table(
             f"Both {sheet.name} and {others[0].name} hold a {layout.kind} table. "
             "Put the rows in one sheet, or hide the sheets that are not meant."
         )
-    note_unread(sheets, [sheet], layout.kind, notes)
+    header = map(layout.field, sheet.rows[header_row(sheet, layout)[0]])
+    is_exported = layout.exported is not None and layout.exported in header
+    note_unread([sheet] if is_exported else sheets, [sheet], layout.kind, notes)
     return table_in(sheet, layout, caps, notes)
 
 

@@ -48,7 +48,9 @@ def test_a_requests_budget_can_be_lifted(run):
 def test_a_plan_is_checked_under_other_limits_and_compared(run, tmp_path):
     run("solve request.json -o a.json --xlsx a.xlsx", budgeted())
     check = "solve request.json --algorithm check --proposal"
-    assert "Your plan keeps every rule" in run(f"{check} a.xlsx")
+    checked = CliRunner().invoke(main, f"{check} a.xlsx".split())
+    assert "Your plan keeps every rule" in checked.stdout
+    assert "Not read as" not in checked.stderr
     assert "- Most delay: Blue (north) runs 120 s late" in run(f"{check} a.json --max-delay 60")
     run("solve request.json --total-delay 0 -o b.json")
     said = run("compare a.json b.json --report both.html")
