@@ -3,16 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo install test test-lowest lint bench bench-journeys bench-solvers bench-service soak lock
+.PHONY: demo install compile test test-lowest lint bench bench-journeys bench-solvers bench-service soak lock
 
 demo: $(READY)
 	@$(BIN)/python examples/demo.py
 
 install: $(READY)
 
-# Many tests only wait for a lease or a restart, so two run at once. The kernels compile first, once.
-test: $(READY)
+# Once, for the hundreds of processes that the tests start, even where Python may not cache bytecode.
+compile: $(READY)
+	$(BIN)/python -m compileall -q schemas solver formats report worker service lastlink benchmarks
 	$(BIN)/python -c "from solver.warm import warm_up; warm_up()"
+
+# Many tests only wait for a lease or a restart, so two run at once.
+test: compile
 	$(BIN)/pytest --numprocesses 2 $(ARGS)
 
 # Needs uv. The same tests on the lowest versions that pyproject.toml allows, with their own kernels.
