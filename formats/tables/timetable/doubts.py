@@ -1,9 +1,11 @@
 """Refusing a block of times that could be read two ways."""
 
+import re
 from itertools import pairwise
 
 from formats.tables.faults import RowFaults
 from formats.tables.headers import Claim, Layout
+from formats.tables.source import Sheet
 from formats.tables.table import too_many_cells
 from formats.tables.timetable.blocks import Block
 from formats.tables.timetable.columns import Column, Labels
@@ -11,6 +13,7 @@ from schemas.clock import DAY_S
 from schemas.faults import BadInputError, quote
 
 _LONGEST_DWELL_S = 90
+_BARE_EVENING_TIME = re.compile(r"(2[0-4])([0-5]\d)")
 
 
 def refuse_doubts(
@@ -21,6 +24,23 @@ def refuse_doubts(
     _refuse_long_rows(block, faults)
     for one, other in pairwise(trains):
         _refuse_if_one_train(block, one, other)
+
+
+def refuse_bare_times(sheet: Sheet) -> None:
+    """For a sheet in which no times were found, though it may have them as 2305."""
+    bare = [
+        (row, column, match)
+        for row, cells in sheet.rows.items()
+        for column, cell in enumerate(cells)
+        if (match := _BARE_EVENING_TIME.fullmatch(str(cell).strip()))
+    ]
+    # A single column of them may as well hold station codes.
+    if len({column for _, column, _ in bare}) > 1:
+        row, column, match = bare[-1]
+        raise BadInputError(
+            f"{sheet.place(row, column)}: {quote(match[0])} could be a time or a train's number. "
+            f'Write every time with a colon, as "{match[1]}:{match[2]}".'
+        )
 
 
 def _refuse_unnamed_groups(block: Block, labels: Labels, trains: int, layout: Layout) -> None:

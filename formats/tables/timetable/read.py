@@ -16,6 +16,7 @@ from formats.tables.source import MOST_HEADERS, Sheet, TableFile
 from formats.tables.table import check_length, fullness, table_in
 from formats.tables.timetable.blocks import Block, find_blocks, is_time
 from formats.tables.timetable.by_stop import listings_by_stop
+from formats.tables.timetable.doubts import refuse_bare_times
 from formats.tables.timetable.grid import listings_in_grid
 from formats.tables.timetable.listing import Listing
 from formats.tables.timetable.runs import RunMaker
@@ -80,6 +81,8 @@ def _listings_by_sheet(
                 raise BadInputError(caps.refusal("max_directions", problem))
     read = whole or [sheet for sheet in sheets if sheet in lists or grids.get(sheet.name)]
     if not read:
+        for sheet in (each for each in sheets if each.name in grids):
+            refuse_bare_times(sheet)
         advice = "A table with a column or a row for each train needs times like 23:05."
         raise BadInputError(f"{lacking_headers(sheets, layout)} {advice}")
     note_unread(sheets, read, layout.kind, notes)

@@ -53,6 +53,22 @@ def test_flows(old, new, said):
     assert f"flows.csv, row 2, column {said}" in refusal(TIMETABLE, FLOWS.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Station,101,103\nAsh,2305,2320\nBirch,2308,2323",
+        "Train,Ash,Birch\n101,2305,2308\n103,2320,2323",
+    ],
+)
+def test_times_without_a_colon_are_named_as_the_cause(table):
+    for file in (table, workbook(rows_of(table))):
+        assert 'row 3, column C: "2323" could be a time or a train' in refusal(file)
+
+
+def test_station_codes_are_not_taken_for_times_without_a_colon():
+    assert "needs a column headed" in refusal("Way,Code\nup,2305\nup,2306\nup,2307\nup,2308")
+
+
 def test_a_point_is_not_taken_for_granted_between_semicolons():
     flows = FLOWS.replace(",", ";").replace("120.5", "1.205")
     assert "could be 1.205 or 1205" in refusal(TIMETABLE, flows)
