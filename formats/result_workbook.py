@@ -1,7 +1,7 @@
 """A result as one XLSX workbook. Its Timetable sheet can come back as a proposal."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from io import BytesIO
 from typing import Any
 
@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from formats.results import SHIFT_COPY, Clock, Table, timetable_table, transfers_table
 from schemas.clock import DAY_S
-from schemas.result import EarlierJourney, PlannedTrain, Result
+from schemas.result import EarlierJourney, PlannedTrain, Result, Violation
 
 _PAST_MIDNIGHT = "[h]:mm:ss"
 _AS_TEXT = "@"
@@ -22,8 +22,11 @@ _WIDEST_COLUMN, _SUMMARY_WIDTH = 60, 120
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _HEAD_FONT, _HEAD_FILL = Font(bold=True), PatternFill("solid", fgColor="E4F0FA")
 
+Wording = Callable[[Violation], tuple[str, str]]
+"""The name of the rule, and what is wrong."""
 
-def result_workbook(result: Result, summary: Sequence[str]) -> bytes:
+
+def result_workbook(result: Result, summary: Sequence[str], in_words: Wording) -> bytes:
     book = Workbook(write_only=True)
     sheet = book.create_sheet("Summary")
     sheet.column_dimensions["A"].width = _SUMMARY_WIDTH
@@ -32,23 +35,16 @@ def result_workbook(result: Result, summary: Sequence[str]) -> bytes:
         cell.alignment = Alignment(wrap_text=True, vertical="top")
         cell.font = Font(bold=not position)
         sheet.append([cell])
-    for title, table in _tables(result):
+    for title, table in _tables(result, in_words):
         _fill(book.create_sheet(title), table)
     file = BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _tables(result: Result) -> Iterator[tuple[str, Table]]:
+def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, Table]]:
     if result.violations:
-        rows = (
-            (
-                each.rule.value,
-                ", ".join(f"{train.line} ({train.direction})" for train in each.trains),
-                *(each.station, each.detail),
-            )
-            for each in result.violations
-        )
+        rows = (_broken(each, *in_words(each)) for each in result.violations)
         yield "Broken rules", Table(("Rule", "Trains", "Where", "What is wrong"), rows)
     if result.timetable is not None:
         moved = [train for train in result.timetable if train.max_shift_s]
@@ -68,6 +64,11 @@ def _tables(result: Result) -> Iterator[tuple[str, Table]]:
             for each in result.tradeoff
         )
         yield "Trade-off", Table(("Later running in all (s)", gain, "Trains moved"), points)
+
+
+def _broken(violation: Violation, rule: str, what_is_wrong: str) -> Sequence[Any]:
+    trains = ", ".join(f"{train.line} ({train.direction})" for train in violation.trains)
+    return rule, trains, violation.station, what_is_wrong
 
 
 _CHANGES = (

@@ -132,6 +132,7 @@ def _content(output: str, result: Result, request: Request) -> bytes:
     from formats import results
     from formats.result_workbook import result_workbook
     from report.page import render_report
+    from report.rules import in_words
     from schemas.result_schema import dump_result
 
     forms: dict[str, Callable[[], bytes]] = {
@@ -140,6 +141,6 @@ def _content(output: str, result: Result, request: Request) -> bytes:
         "transfers_csv": lambda: results.transfers_csv(result),
         "timetable_csv": lambda: results.timetable_csv(result),
         "latest_csv": lambda: b"".join(results.latest_csv(result)),
-        "xlsx": lambda: result_workbook(result, summary(result, request)),
+        "xlsx": lambda: result_workbook(result, summary(result, request), in_words),
     }
     return forms[output]()

@@ -136,6 +136,10 @@ def broken(violation: Violation) -> str:
     return f"{RULE_NAMES[violation.rule]}: {violation.detail}"
 
 
+def in_words(violation: Violation) -> tuple[str, str]:
+    return RULE_NAMES[violation.rule], what_is_wrong(violation)
+
+
 def what_is_wrong(violation: Violation) -> str:
     """In minutes and plain words. Seconds and the request's fields are for the terminal."""
     detail = _LIMIT_FIELD.sub(r"; the limit is \1 s.", violation.detail)

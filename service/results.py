@@ -10,6 +10,7 @@ from formats.result_workbook import result_workbook
 from formats.results import latest_csv, timetable_csv, transfers_csv
 from report.compare.comparison import Comparison
 from report.page import CONTENT_POLICY, render_report
+from report.rules import in_words
 from report.summary import summary
 from schemas.load import load_request
 from schemas.request import Request
@@ -93,7 +94,7 @@ def latest(job_id: str) -> Response:
 def workbook(job_id: str) -> Response:
     """One workbook with the summary, the changes, the timetable and the connections."""
     content = _with_request(
-        job_id, lambda found, request: result_workbook(found, summary(found, request))
+        job_id, lambda found, request: result_workbook(found, summary(found, request), in_words)
     )
     disposition = {"Content-Disposition": 'attachment; filename="result.xlsx"'}
     return Response(content, headers=disposition, mimetype=_XLSX)

@@ -8,13 +8,14 @@ from openpyxl.utils.escape import unescape
 from formats.proposal import read_proposal
 from formats.result_workbook import result_workbook
 from formats.tables.source import TableFile
+from report.rules import in_words
 from schemas.caps import Caps
 from tests.networks import two_lines
 from tests.report.towns import budgeted, checked, renamed, shared_track, solved
 
 
 def workbook(document, summary=("A plan",)):
-    return load_workbook(BytesIO(result_workbook(solved(document)[0], summary)))
+    return load_workbook(BytesIO(result_workbook(solved(document)[0], summary, in_words)))
 
 
 def records(sheet):
@@ -29,8 +30,12 @@ def test_the_sheets_follow_the_result():
     assert journeys.sheetnames == ["Summary", *usual, "Largest losses", "Trade-off"]
     assert records(journeys["Largest losses"])[0]["Riders lost"] == 30
     assert (120, 270, 1) in journeys["Trade-off"].values
+
+
+def test_broken_rules_are_in_the_reports_words():
     [broken] = records(workbook(checked(180))["Broken rules"])
-    assert broken["Rule"] == "max_total_delay_s"
+    assert broken["Rule"] == "Budget"
+    assert broken["What is wrong"] == "The trains end 3 min later in all; the budget is 2 min."
 
 
 def test_times_are_time_cells_that_count_on_past_midnight():

@@ -7,6 +7,7 @@ from formats.result_file import read_result
 from formats.result_workbook import result_workbook
 from report.compare.comparison import Comparison
 from report.page import render_report
+from report.rules import in_words
 from report.summary import summary
 from schemas.caps import Caps
 from tests.report.towns import solved
@@ -19,7 +20,7 @@ def test_a_stored_result_is_drawn_written_and_compared_with_a_new_one():
     old = read_result("old", json.dumps(next(iter(STORED["results"].values()))).encode(), Caps())
     assert old.settings is None
     assert b'id="diagrams"' in render_report(old, request)
-    assert result_workbook(old, summary(old, request)).startswith(b"PK")
+    assert result_workbook(old, summary(old, request), in_words).startswith(b"PK")
     comparison = Comparison(old, new, ("old", "new"))
     assert comparison.limits == []
     assert b"the same plan" in comparison.page()
