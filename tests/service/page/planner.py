@@ -57,7 +57,10 @@ class Planner:
             return held;
         }"""
         held = self.page.evaluate_handle(holding, [name, text])
-        self.page.get_by_text("Drop your files here").dispatch_event("drop", {"dataTransfer": held})
+        box = self.page.get_by_text("Drop your files here")
+        # Unlike a click, a dispatched event does not wait, and the page ignores it until it shows.
+        expect(box).to_be_visible()
+        box.dispatch_event("drop", {"dataTransfer": held})
 
     def go_to_limits(self, files):
         self.give(files)
