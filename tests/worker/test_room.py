@@ -45,8 +45,19 @@ def test_full_memory(stack, binary):
     server, most = stack.serve(slots=0, redis_url=redis.url), limit_memory(redis, 4_000_000)
     (cancelled, deleted, *others), detail = fill(server)
     assert "maxmemory" in detail
-    assert "maxmemory" in server.call("GET", "/readyz").json()["detail"]
-    assert server.metrics()['room_bytes{kind="memory"}'] < 0
+
+    def is_full_by_every_reading():
+        """At any moment Redis may free its clients' buffers, and so have room for another job."""
+        if (reply := server.call("POST", "/v1/jobs", json=BULKY)).status_code == 202:
+            others.append(reply.json()["id"])
+            return False
+        return (
+            "maxmemory" in reply.json()["detail"]
+            and "maxmemory" in server.call("GET", "/readyz").json()["detail"]
+            and server.metrics()['room_bytes{kind="memory"}'] < 0
+        )
+
+    wait_for(is_full_by_every_reading)
 
     # Another tenant takes the rest, and the tickets are lost, before any worker has started.
     redis.store.redis.delete("lastlink:tickets")
