@@ -15,7 +15,7 @@ from lastlink.settings import read_settings
 @click.option("--report", type=Output("HTML"), help="Write the comparison, one HTML page.")
 def compare_command(first: Path, second: Path, report: Path | None) -> None:
     """Compare two results for one network: what the second gains and loses against the first."""
-    from formats.result_file import read_result
+    from formats.results.file import read_result
     from report.compare.comparison import Comparison
 
     files.check_inputs([first, second])

@@ -5,7 +5,8 @@ from tempfile import TemporaryFile
 
 import click
 
-from formats.importing.inputs import INPUTS, File
+from formats.importing.inputs import INPUTS
+from formats.sheets.source import File
 from lastlink import files
 from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
@@ -22,8 +23,8 @@ from schemas.faults import BadInputError
 def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path) -> None:
     """Write a plan into its GTFS feed, for the nights that run the imported timetable."""
     from formats.gtfs.export import export_feed
-    from formats.result_file import read_result
-    from formats.tables.decoding import checked_encoding
+    from formats.results.file import read_result
+    from formats.sheets.decoding import checked_encoding
 
     files.check_inputs([result, gtfs])
     files.check_outputs([output], [result, gtfs])

@@ -7,7 +7,8 @@ from typing import Any
 
 import click
 
-from formats.importing.inputs import INPUTS, File, Input, Sources
+from formats.importing.inputs import INPUTS, Input, Sources
+from formats.sheets.source import File
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
@@ -42,8 +43,8 @@ def import_command(
     flows_template: Path | None, walks_template: Path | None, output: Path | None, **inputs: Any
 ) -> None:
     """Make a request from a GTFS feed or timetable tables. Assumptions go to standard error."""
-    from formats.importing.links import list_links, write_links
     from formats.importing.sources import import_sources
+    from formats.network.links import list_links, write_links
     from formats.tables.flows import write_flows
 
     given = {

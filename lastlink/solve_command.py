@@ -101,7 +101,7 @@ def _request(request_file: Path, proposal: Path | None, flags: dict[str, Any]) -
     document = _overridden(decode_json(files.read(request_file), caps), flags)
     if proposal and isinstance(document, dict):
         from formats.proposal import read_proposal
-        from formats.tables.source import TableFile
+        from formats.sheets.source import TableFile
 
         # The file's trains are matched against the request's, so that is read first.
         request = load_request(document | {"proposal": []}, caps)
@@ -129,8 +129,8 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
 
 
 def _content(output: str, result: Result, request: Request) -> bytes:
-    from formats import results
-    from formats.result_workbook import result_workbook
+    from formats.results import tables as results
+    from formats.results.workbook import result_workbook
     from report.page import render_report
     from report.rules import in_words
     from schemas.result_schema import dump_result

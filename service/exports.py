@@ -9,7 +9,7 @@ from flask_smorest import Blueprint
 
 from formats.gtfs.export import export_feed
 from formats.importing.inputs import INPUTS, Input, Sources
-from formats.tables.decoding import checked_encoding
+from formats.sheets.decoding import checked_encoding
 from schemas.faults import blamed_on
 from schemas.result_schema import load_result
 from service.backend import backend

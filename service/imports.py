@@ -8,8 +8,8 @@ from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
 from formats.importing.kinds import guess_kind
-from formats.importing.links import list_links, write_links
 from formats.importing.sources import Imported, import_sources
+from formats.network.links import list_links, write_links
 from formats.tables.flows import write_flows
 from schemas.json_input import encode_json
 from schemas.request_schema import RequestSchema

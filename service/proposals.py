@@ -5,10 +5,10 @@ from typing import Any
 from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 
-from formats.importing.inputs import INPUTS, File, Input, Sources
+from formats.importing.inputs import INPUTS, Input, Sources
 from formats.proposal import read_proposal
-from formats.tables.decoding import checked_encoding
-from formats.tables.source import TableFile
+from formats.sheets.decoding import checked_encoding
+from formats.sheets.source import File, TableFile
 from schemas.faults import TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from flask import Response, abort
 from flask_smorest import Blueprint
 
-from formats.result_workbook import result_workbook
-from formats.results import latest_csv, timetable_csv, transfers_csv
+from formats.results.tables import latest_csv, timetable_csv, transfers_csv
+from formats.results.workbook import result_workbook
 from report.compare.comparison import Comparison
 from report.page import CONTENT_POLICY, render_report
 from report.rules import in_words

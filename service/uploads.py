@@ -11,7 +11,8 @@ from flask import request
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 from werkzeug.sansio import multipart
 
-from formats.importing.inputs import File, Input
+from formats.importing.inputs import Input
+from formats.sheets.source import File
 from schemas.faults import BadInputError, Faults, InputFault, listed, pointer, quote, suggestion
 from service.backend import backend
 from service.bodies import open_body

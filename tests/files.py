@@ -7,8 +7,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import pytest
 from openpyxl import Workbook
 
-from formats.importing.inputs import File, Sources
+from formats.importing.inputs import Sources
 from formats.importing.sources import import_request
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 

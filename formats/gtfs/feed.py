@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
-from formats.archive import check_unpacked_size
 from formats.gtfs.text import Text
+from formats.sheets.archive import check_unpacked_size
 from schemas.caps import Caps
 from schemas.faults import BadInputError, listed, quote
 from schemas.fields import clean_name

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 from formats.gtfs.route_names import family, is_only_a_line, label, names_a_line, stem
 from formats.gtfs.routes import Route
 from formats.gtfs.stop_names import words
-from formats.importing.groups import Groups
-from formats.importing.last_trains import RARE_SHARE, Pattern, Ride
+from formats.network.groups import Groups
+from formats.network.last_trains import RARE_SHARE, Pattern, Ride
 from formats.wording import in_full
 
 _MIRROR_SHARE = 0.7

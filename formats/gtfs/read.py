@@ -14,8 +14,8 @@ from formats.gtfs.routes import Route, agency_names, choose_routes
 from formats.gtfs.stations import Pair, Stations, find_stations
 from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
-from formats.importing.last_trains import Pattern, last_patterns, patterns_by_line
-from formats.importing.network import NearPair, Run, Source, Stop, Timetable
+from formats.network.last_trains import Pattern, last_patterns, patterns_by_line
+from formats.network.runs import NearPair, Run, Source, Stop, Timetable
 from formats.wording import in_full
 from schemas.faults import quote
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from formats.gtfs.places import Places
 from formats.gtfs.stop_names import are_alike, core, shared_name, without_platform, words
-from formats.importing.groups import Groups
-from formats.importing.network import Run
+from formats.network.groups import Groups
+from formats.network.runs import Run
 from formats.wording import in_full
 from schemas.faults import quote
 

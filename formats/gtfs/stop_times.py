@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row, as_text
-from formats.importing.network import Stop
+from formats.network.runs import Stop
 from formats.wording import in_full
 from schemas.clock import on_service_day, parse_time
 from schemas.faults import quote

@@ -12,7 +12,7 @@ from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.night import closing_times, morning_starts, night_notes
 from formats.gtfs.routes import Route, is_replacement_bus
 from formats.gtfs.stop_times import A_TIME, gtfs_time, read_stop_times
-from formats.importing.network import Run, Stop
+from formats.network.runs import Run, Stop
 from formats.wording import in_full
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
 from schemas.faults import BadInputError, quote

@@ -10,7 +10,7 @@ from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.pathways import WALKING_M_PER_S, Pathways, whole_number
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
-from formats.importing.network import Change, Run, Source, Walk
+from formats.network.runs import Change, Run, Source, Walk
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 

@@ -1,1 +1,1 @@
-"""From a planner's files to a request: the steps that feeds and tables share."""
+"""From a planner's files to a request: the inputs, the order of the steps, and the writing."""

@@ -4,11 +4,11 @@ import re
 from typing import Any
 
 from formats.importing.document import request_document
-from formats.importing.names import Trains
-from formats.importing.network import ImportedNetwork
+from formats.network.names import Trains
+from formats.network.runs import ImportedNetwork
+from formats.sheets.source import TableFile
 from formats.tables.flows import Flows
 from formats.tables.limits import apply_limits
-from formats.tables.source import TableFile
 from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, InputFault, blamed_on

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 
-from formats.importing.corrections import corrected
-from formats.importing.last_trains import (
+from formats.network.corrections import corrected
+from formats.network.last_trains import (
     direction_names,
     last_patterns,
     morning_runs,
     patterns_by_line,
     plain_name,
 )
-from formats.importing.links import link_notes
-from formats.importing.network import Follows, ImportedNetwork, Run, Setting, Timetable
-from formats.importing.room import Succession, trains_before
-from formats.importing.span import (
+from formats.network.links import link_notes
+from formats.network.room import Succession, trains_before
+from formats.network.runs import Follows, ImportedNetwork, Run, Setting, Timetable
+from formats.network.span import (
     AROUND_S,
     QUARTER_S,
     earliest_evening,
@@ -23,10 +23,10 @@ from formats.importing.span import (
     single_run,
     starts_near,
 )
-from formats.importing.tracks import with_tracks
-from formats.importing.vehicles import link_vehicles
-from formats.importing.walks_table import read_corrections
-from formats.tables.source import TableFile
+from formats.network.tracks import with_tracks
+from formats.network.vehicles import link_vehicles
+from formats.sheets.source import TableFile
+from formats.tables.walks import read_corrections
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute

@@ -1,41 +1,21 @@
 """What an import takes, declared once for the command line's flags and the API's parts."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 from functools import partial
-from io import BytesIO
 from itertools import chain
-from pathlib import Path
-from typing import IO, Any, NamedTuple, Self
+from typing import Any, Self
 
-from formats.tables.source import DecimalMark
+from formats.sheets.source import DecimalMark, File
 from schemas.faults import BadInputError, InputFault, pointer, quote
 
 Pairs = tuple[tuple[str, str], ...]
 
 _MOST_LAST_TRAINS = 100
 _MOST_DAYS = 999
-
-
-class File(NamedTuple):
-    name: str
-    """What messages call it."""
-    content: bytes | Path | IO[bytes]
-    """A stream must be able to seek."""
-
-    def opened(self) -> AbstractContextManager[IO[bytes]]:
-        if isinstance(self.content, bytes):
-            return BytesIO(self.content)
-        if not isinstance(self.content, Path):
-            self.content.seek(0)
-            return nullcontext(self.content)
-        try:
-            return self.content.open("rb")
-        except OSError as error:
-            raise BadInputError(f"Cannot read {self.content}: {error.strerror}.") from None
 
 
 class TripsTime(StrEnum):

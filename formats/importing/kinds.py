@@ -5,13 +5,13 @@ from itertools import islice
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from formats.importing.inputs import File
-from formats.tables.cells import read_label
-from formats.tables.delimited import MOST_TITLE_ROWS
-from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS, Layout, key_of
-from formats.tables.source import MOST_HEADERS, TableFile
-from formats.tables.stream import streamed_sheets
-from formats.tables.timetable.blocks import is_time
+from formats.sheets.cells import read_label
+from formats.sheets.delimited import MOST_TITLE_ROWS
+from formats.sheets.layout import Layout, key_of
+from formats.sheets.source import MOST_HEADERS, File, TableFile
+from formats.sheets.stream import streamed_sheets
+from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS
+from formats.timetable.blocks import is_time
 from formats.trips.headers import TRIPS
 from schemas.caps import Caps
 from schemas.faults import BadInputError

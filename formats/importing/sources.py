@@ -8,14 +8,15 @@ from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.assemble import Document, assemble
 from formats.importing.evening import build_network
-from formats.importing.inputs import INPUTS, File, Sources
-from formats.importing.network import ImportedNetwork, Timetable
-from formats.importing.walks_table import WALKS
-from formats.tables.decoding import checked_encoding
+from formats.importing.inputs import INPUTS, Sources
+from formats.network.runs import ImportedNetwork, Timetable
+from formats.sheets.decoding import checked_encoding
+from formats.sheets.layout import IGNORED
+from formats.sheets.source import File, TableFile
 from formats.tables.flows import read_flows
-from formats.tables.headers import FLOWS, IGNORED, LIMITS, TIMETABLE
-from formats.tables.source import TableFile
-from formats.tables.timetable.read import read_timetable
+from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
+from formats.tables.walks import WALKS
+from formats.timetable.read import read_timetable
 from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
 from schemas.caps import Caps

@@ -14,7 +14,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from formats.proposal.table import Shifts, Written
-from formats.tables.table import Table
+from formats.sheets.table import Table
 from schemas.clock import format_time
 from schemas.faults import listed
 from schemas.request import Call, Model, Request, Train

@@ -8,7 +8,7 @@ from typing import Any
 
 from formats.proposal.edits import settle
 from formats.proposal.table import read_plans
-from formats.tables.source import TableFile
+from formats.sheets.source import TableFile
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError, listed

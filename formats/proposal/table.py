@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from formats.importing.names import spelling
-from formats.tables.cells import CellError, folded, read_name, read_number, read_time, text_of
-from formats.tables.durations import with_units
-from formats.tables.headers import TIMETABLE, Layout
-from formats.tables.source import TableFile
-from formats.tables.table import Table, open_table
+from formats.network.names import spelling
+from formats.sheets.cells import CellError, folded, read_name, read_number, read_time, text_of
+from formats.sheets.durations import with_units
+from formats.sheets.layout import Layout
+from formats.sheets.source import TableFile
+from formats.sheets.table import Table, open_table
+from formats.tables.headers import TIMETABLE
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
 from schemas.faults import BadInputError, quote, suggestion

@@ -1,1 +1,1 @@
-"""Timetables and flows as people save them: CSV, TSV and XLSX."""
+"""The tables that add to a network: flows, walks and limits."""

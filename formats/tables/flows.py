@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from formats.importing.flow_changes import Flow, FlowChanges
-from formats.importing.names import NameNotFoundError, Trains
-from formats.importing.network import Change, ImportedNetwork
-from formats.tables.cells import read_flag, read_name
-from formats.tables.delimited import write_csv
-from formats.tables.durations import duration_column, read_walks
+from formats.network.flow_changes import Flow, FlowChanges
+from formats.network.names import NameNotFoundError, Trains
+from formats.network.runs import Change, ImportedNetwork
+from formats.sheets.cells import read_flag, read_name
+from formats.sheets.delimited import write_csv
+from formats.sheets.durations import duration_column, read_walks
+from formats.sheets.source import TableFile
+from formats.sheets.table import NEEDS_VALUE, Table, open_table
 from formats.tables.headers import FLOWS
-from formats.tables.source import TableFile
-from formats.tables.table import NEEDS_VALUE, Table, open_table
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError, quote

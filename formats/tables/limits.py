@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from formats.importing.names import NameNotFoundError, Trains
-from formats.tables.cells import read_flag, read_name, read_time
-from formats.tables.durations import duration_column, read_durations
+from formats.network.names import NameNotFoundError, Trains
+from formats.sheets.cells import read_flag, read_name, read_time
+from formats.sheets.durations import duration_column, read_durations
+from formats.sheets.source import DecimalMark, TableFile
+from formats.sheets.table import Table, open_table
 from formats.tables.headers import LIMIT_COLUMNS, LIMITS
-from formats.tables.source import DecimalMark, TableFile
-from formats.tables.table import Table, open_table
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
 from schemas.faults import BadInputError, listed

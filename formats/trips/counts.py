@@ -8,7 +8,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from formats.tables.cells import (
+from formats.sheets.cells import (
     NO_VALUE,
     CellError,
     decimal_mark,
@@ -19,10 +19,10 @@ from formats.tables.cells import (
     reads_both_ways,
     text_of,
 )
-from formats.tables.faults import RowFaults
-from formats.tables.source import DecimalMark, Sheet
-from formats.tables.stream import Rows
-from formats.tables.table import NEEDS_VALUE, is_comment, too_many_cells
+from formats.sheets.faults import RowFaults
+from formats.sheets.source import DecimalMark, Sheet
+from formats.sheets.stream import Rows
+from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
 from formats.trips.days import Day, read_dates, read_month
 from formats.trips.headers import IS_A_MEAN, is_total
 from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span

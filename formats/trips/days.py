@@ -7,9 +7,9 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from formats.tables.cells import CellError, folded, text_of
-from formats.tables.day_types import WEEK, WEEKDAYS, days_of_week
-from formats.tables.headers import key_of
+from formats.sheets.cells import CellError, folded, text_of
+from formats.sheets.day_types import WEEK, WEEKDAYS, days_of_week
+from formats.sheets.layout import key_of
 from formats.wording import in_full
 from schemas.faults import BadInputError, InputFault, listed, quote
 

@@ -2,7 +2,7 @@
 
 import re
 
-from formats.tables.headers import Layout, joined, key_of
+from formats.sheets.layout import Layout, joined, key_of
 
 _ORIGIN = "origin orig entry ent enter entrance start source board boarding tapin checkin"
 _DESTINATION = "destination dest exit ext end target alight alighting tapout checkout"

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.importing.inputs import File, Sources, TripsTime
-from formats.importing.network import ImportedNetwork
-from formats.tables.cells import CellError
-from formats.tables.day_types import days_of_week
-from formats.tables.sheets import lacking_headers, note_unread
-from formats.tables.source import Sheet, TableFile
-from formats.tables.stream import streamed_sheets
+from formats.importing.inputs import Sources, TripsTime
+from formats.network.runs import ImportedNetwork
+from formats.sheets.cells import CellError
+from formats.sheets.day_types import days_of_week
+from formats.sheets.opening import lacking_headers, note_unread
+from formats.sheets.source import File, Sheet, TableFile
+from formats.sheets.stream import streamed_sheets
 from formats.trips.counts import Counts, SheetReader
 from formats.trips.days import Day, Nights, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips

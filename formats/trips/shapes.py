@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from formats.tables.cells import CellError, read_name, read_number
-from formats.tables.delimited import MOST_TITLE_ROWS
-from formats.tables.headers import Claim, Layout, key_of
-from formats.tables.source import MOST_HEADERS, DecimalMark, Sheet
-from formats.tables.table import find_columns, note_unused
+from formats.sheets.cells import CellError, read_name, read_number
+from formats.sheets.delimited import MOST_TITLE_ROWS
+from formats.sheets.layout import Claim, Layout, key_of
+from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet
+from formats.sheets.table import find_columns, note_unused
 from formats.trips.days import read_dates
 from formats.trips.headers import COUNTS_SOMETHING, NAMES_DESTINATIONS, is_total
 from formats.trips.periods import NamedPeriods

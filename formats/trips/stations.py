@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from functools import cached_property
 
-from formats.importing.names import loosely, unqualified
-from formats.importing.network import ImportedNetwork
+from formats.network.names import loosely, unqualified
+from formats.network.runs import ImportedNetwork
 from schemas.faults import BadInputError, InputFault, listed, quote
 
 _SEVERAL = re.compile(r" ?[;/|,] ?|(?<=\d)[- ](?=[A-Z]{2}\d)")

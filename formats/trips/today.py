@@ -9,8 +9,8 @@ from statistics import median_low
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.importing.network import ImportedNetwork
-from formats.importing.reach import SLOW_CHANGE_S, last_departures
+from formats.network.reach import SLOW_CHANGE_S, last_departures
+from formats.network.runs import ImportedNetwork
 
 Matrix = NDArray[np.float64]
 

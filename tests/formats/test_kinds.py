@@ -2,8 +2,8 @@ import gzip
 
 import pytest
 
-from formats.importing.inputs import File
 from formats.importing.kinds import guess_kind
+from formats.sheets.source import File
 from schemas.caps import Caps
 from tests.files import CROSSING, FLOWS, TIMETABLE, feed, rows_of, workbook, zipped
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from formats.result_file import read_result
+from formats.results.file import read_result
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.result_schema import dump_result, load_result

@@ -6,8 +6,8 @@ from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
 
 from formats.proposal import read_proposal
-from formats.result_workbook import result_workbook
-from formats.tables.source import TableFile
+from formats.results.workbook import result_workbook
+from formats.sheets.source import TableFile
 from report.rules import in_words
 from schemas.caps import Caps
 from tests.networks import two_lines

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from formats.results import latest_csv, timetable_csv, transfers_csv
+from formats.results.tables import latest_csv, timetable_csv, transfers_csv
 from schemas.load import load_request
 from solver.solve import solve
 from tests.files import imported, rows_of

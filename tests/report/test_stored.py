@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from formats.result_file import read_result
-from formats.result_workbook import result_workbook
+from formats.results.file import read_result
+from formats.results.workbook import result_workbook
 from report.compare.comparison import Comparison
 from report.page import render_report
 from report.rules import in_words

@@ -17,7 +17,7 @@ from formats.gtfs.export.rewrite import Edit, rewrite
 from formats.gtfs.export.versions import Version, trip_versions
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay
-from formats.importing.inputs import File
+from formats.sheets.source import File
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import blamed_on

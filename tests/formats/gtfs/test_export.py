@@ -7,7 +7,7 @@ import gtfs_guru
 import pytest
 
 from formats.gtfs.export import export_feed
-from formats.importing.inputs import File
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.request import Algorithm, Limits, Model

@@ -3,9 +3,10 @@ import io
 
 import pytest
 
-from formats.importing.inputs import File, Sources
-from formats.importing.links import list_links, write_links
+from formats.importing.inputs import Sources
 from formats.importing.sources import import_sources
+from formats.network.links import list_links, write_links
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from tests.files import TIMETABLE, feed, imported, notes, refusal, rows_of, workbook, zipped

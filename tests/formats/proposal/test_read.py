@@ -6,8 +6,8 @@ from datetime import timedelta
 import pytest
 
 from formats.proposal import read_proposal
-from formats.results import timetable_csv
-from formats.tables.source import TableFile
+from formats.results.tables import timetable_csv
+from formats.sheets.source import TableFile
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError

@@ -1,0 +1,1 @@
+"""The night as values: runs, last trains, tracks, vehicles, interchanges and names."""

@@ -1,0 +1,113 @@
+"""A planner's corrections to the interchanges, laid over what the files say."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from formats.network.runs import Change, NearPair, Run, Source, Stop, Timetable, Walk
+
+
+class Side(NamedTuple):
+    """One end of a change. None stands for any."""
+
+    station: str | None
+    line: str | None = None
+    platform: str | None = None
+
+    def fits(self, run: Run, stop: Stop) -> bool:
+        is_there = self.platform is None or self.platform in (stop.track, stop.platform)
+        return is_there and self.line in (None, run.line)
+
+
+class Correction(NamedTuple):
+    """One way of a row. With neither a walk nor a ban, it only allows the change."""
+
+    start: Side
+    end: Side
+    seconds: int | None
+    forbidden: bool
+    table: int
+    """Later tables win."""
+
+    @property
+    def detail(self) -> int:
+        return sum(field is not None for side in (self.start, self.end) for field in side[1:])
+
+    @property
+    def rank(self) -> tuple[int, bool, int, bool, int]:
+        """As a request ranks its walks: the most detailed, and among equals the longest."""
+        return self.table, bool(self.start.station), self.detail, self.forbidden, self.seconds or 0
+
+
+_ByStations = dict[tuple[str | None, str | None], list[Correction]]
+
+
+def corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timetable:
+    if not corrections:
+        return timetable
+    between: _ByStations = defaultdict(list)
+    for each in sorted(corrections, key=lambda each: each.rank, reverse=True):
+        between[each.start.station, each.end.station].append(each)
+    neighbours = defaultdict(set, {at: set(near) for at, near in timetable.neighbours.items()})
+    settled: set[frozenset[str]] = set()
+    closed: list[tuple[str, str]] = []
+    for (station, other), rows in between.items():
+        if station and other and station != other:
+            if any(not row.forbidden for row in _in_force(rows)):
+                neighbours[station].add(other)
+                settled.add(frozenset((station, other)))
+            elif any(not row.detail for row in rows):
+                neighbours[station].discard(other)
+                settled.add(frozenset((station, other)))
+                closed.append((station, other))
+
+    def still(pairs: Iterable[NearPair]) -> list[NearPair]:
+        return [pair for pair in pairs if frozenset(pair[:2]) not in settled]
+
+    known = (*timetable.guessed, *timetable.unlinked, *timetable.ruled_out)
+    metres = {frozenset(pair[:2]): pair.metres for pair in known}
+    ruled_out = {pair: timetable.ruled_out[pair] for pair in still(timetable.ruled_out)}
+    for station, other in closed:
+        if station < other and station not in neighbours[other]:
+            ruled_out[NearPair(station, other, metres.get(frozenset((station, other))))] = (
+                Source.TABLE
+            )
+    return replace(
+        timetable,
+        neighbours=dict(neighbours),
+        guessed=still(timetable.guessed),
+        unlinked=still(timetable.unlinked),
+        ruled_out=ruled_out,
+        walk=partial(_walk, timetable, dict(between)),
+    )
+
+
+def _in_force(rows: list[Correction]) -> Iterator[Correction]:
+    """Best first, down to the first that covers every change."""
+    for row in rows:
+        yield row
+        if not row.detail:
+            return
+
+
+def _walk(timetable: Timetable, between: _ByStations, change: Change) -> Walk:
+    start, end, given = change.start, change.end, timetable.walk(change)
+    own = between.get((start.station, end.station), [])
+    is_linked = start.station == end.station or end.station in timetable.neighbours.get(
+        start.station, ()
+    )
+    fitting = [
+        row
+        for row in (*own, *between.get((None, None), ()))
+        if row.start.fits(change.feeder, start) and row.end.fits(change.receiver, end)
+    ]
+    if not fitting:
+        # A row that links two stations for some lines does not link them for the others.
+        is_for_others = not is_linked and any(not row.forbidden for row in own)
+        return Walk(None, True, Source.TABLE, given.metres) if is_for_others else given
+    row = max(fitting, key=lambda each: each.rank)
+    if row.seconds is None and not row.forbidden:
+        return Walk(given.seconds, False, Source.TABLE, given.metres)
+    return Walk(None if row.forbidden else row.seconds, row.forbidden, Source.TABLE, given.metres)

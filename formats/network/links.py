@@ -1,0 +1,168 @@
+"""An import's interchanges as a list to check: what is linked, how far it is, and who says so."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from formats.network.changes import Place, places_of, typical_changes
+from formats.network.runs import ImportedNetwork, NearPair, Setting, Source, Walk
+from formats.sheets.delimited import write_csv
+from formats.wording import in_full
+
+_Pair = tuple[Place, Place]
+_Detail = tuple[bool, bool]
+"""Whether a row names its lines, and whether its platforms."""
+
+_NEXT_DOOR_M = 150
+_COLUMNS = (
+    *("station", "to_station", "from_line", "from_platform", "to_line", "to_platform"),
+    *("walk_s", "forbidden", "distance_m", "source", "to_confirm"),
+)
+
+
+class Link(NamedTuple):
+    """It holds both ways, unless the other way is listed too."""
+
+    station: str
+    to_station: str | None = None
+    from_line: str | None = None
+    from_platform: str | None = None
+    to_line: str | None = None
+    to_platform: str | None = None
+    walk_s: int | None = None
+    """None where the request's default applies, or there is no link."""
+    forbidden: bool = False
+    linked: bool = True
+    distance_m: int | None = None
+    source: str = ""
+    to_confirm: bool = False
+
+
+def list_links(network: ImportedNetwork) -> list[Link]:
+    """Doubts come first, then the links between stations, and then the changes within one."""
+    between: dict[frozenset[str], dict[_Pair, Walk]] = defaultdict(dict)
+    for change in typical_changes(network, network.runs):
+        start, end = pair = places_of(change)
+        if start != end or start.track is None:
+            between[frozenset((start.station, end.station))][pair] = network.walk(change)
+    guessed = {frozenset(pair[:2]) for pair in network.guessed}
+    links = [
+        link
+        for stations, walks in between.items()
+        for link in _one_row_both_ways(_fewest(walks, stations in guessed))
+    ]
+    links += (
+        _bare(each, "guessed") for each in network.guessed if frozenset(each[:2]) not in between
+    )
+    links += (_bare(each, "near, not linked", linked=False) for each in network.unlinked)
+    links += (_bare(pair, why, forbidden=True) for pair, why in network.ruled_out.items())
+    return sorted(
+        links,
+        key=lambda link: (not link.to_confirm, not link.to_station, [at or "" for at in link[:6]]),
+    )
+
+
+def write_links(links: Iterable[Link]) -> bytes:
+    """A walks table that changes nothing until it is edited."""
+
+    def cell(value: object) -> object:
+        return None if value is False else value
+
+    return write_csv(_COLUMNS, ([cell(getattr(link, at)) for at in _COLUMNS] for link in links))
+
+
+def link_notes(setting: Setting) -> Iterator[str]:
+    def shown(pairs: Sequence[NearPair]) -> str:
+        return in_full(
+            f"{one} with {other}" + ("" if metres is None else f" ({metres:.0f} m)")
+            for one, other, metres in pairs
+        )
+
+    if setting.guessed:
+        yield f"Taken as interchanges, though the feed does not say so: {shown(setting.guessed)}."
+    if setting.unlinked:
+        yield f"Near each other, but not linked: {shown(setting.unlinked)}."
+    if setting.guessed or setting.unlinked:
+        yield "To correct an interchange, edit the list of --walks-template and give it as --walks."
+
+
+def _bare(pair: NearPair, source: str, linked: bool = True, forbidden: bool = False) -> Link:
+    metres = None if pair.metres is None else round(pair.metres)
+    link = Link(pair.station, pair.other, distance_m=metres, source=source)
+    return link._replace(linked=linked, forbidden=forbidden, to_confirm=not forbidden)
+
+
+def _fewest(walks: Mapping[_Pair, Walk], is_guess: bool) -> list[Link]:
+    """Rows that say what holds for every change that they cover."""
+    by_lines: dict[object, dict[_Pair, Walk]] = defaultdict(dict)
+    for (start, end), walk in walks.items():
+        if (start.station, start.line) != (end.station, end.line):
+            ends = frozenset((start[:2], end[:2]))
+            by_lines[ends][start, end] = walk
+    detailed = [
+        link
+        for of_lines in by_lines.values()
+        for link in _rows(of_lines, (True, False), is_guess)
+        or _rows(of_lines, (True, True), is_guess)
+    ]
+    brief = _rows(walks, (False, False), is_guess) or _rows(walks, (False, True), is_guess)
+    return brief if brief and len(brief) <= len(detailed) else detailed
+
+
+def _rows(walks: Mapping[_Pair, Walk], detail: _Detail, is_guess: bool) -> list[Link]:
+    """None at all if this detail does not tell the walks apart."""
+    by_line, by_platform = detail
+    groups = defaultdict(list)
+    for (start, end), walk in walks.items():
+        names = [
+            name if is_named else None
+            for place in (start, end)
+            for name, is_named in ((place.line, by_line), (place.track, by_platform))
+        ]
+        to_station = end.station if end.station != start.station else None
+        groups[Link(start.station, to_station, names[0], names[1], names[2], names[3])].append(walk)
+    is_vague = (
+        by_platform and not by_line and any(not place.track for pair in walks for place in pair)
+    )
+    if is_vague or any(len({walk[:2] for walk in group}) > 1 for group in groups.values()):
+        return []
+    return [_described(link, group, is_guess) for link, group in groups.items()]
+
+
+def _described(link: Link, walks: list[Walk], is_guess: bool) -> Link:
+    seconds, forbidden, *_ = walks[0]
+    metres = max((walk.metres for walk in walks if walk.metres is not None), default=None)
+    sources = sorted({walk.source for walk in walks})
+    is_far = (metres or 0) > _NEXT_DOOR_M and Source.TABLE not in sources
+    is_one_by_name = is_far and not link.to_station and Source.DISTANCE in sources
+    words = " or ".join(sources)
+    if (is_guess and Source.TABLE not in sources and not forbidden) or is_one_by_name:
+        words, is_doubt = f"guessed; walk: {words}", True
+    else:
+        is_doubt = is_far and seconds == 0
+    return link._replace(
+        walk_s=seconds,
+        forbidden=forbidden,
+        distance_m=None if metres is None else round(metres),
+        source=words,
+        to_confirm=is_doubt,
+    )
+
+
+def _one_row_both_ways(links: list[Link]) -> Iterator[Link]:
+    rows = {_ends(link): link for link in links}
+    for (start, end), link in rows.items():
+        back = rows.get((end, start))
+        if (
+            back is None
+            or start <= end
+            or (link.walk_s, link.forbidden) != (back.walk_s, back.forbidden)
+        ):
+            yield link
+
+
+def _ends(link: Link) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    return (
+        (link.station, link.from_line or "", link.from_platform or ""),
+        (link.to_station or link.station, link.to_line or "", link.to_platform or ""),
+    )

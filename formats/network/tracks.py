@@ -1,0 +1,257 @@
+"""Which calls share a track, where a file has one stop for both directions or a whole station.
+
+Sharing a track only keeps trains in today's order, while overlooking one lets a plan run them
+through each other. So doubt is settled for sharing, unless today's timetable shows otherwise.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from formats.network.groups import Groups
+from formats.network.runs import Run
+from formats.wording import in_full
+
+_SHARED_STATIONS = 3
+_AT_ONCE_S = 60
+_SLOWEST_LOCAL = 3
+
+_Spot = tuple[str, str | None]
+"""A station, and the feed's stop in it."""
+
+
+@dataclass(eq=False)
+class _Path:
+    """The runs of one line that call at the same stops."""
+
+    line: str
+    spots: tuple[_Spot, ...]
+    runs: list[Run] = field(default_factory=list)
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return self.runs[0].stations
+
+    def seconds(self, start: int, end: int) -> int:
+        return self.runs[0].stops[end].arrives - self.runs[0].stops[start].leaves
+
+
+class _Call(NamedTuple):
+    path: _Path
+    at: int
+
+    def station(self, step: int) -> str | None:
+        stations = self.path.stations
+        return stations[self.at + step] if 0 <= self.at + step < len(stations) else None
+
+
+def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: list[str]) -> list[Run]:
+    """The same runs in the same order, with a `track` at their stops."""
+    paths: dict[object, _Path] = {}
+    for run in runs:
+        if run.is_timed:
+            spots = [(s.station, None if platforms_are_tracks else s.platform) for s in run.stops]
+            paths.setdefault((run.line, *spots), _Path(run.line, tuple(spots))).runs.append(run)
+    calls_at = defaultdict(list)
+    for path in paths.values():
+        for at, spot in enumerate(path.spots):
+            calls_at[spot].append(_Call(path, at))
+    tracks: Groups[_Call] = Groups()
+    _join_side_by_side(list(paths.values()), calls_at, tracks)
+    _join_expresses(calls_at, tracks)
+    _join_at_one_way_stops(calls_at, tracks)
+
+    at_spot = {spot: _grouped(calls, tracks) for spot, calls in calls_at.items()}
+    names: dict[_Call, str] = {}
+    for (_, stop), groups in at_spot.items():
+        if stop is not None or any(_platforms(group) != [None] for group in groups):
+            names |= _track_names(stop, groups)
+    tracked = {
+        run: _tracked(run, path, names, platforms_are_tracks)
+        for path in paths.values()
+        for run in path.runs
+    }
+    notes += _notes(
+        [group for groups in at_spot.values() for group in groups], platforms_are_tracks
+    )
+    return [tracked.get(run, run) for run in runs]
+
+
+def _join_side_by_side(
+    paths: list[_Path], calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]
+) -> None:
+    """Two stations in a row do for one line, or where the feed tells platforms apart."""
+    stops_in = Counter(station for station, _ in calls_at)
+    first: dict[object, _Call] = {}
+
+    def join(path: _Path, start: int, count: int, evidence: object) -> None:
+        stations = path.stations[start : start + count]
+        # A line's trains that reverse in a station are listed there twice, and may use one track.
+        is_evidence = len(set(stations)) == count or evidence == path.line
+        for at in range(start, start + count) if is_evidence else ():
+            call = _Call(path, at)
+            tracks.join(first.setdefault((evidence, stations, path.spots[at]), call), call)
+
+    for path in paths:
+        for at, hop in enumerate(pairwise(path.spots)):
+            join(path, at, 2, path.line)
+            join(path, at, _SHARED_STATIONS, None)
+            if any(stops_in[station] > 1 for station, _ in hop):
+                join(path, at, 2, hop)
+        start, end = _Call(path, 0), _Call(path, len(path.spots) - 1)
+        if path.spots[0] == path.spots[-1] and start.station(1) != end.station(-1):
+            tracks.join(start, end)
+
+
+def _join_expresses(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]) -> None:
+    """An express is on the track of its line's locals, and of any that it never passes."""
+    skips = defaultdict(list)
+    for calls in calls_at.values():
+        onward = [call for call in calls if call.station(1)]
+        for express in {(c.path.line, c.station(-1), c.station(1)): c for c in onward}.values():
+            for local in onward:
+                if rejoins := _rejoins(express, local):
+                    skips[express.path.line, local.path.line].append((express, local, rejoins))
+    for (line, other), found in skips.items():
+        if line == other or (_runs_along(found) and not any(_passes(*each) for each in found)):
+            for express, local, rejoins in found:
+                tracks.join(express, local)
+                if express.path.spots[express.at + 1] == local.path.spots[rejoins]:
+                    tracks.join(_Call(express.path, express.at + 1), _Call(local.path, rejoins))
+
+
+def _rejoins(express: _Call, local: _Call) -> int | None:
+    """Where the local reaches the express's next stop, if it calls on the way there."""
+    ahead, stations = express.station(1), local.path.stations
+    if ahead is None or ahead == local.station(1) or ahead not in stations[local.at :]:
+        return None
+    rejoins = stations.index(ahead, local.at)
+    goes_round = (ahead, stations[local.at]) in pairwise(stations)
+    is_detour = not set(stations[local.at + 1 : rejoins]).isdisjoint(express.path.stations)
+    express_s = express.path.seconds(express.at, express.at + 1)
+    is_slow = local.path.seconds(local.at, rejoins) > _SLOWEST_LOCAL * express_s
+    return None if goes_round or is_detour or is_slow else rejoins
+
+
+def _runs_along(skips: list[tuple[_Call, _Call, int]]) -> bool:
+    """Lines that only cross twice do not, nor is one last train each enough to tell."""
+    return any(
+        len(local.path.runs) > 1
+        and (
+            express.station(-1) in local.path.stations[: local.at]
+            or express.station(2) in local.path.stations[rejoins + 1 :]
+        )
+        for express, local, rejoins in skips
+    )
+
+
+def _passes(express: _Call, local: _Call, rejoins: int) -> bool:
+    stretches = ((express.path, express.at, express.at + 1), (local.path, local.at, rejoins))
+    times = sorted(
+        (run.stops[start].leaves, run.stops[end].arrives)
+        for path, start, end in stretches
+        for run in path.runs
+    )
+    return any(behind < ahead for (_, ahead), (_, behind) in pairwise(times))
+
+
+def _join_at_one_way_stops(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]) -> None:
+    """Where a line has a stop for each way, a stop is one track unless it holds two trains."""
+    stops_of = Counter(
+        (station, line)
+        for (station, _), calls in calls_at.items()
+        for line in {call.path.line for call in calls}
+    )
+    for (station, _), calls in calls_at.items():
+        groups = _grouped(calls, tracks)
+        if len(groups) > 1 and any(stops_of[station, call.path.line] > 1 for call in calls):
+            for one, other in combinations(groups, 2):
+                if _run_opposite_ways(one, other) or _are_there_at_once(one, other):
+                    break
+            else:
+                for group in groups:
+                    tracks.join(calls[0], group[0])
+
+
+def _run_opposite_ways(one: list[_Call], other: list[_Call]) -> bool:
+    """A train that ends here and one that starts back may well use one platform."""
+    return any(
+        a.station(step) is not None
+        and a.station(step) == b.station(-step)
+        and (a.station(-step) or b.station(step))
+        for a in one
+        for b in other
+        for step in (-1, 1)
+    )
+
+
+def _are_there_at_once(one: list[_Call], other: list[_Call]) -> bool:
+    visits = sorted(
+        (
+            run.stops[call.at].arrives,
+            run.stops[call.at].leaves,
+            side,
+            bool(call.station(1)),
+            call.at,
+        )
+        for side, calls in enumerate((one, other))
+        for call in calls
+        for run in call.path.runs
+    )
+    return any(
+        side != next_side and arrives - leaves < _AT_ONCE_S and (runs_on or next_at > 0)
+        for (_, leaves, side, runs_on, _), (arrives, _, next_side, _, next_at) in pairwise(visits)
+    )
+
+
+def _grouped(calls: list[_Call], tracks: Groups[_Call]) -> list[list[_Call]]:
+    groups = defaultdict(list)
+    for call in calls:
+        groups[tracks.leader(call)].append(call)
+    return list(groups.values())
+
+
+def _track_names(stop: str | None, groups: list[list[_Call]]) -> dict[_Call, str]:
+    """A table's call without a platform takes that of the others on its track, if any has one."""
+    ways = [min((c.path.line, c.station(1) or "~", c.station(-1) or "") for c in g) for g in groups]
+    in_order = sorted(range(len(groups)), key=ways.__getitem__)
+    names: dict[_Call, str] = {}
+    for number, group in enumerate((groups[at] for at in in_order), 1):
+        if stop is not None:
+            name = stop if len(groups) == 1 else f"{stop}/{number}"
+        else:
+            given = Counter(filter(None, _platforms(group)))
+            name = given.most_common(1)[0][0] if given else f"track {number}"
+        names |= dict.fromkeys(group, name)
+    return names
+
+
+def _platforms(group: list[_Call]) -> list[str | None]:
+    return [run.stops[call.at].platform for call in group for run in call.path.runs]
+
+
+def _tracked(run: Run, path: _Path, names: dict[_Call, str], as_given: bool) -> Run:
+    stops = (
+        stop._replace(track=(as_given and stop.platform) or names.get(_Call(path, at)))
+        for at, stop in enumerate(run.stops)
+    )
+    return replace(run, stops=tuple(stops))
+
+
+def _notes(tracks: list[list[_Call]], platforms_are_tracks: bool) -> Iterator[str]:
+    if platforms_are_tracks:
+        tracks = [group for group in tracks if None in _platforms(group)]
+    stations = defaultdict(set)
+    for group in tracks:
+        if len(lines := sorted({call.path.line for call in group})) > 1:
+            stations[in_full(lines)].add(group[0].station(0))
+    if any(len(_platforms(group)) > 1 for group in tracks):
+        yield (
+            "Tracks are worked out from the runs. Trains of one line that run the same way share "
+            f"track, and so do trains that call at {_SHARED_STATIONS} or more stations in a row."
+        )
+    if stations:
+        shared = (f"{lines} ({len(at)})" for lines, at in sorted(stations.items()))
+        yield f"Lines taken to share track, and at how many stations: {'; '.join(shared)}."

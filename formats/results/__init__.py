@@ -1,0 +1,1 @@
+"""A result as files: its tables, its workbook, and its JSON coming back."""

@@ -1,0 +1,79 @@
+"""A result's tables, and their CSV files. The transfers and the timetable can be imported again."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from functools import cache
+from typing import Any, NamedTuple
+
+from formats.sheets.delimited import write_csv
+from schemas.clock import format_time
+from schemas.request import Algorithm, Model
+from schemas.result import LatestDepartures, Result, TransferOutcome
+
+SHIFT_COPY = "exported_shift_s"
+
+_NEED_TIMES = ("slack_s", "connected_now")
+_STOP_COLUMNS = ("line", "direction", "sequence", "station", "arrival", "departure")
+_CHANGE_COLUMNS = ("today_arrival", "today_departure", "shift_s", "hold_s")
+_LATEST_COLUMNS = ("origin", "destination", "today", "plan", "later_s")
+
+
+class Clock(int):
+    """A cell that is a time of day, in seconds. Each format has its own way to write it."""
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Iterable[Sequence[Any]]
+
+
+def transfers_table(result: Result) -> Table:
+    absent = _NEED_TIMES if result.timetable is None else ()
+    columns = [column.name for column in fields(TransferOutcome) if column.name not in absent]
+    return Table(columns, ([getattr(row, each) for each in columns] for row in result.transfers))
+
+
+def timetable_table(result: Result, *, copy_shifts: bool) -> Table:
+    """A copy of each shift tells later whether a planner changed the shift or the times."""
+    rows = (
+        (
+            *(train.line, train.direction, sequence, stop.station),
+            *map(Clock, (stop.arrival, stop.departure, stop.today_arrival, stop.today_departure)),
+            *(stop.shift_s, stop.hold_s, *[stop.shift_s] * copy_shifts),
+        )
+        for train in result.timetable or ()
+        for sequence, stop in enumerate(train.stops, 1)
+    )
+    return Table((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
+
+
+def transfers_csv(result: Result) -> bytes:
+    return write_csv(*transfers_table(result))
+
+
+def timetable_csv(result: Result) -> bytes:
+    # Programs rely on the columns of the other results.
+    copy_shifts = result.model is Model.JOURNEYS or result.algorithm is Algorithm.CHECK
+    header, rows = timetable_table(result, copy_shifts=copy_shifts)
+    written = ([format_time(at) if isinstance(at, Clock) else at for at in row] for row in rows)
+    return write_csv(header, written)
+
+
+def latest_csv(result: Result) -> Iterator[bytes]:
+    """An origin at a time. There can be millions of pairs, so no cell is spelled twice."""
+    yield write_csv(_LATEST_COLUMNS, ())
+    latest = result.latest_departures or LatestDepartures((), (), ())
+    names = [write_csv((), [[name]]).decode("utf-8-sig").strip("\r\n") for name in latest.stations]
+    for origin, today, plan in zip(names, latest.today, latest.plan, strict=True):
+        times = cache(_latest_cells)
+        rows = (
+            f"{origin},{destination},{times(before, after)}\r\n"
+            for destination, before, after in zip(names, today, plan, strict=True)
+            if destination != origin
+        )
+        yield "".join(rows).encode()
+
+
+def _latest_cells(today: int | None, plan: int | None) -> str:
+    later_s = "" if today is None or plan is None else str(plan - today)
+    return ",".join([*("" if at is None else format_time(at) for at in (today, plan)), later_s])

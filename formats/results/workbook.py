@@ -1,0 +1,143 @@
+"""A result as one XLSX workbook. Its Timetable sheet can come back as a proposal."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from io import BytesIO
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from formats.results.tables import SHIFT_COPY, Clock, Table, timetable_table, transfers_table
+from schemas.clock import DAY_S
+from schemas.result import EarlierJourney, PlannedTrain, Result, Violation
+
+_PAST_MIDNIGHT = "[h]:mm:ss"
+_AS_TEXT = "@"
+_LONGEST_TEXT = 32_767
+_WIDEST_COLUMN, _SUMMARY_WIDTH = 60, 120
+# XML cannot hold these characters. XLSX spells them _x0007_, and so that spelling too.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_HEAD_FONT, _HEAD_FILL = Font(bold=True), PatternFill("solid", fgColor="E4F0FA")
+
+Wording = Callable[[Violation], tuple[str, str]]
+"""The name of the rule, and what is wrong."""
+
+
+def result_workbook(result: Result, summary: Sequence[str], in_words: Wording) -> bytes:
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Summary")
+    sheet.column_dimensions["A"].width = _SUMMARY_WIDTH
+    for position, line in enumerate(summary):
+        cell = _cell(sheet, line)
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+        cell.font = Font(bold=not position)
+        sheet.append([cell])
+    for title, table in _tables(result, in_words):
+        _fill(book.create_sheet(title), table)
+    file = BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, Table]]:
+    if result.violations:
+        rows = (_broken(each, *in_words(each)) for each in result.violations)
+        yield "Broken rules", Table(("Rule", "Trains", "Where", "What is wrong"), rows)
+    if result.timetable is not None:
+        moved = [train for train in result.timetable if train.max_shift_s]
+        moved.sort(key=lambda train: bool(train.makes_room))
+        yield "Changes", Table(_CHANGES, map(_change, moved))
+        yield "Timetable", timetable_table(result, copy_shifts=True)
+    yield "Connections", transfers_table(result)
+    if result.journeys and result.journeys.earlier:
+        columns = _LOSSES[: -1 if result.journeys.even_demand else None]
+        losses = (_loss(each)[: len(columns)] for each in result.journeys.earlier)
+        yield "Largest losses", Table(columns, losses)
+    if result.journeys and result.tradeoff:
+        today = result.journeys.current
+        gain = "Score gained" if result.journeys.even_demand else "More riders home"
+        points = (
+            (each.total_delay_s, round(each.connected - today, 2), len(each.proposal))
+            for each in result.tradeoff
+        )
+        yield "Trade-off", Table(("Later running in all (s)", gain, "Trains moved"), points)
+
+
+def _broken(violation: Violation, rule: str, what_is_wrong: str) -> Sequence[Any]:
+    trains = ", ".join(f"{train.line} ({train.direction})" for train in violation.trains)
+    return rule, trains, violation.station, what_is_wrong
+
+
+_CHANGES = (
+    *("Line", "Train", "Leaves", "Leaves today", "Leaves in the plan", "Leaves later by (s)"),
+    *("Then held at", "Ends at", "Ends today", "Ends in the plan", "Ends later by (s)"),
+    "Only makes room",
+)
+
+
+def _change(train: PlannedTrain) -> Sequence[Any]:
+    first, last = train.stops[0], train.stops[-1]
+    holds = ", ".join(f"{stop.station} {stop.hold_s:+} s" for stop in train.holds)
+    return (
+        *(train.line, train.direction),
+        *(first.station, Clock(first.today_departure), Clock(first.departure), first.shift_s),
+        holds or None,
+        *(last.station, Clock(last.today_arrival), Clock(last.arrival)),
+        *(last.arrival - last.today_arrival, "yes" if train.makes_room else None),
+    )
+
+
+_LOSSES = (
+    *("Journey from", "Journey to", "Latest today", "Latest in the plan"),
+    *("The connection that breaks", "Missed by (s)", "Riders lost"),
+)
+
+
+def _loss(pair: EarlierJourney) -> Sequence[Any]:
+    change = pair.broken
+    return (
+        *(pair.origin, pair.destination, Clock(pair.today)),
+        None if pair.plan is None else Clock(pair.plan),
+        change
+        and f"{change.station}: {change.from_line} ({change.from_train}) "
+        f"to {change.to_line} ({change.to_train})",
+        change and change.missed_by_s,
+        round(pair.riders_lost, 2),
+    )
+
+
+def _fill(sheet: Any, table: Table) -> None:
+    rows = list(table.rows)
+    for number, column in enumerate(zip(table.header, *rows, strict=True), 1):
+        # In UTF-8 a Chinese character is long, as it is wide on the screen.
+        longest = max(len(each.encode()) for each in set(column) if isinstance(each, str))
+        width = min(_WIDEST_COLUMN, max(longest, len(_PAST_MIDNIGHT)) + 4)
+        layout = sheet.column_dimensions[get_column_letter(number)]
+        layout.width, layout.hidden = width, column[0] == SHIFT_COPY
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.header))}{len(rows) + 1}"
+    head = [_cell(sheet, name) for name in table.header]
+    for cell in head:
+        cell.font, cell.fill = _HEAD_FONT, _HEAD_FILL
+    sheet.append(head)
+    for row in rows:
+        sheet.append(
+            [_cell(sheet, each) if isinstance(each, str | Clock) else each for each in row]
+        )
+
+
+def _cell(sheet: Any, value: str | Clock) -> Any:
+    if isinstance(value, Clock):
+        cell = WriteOnlyCell(sheet, value / DAY_S)
+        cell.number_format = _PAST_MIDNIGHT
+        return cell
+    text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+    cell = WriteOnlyCell(sheet, text[:_LONGEST_TEXT])
+    # Left to itself, openpyxl takes "=1+1" for a formula and "#N/A" for an error.
+    cell.data_type = "s"
+    # Excel shows a long cell of the text format as ####.
+    cell.number_format = _AS_TEXT if len(text) < 256 else "General"
+    return cell

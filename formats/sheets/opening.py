@@ -1,0 +1,66 @@
+"""From a file of any format to its sheets, and to the row that heads each."""
+
+from collections.abc import Collection
+from itertools import islice
+
+from formats.sheets.decoding import decode
+from formats.sheets.delimited import MOST_TITLE_ROWS, read_delimited
+from formats.sheets.layout import Layout
+from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
+from formats.sheets.workbook import read_workbook
+from schemas.caps import Caps
+from schemas.faults import BadInputError, TooLargeError, listed, quote
+
+ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_sheets(
+    file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
+) -> list[Sheet]:
+    """Those that hold anything. `names` are likely to occur, and help to tell the encoding."""
+    if len(file.content) > caps.max_body_bytes:
+        raise TooLargeError(caps.refusal("max_body_bytes", f"{file.name} has too many bytes"))
+    if file.content.startswith(OLD_OFFICE):
+        raise BadInputError(f"{file.name} is an old .xls or has a password. Save it as plain XLSX.")
+
+    def is_header(text: str) -> bool:
+        return layout.field(text) is not None
+
+    if file.content.startswith(ZIP):
+        sheets = read_workbook(file, caps)
+    else:
+        text = decode(file, lambda word: is_header(word) or word.strip() in names, notes)
+        sheets = [read_delimited(file.name, text, is_header, caps.max_stops + MOST_TITLE_ROWS + 1)]
+    if not any(sheet.rows for sheet in sheets):
+        raise BadInputError(f"{file.name} is empty.")
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def header_row(sheet: Sheet, layout: Layout) -> tuple[int, list[str]]:
+    """The row near the top that has the most of the needed columns, and those that it lacks."""
+
+    def missing(row: int) -> list[str]:
+        found = set(map(layout.field, sheet.rows[row][:MOST_HEADERS]))
+        return [field for field in layout.required if field not in found]
+
+    row = min(islice(sheet.rows, MOST_TITLE_ROWS), key=lambda row: len(missing(row)))
+    return row, missing(row)
+
+
+def lacking_headers(sheets: list[Sheet], layout: Layout) -> BadInputError:
+    """What the sheet that comes nearest lacks."""
+    sheet = min(sheets, key=lambda sheet: len(header_row(sheet, layout)[1]))
+    row, lacking = header_row(sheet, layout)
+    seen = [quote(str(cell)) for cell in sheet.rows[row] if cell]
+    return BadInputError(
+        f"{sheet.name}, row {row}: A {layout.kind} table needs a column headed {listed(lacking)}. "
+        f'This row has {listed(seen)}. To name a column, give --columns "Their name={lacking[0]}".'
+    )
+
+
+def note_unread(sheets: list[Sheet], read: list[Sheet], kind: str, notes: list[str]) -> None:
+    if unread := [sheet.name for sheet in sheets if not any(sheet is each for each in read)]:
+        notes.append(f"Not read as {kind}, for lack of its headers: {listed(unread)}.")
+    for sheet in read:
+        if hidden := sorted(sheet.hidden & sheet.rows.keys()):
+            notes.append(f"{sheet.name}: Hidden rows count too: {listed(map(str, hidden))}.")

@@ -1,0 +1,79 @@
+"""A table file before it is read, and the rows that come out of it."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from enum import StrEnum
+from io import BytesIO
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+from schemas.faults import BadInputError
+
+MOST_COLUMNS = 2**14
+"""As many as Excel has: a working timetable has one for each train."""
+MOST_HEADERS = 256
+"""How far along a row its headers are looked for."""
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+@dataclass(frozen=True, slots=True)
+class TableFile:
+    """`encoding` and `decimal` settle what the content alone leaves open."""
+
+    name: str
+    content: bytes
+    encoding: str | None = None
+    decimal: DecimalMark | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    """Headers of the user's own, each with the column that it stands for."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sheet:
+    name: str
+    rows: dict[int, list[Any]]
+    """The rows that hold anything, by the number that a spreadsheet shows."""
+    separator: str | None = None
+    merged: frozenset[tuple[int, int]] = frozenset()
+    """The row, and the column from 0, of each cell that repeats the top of its merge."""
+    hidden: frozenset[int] = frozenset()
+    title: str | None = None
+    """On a workbook's tab."""
+
+    def place(self, row: int, column: int | None = None, header: object = None) -> str:
+        if column is None:
+            return f"{self.name}, row {row}"
+        headed = "" if header is None else f" ({' '.join(str(header).split())})"
+        return f"{self.name}, row {row}, column {column_letters(column)}{headed}"
+
+
+def column_letters(column: int) -> str:
+    """A for 0, as a spreadsheet shows it."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+class UnsavedFormula:
+    """A cell whose workbook holds a formula for it, but no value."""
+
+
+class File(NamedTuple):
+    name: str
+    """What messages call it."""
+    content: bytes | Path | IO[bytes]
+    """A stream must be able to seek."""
+
+    def opened(self) -> AbstractContextManager[IO[bytes]]:
+        if isinstance(self.content, bytes):
+            return BytesIO(self.content)
+        if not isinstance(self.content, Path):
+            self.content.seek(0)
+            return nullcontext(self.content)
+        try:
+            return self.content.open("rb")
+        except OSError as error:
+            raise BadInputError(f"Cannot read {self.content}: {error.strerror}.") from None

@@ -1,0 +1,122 @@
+"""The rows of a table that may be too long to hold, one at a time."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from io import TextIOWrapper
+from itertools import chain, islice
+from typing import IO, Any, cast
+from zipfile import BadZipFile, ZipFile
+
+from formats.sheets.archive import check_unpacked_size
+from formats.sheets.decoding import encoding_of
+from formats.sheets.delimited import MOST_TITLE_ROWS, delimited_rows, find_separator
+from formats.sheets.layout import Layout
+from formats.sheets.opening import OLD_OFFICE, ZIP, read_sheets
+from formats.sheets.source import Sheet, TableFile
+from schemas.caps import Caps
+from schemas.faults import BadInputError, TooLargeError, listed
+
+Rows = Iterator[tuple[int, list[Any]]]
+
+_GZIP = b"\x1f\x8b"
+_SAMPLE_BYTES = 2**20
+_TOP_ROWS = MOST_TITLE_ROWS + 10
+
+
+def streamed_sheets(
+    file: TableFile,
+    stream: IO[bytes],
+    layout: Layout,
+    caps: Caps,
+    notes: list[str],
+    names: Collection[str],
+) -> Iterator[tuple[Sheet, Rows]]:
+    """Each sheet's top, and all of its rows. The content is in `stream`, and may be zipped."""
+    if _is_workbook(stream):
+        whole = replace(file, content=stream.read(caps.max_body_bytes + 1))
+        for sheet in read_sheets(whole, layout, caps, notes):
+            yield sheet, iter(sheet.rows.items())
+        return
+
+    def is_header(text: str) -> bool:
+        return layout.field(text) is not None
+
+    with _refusing_damage(file.name):
+        stream = _unpacked(file.name, stream, caps)
+        sample = replace(file, content=_sample(file.name, stream, caps))
+    encoding = encoding_of(sample, lambda word: is_header(word) or word.strip() in names, notes)
+    lines = _lines(file.name, stream, encoding)
+    top = list(islice(lines, 10 * _TOP_ROWS))
+    separator = find_separator(file.name, "".join(top), is_header)
+    rows = delimited_rows(file.name, chain(top, lines), separator)
+    if not (first := dict(islice(rows, _TOP_ROWS))):
+        raise BadInputError(f"{file.name} is empty.")
+    yield Sheet(file.name, first, separator), chain(first.items(), rows)
+
+
+def _is_workbook(stream: IO[bytes]) -> bool:
+    start = stream.read(len(ZIP))
+    try:
+        is_zipped_workbook = start == ZIP and "[Content_Types].xml" in ZipFile(stream).namelist()
+    except BadZipFile:
+        is_zipped_workbook = True
+    stream.seek(0)
+    return is_zipped_workbook or start == OLD_OFFICE
+
+
+def _unpacked(name: str, stream: IO[bytes], caps: Caps) -> IO[bytes]:
+    start = stream.read(len(ZIP))
+    stream.seek(0)
+    if start.startswith(_GZIP):
+        return cast(IO[bytes], gzip.GzipFile(fileobj=stream))
+    if start != ZIP:
+        return stream
+    archive = ZipFile(stream)
+    check_unpacked_size(name, archive, caps, "max_unpacked_bytes")
+    files = [each for each in archive.namelist() if not each.startswith("__MACOSX")]
+    tables = [each for each in files if each.lower().endswith((".csv", ".tsv", ".txt"))]
+    if len(tables) != 1:
+        raise BadInputError(f"{name} should hold one CSV file, but has {listed(files) or 'none'}.")
+    return archive.open(tables[0])
+
+
+def _sample(name: str, stream: IO[bytes], caps: Caps) -> bytes:
+    """What tells the encoding. Plain ASCII is blanked, so that the other lines keep their row."""
+    start = stream.read(4)
+    is_marked = json.detect_encoding(start) != "utf-8"
+    stream.seek(0)
+    sample, size = bytearray(start if is_marked else b""), 0
+    while block := stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES):
+        if (size := size + len(block)) > caps.max_unpacked_bytes:
+            raise TooLargeError(caps.refusal("max_unpacked_bytes", f"{name} has too many bytes"))
+        if len(block) == 2 * _SAMPLE_BYTES and b"\r" not in block:
+            raise BadInputError(f"{name} is not a CSV, TSV or XLSX file.")
+        if not is_marked and len(sample) < 16 * _SAMPLE_BYTES:
+            sample += b"\n" * block.count(b"\n") if block.isascii() else block
+    stream.seek(0)
+    return bytes(sample)
+
+
+def _lines(name: str, stream: IO[bytes], encoding: str) -> Iterator[str]:
+    text = TextIOWrapper(stream, encoding, newline=None)
+    try:
+        while line := text.readline(2 * _SAMPLE_BYTES):
+            yield line
+    except UnicodeError:
+        raise BadInputError(f"{name} is not {encoding} text throughout.") from None
+    finally:
+        # The stream is its opener's to close.
+        if not stream.closed:
+            text.detach()
+
+
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError):
+        raise BadInputError(f"{name} is damaged, and cannot be unpacked.") from None

@@ -1,0 +1,203 @@
+"""A file's rows under the header that they have, with the place of every cell."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import islice
+from typing import Any, TypeVar
+
+from formats.sheets.cells import CellError, decimal_mark, read_name, read_number, reads_both_ways
+from formats.sheets.delimited import MOST_TITLE_ROWS
+from formats.sheets.faults import RowFaults
+from formats.sheets.layout import Claim, Layout
+from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
+from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
+from formats.wording import in_full
+from schemas.caps import Caps
+from schemas.faults import BadInputError, listed, quote
+
+_Value = TypeVar("_Value")
+
+NEEDS_VALUE = "This cell needs a value. Delete a row of totals or remarks."
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    sheet: Sheet
+    header: list[Any]
+    columns: dict[str, int]
+    rows: list[int]
+    faults: RowFaults
+    is_turned: bool = False
+    """Its rows are the sheet's columns, and its columns the sheet's rows."""
+
+    def cell(self, row: int, field: str) -> Any:
+        if (column := self.columns.get(field)) is None:
+            return None
+        row, column = (column, row) if self.is_turned else (row, column)
+        cells = self.sheet.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def place(self, row: int, field: str | None = None) -> str:
+        if field is None or (column := self.columns.get(field)) is None:
+            return self.sheet.place(row) if not self.is_turned else self.sheet.name
+        at = (column, row) if self.is_turned else (row, column)
+        return self.sheet.place(*at, self.header[column])
+
+    def refuse(self, row: int, field: str | None, cause: str, any_value: bool = False) -> None:
+        self.faults.add(self.place(row, field), row, field, cause, any_value)
+
+    def read(
+        self, row: int, field: str, reader: Callable[[Any], _Value | None], needed: bool = False
+    ) -> _Value | None:
+        """None for a blank cell, and for a faulty one, whose fault is recorded."""
+        try:
+            value = reader(self.cell(row, field))
+        except CellError as error:
+            self.refuse(row, field, str(error), any_value=True)
+            return None
+        if value is None and needed:
+            self.refuse(row, field, NEEDS_VALUE)
+        return value
+
+    def unused(self, layout: Layout) -> list[int]:
+        """The columns that have a header which means nothing, and which the user did not waive."""
+        used = set(self.columns.values())
+        return [
+            at
+            for at, cell in enumerate(self.header)
+            if cell and at not in used and layout.claim(cell) is not Claim.USERS
+        ]
+
+    def number_reader(
+        self, field: str, mark: DecimalMark | None, notes: list[str]
+    ) -> Callable[[Any], float | None]:
+        """With the decimal mark that the user named, or else the one that the column shows."""
+        if mark is None:
+            cells = {row: self.cell(row, field) for row in self.rows}
+            mark = decimal_mark(cells.values(), self.sheet.separator)
+            row = next((row for row, cell in cells.items() if reads_both_ways(cell)), None)
+            if mark and row:
+                reading = f"{quote(cells[row])} is read as {read_number(cells[row], mark)}"
+                notes.append(f"{self.place(row, field)}: {reading}. If not, give --decimal.")
+        return partial(read_number, mark=mark)
+
+    def names(self, inherits: dict[str, str | None], notes: list[str]) -> Iterator[dict[str, str]]:
+        """Each row's names in these columns, with blanks as a merged cell leaves them in CSV.
+
+        A blank repeats the name above it, provided that the field which it `inherits` under did.
+        """
+        above: dict[str, str] = {}
+        filled: dict[str, None] = {}
+        for row in self.rows:
+            names: dict[str, str] = {}
+            for field, parent in inherits.items():
+                may_repeat = field in above and (not parent or names[parent] == above[parent])
+                name = self.read(row, field, read_name, needed=not may_repeat)
+                if name is None and may_repeat:
+                    name, filled[field] = above[field], None
+                names[field] = name or ""
+            yield (above := names)
+        if filled:
+            notes.append(
+                f"{self.sheet.name}: A blank {listed(filled, 'or')} repeats the one above."
+            )
+
+
+def open_table(
+    file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
+) -> Table:
+    """The file's one sheet of this layout. `names` help to tell its encoding."""
+    layout = layout.with_columns(file.columns)
+    sheets = read_sheets(file, layout, caps, notes, names)
+    headed = [sheet for sheet in sheets if not header_row(sheet, layout)[1]]
+    if not headed:
+        raise lacking_headers(sheets, layout)
+    # A workbook may hold tables of several kinds, whose needed columns are alike.
+    fullest = max(fullness(sheet, layout) for sheet in headed)
+    sheet, *others = (sheet for sheet in headed if fullness(sheet, layout) == fullest)
+    if others:
+        raise BadInputError(
+            f"Both {sheet.name} and {others[0].name} hold a {layout.kind} table. "
+            "Put the rows in one sheet, or hide the sheets that are not meant."
+        )
+    header = map(layout.field, sheet.rows[header_row(sheet, layout)[0]])
+    is_exported = layout.exported is not None and layout.exported in header
+    note_unread([sheet] if is_exported else sheets, [sheet], layout.kind, notes)
+    return table_in(sheet, layout, caps, notes)
+
+
+def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Table:
+    top, _ = header_row(sheet, layout)
+    header = sheet.rows[top]
+    check_length(sheet, caps)
+    columns = find_columns(sheet, top, layout)
+    note_unused(sheet, top, layout, columns, notes)
+    named = [(field, columns[field]) for field in layout.required]
+    field_of = cache(layout.field)
+
+    def holds_data(cells: list[Any]) -> bool:
+        """Not a comment, nor the header again: on a later page, or in a second language."""
+        is_header = all(at < len(cells) and field_of(cells[at]) == field for field, at in named)
+        return not is_header and not is_comment(cells)
+
+    rows = [row for row, cells in sheet.rows.items() if row > top and holds_data(cells)]
+    table = Table(sheet, header, columns, rows, RowFaults())
+    for row in rows if sheet.separator else ():
+        if any(cell.strip() for cell in sheet.rows[row][len(header) :]):
+            table.refuse(row, None, too_many_cells(sheet))
+    table.faults.raise_any()
+    return table
+
+
+def check_length(sheet: Sheet, caps: Caps) -> None:
+    if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
+        raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
+
+
+def is_comment(cells: Sequence[Any]) -> bool:
+    return str(cells[0]).startswith("# ") and not any(cells[1:])
+
+
+def too_many_cells(sheet: Sheet) -> str:
+    cause = "There are more cells than headers. Put quotes around a value that holds"
+    return f"{cause} {quote(sheet.separator or '')}."
+
+
+def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
+    header, columns = sheet.rows[row], {}
+    fields = list(map(layout.field, header))
+    for field in dict.fromkeys(filter(None, fields)):
+        claims = {at: layout.rank(header[at]) for at, meant in enumerate(fields) if meant == field}
+        best = max(claims.values())
+        rivals = [column for column, claim in claims.items() if claim == best]
+        if len(rivals) == 1:
+            columns[field] = rivals[0]
+        elif best[0] != Claim.LOOSE or field in layout.required:
+            both = listed(f"{column_letters(each)} ({header[each]})" for each in rivals)
+            raise BadInputError(
+                f"{sheet.name}, row {row}: Columns {both} mean the same. Keep one, or give "
+                f'--columns "{header[rivals[-1]]}=ignore".'
+            )
+    return columns
+
+
+def note_unused(
+    sheet: Sheet, row: int, layout: Layout, columns: dict[str, int], notes: list[str]
+) -> None:
+    """A header that is nearly that of a missing column is refused."""
+    header, used = sheet.rows[row], set(columns.values())
+    unused = {at: str(cell) for at, cell in enumerate(header) if cell and at not in used}
+    for column, text in islice(unused.items(), MOST_HEADERS):
+        if (meant := layout.misspelt(text)) and meant not in columns:
+            raise BadInputError(
+                f"{sheet.place(row, column)}: "
+                f"Is {quote(text)} meant to be {quote(meant)}? Correct it, or rename it."
+            )
+    if unused:
+        notes.append(f"{sheet.name}: Columns not used: {in_full(map(quote, unused.values()))}.")
+
+
+def fullness(sheet: Sheet, layout: Layout) -> int:
+    found = set(map(layout.field, sheet.rows[header_row(sheet, layout)[0]][:MOST_HEADERS]))
+    return len(found & set(layout.telling))

@@ -1,0 +1,61 @@
+"""A train as a table lists it, whatever the layout."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from formats.sheets.faults import RowFaults
+from formats.sheets.source import Sheet
+from formats.tables.limits import Limits
+
+
+class Spot(NamedTuple):
+    row: int
+    column: int | None = None
+    header: Any = None
+
+
+class Time(NamedTuple):
+    seconds: int
+    """As written, before any rule about midnight."""
+    spot: Spot
+
+
+class Call(NamedTuple):
+    station: str
+    spot: Spot
+    """Where its time is, or would be."""
+    arrival: Time | None = None
+    departure: Time | None = None
+    platform: str | None = None
+    is_marked: bool = False
+    """A cell says that the train does not stop, as "--" does."""
+
+    @property
+    def times(self) -> list[Time]:
+        return [time for time in (self.arrival, self.departure) if time]
+
+
+@dataclass(eq=False)
+class Listing:
+    sheet: Sheet
+    faults: RowFaults
+    line: str
+    """Blank if the table leaves it to the name of its sheet or file."""
+    direction: str
+    calls: list[Call]
+    """In the table's order, which may be against the train's."""
+    is_last: bool = True
+    """False in a working timetable, where the last trains are yet to be picked."""
+    may_skip: bool = False
+    """The stations are those of the line, so a blank between two times is a stop that it skips."""
+    number: str = ""
+    block: str = ""
+    day_type: str = ""
+    limits: Limits = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return f"{self.line} ({self.direction if self.is_last else self.number or self.direction})"
+
+    def refuse(self, spot: Spot, cause: str) -> None:
+        self.faults.add(self.sheet.place(*spot), spot.row, None, cause, any_value=True)

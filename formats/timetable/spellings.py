@@ -1,0 +1,25 @@
+"""One spelling for each name of a timetable."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from formats.network.names import loosely
+from formats.wording import in_full
+from schemas.faults import quote
+
+_LONGEST_CODE = 2
+
+
+def respelt(names: Iterable[str], table: str, notes: list[str]) -> dict[str, str]:
+    """Names that differ only in case or spacing take their commonest spelling.
+
+    Codes such as "a" and "A" may well be meant to differ, and are left alone.
+    """
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
+        for name, _ in Counter(names).most_common()
+    }
+    if changed := [f"{quote(old)} as {quote(new)}" for old, new in spelling.items() if old != new]:
+        notes.append(f"{table}: Read {in_full(changed)}.")
+    return spelling
