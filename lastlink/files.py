@@ -11,7 +11,8 @@ from typing import IO, Any
 
 import click
 
-from schemas.faults import BadInputError, listed
+from schemas.faults import BadInputError
+from schemas.sentences import listed
 
 STANDARD_STREAM = Path("-")
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)

@@ -10,7 +10,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from schemas.caps import Caps
-from schemas.faults import BadInputError, quote, suggestion
+from schemas.faults import BadInputError, suggestion
+from schemas.sentences import quote
 from service.settings import PATH_PREFIX, ApiSettings
 from worker.events import log_event
 from worker.settings import QueueSettings

@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from report import answer, journey_words, rules, wording
+from schemas.clock import train_minutes
 
 _ASSETS = files("report") / "templates"
 _SCRIPT = "".join(
@@ -49,7 +50,7 @@ _TEMPLATES.filters |= {
         wording.riders,
         wording.plural,
         wording.duration,
-        wording.train_minutes,
+        train_minutes,
         wording.shift,
         wording.letters,
     )

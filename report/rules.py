@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from report.answer import is_check
-from report.wording import clock_for, duration, is_missed, plural, train_minutes
-from schemas.faults import listed
+from report.wording import clock_for, duration, is_missed, plural
+from schemas.clock import train_minutes
 from schemas.request import Limits, Model, Request
 from schemas.result import PlannedTrain, Result, Rule, StopReason, Violation
+from schemas.sentences import listed
 
 _SCHEME = (
     "A scheme sets which train comes first at each interchange, whatever delay that takes.",
@@ -133,7 +134,7 @@ def names(trains: list[PlannedTrain], timetable: tuple[PlannedTrain, ...]) -> li
 
 
 def broken(violation: Violation) -> str:
-    return f"{RULE_NAMES[violation.rule]}: {violation.detail}"
+    return f"{RULE_NAMES[violation.rule]}: {violation.message!s}"
 
 
 def in_words(violation: Violation) -> tuple[str, str]:
@@ -142,7 +143,7 @@ def in_words(violation: Violation) -> tuple[str, str]:
 
 def what_is_wrong(violation: Violation) -> str:
     """In minutes and plain words. Seconds and the request's fields are for the terminal."""
-    detail = _LIMIT_FIELD.sub(r"; the limit is \1 s.", violation.detail)
+    detail = _LIMIT_FIELD.sub(r"; the limit is \1 s.", str(violation.message))
     return _SECONDS.sub(lambda found: train_minutes(int(found[1])), detail)
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from report.answer import total_delay_s
 from report.axes import Scale, Tick
-from report.wording import duration, number, riders, signed, train_minutes
+from report.wording import duration, number, riders, signed
+from schemas.clock import train_minutes
 from schemas.request import Request
 from schemas.result import Journeys, Result
 

@@ -31,12 +31,6 @@ def duration(seconds: float) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
-def train_minutes(seconds: float) -> str:
-    """A sum over trains, which hours would make look like one train's delay."""
-    minutes, rest = divmod(round(abs(seconds)), 60)
-    return f"{minutes:,} min{f' {rest} s' if rest else ''}" if minutes or not rest else f"{rest} s"
-
-
 def round_minutes(seconds: float) -> float:
     """For a headline, where a tenth matters only among few."""
     return round(abs(seconds) / 60, 1 if abs(seconds) < 1_200 else 0)

@@ -1,6 +1,9 @@
 """The sizes beyond which a request is refused."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from schemas.messages import Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +29,9 @@ class Caps:
     max_feed_rows: int = 3_000_000
     max_workbook_bytes: int = 128 * 2**20
 
-    def refusal(self, cap: str, problem: str) -> str:
-        """Say what is too large, and which setting decides that."""
-        return f"{problem}; the limit is {getattr(self, cap):,} (LASTLINK_{cap.upper()})."
+    def refusal(self, cap: str, problem: str, /, **facts: Any) -> Message:
+        """Say what is too large, as a clause's code and facts, and which setting decides that."""
+        limit, setting = getattr(self, cap), f"LASTLINK_{cap.upper()}"
+        return Message(
+            "over_limit", problem=Message(problem, **facts), limit=limit, setting=setting
+        )

@@ -39,3 +39,9 @@ def on_service_day(written: int, previous: int | None) -> int | None:
     if 0 <= written + DAY_S - previous <= _LONGEST_STEP_OVER_MIDNIGHT_S:
         return written + DAY_S
     return None
+
+
+def train_minutes(seconds: float) -> str:
+    """A sum over trains, which hours would make look like one train's delay."""
+    minutes, rest = divmod(round(abs(seconds)), 60)
+    return f"{minutes:,} min{f' {rest} s' if rest else ''}" if minutes or not rest else f"{rest} s"

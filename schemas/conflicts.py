@@ -4,9 +4,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from schemas.clock import format_time
 from schemas.earliest import Cause, ConflictError, Curfew, EarliestTimetable
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, pointer
+from schemas.messages import Message
 from schemas.promises import Need, needs
 from schemas.request import Call, Model, Request
 from schemas.result import Rule
@@ -16,17 +16,18 @@ _MOST_NAMED = 12
 
 
 class _Named(NamedTuple):
+    """One of the rules of a conflict."""
+
     where: str
-    name: str
-    demand: str
-    """What it asks for, as a clause."""
+    name: Message
+    fault: Message
+    """It lacks only the `clash`."""
 
 
 def refuse_conflicts(request: Request) -> None:
     if request.options.model is Model.SCHEME:
         if rows := _order_cycle(request):
-            why = "they form a cycle, so no order of trains makes them all"
-            raise _refusal([_transfer(request, row) for row in rows], why)
+            raise _refusal([_transfer(request, row) for row in rows], Message("rules_cycle"))
     elif not today_keeps_the_rules(request):
         try:
             earliest = EarliestTimetable(request)
@@ -54,7 +55,7 @@ def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
     causes = dict.fromkeys(cause for train in trains for cause in earliest.causes_of_end(train))
     why = _short(least_s - budget_s)
     if not any(train.limits.max_advance_s for train in request.trains) and budget_s < 0:
-        why += "; to end earlier, trains need a max_advance_s"
+        why = why.but(needs_advance=True)
     raise _refusal([_budget(budget_s), *_named(request, list(causes))], why)
 
 
@@ -64,7 +65,7 @@ def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None
     binding: dict[int, Need] = {}
     for need in needs(request):
         if need.train is None or need.shift_s is None:
-            why = "no journey is left" if need.shift_s is None else _short(need.shift_s)
+            why = Message("no_journey_left") if need.shift_s is None else _short(need.shift_s)
             near = [k for k in curfews if need.origin in request.trains[k].stations]
             raise _refusal([_journey(need), *(_curfew(request, k) for k in near or curfews)], why)
         if need.shift_s > ends_s[need.train]:
@@ -75,26 +76,25 @@ def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None
 
 
 def _journey(need: Need) -> _Named:
-    journey = f"{need.origin} to {need.destination} at {format_time(need.today)}"
-    demand = f"keep_current keeps every last journey, such as {journey}"
-    return _Named("/options/keep_current", "keep_current", demand)
+    pair = {"origin": need.origin, "destination": need.destination, "today": need.today}
+    fault = Message("journey_conflict", **pair)
+    return _Named("/options/keep_current", Message("keep_current_rule"), fault)
 
 
 def _budget(budget_s: int) -> _Named:
-    return _Named("/max_total_delay_s", "the budget", f"The budget is {budget_s} s")
+    fault = Message("budget_conflict", budget_s=budget_s)
+    return _Named("/max_total_delay_s", Message("budget_rule"), fault)
 
 
-def _short(missing_s: int) -> str:
-    return f"{missing_s} s are missing within the limits"
+def _short(missing_s: int) -> Message:
+    return Message("time_missing", missing_s=missing_s)
 
 
-def _refusal(rules: list[_Named], why: str) -> BadInputError:
-    names = ", ".join(rule.name for rule in rules[:_MOST_NAMED])
-    if len(rules) > _MOST_NAMED:
-        names += f" and {len(rules) - _MOST_NAMED} more"
-    verdict = "that cannot be met" if len(rules) == 1 else f"{names} cannot all hold"
+def _refusal(rules: list[_Named], why: Message) -> BadInputError:
+    names = [rule.name for rule in rules[:_MOST_NAMED]] if len(rules) > 1 else None
+    clash = Message("clash", rules=names, more=max(0, len(rules) - _MOST_NAMED), why=why)
     return BadInputError(
-        Fault(rule.where, f"{rule.demand}, but {verdict}: {why}.") for rule in rules[:MOST_FAULTS]
+        Fault(each.fault.but(clash=clash), each.where) for each in rules[:MOST_FAULTS]
     )
 
 
@@ -111,30 +111,35 @@ def _named(request: Request, causes: list[Cause]) -> list[_Named]:
 def _transfer(request: Request, row: int) -> _Named:
     transfer, where = request.transfers[row], pointer("transfers", row)
     feeder, receiver = (request.trains[c.train] for c in (transfer.feeder, transfer.receiver))
-    duty = "is required" if transfer.required else "is kept by keep_current"
-    this = f"{feeder.label} to {receiver.label} at {request.station(transfer.feeder)}"
-    return _Named(where, where, f"{this} {duty}")
+    station = request.station(transfer.feeder)
+    facts = {"feeder": feeder.label, "receiver": receiver.label, "station": station}
+    name = Message("transfer_rule", pointer=where, transfer=row, **facts)
+    return _Named(where, name, Message("transfer_conflict", required=transfer.required, **facts))
 
 
 def _curfew(request: Request, number: int) -> _Named:
     train = request.trains[number]
-    curfew = format_time(train.limits.latest_arrival or 0)
-    demand = f"{train.label} has a curfew (latest_arrival) of {curfew} at {train.stations[-1]}"
-    return _Named(_pointer_to(request, number), f"the curfew of {train.label}", demand)
+    fault = Message(
+        "curfew_conflict",
+        train=train.label,
+        curfew=train.limits.latest_arrival,
+        station=train.stations[-1],
+        needs_advance=train.latest_end_shift_s < train.earliest_shift_s,
+    )
+    return _Named(_pointer_to(request, number), Message("curfew_rule", train=train.label), fault)
 
 
 def _separation(request: Request, separation: Separation) -> _Named:
     ahead, behind = (request.all_trains[c.train] for c in (separation.ahead, separation.behind))
     station, where = behind.stations[separation.behind.stop], separation.behind.train
-    kind = separation.rule.replace("_", " ")
-    demand = (
-        f"{ahead.label} runs through as {behind.label} at {station}"
-        if separation.rule is Rule.THROUGH_RUN
-        else f"{behind.label} needs a {kind} of {separation.least_s} s after {ahead.label} "
-        f"at {station}"
-    )
-    name = f"the {kind} from {ahead.label} to {behind.label}"
-    return _Named(_pointer_to(request, where), name, demand)
+    facts = {
+        "rule": separation.rule.replace("_", " "),
+        "ahead": ahead.label,
+        "behind": behind.label,
+    }
+    code = "through_run_conflict" if separation.rule is Rule.THROUGH_RUN else "separation_conflict"
+    fault = Message(code, station=station, least_s=separation.least_s, **facts)
+    return _Named(_pointer_to(request, where), Message("separation_rule", **facts), fault)
 
 
 def _pointer_to(request: Request, number: int) -> str:

@@ -2,39 +2,45 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any, NamedTuple
+
+from schemas.messages import Message
+from schemas.sentences import LONGEST_QUOTE, MOST_LISTED
 
 MOST_FAULTS = 100
-_MOST_LISTED = 8
 _MOST_COMPARED = 5_000
-_LONGEST_QUOTE = 80
 
 
-@dataclass(frozen=True, slots=True)
-class Fault:
-    """`pointer` is a JSON pointer into the request; a fault in a file names its place in words."""
+class Fault(NamedTuple):
+    message: Message
+    pointer: str = ""
+    """Into the request. A fault in a file has its place among its facts."""
+    input: str | None = None
+    """Which of an import's inputs is at fault, such as "flows"."""
 
-    pointer: str
-    detail: str
+    @property
+    def detail(self) -> str:  # TRANSITIONAL
+        return str(self.message)
 
     def __str__(self) -> str:
-        return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+        return f"{self.pointer}: {self.message}" if self.pointer else str(self.message)
 
 
-@dataclass(frozen=True, slots=True)
-class InputFault(Fault):
-    input: str
-    """Which of an import's inputs is at fault, such as "flows"."""
+def InputFault(where: str, detail: Any, name: str) -> Fault:  # TRANSITIONAL  # noqa: N802
+    return Fault(Message(detail) if isinstance(detail, str) else detail, where, name)
 
 
 class BadInputError(Exception):
-    """The input cannot be used, for every one of `faults`."""
+    """The input cannot be used: for one cause, given as a code and its facts, or for several."""
 
-    def __init__(self, faults: Iterable[Fault] | str) -> None:
-        self.faults = (Fault("", faults),) if isinstance(faults, str) else tuple(faults)
-        super().__init__("\n".join(map(str, self.faults)))
+    def __init__(self, cause: str | Message | Iterable[Fault], /, **facts: Any) -> None:
+        cause = Message(cause, **facts) if isinstance(cause, str) else cause
+        self.faults = (Fault(cause),) if isinstance(cause, Message) else tuple(cause)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
 
 
 class NotJsonError(BadInputError):
@@ -51,14 +57,13 @@ class Faults:
     def __init__(self) -> None:
         self._found: dict[Fault, None] = {}
 
-    def add(self, where: str, detail: str) -> None:
-        self._found[Fault(where, detail)] = None
+    def add(self, where: str, cause: str | Message, /, **facts: Any) -> None:
+        message = Message(cause, **facts) if isinstance(cause, str) else cause
+        self._found[Fault(message, where)] = None
         if len(self._found) >= MOST_FAULTS:
-            more = Fault("", f"Checking stopped after {MOST_FAULTS} faults; there may be more.")
-            raise BadInputError([*self._found, more])
-
-    def mention(self, place: str) -> bool:
-        return any(fault.detail.startswith(place) for fault in self._found)
+            raise BadInputError(
+                [*self._found, Fault(Message("checking_stopped", most=MOST_FAULTS))]
+            )
 
     def raise_any(self) -> None:
         if self._found:
@@ -71,10 +76,7 @@ def blamed_on(name: str) -> Iterator[None]:
     try:
         yield
     except BadInputError as error:
-        error.faults = tuple(
-            each if isinstance(each, InputFault) else InputFault(each.pointer, each.detail, name)
-            for each in error.faults
-        )
+        error.faults = tuple(each._replace(input=each.input or name) for each in error.faults)
         raise
 
 
@@ -83,27 +85,13 @@ def pointer(*path: str | int) -> str:
     return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in path)
 
 
-def quote(text: str) -> str:
-    return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
-
-
-def listed(items: Iterable[str], joint: str = "and") -> str:
-    """As in a sentence, and cut short if there are many."""
-    every = list(items)
-    if len(every) > _MOST_LISTED + 1:
-        every[_MOST_LISTED:] = [f"{len(every) - _MOST_LISTED:,} more"]
-    return f" {joint} ".join(filter(None, [", ".join(every[:-1]), *every[-1:]]))
-
-
-def suggestion(unknown: str, known: Collection[str]) -> str:
-    """A sentence, with its leading space, that offers the near match or the few choices."""
-    folded = {name[:_LONGEST_QUOTE].casefold(): name for name in islice(known, _MOST_COMPARED)}
-    wanted = unknown[:_LONGEST_QUOTE].casefold()
+def suggestion(unknown: str, known: Collection[str]) -> Message | None:
+    """Advice that offers the near match, or the few choices."""
+    folded = {name[:LONGEST_QUOTE].casefold(): name for name in islice(known, _MOST_COMPARED)}
+    wanted = unknown[:LONGEST_QUOTE].casefold()
     near = get_close_matches(wanted, folded, n=1)
     if not near and wanted:
         near = [name for name in folded if wanted in name]
     if len(near) == 1:
-        return f" Did you mean {quote(folded[near[0]])}?"
-    if 0 < len(known) <= _MOST_LISTED:
-        return f" Choose from {', '.join(map(quote, known))}."
-    return ""
+        return Message("did_you_mean", name=folded[near[0]])
+    return Message("choose_from", names=[*known]) if 0 < len(known) <= MOST_LISTED else None

@@ -12,7 +12,7 @@ from typing import Any
 from marshmallow import ValidationError, fields, validate
 
 from schemas.clock import TIME_PATTERN, format_time, parse_time
-from schemas.faults import quote
+from schemas.messages import Message
 
 LONGEST_NAME = 200
 
@@ -22,12 +22,18 @@ def clean_name(text: str) -> str:
     return unicodedata.normalize("NFC", text).strip()
 
 
-def shown(value: Any) -> str:
-    if isinstance(value, str):
-        return f"the text {quote(value)}"
+def invalid(code: str, /, **facts: Any) -> ValidationError:
+    return ValidationError([Message(code, **facts)])
+
+
+def wrong_type(wanted: str | Message, value: Any) -> ValidationError:
     if isinstance(value, dict | list):
-        return "an object" if isinstance(value, dict) else "a list"
-    return json.dumps(value)[:40]
+        shown: str | Message = "an object" if isinstance(value, dict) else "a list"
+    else:
+        shown = (
+            Message("the_text", text=value) if isinstance(value, str) else json.dumps(value)[:40]
+        )
+    return invalid("wrong_type", wanted=wanted, value=shown)
 
 
 def _is_number(value: Any) -> bool:
@@ -39,15 +45,17 @@ def described(description: str, required: bool, **openapi: Any) -> dict[str, Any
         "required": required,
         "allow_none": not required,
         "metadata": {"description": description, **openapi},
-        "error_messages": {"required": "This field is missing.", "null": "Give a value, not null."},
+        "error_messages": {"required": [Message("missing_field")], "null": [Message("null_value")]},
     }
 
 
-def _between(least: float, most: float | None, above_least: bool = False) -> validate.Range:
-    floor = f"more than {least:,}" if above_least else f"{least:,} or more"
-    ceiling = "" if most is None else f", and at most {most:,}"
-    error = f"Must be {floor}{ceiling}, not {{input}}."
-    return validate.Range(least, most, min_inclusive=not above_least, error=error)
+class _Between(validate.Range):
+    def __call__(self, value: Any) -> Any:
+        try:
+            return super().__call__(value)
+        except ValidationError:
+            bounds = {"least": self.min, "most": self.max, "above": not self.min_inclusive}
+            raise invalid("out_of_range", value=value, **bounds) from None
 
 
 class Name(fields.Field[str]):
@@ -61,12 +69,12 @@ class Name(fields.Field[str]):
         if isinstance(value, float) and value.is_integer():
             value = int(value)
         if isinstance(value, bool) or not isinstance(value, str | int):
-            raise ValidationError(f"Must be a name, not {shown(value)}.")
+            raise wrong_type("a name", value)
         name = clean_name(str(value))
         if not name:
-            raise ValidationError("A name cannot be blank.")
+            raise invalid("blank_name")
         if len(name) > LONGEST_NAME:
-            raise ValidationError(f"A name has at most {LONGEST_NAME} characters.")
+            raise invalid("long_name", most=LONGEST_NAME)
         return name
 
 
@@ -76,7 +84,7 @@ class Text(fields.String):
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> str:
         if not (isinstance(value, str) or _is_number(value)):
-            raise ValidationError(f"Must be text, not {shown(value)}.")
+            raise wrong_type("text", value)
         return str(value)
 
 
@@ -90,25 +98,25 @@ class Number(fields.Float):
         above_zero: bool = False,
         required: bool = False,
     ) -> None:
-        within = _between(least, most, above_zero)
+        within = _Between(least, most, min_inclusive=not above_zero)
         super().__init__(validate=within, **described(description, required))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> float:
         if not _is_number(value):
-            raise ValidationError(f"Must be a number, not {shown(value)}.")
+            raise wrong_type("a number", value)
         if not -1e300 < value < 1e300:
-            raise ValidationError(f"Must be a finite number, not {shown(value)}.")
+            raise wrong_type("a finite number", value)
         number: float = value
         return number
 
 
 class Whole(fields.Integer):
     def __init__(self, description: str, *, least: int = 0, most: int | None = None) -> None:
-        super().__init__(validate=_between(least, most), **described(description, False))
+        super().__init__(validate=_Between(least, most), **described(description, False))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> int:
         if not _is_number(value) or (isinstance(value, float) and not value.is_integer()):
-            raise ValidationError(f"Must be a whole number, not {shown(value)}.")
+            raise wrong_type("a whole number", value)
         return int(value)
 
 
@@ -118,7 +126,7 @@ class Flag(fields.Boolean):
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> bool:
         if not isinstance(value, bool):
-            raise ValidationError(f"Must be true or false, not {shown(value)}.")
+            raise wrong_type("true or false", value)
         return value
 
 
@@ -134,8 +142,7 @@ class Choice(fields.Field[StrEnum]):
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> StrEnum:
         if isinstance(value, str) and value.strip() in self._choices:
             return self._choices[value.strip()]
-        choices = ", ".join(map(quote, self._choices))
-        raise ValidationError(f"Must be one of {choices}, not {shown(value)}.")
+        raise wrong_type(Message("one_of", choices=[*self._choices]), value)
 
 
 class Time(fields.Field[int]):
@@ -147,7 +154,7 @@ class Time(fields.Field[int]):
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> int:
         seconds = parse_time(value) if isinstance(value, str) else None
         if seconds is None:
-            raise ValidationError(f'Must be a time like "23:05" or "24:10:30", not {shown(value)}.')
+            raise wrong_type(Message("time_like", examples=["23:05", "24:10:30"]), value)
         return seconds
 
 
@@ -165,8 +172,7 @@ class NumberOrMatrix(fields.Field[Any]):
             return self._cell.deserialize(value)
         for origin, row in enumerate(value):
             if not isinstance(row, list) or len(row) != len(value):
-                problem = f"Must be a list of {len(value):,} numbers: as many as there are rows."
-                raise ValidationError({origin: [problem]})
+                raise ValidationError({origin: [Message("ragged_matrix", rows=len(value))]})
             is_plain = set(map(type, row)) <= {int, float}
             if not (is_plain and min(row) >= 0 and max(row) <= self._most and sum(row) >= 0):
                 self._refuse_cell(origin, row)
@@ -190,7 +196,7 @@ class ResultTime(fields.Field[int]):
         try:
             hours, minutes, seconds = map(int, value.split(":"))
         except (AttributeError, ValueError):
-            raise ValidationError(f'Must be a time like "23:05:00", not {shown(value)}.') from None
+            raise wrong_type(Message("time_like", examples=["23:05:00"]), value) from None
         return (hours * 60 + minutes) * 60 + seconds
 
 
@@ -200,9 +206,9 @@ class Metadata(fields.Dict):
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> dict[str, Any]:
         if not isinstance(value, dict):
-            raise ValidationError(f"Must be an object, not {shown(value)}.")
+            raise wrong_type("an object", value)
         if not _all_finite(value):
-            raise ValidationError("Holds NaN or Infinity, which JSON cannot carry.")
+            raise invalid("not_finite")
         return value
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from schemas.caps import Caps
-from schemas.faults import BadInputError, NotJsonError, TooLargeError, quote
+from schemas.faults import BadInputError, NotJsonError, TooLargeError
 
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 
@@ -14,9 +14,8 @@ _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 def decode_json(raw: bytes, caps: Caps) -> Any:
     """Read UTF-8, UTF-16 or UTF-32 JSON, with or without a byte-order mark."""
     if len(raw) > caps.max_body_bytes:
-        problem = f"The request has {len(raw):,} bytes"
-        raise TooLargeError(caps.refusal("max_body_bytes", problem))
-    too_deep = BadInputError(caps.refusal("max_nesting", "The JSON is nested too deeply"))
+        raise TooLargeError(caps.refusal("max_body_bytes", "request_bytes", count=len(raw)))
+    too_deep = BadInputError(caps.refusal("max_nesting", "nested_too_deeply"))
     try:
         document = _parse(_decode_text(raw))
     except RecursionError:
@@ -34,25 +33,23 @@ def _decode_text(raw: bytes) -> str:
     try:
         return raw.decode(json.detect_encoding(raw))
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        message = f"Line {line} is not UTF-8 or UTF-16 text. Save the JSON as UTF-8."
-        raise NotJsonError(message) from None
+        raise NotJsonError("json_encoding", line=raw.count(b"\n", 0, error.start) + 1) from None
 
 
 def _parse(text: str) -> Any:
     if not text.strip():
-        raise NotJsonError("The request is empty; it should be a JSON object.")
+        raise NotJsonError("json_empty")
     try:
         document = json.loads(text, object_pairs_hook=_refuse_repeated_keys)
         if _SURROGATE_ESCAPE.search(text):
             encode_json(document)
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise NotJsonError(f"This is not JSON. {error.msg} ({place}).") from None
+        place = {"line": error.lineno, "column": error.colno}
+        raise NotJsonError("json_syntax", cause=error.msg, **place) from None
     except UnicodeEncodeError:
-        raise NotJsonError("A \\u escape in the JSON is half of a character.") from None
+        raise NotJsonError("json_half_character") from None
     except ValueError:
-        raise NotJsonError("A number in the JSON has thousands of digits.") from None
+        raise NotJsonError("json_long_number") from None
     return document
 
 
@@ -60,8 +57,7 @@ def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members = dict(pairs)
     if len(members) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        printable = key.encode(errors="replace").decode()
-        raise NotJsonError(f"One JSON object has the key {quote(printable)} twice. Keep one.")
+        raise NotJsonError("json_repeated_key", key=key.encode(errors="replace").decode())
     return members
 
 

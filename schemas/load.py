@@ -13,9 +13,19 @@ from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Faults, pointer
 from schemas.json_input import encode_json
 from schemas.load_riders import load_demand, load_places, load_walks
+from schemas.messages import Message
 from schemas.network import Network
 from schemas.proposal import load_proposal
-from schemas.request import DEFAULT_WALK_S, Algorithm, Limits, Model, Options, Request
+from schemas.request import (
+    DEFAULT_WALK_S,
+    IMPORT_DETAILS,
+    IMPORT_NOTES,
+    Algorithm,
+    Limits,
+    Model,
+    Options,
+    Request,
+)
 from schemas.request_schema import RequestSchema
 from schemas.trains import Checked, Fields
 
@@ -36,7 +46,7 @@ _TAKEN_AS_WRITTEN = (
 def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
     """Raises `BadInputError` unless the request is well formed, within `caps` and feasible."""
     if not isinstance(document, dict):
-        raise BadInputError('The request must be a JSON object with "lines" and "transfers".')
+        raise BadInputError("not_a_request")
     _refuse_oversized(document, caps)
     faults = Faults()
     data, malformed = _well_formed_part(document, faults)
@@ -83,13 +93,14 @@ def _well_formed_part(document: Fields, faults: Faults) -> tuple[Fields, set[str
         return _SCHEMA.load(document), set()
     except ValidationError as error:
         found = list(_flatten(error.messages, ""))
-        for where, detail in found:
-            faults.add(where, detail)
+        for where, message in found:
+            is_in_seconds = message.code == "out_of_range" and where.endswith("_s")
+            faults.add(where, message.but(in_seconds=True) if is_in_seconds else message)
         data = error.valid_data if isinstance(error.valid_data, dict) else {}
         return data, {where for where, _ in found}
 
 
-def _flatten(messages: Any, where: str) -> Iterator[tuple[str, str]]:
+def _flatten(messages: Any, where: str) -> Iterator[tuple[str, Message]]:
     if isinstance(messages, dict):
         for key, inner in messages.items():
             yield from _flatten(inner, where if key == SCHEMA else where + pointer(key))
@@ -103,33 +114,29 @@ def _check_model(request: Request, faults: Faults) -> None:
     if model is Model.SCHEME:
         if algorithm is Algorithm.CHECK or request.proposal is not None:
             where = "/options/algorithm" if request.proposal is None else "/proposal"
-            faults.add(where, "A proposal or a check needs the timetable or the journeys model.")
+            faults.add(where, "scheme_with_proposal")
     elif untimed:
-        detail = f"The {model} model needs times for every direction, and {untimed} has none."
-        faults.add("/options/model", detail)
+        faults.add("/options/model", "model_needs_times", model=model, train=untimed)
     elif algorithm is Algorithm.PAPER:
-        detail = 'The published GA solves the scheme only. Set the model to "scheme".'
-        faults.add("/options/algorithm", detail)
+        faults.add("/options/algorithm", "paper_needs_scheme")
     if model is Model.JOURNEYS and not request.demand:
-        faults.add("/demand", "The journeys model needs demand: who travels where, and when.")
+        faults.add("/demand", "journeys_need_demand")
     if model is not Model.JOURNEYS and request.max_total_delay_s is not None:
-        detail = f"Only the journeys model keeps a budget. Take it out for the {model} model."
-        faults.add("/max_total_delay_s", detail)
+        faults.add("/max_total_delay_s", "journeys_only", rule="a budget", model=model)
 
 
 def _check_effort(request: Request, caps: Caps, faults: Faults) -> None:
     options = request.options
     if options.time_limit_s > caps.max_time_limit_s:
-        problem = f"The solve asks for {options.time_limit_s:,g} s"
-        faults.add("/options/time_limit_s", caps.refusal("max_time_limit_s", problem))
+        refusal = caps.refusal("max_time_limit_s", "long_solve", seconds=options.time_limit_s)
+        faults.add("/options/time_limit_s", refusal)
     if options.population > caps.max_population:
-        problem = f"The population is {options.population:,}"
-        faults.add("/options/population", caps.refusal("max_population", problem))
+        refusal = caps.refusal("max_population", "large_population", count=options.population)
+        faults.add("/options/population", refusal)
     elif options.algorithm is Algorithm.PAPER:
         genes = options.population * len(request.transfer_calls())
         if genes > caps.max_genes:
-            problem = f"The population would hold {genes:,} genes"
-            faults.add("/options/population", caps.refusal("max_genes", problem))
+            faults.add("/options/population", caps.refusal("max_genes", "many_genes", count=genes))
 
 
 def _refuse_oversized(document: Fields, caps: Caps) -> None:
@@ -172,17 +179,15 @@ def _refuse_oversized(document: Fields, caps: Caps) -> None:
         ),
     ):
         if count > getattr(caps, cap):
-            faults.add(pointer(key), caps.refusal(cap, f"There are {count:,} {unit}"))
+            faults.add(pointer(key), caps.refusal(cap, "too_many", count=count, what=unit))
     faults.raise_any()
 
 
 def _without_notes(metadata: Any) -> Any:
     """An import's notes list every guess, so only the body's size bounds them."""
-    return (
-        metadata | {"import_notes": []}
-        if isinstance(metadata, dict) and "import_notes" in metadata
-        else metadata
-    )
+    if not isinstance(metadata, dict):
+        return metadata
+    return metadata | {key: [] for key in (IMPORT_NOTES, IMPORT_DETAILS) if key in metadata}
 
 
 def _size(value: Any) -> int:

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from schemas.clock import DAY_S, SERVICE_DAY_STARTS_S, format_time
-from schemas.faults import quote
+from schemas.clock import DAY_S, SERVICE_DAY_STARTS_S
 from schemas.network import Network
 from schemas.request import Place
 from schemas.riders import Demand, Period, Walk
@@ -20,8 +19,7 @@ def load_walks(rows: list[Fields | None], network: Network, checked: Checked) ->
             network.check_line(f"{where}/{key}", row.get(key))
         is_timed, is_forbidden = checked.given(where, row, "walk_s"), row.get("forbidden", False)
         if is_timed == is_forbidden:
-            both = ", not both" if is_timed else ""
-            checked.add(where, f'Give "walk_s" or "forbidden": true{both}.')
+            checked.add(where, "walk_or_forbidden", both=is_timed)
         if station := row.get("station"):
             sides = map(row.get, _SIDES)
             yield Walk(station, row.get("to_station") or station, row.get("walk_s"), *sides)
@@ -32,10 +30,11 @@ def load_demand(rows: list[Fields | None], network: Network, checked: Checked) -
         stations, passengers = block.get("stations", []), block.get("passengers", 0)
         _check_stations(f"{where}/stations/{{}}", stations, network, checked)
         if isinstance(passengers, tuple) and not checked.given(where, block, "stations"):
-            checked.add(where, 'A matrix needs "stations", the order of its rows and columns.')
+            checked.add(where, "matrix_without_stations")
         elif isinstance(passengers, tuple) and stations and len(passengers) != len(stations):
-            sizes = f"{len(passengers):,} rows for {len(stations):,} stations"
-            checked.add(f"{where}/passengers", f"The matrix has {sizes}.")
+            checked.add(
+                f"{where}/passengers", "matrix_size", rows=len(passengers), stations=len(stations)
+            )
         periods = [
             _period(place, period, checked)
             for place, period in _rows(f"{where}/periods", block.get("periods", []))
@@ -61,8 +60,12 @@ def _check_stations(
     for position, station in enumerate(stations):
         network.check_station(pattern.format(position), station)
         if station and (first := first_use.setdefault(station, position)) != position:
-            detail = f"{quote(station)} is already listed at {pattern.format(first)}."
-            checked.add(pattern.format(position), detail)
+            checked.add(
+                pattern.format(position),
+                "repeated_station",
+                station=station,
+                first=pattern.format(first),
+            )
 
 
 def _period(where: str, period: Fields, checked: Checked) -> Period:
@@ -71,6 +74,7 @@ def _period(where: str, period: Fields, checked: Checked) -> Period:
     if until <= SERVICE_DAY_STARTS_S and since != until:
         since, until = since + DAY_S * (since < until), until + DAY_S
     if until <= since:
-        step = f"{format_time(period['until'])} is not after {format_time(period['from'])}"
-        checked.add(f"{where}/until", f"A period must end after it starts: {step}.")
+        checked.add(
+            f"{where}/until", "period_backwards", since=period["from"], until=period["until"]
+        )
     return Period(since, until, period.get("share", 1))

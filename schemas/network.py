@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from schemas.caps import Caps
-from schemas.clock import format_time
-from schemas.faults import quote, suggestion
+from schemas.faults import suggestion
+from schemas.messages import Message
 from schemas.request import (
     Call,
     Follows,
@@ -47,7 +47,7 @@ class Network:
             trains is not None and None not in trains.values() for trains in self.lines.values()
         )
         if self._has_every_station and not self.direction_count:
-            checked.add("/lines", "Every train is fixed. List those that may move as directions.")
+            checked.add("/lines", "no_directions")
         self._link_vehicles()
 
     def transfer(self, where: str, row: Fields, default_walk_s: int) -> Transfer | None:
@@ -57,8 +57,7 @@ class Network:
         if feeder is None or receiver is None:
             return None
         if feeder.train == receiver.train:
-            label = self.trains[feeder.train].label
-            self._checked.add(where, f"{label} transfers to itself; the two trains must differ.")
+            self._checked.add(where, "transfer_to_itself", train=self.trains[feeder.train].label)
         walk_s = row.get("walk_s", default_walk_s)
         return Transfer(
             feeder, receiver, row.get("passengers", 0), walk_s, row.get("required", False)
@@ -67,19 +66,18 @@ class Network:
     def direction(self, where: str, row: Fields, line_key: str, key: str) -> int | None:
         train = self._train(where, row, line_key, key, "direction")
         if train is not None and train >= self.direction_count:
-            label = self.trains[train].label
-            self._checked.add(f"{where}/{key}", f"{label} is a fixed train, not a direction.")
+            self._checked.add(f"{where}/{key}", "not_a_direction", train=self.trains[train].label)
             return None
         return train
 
     def check_line(self, where: str, line: str | None) -> None:
         if line is not None and line not in self.lines and self._has_every_line:
-            self._checked.add(where, f"Unknown line {quote(line)}.{suggestion(line, self.lines)}")
+            self._checked.add(where, "unknown_line", line=line, advice=suggestion(line, self.lines))
 
     def check_station(self, where: str, station: str | None) -> None:
         if station is not None and station not in self.stations and self._has_every_station:
             near = suggestion(station, self.stations)
-            self._checked.add(where, f"Unknown station {quote(station)}.{near}")
+            self._checked.add(where, "unknown_station", station=station, advice=near)
 
     def _identified(
         self, where: str, items: list[Fields | None], kind: str
@@ -92,8 +90,8 @@ class Network:
             if first == position:
                 yield f"{where}/{position}", item
             else:
-                detail = f"The {kind} id {quote(item['id'])} is already used at {where}/{first}."
-                self._checked.add(f"{where}/{position}/id", detail)
+                facts = {"kind": kind, "id": item["id"], "first": f"{where}/{first}"}
+                self._checked.add(f"{where}/{position}/id", "repeated_id", **facts)
 
     def _add_line(self, where: str, line: Fields, limits: Limits) -> dict[str, int | None] | None:
         limits = self._overridden(where, limits, line)
@@ -124,7 +122,7 @@ class Network:
         if form == "stops":
             return self._add_timed(where, line, direction, limits)
         if "follows" in direction:
-            self._checked.add(f"{where}/follows", "A train without times cannot follow another.")
+            self._checked.add(f"{where}/follows", "untimed_follows")
         stations, metadata = tuple(direction["stations"]), direction.get("metadata")
         return self._add_train(
             Train(line, direction["id"], stations, limits=limits, metadata=metadata)
@@ -136,8 +134,7 @@ class Network:
             return
         for place, train in self._identified(f"{where}/fixed_trains", written, "train"):
             if train["id"] in trains:
-                detail = f"The id {quote(train['id'])} is already that of a direction of this line."
-                self._checked.add(f"{place}/id", detail)
+                self._checked.add(f"{place}/id", "id_of_a_direction", id=train["id"])
             elif train.get("stops"):
                 trains[train["id"]] = self._add_timed(place, line["id"], train, _UNMOVING)
             else:
@@ -167,15 +164,14 @@ class Network:
             before, train = self.trains[previous], self.trains[number]
             through = follows.get("through", False)
             if previous == number:
-                self._checked.add(where, f"{train.label} cannot follow itself.")
+                self._checked.add(where, "follows_itself", train=train.label)
             elif not before.arrivals:
-                self._checked.add(where, f"{before.label} has no times, so nothing can follow it.")
+                self._checked.add(where, "follows_untimed", train=before.label)
             elif through and train.departures[0] < before.arrivals[-1]:
-                leaves, arrives = map(format_time, (train.departures[0], before.arrivals[-1]))
-                detail = f"{train.label} leaves at {leaves}, before it has arrived at {arrives}."
-                self._checked.add(where, detail)
+                times = {"leaves": train.departures[0], "arrives": before.arrivals[-1]}
+                self._checked.add(where, "leaves_before_arriving", train=train.label, **times)
             elif through and (other := runs_on_as.setdefault(previous, train)) is not train:
-                self._checked.add(where, f"{before.label} already runs on as {other.label}.")
+                self._checked.add(where, "runs_on_twice", train=before.label, other=other.label)
             self.trains[number] = replace(train, follows=Follows(previous, through))
 
     def _overridden(self, where: str, limits: Limits, item: Fields) -> Limits:
@@ -187,8 +183,8 @@ class Network:
     def _check_window(self, where: str, limits: Limits) -> None:
         window_s = limits.max_advance_s + limits.max_delay_s
         if window_s > self._caps.max_shift_window_s:
-            problem = f"max_advance_s and max_delay_s add up to {window_s:,} s"
-            self._checked.add(where, self._caps.refusal("max_shift_window_s", problem))
+            refusal = self._caps.refusal("max_shift_window_s", "wide_window", window_s=window_s)
+            self._checked.add(where, refusal)
 
     def _call(self, where: str, row: Fields, side: str, station_key: str) -> Call | None:
         train = self.direction(where, row, f"{side}_line", f"{side}_direction")
@@ -201,11 +197,15 @@ class Network:
             return None
         return Call(train, stop)
 
-    def _not_served(self, train: int, station: str) -> str:
+    def _not_served(self, train: int, station: str) -> Message:
         near = suggestion(station, self._stop_at["from"][train])
         if station in self.stations:
-            return f"{self.trains[train].label} does not call at {quote(station)}.{near}"
-        return f"Unknown station {quote(station)}.{near or suggestion(station, self.stations)}"
+            return Message(
+                "not_served", train=self.trains[train].label, station=station, advice=near
+            )
+        return Message(
+            "unknown_station", station=station, advice=near or suggestion(station, self.stations)
+        )
 
     def _train(self, where: str, row: Fields, line_key: str, key: str, kind: str) -> int | None:
         line, name = row.get(line_key), row.get(key)
@@ -219,6 +219,6 @@ class Network:
                 for each, number in trains.items()
                 if kind == "train" or (number or 0) < self.direction_count
             ]
-            detail = f"Line {quote(line)} has no {kind} {quote(name)}.{suggestion(name, likely)}"
-            self._checked.add(f"{where}/{key}", detail)
+            facts = {"line": line, "kind": kind, "name": name, "advice": suggestion(name, likely)}
+            self._checked.add(f"{where}/{key}", "unknown_train", **facts)
         return trains.get(name)

@@ -1,7 +1,6 @@
 """From a planner's own plan to the times of every direction."""
 
 from schemas.clock import DAY_S
-from schemas.faults import quote
 from schemas.network import Network
 from schemas.request import Times, Train
 from schemas.trains import Checked, Fields, placed_times
@@ -21,27 +20,30 @@ def load_proposal(
             continue
         train = directions[number]
         if first_use.setdefault(number, where) != where:
-            checked.add(where, f"{train.label} is already listed at {first_use[number]}.")
+            checked.add(where, "repeated_train", train=train.label, first=first_use[number])
         elif row.get("stops"):
             times[number] = _by_stops(f"{where}/stops", row["stops"], train, checked)
         elif "shift_s" in row:
             times[number] = _shifted(times[number], row["shift_s"])
             if times[number].arrivals[0] < 0:
-                checked.add(f"{where}/shift_s", f"{train.label} would run before its day begins.")
+                checked.add(f"{where}/shift_s", "before_the_day", train=train.label)
         elif not any(checked.given(where, row, key) for key in ("stops", "shift_s")):
-            checked.add(where, 'Give "stops" or "shift_s".')
+            checked.add(where, "give_one_of", fields=["stops", "shift_s"])
     return tuple(times)
 
 
 def _by_stops(where: str, written: list[Fields | None], train: Train, checked: Checked) -> Times:
     stops = [stop or {} for stop in written]
     if len(stops) != len(train.stations):
-        checked.add(where, f"{train.label} has {len(train.stations)} stops, not {len(stops)}.")
+        checked.add(
+            where, "stop_count", train=train.label, stops=len(train.stations), given=len(stops)
+        )
     else:
         for position, (stop, station) in enumerate(zip(stops, train.stations, strict=True)):
             if stop.get("station", station) != station:
-                detail = f"{train.label} calls at {quote(station)} here; its stops cannot change."
-                checked.add(f"{where}/{position}/station", detail)
+                checked.add(
+                    f"{where}/{position}/station", "other_stop", train=train.label, station=station
+                )
                 break
     times = placed_times(where, stops, checked)
     # A train moved across 04:00 is still on the same night.

@@ -6,11 +6,17 @@ from enum import StrEnum
 from math import fsum
 from typing import Any, NamedTuple
 
+from schemas.messages import Message, all_recalled
 from schemas.riders import Demand, Walk
 
 DEFAULT_WALK_S = 180
 DEFAULT_HEADWAY_S = 120
 DEFAULT_TURNAROUND_S = 180
+
+# What an import writes into the metadata: its notes, their facts, and its name without a remark.
+IMPORT_NOTES = "import_notes"
+IMPORT_DETAILS = "import_note_details"
+PLAIN_NAME = "plain_name"
 
 
 class Model(StrEnum):
@@ -184,11 +190,19 @@ class Request:
         return all(train.arrivals for train in self.trains)
 
     @property
-    def import_notes(self) -> tuple[str, ...] | None:
+    def import_notes(self) -> tuple[Message, ...]:
         """What an import assumed, if the metadata still holds that as the import wrote it."""
-        notes = (self.metadata or {}).get("import_notes")
-        is_text = isinstance(notes, list) and all(isinstance(note, str) for note in notes)
-        return tuple(notes) if notes and is_text else None
+        metadata = self.metadata or {}
+        notes = metadata.get(IMPORT_NOTES)
+        if not isinstance(notes, list) or not all(isinstance(note, str) for note in notes):
+            return ()
+        return all_recalled(notes, metadata.get(IMPORT_DETAILS))
+
+    @property
+    def plain_name(self) -> str | None:
+        """Without an import's remark on flows, which is true of only one goal."""
+        plain = str((self.metadata or {}).get(PLAIN_NAME))
+        return plain if self.name == str(Message("name_without_flows", name=plain)) else self.name
 
     @property
     def total_passengers(self) -> float:

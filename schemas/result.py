@@ -1,11 +1,18 @@
-"""A solve's result, as frozen values. Times are seconds since the service day began."""
+"""A solve's result, as frozen values. Times are seconds since the service day began.
+
+The JSON and its OpenAPI description are derived from these classes, text in `Annotated` included.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Annotated, Any
 
+from schemas.messages import Message
 from schemas.request import Algorithm, Limits, Model
+
+ClockTime = Annotated[int, "HH:MM:SS, with hours past 24."]
+Matrix = tuple[tuple[int | None, ...], ...]
 
 
 class StopReason(StrEnum):
@@ -36,19 +43,19 @@ class Rule(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    connected: float
-    upper_bound: float
-    seconds: float
-    generation: int
-    current: float | None = None
+    connected: Annotated[float, "Passengers in the best plan so far."]
+    upper_bound: Annotated[float, "No plan connects more."]
+    seconds: Annotated[float, "Solving time so far."]
+    generation: Annotated[int, "Generations so far."]
+    current: Annotated[float | None, "With times: today's figure."] = None
 
 
 @dataclass(frozen=True, slots=True)
 class Passengers:
-    total: float
-    connected: float
-    upper_bound: float
-    current: float | None = None
+    total: Annotated[float, "On all transfers; in the journeys model, all riders."]
+    connected: Annotated[float, "On the transfers that the plan makes; or riders who get home."]
+    upper_bound: Annotated[float, "Proven: no plan connects more."]
+    current: Annotated[float | None, "With times: connected by today's timetable."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,9 +69,9 @@ class TransferOutcome:
     passengers: float
     walk_s: int
     required: bool
-    connected: bool
-    slack_s: int | None = None
-    connected_now: bool | None = None
+    connected: Annotated[bool, "The plan makes this transfer."]
+    slack_s: Annotated[int | None, "With times: departure - arrival - walk."] = None
+    connected_now: Annotated[bool | None, "With times: it connects today."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,16 +79,16 @@ class OrderedCall:
     line: str
     direction: str
     station: str
-    call: int
+    call: Annotated[int, "Counts the direction's stops from 0."]
 
 
 @dataclass(frozen=True, slots=True)
 class PlannedStop:
     station: str
-    arrival: int
-    departure: int
-    shift_s: int
-    hold_s: int
+    arrival: ClockTime
+    departure: ClockTime
+    shift_s: Annotated[int, "The departure against today's; negative is earlier."]
+    hold_s: Annotated[int, "How much longer than today the train stands here."]
 
     @property
     def today_departure(self) -> int:
@@ -96,14 +103,13 @@ class PlannedStop:
 class PlannedTrain:
     line: str
     direction: str
-    shift_s: int
-    max_shift_s: int
-    hold_s: int
-    limits: Limits
+    shift_s: Annotated[int, "The first departure against today's; negative is earlier."]
+    max_shift_s: Annotated[int, "The furthest that any time moves, either way."]
+    hold_s: Annotated[int, "The holds at all stops together."]
+    limits: Annotated[Limits, "The request's, for this train."]
     stops: tuple[PlannedStop, ...]
-    metadata: Mapping[str, Any] | None = None
-    makes_room: bool | None = None
-    """True if it moves only because another train would run into it."""
+    metadata: Annotated[Mapping[str, Any] | None, "The direction's own."] = None
+    makes_room: Annotated[bool | None, "It moves only to keep clear of another train."] = None
 
     @property
     def holds(self) -> list[PlannedStop]:
@@ -113,15 +119,14 @@ class PlannedTrain:
 
 @dataclass(frozen=True, slots=True)
 class Changes:
-    trains_moved: int
-    max_shift_s: int
-    total_shift_s: int
-    gained: tuple[int, ...]
-    lost: tuple[int, ...]
+    trains_moved: Annotated[int, "Trains with any time changed."]
+    max_shift_s: Annotated[int, "The largest of the trains' max_shift_s."]
+    total_shift_s: Annotated[int, "The sum of the trains' max_shift_s."]
+    gained: Annotated[tuple[int, ...], "Rows of transfers: missed today, now made."]
+    lost: Annotated[tuple[int, ...], "Rows of transfers: made today, now missed."]
     passengers_gained: float
     passengers_lost: float
-    total_delay_s: int | None = None
-    """Results of release 0.1 lack it."""
+    total_delay_s: Annotated[int | None, "How much later the trains end, in sum."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,103 +158,91 @@ class EarlierJourney:
     origin: str
     destination: str
     riders_lost: float
-    today: int
-    plan: int | None = None
-    broken: BrokenChange | None = None
-    """None where today's journey still works, and only its first train leaves earlier."""
+    today: Annotated[int, "The latest departure, in seconds since midnight."]
+    plan: Annotated[int | None, "Null if no journey is left."]
+    broken: Annotated[BrokenChange | None, "The change of today's that is missed, if any."] = None
 
 
 @dataclass(frozen=True, slots=True)
 class Journeys:
-    """Pairs are those with demand."""
-
-    total: float
-    current: float
-    home: float
-    pairs: int
-    pairs_better: int
-    pairs_worse: int
-    mean_later_s: float
-    riders_gained: float
-    riders_lost: float
-    even_demand: bool
-    """Every pair has the same demand, so the figures are not numbers of people."""
-    earlier: tuple[EarlierJourney, ...]
-    """The worst of `pairs_worse`, the most riders lost first."""
-
-
-Matrix = tuple[tuple[int | None, ...], ...]
+    total: Annotated[float, "All riders."]
+    current: Annotated[float, "Those who get home today."]
+    home: Annotated[float, "Those who get home in the plan."]
+    pairs: Annotated[int, "Pairs of stations with demand."]
+    pairs_better: Annotated[int, "Of those, with a later latest departure."]
+    pairs_worse: Annotated[int, "With an earlier one, or none any more."]
+    mean_later_s: Annotated[float, "By demand, over the pairs served both today and then."]
+    riders_gained: Annotated[float, "On the pairs that are better off."]
+    riders_lost: Annotated[float, "On the pairs that are worse off."]
+    even_demand: Annotated[bool, "Demand is alike for all pairs: it counts no people."]
+    earlier: Annotated[tuple[EarlierJourney, ...], "The 200 pairs that lose the most riders."]
 
 
 @dataclass(frozen=True, slots=True)
 class LatestDepartures:
-    """By origin and destination; None where no journey exists."""
-
-    stations: tuple[str, ...]
-    today: Matrix
-    plan: Matrix
+    stations: Annotated[tuple[str, ...], "The order of rows and columns."]
+    today: Annotated[Matrix, "By origin and destination: seconds since midnight, or null."]
+    plan: Annotated[Matrix, "The same in the plan."]
 
 
 @dataclass(frozen=True, slots=True)
 class ProposedTrain:
-    """With `stops` only if the train is held."""
-
     line: str
     direction: str
-    shift_s: int
-    stops: tuple[PlannedStop, ...] | None = None
+    shift_s: Annotated[int, "The first departure against today's."]
+    stops: Annotated[tuple[PlannedStop, ...] | None, "If held."] = None
 
 
 @dataclass(frozen=True, slots=True)
 class TradeoffPoint:
-    total_delay_s: int
-    connected: float
-    proposal: tuple[ProposedTrain, ...]
+    total_delay_s: Annotated[int, "What this plan spends."]
+    connected: Annotated[float, "The riders that it gets home."]
+    proposal: Annotated[tuple[ProposedTrain, ...], "Its moved trains, as a request takes them."]
 
 
 @dataclass(frozen=True, slots=True)
 class TrainName:
     line: str
-    direction: str
+    direction: Annotated[str, "The id of a direction or of a fixed train."]
 
 
 @dataclass(frozen=True, slots=True)
 class Violation:
     rule: Rule
     trains: tuple[TrainName, ...]
-    station: str | None
-    detail: str
+    station: Annotated[str | None, "Where it is worst; null for the budget."]
+    message: Message
 
 
 @dataclass(frozen=True, slots=True)
 class ConvergencePoint:
     seconds: float
     generation: int
-    best: float
-    upper_bound: float
-    mean: float | None = None
+    best: Annotated[float, "Passengers in the best plan so far."]
+    upper_bound: Annotated[float, "The bound at that moment."]
+    mean: Annotated[float | None, "The population's mean, once there is one."] = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
+    name: Annotated[str | None, "The request's name."] = None
     model: Model
     algorithm: Algorithm
     seed: int
-    seconds: float
+    seconds: Annotated[float, "Wall time of the solve."]
     passengers: Passengers
-    optimal: bool
+    optimal: Annotated[bool, "True exactly when upper_bound equals connected."]
     stop_reason: StopReason
-    transfers: tuple[TransferOutcome, ...]
-    convergence: tuple[ConvergencePoint, ...]
-    warnings: tuple[str, ...]
-    name: str | None = None
-    order: tuple[OrderedCall, ...] | None = None
-    chromosome: tuple[int, ...] | None = None
-    timetable: tuple[PlannedTrain, ...] | None = None
-    changes: Changes | None = None
-    import_notes: tuple[str, ...] | None = None
-    settings: Settings | None = None
-    journeys: Journeys | None = None
-    latest_departures: LatestDepartures | None = None
-    tradeoff: tuple[TradeoffPoint, ...] | None = None
-    violations: tuple[Violation, ...] | None = None
+    warnings: tuple[Message, ...]
+    import_notes: Annotated[tuple[Message, ...] | None, "What the request's import assumed."] = None
+    changes: Annotated[Changes | None, "With times: against today."] = None
+    settings: Annotated[Settings | None, "With times: as asked."] = None
+    violations: Annotated[tuple[Violation, ...] | None, "check: what the plan breaks."] = None
+    journeys: Annotated[Journeys | None, "With demand."] = None
+    tradeoff: Annotated[tuple[TradeoffPoint, ...] | None, "If asked: plans by budget."] = None
+    transfers: Annotated[tuple[TransferOutcome, ...], "The request's rows, in their order."]
+    order: Annotated[tuple[OrderedCall, ...] | None, "Scheme: the calls, first to last."] = None
+    chromosome: Annotated[tuple[int, ...] | None, "Scheme: the order as directions from 1."] = None
+    timetable: Annotated[tuple[PlannedTrain, ...] | None, "With times: every train."] = None
+    convergence: Annotated[tuple[ConvergencePoint, ...], "1,000 points at most."]
+    latest_departures: Annotated[LatestDepartures | None, "With demand."] = None

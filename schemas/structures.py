@@ -7,13 +7,21 @@ from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
 
-from schemas.faults import MOST_FAULTS, quote, suggestion
-from schemas.fields import described, shown
+from schemas.faults import MOST_FAULTS, suggestion
+from schemas.fields import described, invalid, wrong_type
+from schemas.messages import Message
 
 
 class Part(fields.Nested):
     def __init__(self, schema: type[Schema], description: str, *, required: bool = False) -> None:
         super().__init__(schema, **described(description, required))
+
+
+class _NotEmpty(validate.Length):
+    def __call__(self, value: Any) -> Any:
+        if not value:
+            raise invalid("empty_list")
+        return value
 
 
 class Rows(fields.List[Any]):
@@ -28,13 +36,15 @@ class Rows(fields.List[Any]):
         may_be_empty: bool = False,
     ) -> None:
         if not isinstance(item, fields.Field):
-            item = fields.Nested(item, error_messages={"null": "Must be an object, not null."})
-        length = None if may_be_empty else validate.Length(min=1, error="This list is empty.")
+            item = fields.Nested(
+                item, error_messages={"null": wrong_type("an object", None).messages}
+            )
+        length = None if may_be_empty else _NotEmpty(min=1)
         super().__init__(item, validate=length, **described(description, required))
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> list[Any]:
         if not isinstance(value, list):
-            raise ValidationError(f"Must be a list, not {shown(value)}.")
+            raise wrong_type("a list", value)
         rows: list[Any] = []
         errors = {}
         for position, item in enumerate(value):
@@ -53,7 +63,7 @@ class Rows(fields.List[Any]):
 class StrictSchema(Schema):
     """Names each unknown field with its near match. An optional field that is null is absent."""
 
-    error_messages = {"type": "Must be a JSON object."}  # noqa: RUF012
+    error_messages = {"type": Message("not_an_object")}  # type: ignore[dict-item]  # noqa: RUF012
     ignores_unknown_fields = False
 
     class Meta:
@@ -91,7 +101,7 @@ class StrictSchema(Schema):
         if unknown and not self.ignores_unknown_fields:
             raise ValidationError(
                 {
-                    key: [f"Unknown field {quote(key)}.{suggestion(key, self.fields)}"]
+                    key: [Message("unknown_field", field=key, advice=suggestion(key, self.fields))]
                     for key in unknown
                 }
             )

@@ -3,9 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 from statistics import median
+from typing import Annotated
 
-from schemas.clock import HOUR_S, format_time
-from schemas.faults import listed, quote
+from schemas.clock import HOUR_S
+from schemas.messages import Message, Notes
 from schemas.request import Algorithm, Model, Options, Request
 
 _LONG_BEFORE_S = 6 * HOUR_S
@@ -14,19 +15,19 @@ _PAPER_PARAMETERS = ("population", "crossover_rate", "theta", "mutation_start", 
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    total: float
-    current: float | None
+    total: Annotated[float, "On all transfers."]
+    current: Annotated[float | None, "With times: connected by today's timetable."] = None
 
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    model: Model
+    model: Annotated[Model, "The model that a job would solve."]
     lines: int
     directions: int
     stations: int
     transfers: int
     passengers: Demand
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 def summarise(request: Request) -> Summary:
@@ -48,54 +49,48 @@ def _passengers(request: Request) -> Demand:
     return Demand(request.total_passengers, request.current_passengers if request.timed else None)
 
 
-def request_warnings(request: Request) -> tuple[str, ...]:
+def request_warnings(request: Request) -> tuple[Message, ...]:
     """What is allowed, but probably not what the caller meant."""
-    options, warnings = request.options, []
+    options, warnings = request.options, Notes()
     if options.model is Model.JOURNEYS:
-        warnings += _journey_warnings(request)
+        _check_demand(request, warnings)
     elif not request.transfers:
-        warnings.append("The request has no transfers, so there is nothing to connect.")
+        warnings.add("no_transfers")
     rows = Counter((transfer.feeder, transfer.receiver) for transfer in request.transfers)
     if repeated := sum(count > 1 for count in rows.values()):
-        warnings.append(f"Transfers with more than one row: {repeated}. Each row counts.")
+        warnings.add("repeated_transfers", count=repeated)
     untimed = [train.label for train in request.trains if not train.arrivals]
     if 0 < len(untimed) < len(request.trains):
-        warnings.append(f"{untimed[0]} has no times, so the other directions' times are not used.")
+        warnings.add("times_not_used", train=untimed[0])
     if request.timed:
-        night = median(train.departures[0] for train in request.trains)
-        if early := [
-            each.label for each in request.trains if each.arrivals[-1] < night - _LONG_BEFORE_S
-        ]:
-            warnings.append(
-                f"Check the times of {listed(early)}: over 6 h before most last trains."
-            )
+        long_before = median(train.departures[0] for train in request.trains) - _LONG_BEFORE_S
+        if early := [each.label for each in request.trains if each.arrivals[-1] < long_before]:
+            warnings.add("long_before_the_others", trains=early)
     if options.keep_current and options.model is Model.SCHEME:
-        warnings.append("keep_current does not apply to the scheme, and is not used.")
+        warnings.add("keep_current_not_used")
     searches_journeys = options.model is Model.JOURNEYS and options.algorithm is not Algorithm.CHECK
     if options.tradeoff and not searches_journeys:
-        warnings.append("tradeoff applies to a search of the journeys model only, and is not used.")
+        warnings.add("tradeoff_not_used")
     if options.algorithm is Algorithm.CHECK and request.proposal is None:
-        warnings.append("There is no proposal, so today's timetable is checked.")
+        warnings.add("no_proposal")
     if unknown := _unknown_platforms(request):
-        warnings.append(f"No train calls at {listed(unknown)}, so those walks are not used.")
+        warnings.add("unknown_platforms", platforms=unknown)
     defaults = Options(options.model)
     tuned = [key for key in _PAPER_PARAMETERS if getattr(options, key) != getattr(defaults, key)]
     if tuned and options.algorithm is not Algorithm.PAPER:
-        warnings.append(f'Only the "paper" algorithm uses {", ".join(tuned)}.')
+        warnings.add("paper_settings_not_used", settings=tuned)
     return tuple(warnings)
 
 
-def _journey_warnings(request: Request) -> list[str]:
-    if not request.total_riders:
-        return ["The demand has no riders, so there is nobody to get home."]
+def _check_demand(request: Request, warnings: Notes) -> None:
     until = max(period.until for block in request.demand for period in block.periods)
-    movable = min(train.departures[0] + train.earliest_shift_s for train in request.trains)
-    if until > movable:
-        return []
-    return [f"The demand ends at {format_time(until)}, before any train that may move has left."]
+    if not request.total_riders:
+        warnings.add("no_riders")
+    elif until <= min(train.departures[0] + train.earliest_shift_s for train in request.trains):
+        warnings.add("demand_ends_early", until=until)
 
 
-def _unknown_platforms(request: Request) -> list[str]:
+def _unknown_platforms(request: Request) -> list[Message]:
     named = {
         (station, platform)
         for walk in request.walks
@@ -107,4 +102,4 @@ def _unknown_platforms(request: Request) -> list[str]:
     }
     for train in request.all_trains if named else ():
         named.difference_update(zip(train.stations, train.platforms, strict=False))
-    return [f"platform {quote(platform)} of {station}" for station, platform in sorted(named)]
+    return [Message("platform_of", station=at, platform=platform) for at, platform in sorted(named)]

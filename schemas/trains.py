@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_time, on_service_day
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, on_service_day
 from schemas.faults import Faults
 from schemas.request import Limits, Times, Train
 
@@ -31,10 +31,10 @@ class Checked:
         """Which of its two forms an item takes."""
         given = [key for key in (short, long) if self.given(where, item, key)]
         if len(given) != 1:
-            self.add(where, f'Give "{short}" or "{long}"{", not both" if given else ""}.')
+            self.add(where, "give_one_of", fields=[short, long], both=bool(given))
             return None
         if item.get(given[0]) == []:
-            self.add(f"{where}/{given[0]}", "This list is empty.")
+            self.add(f"{where}/{given[0]}", "empty_list")
         return given[0] if item.get(given[0]) else None
 
 
@@ -68,15 +68,16 @@ def _times(where: str, stops: list[Fields], checked: Checked) -> Iterator[int]:
         if not keys:
             place = f"{where}/{position}"
             if stop and not any(checked.given(place, stop, k) for k in ("arrival", "departure")):
-                checked.add(place, 'Give "arrival" or "departure", or both.')
+                checked.add(place, "stop_without_time")
             yield from (previous or 0, previous or 0)
             continue
         for key in (keys[0], keys[-1]):
             time = on_service_day(stop[key], previous)
             if time is None:
-                step = f"{format_time(stop[key])} comes after {format_time(previous or 0)}"
-                checked.add(f"{where}/{position}/{key}", f"Times run backwards: {step}.")
                 time = stop[key]
+                checked.add(
+                    f"{where}/{position}/{key}", "times_backwards", time=time, previous=previous
+                )
             previous = time
             yield time
 

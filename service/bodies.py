@@ -11,11 +11,12 @@ from typing import IO, Any
 from flask import request
 from werkzeug.exceptions import BadRequest, RequestTimeout
 
-from schemas.faults import NotJsonError, TooLargeError, quote
+from schemas.faults import NotJsonError, TooLargeError
 from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.request import Request
 from schemas.request_schema import RequestSchema
+from schemas.sentences import quote
 from service.backend import backend
 from service.crowds import heavy_work, hold_bytes, hold_upload
 

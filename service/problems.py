@@ -3,7 +3,6 @@
 import errno
 import logging
 from collections.abc import Callable
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -90,7 +89,15 @@ def _bad_input(error: BadInputError) -> Response:
     status = {NotJsonError: 400, TooLargeError: 413}.get(type(error), 422)
     first, *others = error.faults
     detail = f"{first} ({len(others)} more in errors.)" if others else str(first)
-    return problem(status, detail, errors=[asdict(fault) for fault in error.faults])
+    return problem(
+        status,
+        detail,
+        errors=[
+            {"pointer": fault.pointer, "detail": str(fault.message)}
+            | ({"input": fault.input} if fault.input else {})
+            for fault in error.faults
+        ],
+    )
 
 
 def _http_error(error: HTTPException) -> Response:

@@ -2,8 +2,8 @@
 
 from flask import request
 
-from schemas.faults import quote
 from schemas.request_schema import LimitsSchema, OptionsSchema, RequestSchema
+from schemas.sentences import quote
 
 _MOST_NAMED = 10
 _PLACES = {

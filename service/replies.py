@@ -3,9 +3,10 @@
 from flask import Response
 from marshmallow import Schema, fields
 
-from schemas.request import Model
-from schemas.result_schema import ProgressSchema
-from schemas.value_schema import Count, ValueSchema, about
+from schemas.message_schema import list_fields
+from schemas.result import Progress
+from schemas.summary import Summary
+from schemas.value_schema import about, schema_of
 from worker.job import ErrorCode, Status
 
 TEXT = {"type": "string"}
@@ -26,7 +27,7 @@ class JobSchema(Schema):
     finished_at = fields.DateTime(allow_none=True, required=True)
     attempts = fields.Integer(**about("How often a worker has started the job."))
     cancel_requested = fields.Boolean(**about("A cancel arrived before the job ended."))
-    progress = fields.Nested(ProgressSchema, allow_none=True, **about("Once the solve reports."))
+    progress = fields.Nested(schema_of(Progress), allow_none=True, **about("Once it reports."))
     error = fields.String(allow_none=True, **about("Why the job failed."))
     error_code = fields.Enum(ErrorCode, by_value=True, allow_none=True, required=True)
     warnings = fields.List(fields.String(), **about("What the submit sent that is not used."))
@@ -37,19 +38,9 @@ class JobPageSchema(Schema):
     next = fields.String(allow_none=True, **about("The cursor of the next page, if there is one."))
 
 
-class DemandSchema(ValueSchema):
-    total = Count(**about("On all transfers."))
-    current = Count(**about("With times: connected by today's timetable.", required=False))
-
-
-class SummarySchema(Schema):
-    model = fields.Enum(Model, by_value=True, **about("The model that a job would solve."))
-    lines = fields.Integer(required=True)
-    directions = fields.Integer(required=True)
-    stations = fields.Integer(required=True)
-    transfers = fields.Integer(required=True)
-    passengers = fields.Nested(DemandSchema, required=True)
-    warnings = fields.List(fields.String(), required=True)
+SummarySchema = schema_of(
+    Summary, warnings=list_fields("warnings", "warning_details", "What is probably not meant.")
+)
 
 
 class HealthSchema(Schema):

@@ -13,7 +13,8 @@ from werkzeug.sansio import multipart
 
 from formats.importing.inputs import Input
 from formats.sheets.source import File
-from schemas.faults import BadInputError, Faults, InputFault, listed, pointer, quote, suggestion
+from schemas.faults import BadInputError, Faults, InputFault, pointer, suggestion
+from schemas.sentences import listed, quote
 from service.backend import backend
 from service.bodies import open_body
 from service.replies import TEXT

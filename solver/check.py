@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schemas.clock import format_time
+from schemas.messages import Message
 from schemas.request import Model, Request, Times
 from schemas.result import EarlierJourney, Journeys, Rule, TrainName, Violation
 from solver.crowding import crowding_warnings
@@ -31,21 +31,13 @@ def _unkept(journeys: Journeys) -> list[Violation]:
 
 
 def _violation(journey: EarlierJourney, pairs_worse: int) -> Violation:
-    now = (
-        "can no longer be made"
-        if journey.plan is None
-        else f"starts at {format_time(journey.plan)}"
-    )
-    detail = (
-        f"The last journey from {journey.origin} to {journey.destination}, today at "
-        f"{format_time(journey.today)}, {now}"
-    )
-    count = f"Pairs worse off in all: {pairs_worse:,}."
+    pair = {key: getattr(journey, key) for key in ("origin", "destination", "today", "plan")}
+    message = Message("journey_earlier", pairs_worse=pairs_worse, **pair)
     if not (change := journey.broken):
-        return Violation(Rule.KEEP_CURRENT, (), journey.origin, f"{detail}. {count}")
+        return Violation(Rule.KEEP_CURRENT, (), journey.origin, message)
     trains = (
         TrainName(change.from_line, change.from_train),
         TrainName(change.to_line, change.to_train),
     )
-    why = f"its change at {change.station} is missed by {change.missed_by_s} s"
-    return Violation(Rule.KEEP_CURRENT, trains, change.station, f"{detail}: {why}. {count}")
+    message = message.but(station=change.station, missed_s=change.missed_by_s)
+    return Violation(Rule.KEEP_CURRENT, trains, change.station, message)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from schemas.faults import listed
+from schemas.messages import Message
 from schemas.request import Request, Times
 
 
@@ -18,27 +18,22 @@ class _Hop(NamedTuple):
     stop: int
 
 
-def crowding_warnings(request: Request, plan: Sequence[Times]) -> tuple[str, ...]:
+def crowding_warnings(request: Request, plan: Sequence[Times]) -> tuple[Message, ...]:
     trains, headway_s = request.all_trains, request.min_headway_s
     times = [*plan, *(Times(each.arrivals, each.departures) for each in request.fixed_trains)]
-    closest: dict[tuple[int, ...], tuple[int, str]] = {}
+    closest: dict[tuple[int, ...], tuple[int, str, str]] = {}
     for (origin, destination), hops in _hops(request, times).items():
         for ahead, behind in _newly_close(sorted(hops), headway_s):
             if None in (trains[each.train].platforms[each.stop] for each in (ahead, behind)):
-                pair, gap_s = (
-                    tuple(sorted((ahead.train, behind.train))),
-                    behind.leaves - ahead.leaves,
-                )
-                labels = " and ".join(trains[each].label for each in pair)
-                told = gap_s, f"{labels} ({gap_s} s apart from {origin} to {destination})"
-                closest[pair] = min(closest.get(pair, told), told, key=lambda each: each[0])
-    if not closest:
-        return ()
-    return (
-        f"The plan brings trains within the headway of {headway_s} s over the same stations: "
-        f"{listed(text for _, text in sorted(closest.values()))}. If they share track, it cannot "
-        "be run: give their stops a platform, and they are kept apart.",
-    )
+                pair = tuple(sorted((ahead.train, behind.train)))
+                found = behind.leaves - ahead.leaves, origin, destination
+                closest[pair] = min(closest.get(pair, found), found, key=lambda each: each[0])
+    named = ((at, [trains[each].label for each in pair]) for pair, at in closest.items())
+    pairs = [
+        Message("crowded_pair", trains=labels, gap_s=gap_s, origin=origin, destination=destination)
+        for (gap_s, origin, destination), labels in sorted(named, key=lambda at: (at[0][0], at[1]))
+    ]
+    return (Message("trains_crowded", headway_s=headway_s, pairs=pairs),) if pairs else ()
 
 
 def _hops(request: Request, times: list[Times]) -> dict[tuple[str, str], list[_Hop]]:

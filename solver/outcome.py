@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import fsum
 
+from schemas.messages import Message
 from schemas.request import Request, Times, Train, Transfer
 from schemas.result import (
     Changes,
@@ -23,7 +24,7 @@ class Outcome:
     """The fields of a result that describe the plan."""
 
     transfers: tuple[TransferOutcome, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     order: tuple[OrderedCall, ...] | None = None
     chromosome: tuple[int, ...] | None = None
     timetable: tuple[PlannedTrain, ...] | None = None

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from schemas.messages import Message
 from schemas.request import Algorithm, Model, Options, Request
 from schemas.result import ConvergencePoint, Passengers, Progress, Result, Settings, StopReason
 from schemas.summary import request_warnings
@@ -117,7 +118,7 @@ def _result(
         violations=outcome.violations,
         convergence=(ConvergencePoint(seconds, 0, connected, bound, None),),
         settings=_settings(request) if request.timed else None,
-        import_notes=request.import_notes,
+        import_notes=request.import_notes or None,
         warnings=request_warnings(request) + outcome.warnings,
     )
 
@@ -134,7 +135,7 @@ def _settings(request: Request) -> Settings:
 
 def _race(
     planner: Planner, standing: Standing, options: Options, report: Callable[[], bool]
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     """Run the search and the proof side by side until either ends it; return any warnings."""
     proving = options.algorithm is Algorithm.AUTO
     with (
@@ -184,11 +185,9 @@ def _watch(search: Future[None], standing: Standing, report: Callable[[], bool])
         standing.stop(StopReason.CANCELLED)
 
 
-def _proof_warnings(proof: Future[None] | None) -> tuple[str, ...]:
+def _proof_warnings(proof: Future[None] | None) -> tuple[Message, ...]:
     failure = proof.exception() if proof and proof.done() else None
-    if failure is None:
-        return ()
-    return (f"The proof stopped early ({failure}). The plan and the bound so far still hold.",)
+    return () if failure is None else (Message("proof_stopped", cause=failure),)
 
 
 def _convergence(

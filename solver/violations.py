@@ -1,9 +1,8 @@
 """Every rule that some given times break."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
-from schemas.clock import format_time
+from schemas.messages import Message
 from schemas.request import Request, Times, Train
 from schemas.result import Rule, TrainName, Violation
 from schemas.separations import Separation, separations
@@ -31,24 +30,27 @@ def broken_limits(train: Train, times: Times) -> Iterator[Violation]:
     both = list(zip(arriving, leaving, strict=True))
     reruns = [0, *(abs(end - start) for start, end in zip(leaving, arriving[1:], strict=False))]
     off_step = [each[0] % limits.step_s or each[1] % limits.step_s for each in both]
-    for rule, amounts, most_s, what in (
-        (Rule.MAX_DELAY, map(max, both), limits.max_delay_s, "runs {} s late at"),
-        (Rule.MAX_ADVANCE, (-min(e) for e in both), limits.max_advance_s, "runs {} s early at"),
-        (Rule.MAX_HOLD, (stop.hold_s for stop in stops), limits.max_hold_s, "is held {} s at"),
-        (Rule.DWELL, (-stop.hold_s for stop in stops), 0, "stands {} s less than today at"),
-        (Rule.RUNNING_TIME, reruns, 0, "differs by {} s from today's running time to"),
-        (Rule.STEP, off_step, 0, f"is {{}} s off its step of {limits.step_s} s at"),
+    for rule, amounts, most_s, code in (
+        (Rule.MAX_DELAY, map(max, both), limits.max_delay_s, "too_late"),
+        (Rule.MAX_ADVANCE, (-min(e) for e in both), limits.max_advance_s, "too_early"),
+        (Rule.MAX_HOLD, (stop.hold_s for stop in stops), limits.max_hold_s, "held_too_long"),
+        (Rule.DWELL, (-stop.hold_s for stop in stops), 0, "dwell_cut"),
+        (Rule.RUNNING_TIME, reruns, 0, "running_time_changed"),
+        (Rule.STEP, off_step, 0, "off_step"),
     ):
         worst_s, stop = max((amount, -stop) for stop, amount in enumerate(amounts))
         if worst_s > most_s:
-            station = train.stations[-stop]
-            allowed = f"; {rule} is {most_s}" if rule.startswith("max_") else ""
-            detail = f"{train.label} {what.format(worst_s)} {station}{allowed}."
-            yield Violation(rule, _names(train), station, detail)
-    if limits.latest_arrival is not None and times.arrivals[-1] > limits.latest_arrival:
-        ends = f"{train.label} reaches {train.stations[-1]} at {format_time(times.arrivals[-1])}"
-        detail = f"{ends}; its curfew is {format_time(limits.latest_arrival)}."
-        yield Violation(Rule.CURFEW, _names(train), train.stations[-1], detail)
+            step_s = limits.step_s if rule is Rule.STEP else None
+            facts = {"amount_s": worst_s, "most_s": most_s, "step_s": step_s}
+            yield _of_train(rule, train, -stop, Message(code, **facts))
+    if (curfew := limits.latest_arrival) is not None and times.arrivals[-1] > curfew:
+        late = Message("past_curfew", arrives=times.arrivals[-1], curfew=curfew)
+        yield _of_train(Rule.CURFEW, train, -1, late)
+
+
+def _of_train(rule: Rule, train: Train, stop: int, message: Message) -> Violation:
+    station = train.stations[stop]
+    return Violation(rule, _names(train), station, message.but(train=train.label, station=station))
 
 
 def broken_separations(request: Request, plan: Sequence[Times]) -> list[Violation]:
@@ -61,24 +63,27 @@ def broken_separations(request: Request, plan: Sequence[Times]) -> list[Violatio
         gap_s = times[behind].arrivals[stop] - times[ahead].departures[left]
         if not each.allows(gap_s):
             broken.setdefault((each.rule, ahead, behind), []).append((gap_s, each))
-    found = []
-    for gaps in broken.values():
-        worst = _too_close(trains, *min(gaps, key=lambda gap: gap[0] - gap[1].least_s))
-        also = f" It is broken at {len(gaps)} stations." if len(gaps) > 1 else ""
-        found.append(replace(worst, detail=worst.detail + also))
-    return found
+    return [_too_close(trains, gaps) for gaps in broken.values()]
 
 
-def _too_close(trains: Sequence[Train], gap_s: int, separation: Separation) -> Violation:
-    ahead, behind = trains[separation.ahead.train], trains[separation.behind.train]
-    station, rule = behind.stations[separation.behind.stop], separation.rule
-    when = f"{abs(gap_s)} s {'before' if gap_s < 0 else 'after'} {ahead.label}"
-    needs = "exactly" if rule is Rule.THROUGH_RUN else "at least"
-    detail = (
-        f"{behind.label} is at {station} {when} {'leaves' if rule is Rule.HEADWAY else 'ends'}; "
-        f"the {rule.replace('_', ' ')} needs {needs} {separation.least_s} s."
+def _too_close(trains: Sequence[Train], gaps: list[tuple[int, Separation]]) -> Violation:
+    gap_s, worst = min(gaps, key=lambda gap: gap[0] - gap[1].least_s)
+    ahead, behind = trains[worst.ahead.train], trains[worst.behind.train]
+    station = behind.stations[worst.behind.stop]
+    message = Message(
+        "too_close",
+        rule=worst.rule.replace("_", " "),
+        ahead=ahead.label,
+        behind=behind.label,
+        station=station,
+        gap_s=abs(gap_s),
+        overtakes=gap_s < 0,
+        least_s=worst.least_s,
+        same_vehicle=worst.rule is not Rule.HEADWAY,
+        through=worst.rule is Rule.THROUGH_RUN,
+        stations=len(gaps) if len(gaps) > 1 else None,
     )
-    return Violation(rule, _names(ahead, behind), station, detail)
+    return Violation(worst.rule, _names(ahead, behind), station, message)
 
 
 def _broken_transfers(request: Request, plan: Sequence[Times]) -> Iterator[Violation]:
@@ -87,10 +92,9 @@ def _broken_transfers(request: Request, plan: Sequence[Times]) -> Iterator[Viola
             pair = request.trains[transfer.feeder.train], request.trains[transfer.receiver.train]
             station = request.station(transfer.feeder)
             rule = Rule.REQUIRED_TRANSFER if transfer.required else Rule.KEEP_CURRENT
-            duty = "is required" if transfer.required else "connects today"
-            change = f"{pair[0].label} to {pair[1].label} at {station}"
-            detail = f"{change} {duty}, and is missed by {missed_s} s."
-            yield Violation(rule, _names(*pair), station, detail)
+            change = {"feeder": pair[0].label, "receiver": pair[1].label, "station": station}
+            facts = {"required": transfer.required, "missed_s": missed_s, **change}
+            yield Violation(rule, _names(*pair), station, Message("transfer_missed", **facts))
 
 
 def _overspending(request: Request, plan: Sequence[Times]) -> Iterable[Violation]:
@@ -99,8 +103,8 @@ def _overspending(request: Request, plan: Sequence[Times]) -> Iterable[Violation
         return ()
     ends = zip(request.trains, plan, strict=True)
     later = [train for train, times in ends if times.arrivals[-1] > train.arrivals[-1]]
-    detail = f"The trains end {spent_s} s later in all; the budget is {budget_s} s."
-    return [Violation(Rule.BUDGET, _names(*later), None, detail)]
+    message = Message("over_budget", spent_s=spent_s, budget_s=budget_s)
+    return [Violation(Rule.BUDGET, _names(*later), None, message)]
 
 
 def _names(*trains: Train) -> tuple[TrainName, ...]:

@@ -14,6 +14,7 @@ from redis import RedisError
 
 from schemas.faults import BadInputError
 from schemas.load import load_request
+from schemas.messages import all_recalled
 from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
 from solver.solve import solve
@@ -99,7 +100,7 @@ class Slot:
             raise _InfeasibleError(str(error)) from None
         finally:
             lease.hung_at = inf
-        return replace(result, warnings=job.warnings + result.warnings)
+        return replace(result, warnings=all_recalled(job.warnings, ()) + result.warnings)
 
     def _patiently(self, operation: Callable[[], _Answer]) -> _Answer:
         """Wait out a Redis outage, so that finished work is not thrown away."""

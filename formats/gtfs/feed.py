@@ -13,8 +13,9 @@ from zipfile import BadZipFile, ZipFile
 from formats.gtfs.text import Text
 from formats.sheets.archive import check_unpacked_size
 from schemas.caps import Caps
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
 from schemas.fields import clean_name
+from schemas.sentences import listed, quote
 
 _Value = TypeVar("_Value")
 

@@ -17,7 +17,7 @@ from formats.gtfs.walks import Walks
 from formats.network.last_trains import Pattern, last_patterns, patterns_by_line
 from formats.network.runs import NearPair, Run, Source, Stop, Timetable
 from formats.wording import in_full
-from schemas.faults import quote
+from schemas.sentences import quote
 
 _MOST_COLOURS = 100
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row
 from formats.wording import in_full
-from schemas.faults import BadInputError, quote, suggestion
+from schemas.faults import BadInputError, suggestion
+from schemas.sentences import quote
 
 # Each with its extended types.
 _RAIL_MODES = {

@@ -11,7 +11,7 @@ from formats.gtfs.stop_names import are_alike, core, shared_name, without_platfo
 from formats.network.groups import Groups
 from formats.network.runs import Run
 from formats.wording import in_full
-from schemas.faults import quote
+from schemas.sentences import quote
 
 Pair = tuple[str, str]
 

@@ -10,7 +10,7 @@ from formats.gtfs.feed import Feed, Row, as_text
 from formats.network.runs import Stop
 from formats.wording import in_full
 from schemas.clock import on_service_day, parse_time
-from schemas.faults import quote
+from schemas.sentences import quote
 
 A_TIME = "a time like 23:05:00"
 _NOT_AVAILABLE = "1"

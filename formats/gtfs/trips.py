@@ -15,7 +15,8 @@ from formats.gtfs.stop_times import A_TIME, gtfs_time, read_stop_times
 from formats.network.runs import Run, Stop
 from formats.wording import in_full
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _MORNING_ENDS_S = 8 * HOUR_S
 

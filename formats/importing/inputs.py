@@ -10,7 +10,8 @@ from itertools import chain
 from typing import Any, Self
 
 from formats.sheets.source import DecimalMark, File
-from schemas.faults import BadInputError, InputFault, pointer, quote
+from schemas.faults import BadInputError, InputFault, pointer
+from schemas.sentences import quote
 
 Pairs = tuple[tuple[str, str], ...]
 

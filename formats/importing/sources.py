@@ -20,7 +20,8 @@ from formats.timetable.read import read_timetable
 from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
 from schemas.caps import Caps
-from schemas.faults import BadInputError, InputFault, blamed_on, quote, suggestion
+from schemas.faults import BadInputError, InputFault, blamed_on, suggestion
+from schemas.sentences import quote
 
 LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS, WALKS)
 

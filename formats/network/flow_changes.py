@@ -9,7 +9,8 @@ from formats.network.interchanges import sensible_changes
 from formats.network.names import NameNotFoundError, Trains, spelling
 from formats.network.runs import Change, ImportedNetwork, Run
 from schemas.caps import Caps
-from schemas.faults import quote, suggestion
+from schemas.faults import suggestion
+from schemas.sentences import quote
 
 
 class Flow(NamedTuple):

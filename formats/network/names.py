@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Collection
 
 from formats.network.runs import ImportedNetwork, Run
-from schemas.faults import quote, suggestion
+from schemas.faults import suggestion
+from schemas.sentences import quote
 
 _QUALIFIER = re.compile(r" \([^()]*\)$")
 _LINE_WORD = re.compile("^(line|route|地铁)|(line|号线|號線|号線|[线線]|호선|선)$")

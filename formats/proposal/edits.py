@@ -16,8 +16,8 @@ from typing import NamedTuple
 from formats.proposal.table import Shifts, Written
 from formats.sheets.table import Table
 from schemas.clock import format_time
-from schemas.faults import listed
 from schemas.request import Call, Model, Request, Train
+from schemas.sentences import listed
 from schemas.separations import separations
 
 

@@ -11,9 +11,10 @@ from formats.proposal.table import read_plans
 from formats.sheets.source import TableFile
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
-from schemas.faults import BadInputError, listed
+from schemas.faults import BadInputError
 from schemas.json_input import decode_json
 from schemas.request import Request, Train
+from schemas.sentences import listed
 
 Listed = dict[str, Any]
 

@@ -15,8 +15,9 @@ from formats.sheets.table import Table, open_table
 from formats.tables.headers import TIMETABLE
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
-from schemas.faults import BadInputError, quote, suggestion
+from schemas.faults import BadInputError, suggestion
 from schemas.request import Request, Train
+from schemas.sentences import quote
 
 Shifts = tuple[int, ...]
 

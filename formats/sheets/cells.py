@@ -11,8 +11,8 @@ from typing import Any
 from formats.sheets.delimited import unescaped
 from formats.sheets.source import DecimalMark, UnsavedFormula
 from schemas.clock import DAY_S, HOUR_S
-from schemas.faults import quote
 from schemas.fields import clean_name
+from schemas.sentences import quote
 
 _PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")

@@ -9,7 +9,8 @@ from contextlib import suppress
 import chardet
 
 from formats.sheets.source import TableFile
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _CODE_PAGES = {
     "cp1252": "Windows-1252",

@@ -9,7 +9,8 @@ from formats.sheets.cells import CellError, folded, read_time, text_of
 from formats.sheets.source import DecimalMark, TableFile
 from formats.sheets.table import Table
 from schemas.clock import DAY_S, HOUR_S
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
+from schemas.sentences import listed, quote
 
 _LONGEST_WALK_IN_MINUTES = 20
 _LENGTH = r"(\d{1,6}(?:[.,]\d{1,2})?)"

@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from schemas.faults import MOST_FAULTS, Faults, listed
+from schemas.faults import MOST_FAULTS, Faults
+from schemas.sentences import listed
 
 _VALUES = re.compile(r'"[^"]*"|\d+')
 _MOST_ROWS_NAMED = 4

@@ -9,7 +9,8 @@ from formats.sheets.layout import Layout
 from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
 from formats.sheets.workbook import read_workbook
 from schemas.caps import Caps
-from schemas.faults import BadInputError, TooLargeError, listed, quote
+from schemas.faults import BadInputError, TooLargeError
+from schemas.sentences import listed, quote
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

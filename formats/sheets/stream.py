@@ -18,7 +18,8 @@ from formats.sheets.layout import Layout
 from formats.sheets.opening import OLD_OFFICE, ZIP, read_sheets
 from formats.sheets.source import Sheet, TableFile
 from schemas.caps import Caps
-from schemas.faults import BadInputError, TooLargeError, listed
+from schemas.faults import BadInputError, TooLargeError
+from schemas.sentences import listed
 
 Rows = Iterator[tuple[int, list[Any]]]
 

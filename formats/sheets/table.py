@@ -14,7 +14,8 @@ from formats.sheets.opening import header_row, lacking_headers, note_unread, rea
 from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
 from formats.wording import in_full
 from schemas.caps import Caps
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
+from schemas.sentences import listed, quote
 
 _Value = TypeVar("_Value")
 

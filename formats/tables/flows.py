@@ -14,7 +14,8 @@ from formats.sheets.table import NEEDS_VALUE, Table, open_table
 from formats.tables.headers import FLOWS
 from formats.wording import in_full
 from schemas.caps import Caps
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 FIELDS = (
     *("station", "from_line", "from_direction", "to_line", "to_direction"),

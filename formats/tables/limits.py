@@ -11,7 +11,8 @@ from formats.sheets.table import Table, open_table
 from formats.tables.headers import LIMIT_COLUMNS, LIMITS
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
-from schemas.faults import BadInputError, listed
+from schemas.faults import BadInputError
+from schemas.sentences import listed
 
 Limits = dict[str, Any]
 """As a request has them, but that "fixed" is still among them."""

@@ -18,7 +18,8 @@ from formats.tables.headers import FLOWS, FROM, LINE, PLATFORM, STATION, TO, WAL
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import DAY_S
-from schemas.faults import BadInputError, quote, suggestion
+from schemas.faults import BadInputError, suggestion
+from schemas.sentences import quote
 
 WALKS = Layout(
     "walks",

@@ -13,7 +13,8 @@ from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
 from formats.timetable.listing import Call, Listing, Spot, Time
 from formats.timetable.spellings import respelt
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _TIMES = ("arrival", "departure")
 

@@ -10,7 +10,8 @@ from formats.sheets.table import too_many_cells
 from formats.timetable.blocks import Block
 from formats.timetable.columns import Column, Labels
 from schemas.clock import DAY_S
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _LONGEST_DWELL_S = 90
 _BARE_EVENING_TIME = re.compile(r"(2[0-4])([0-5]\d)")

@@ -21,7 +21,8 @@ from formats.timetable.titles import entitle, stations_of, titles_of
 from formats.timetable.words import is_line
 from formats.wording import in_full
 from schemas.clock import DAY_S, HOUR_S
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _TWO_TIMES = re.compile(r"(.*:\d\d\D{0,4}?)\s*(?:[-–/~\n]|\s)\s*(\D{0,5}\d{1,2}:\d\d.*)", re.DOTALL)
 _LONGEST_CELL = 60

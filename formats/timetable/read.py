@@ -26,8 +26,9 @@ from formats.timetable.titles import Title, entitle, titles_of
 from formats.timetable.words import is_number, words_in
 from formats.wording import in_full
 from schemas.caps import Caps
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
 from schemas.fields import clean_name
+from schemas.sentences import listed, quote
 
 _CELLS_PER_STOP = 8
 

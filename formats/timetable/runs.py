@@ -11,7 +11,7 @@ from formats.timetable.listing import Listing
 from formats.timetable.stops import Placed, place
 from formats.wording import in_full
 from schemas.clock import HOUR_S, format_minute
-from schemas.faults import quote
+from schemas.sentences import quote
 
 Stops = tuple[Stop, ...]
 

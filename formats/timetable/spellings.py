@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from formats.network.names import loosely
 from formats.wording import in_full
-from schemas.faults import quote
+from schemas.sentences import quote
 
 _LONGEST_CODE = 2
 

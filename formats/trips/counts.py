@@ -29,7 +29,8 @@ from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span
 from formats.trips.shapes import Shape
 from formats.trips.stations import Stations
 from schemas.caps import Caps
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
+from schemas.sentences import quote
 
 _Label = TypeVar("_Label", bound=Hashable)
 _Value = TypeVar("_Value")

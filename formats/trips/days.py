@@ -11,7 +11,8 @@ from formats.sheets.cells import CellError, folded, text_of
 from formats.sheets.day_types import WEEK, WEEKDAYS, days_of_week
 from formats.sheets.layout import key_of
 from formats.wording import in_full
-from schemas.faults import BadInputError, InputFault, listed, quote
+from schemas.faults import BadInputError, InputFault
+from schemas.sentences import listed, quote
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t].*)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)

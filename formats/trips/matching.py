@@ -9,7 +9,8 @@ from formats.trips.counts import Labels, Written
 from formats.trips.decline import Vector
 from formats.trips.stations import Stations
 from formats.wording import in_full
-from schemas.faults import MOST_FAULTS, BadInputError, Fault, quote
+from schemas.faults import MOST_FAULTS, BadInputError, Fault
+from schemas.sentences import quote
 
 _UNKNOWN, _CLOSED = -1, -2
 _MOST_OFFERED = 100

@@ -10,7 +10,8 @@ from formats.sheets.cells import NO_VALUE, CellError, folded, read_time, text_of
 from formats.sheets.layout import key_of
 from formats.wording import in_full
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
-from schemas.faults import BadInputError, InputFault, quote
+from schemas.faults import BadInputError, InputFault
+from schemas.sentences import quote
 
 UNTIMED = "all"
 

@@ -27,7 +27,8 @@ from formats.trips.today import closing_times, trip_times
 from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
+from schemas.sentences import listed, quote
 
 _EVENING_S = 6 * HOUR_S
 _DIGITS = 4

@@ -15,7 +15,8 @@ from formats.trips.days import read_dates
 from formats.trips.headers import COUNTS_SOMETHING, NAMES_DESTINATIONS, is_total
 from formats.trips.periods import NamedPeriods
 from formats.trips.stations import Stations
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
+from schemas.sentences import listed, quote
 
 _WITHOUT_HEADER = ("date", "hour", "origin", "destination", "passengers")
 _ROWS_SAMPLED = 8

@@ -9,7 +9,8 @@ from functools import cached_property
 
 from formats.network.names import loosely, unqualified
 from formats.network.runs import ImportedNetwork
-from schemas.faults import BadInputError, InputFault, listed, quote
+from schemas.faults import BadInputError, InputFault
+from schemas.sentences import listed, quote
 
 _SEVERAL = re.compile(r" ?[;/|,] ?|(?<=\d)[- ](?=[A-Z]{2}\d)")
 _SHORT = {"road": "rd", "street": "st", "saint": "st", "avenue": "av", "ave": "av", "square": "sq"}

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from report import rules
 from report.answer import is_check, total_delay_s
 from report.compare.network import trains_of
-from report.wording import duration, number, plural, riders, signed, train_minutes, unit
-from schemas.faults import listed
+from report.wording import duration, number, plural, riders, signed, unit
+from schemas.clock import train_minutes
 from schemas.request import Model
 from schemas.result import PlannedTrain, Result
+from schemas.sentences import listed
 
 NOT_GIVEN = "–"
 

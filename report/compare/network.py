@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from math import isclose
 
-from schemas.faults import BadInputError, listed, quote
+from schemas.faults import BadInputError
 from schemas.result import PlannedTrain, Result, TransferOutcome
+from schemas.sentences import listed, quote
 
 TrainKey = tuple[str, str]
 

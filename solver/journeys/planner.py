@@ -7,6 +7,7 @@ from math import floor
 
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Fault
+from schemas.messages import Message
 from schemas.request import Request
 from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
@@ -24,7 +25,7 @@ from solver.standing import Standing
 from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
-_UNSETTLED = "There was no time to check that every move brings someone home."
+_UNSETTLED = Message("moves_not_checked")
 
 
 class JourneysPlanner:
@@ -94,9 +95,7 @@ class JourneysPlanner:
 def _unkept(outcome: Outcome) -> BadInputError:
     assert outcome.journeys
     worst, count = outcome.journeys.earlier[0], outcome.journeys.pairs_worse
-    loss = "has no journey" if worst.plan is None else f"is {worst.today - worst.plan} s short"
-    detail = (
-        "No plan was found that keeps every journey as well as the other rules. In the nearest, "
-        f"{worst.origin} to {worst.destination} {loss}; pairs worse off: {count:,}."
-    )
-    return BadInputError([Fault("/options/keep_current", detail)])
+    short_s = None if worst.plan is None else worst.today - worst.plan
+    pair = {"origin": worst.origin, "destination": worst.destination}
+    message = Message("journeys_not_kept", short_s=short_s, pairs_worse=count, **pair)
+    return BadInputError([Fault(message, "/options/keep_current")])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.faults import listed
+from schemas.messages import Message
 from schemas.request import Request, Times
 from schemas.result import OrderedCall
 from solver.arrays import Flags, Ints, ranks
@@ -68,25 +68,13 @@ class SchemePlanner:
         )
 
 
-def _limit_warnings(request: Request, plan: tuple[Times, ...], longest_s: int) -> Iterator[str]:
+def _limit_warnings(request: Request, plan: tuple[Times, ...], most_s: int) -> Iterator[Message]:
     trains = zip(request.trains, plan, strict=True)
     if passed := sum(any(broken_limits(*each)) for each in trains):
-        yield (
-            f"The timetable for this scheme exceeds the limits on {passed} of {len(plan)} "
-            f"trains, with delays of up to {longest_s / 60:,.0f} min. "
-            'For a timetable within the limits, use the model "timetable".'
-        )
+        yield Message("scheme_exceeds_limits", count=passed, trains=len(plan), minutes=most_s / 60)
 
 
-def _separation_warnings(request: Request, plan: tuple[Times, ...]) -> Iterator[str]:
-    broken = [
-        f"the {each.rule.replace('_', ' ')} from {ahead.line} ({ahead.direction}) "
-        f"to {behind.line} ({behind.direction}) at {each.station}"
-        for each in broken_separations(request, plan)
-        for ahead, behind in [each.trains]
-    ]
-    if broken:
-        yield (
-            f"The timetable for this scheme cannot be run as it is: it breaks {listed(broken)}. "
-            'For a timetable that keeps its separations, use the model "timetable".'
-        )
+def _separation_warnings(request: Request, plan: tuple[Times, ...]) -> Iterator[Message]:
+    violations = broken_separations(request, plan)
+    if broken := [Message("broken_separation", **each.message.facts) for each in violations]:
+        yield Message("scheme_breaks_separations", separations=broken)

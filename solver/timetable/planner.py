@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from schemas.messages import Message
 from schemas.request import Request
 from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
@@ -17,9 +18,7 @@ from solver.timetable.pairs import pairs_of
 from solver.timetable.proof import prove_timetable
 from solver.timetable.settle import nearest_today, settle
 
-_NOT_THE_LEAST = (
-    "No train can move less on its own, but there was no time to find the least movement in sum."
-)
+_NOT_THE_LEAST = Message("not_least_movement")
 
 
 class TimetablePlanner:

@@ -9,8 +9,9 @@ from formats.gtfs.feed import Feed
 from formats.gtfs.routes import choose_routes
 from formats.gtfs.trips import ServiceDay, Trip, read_day
 from schemas.clock import DAY_S, format_time
-from schemas.faults import BadInputError, quote
+from schemas.faults import BadInputError
 from schemas.result import PlannedStop, PlannedTrain, Result
+from schemas.sentences import quote
 
 _IMPORT_AGAIN = "Import the feed, solve that request, and export its result."
 

@@ -54,8 +54,19 @@ def planned(files, shifts, day=WEDNESDAY, **more):
             timetable.append(
                 PlannedTrain(line["id"], train["id"], *moves, Limits(), stops, train["metadata"])
             )
-    head = Model.TIMETABLE, Algorithm.GA, 0, 0, Passengers(0, 0, 0), False, StopReason.TIME_LIMIT
-    return Result(*head, (), (), (), timetable=tuple(timetable))
+    return Result(
+        model=Model.TIMETABLE,
+        algorithm=Algorithm.GA,
+        seed=0,
+        seconds=0,
+        passengers=Passengers(0, 0, 0),
+        optimal=False,
+        stop_reason=StopReason.TIME_LIMIT,
+        warnings=(),
+        transfers=(),
+        timetable=tuple(timetable),
+        convergence=(),
+    )
 
 
 def exported(files, result, said=None):
