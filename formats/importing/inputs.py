@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any, Self
 
 from formats.sheets.source import DecimalMark, File
+from formats.trips.options import TripsOptions, TripsTime
 from schemas.faults import BadInputError, InputFault, pointer
 from schemas.sentences import quote
 
@@ -17,11 +18,6 @@ Pairs = tuple[tuple[str, str], ...]
 
 _MOST_LAST_TRAINS = 100
 _MOST_DAYS = 999
-
-
-class TripsTime(StrEnum):
-    ENTRY = "entry"
-    EXIT = "exit"
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,7 +154,7 @@ INPUTS = {
 
 
 @dataclass(frozen=True, slots=True)
-class Sources:
+class Sources(TripsOptions):
     """A value for each of `INPUTS`."""
 
     gtfs: File | None = None
@@ -171,13 +167,6 @@ class Sources:
     routes: tuple[str, ...] = ()
     """Each may hold several, with commas between."""
     last_trains: int = 1
-    trips_time: TripsTime = TripsTime.ENTRY
-    trips_days: tuple[str, ...] = ()
-    trips_total_days: int | None = None
-    trips_periods: Pairs = ()
-    trips_decline: float | None = None
-    trips_stations: Pairs = ()
-    trips_drop_unknown: bool = False
     columns: Pairs = ()
     encoding: str | None = None
     decimal: DecimalMark | None = None

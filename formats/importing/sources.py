@@ -45,7 +45,8 @@ def import_sources(sources: Sources, caps: Caps) -> Imported:
         walks = [table(file) for file in sources.walks]
     network = build_network(timetable, caps, notes, sources.last_trains, walks, bool(sources.flows))
     with blamed_on("trips"):
-        trips = sources.trips and read_trips(sources.trips, sources, network, caps, notes)
+        how = TableFile("", b"", sources.encoding, sources.decimal, sources.columns)
+        trips = sources.trips and read_trips(sources.trips, how, sources, network, caps, notes)
     with blamed_on("flows"):
         flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
     with blamed_on("limits"):

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.importing.inputs import Sources, TripsTime
 from formats.network.runs import ImportedNetwork
 from formats.sheets.cells import CellError
 from formats.sheets.day_types import days_of_week
@@ -20,6 +19,7 @@ from formats.trips.days import Day, Nights, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
 from formats.trips.headers import TRIPS
 from formats.trips.matching import matched_ends
+from formats.trips.options import TripsOptions, TripsTime
 from formats.trips.periods import NamedPeriods, Period, Span, read_period
 from formats.trips.shapes import find_shape
 from formats.trips.stations import Stations
@@ -40,23 +40,29 @@ class Trips(NamedTuple):
 
 
 def read_trips(
-    file: File, sources: Sources, network: ImportedNetwork, caps: Caps, notes: list[str]
+    file: File,
+    how: TableFile,
+    options: TripsOptions,
+    network: ImportedNetwork,
+    caps: Caps,
+    notes: list[str],
 ) -> Trips:
-    stations = Stations(network, sources.trips_stations)
+    """The file is streamed, so `how` gives only its encoding, decimal mark and columns."""
+    stations = Stations(network, options.trips_stations)
     served = stations.served
     _check_network(network, len(served), caps, notes)
     closes = closing_times(network, served)
     close = int(np.nanmedian(closes))
-    named = NamedPeriods(sources.trips_periods)
-    counts = _counts(file, sources, stations, named, close, caps, notes)
+    named = NamedPeriods(options.trips_periods)
+    counts = _counts(file, how, stations, named, close, caps, notes)
 
     hour = close - close % HOUR_S
     evening = Span(hour - 2 * HOUR_S, hour + HOUR_S)
     spans = named.spans(counts.periods.numbers, evening, file.name, notes)
-    keys, riders = _mean_night(counts, spans, sources, network, file.name, notes)
+    keys, riders = _mean_night(counts, spans, options, network, file.name, notes)
     if not len(riders):
         raise _no_evening(file.name, counts, close)
-    drop_unknown = sources.trips_drop_unknown
+    drop_unknown = options.trips_drop_unknown
     ends = matched_ends(counts.stations, keys[:, :2], riders, stations, drop_unknown, notes)
     if not (kept := (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])).any():
         raise BadInputError(f"{file.name} has no trips between two of the network's stations.")
@@ -65,10 +71,10 @@ def read_trips(
     used, periods = np.unique(keys[kept, 2], return_inverse=True)
     every = list(counts.periods.numbers)
     hours = [(spans[every[at]].since, spans[every[at]].until or 0) for at in used]
-    is_by_exit = sources.trips_time == TripsTime.EXIT
+    is_by_exit = options.trips_time == TripsTime.EXIT
     trips_s = trip_times(network, served).flat[cells] if is_by_exit else np.zeros(len(cells))
     counted = Counted(pairs, periods, riders[kept], hours, closes.flat[cells], trips_s)
-    decline = None if sources.trips_decline is None else sources.trips_decline / 100
+    decline = None if options.trips_decline is None else options.trips_decline / 100
     if not (wanted := wanted_trips(counted, close, min(network.since or close, close), decline)):
         raise _no_evening(file.name, counts, close)
 
@@ -102,7 +108,7 @@ def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: l
 
 def _counts(
     file: File,
-    sources: Sources,
+    how: TableFile,
     stations: Stations,
     named: NamedPeriods,
     close: int,
@@ -114,8 +120,8 @@ def _counts(
             return named.may_be_late(period)
         return (period.until or period.since + HOUR_S) > close - _EVENING_S
 
-    counts, layout = Counts(), TRIPS.with_columns(sources.columns)
-    table = TableFile(file.name, b"", sources.encoding)
+    counts, layout = Counts(), TRIPS.with_columns(how.columns)
+    table = TableFile(file.name, b"", how.encoding)
     with file.opened() as stream:
         sheets = list(streamed_sheets(table, stream, layout, caps, notes, stations.labels))
         shaped = [
@@ -129,7 +135,7 @@ def _counts(
         for sheet, rows, shape in shaped:
             title = _meaning_of_title(sheet, named, len(shaped) > 1)
             reader = SheetReader(counts, sheet, shape, stations, is_late, title)
-            reader.read(rows, sources.decimal, caps, notes)
+            reader.read(rows, how.decimal, caps, notes)
     if not counts.days.numbers:
         raise BadInputError(f"{file.name} has a header and no rows.")
     return counts
@@ -151,24 +157,24 @@ def _meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Da
 def _mean_night(
     counts: Counts,
     spans: dict[Period, Span],
-    sources: Sources,
+    options: TripsOptions,
     network: ImportedNetwork,
     table: str,
     notes: list[str],
 ) -> tuple[NDArray[np.intp], Vector]:
     """The keys of the counts that belong to it, and each one's part in it."""
     keys, riders = np.array(counts.keys, np.intp).reshape(-1, 4), np.array(counts.riders)
-    nights = Nights(counts.days.numbers, sources.trips_days, network.day, table)
+    nights = Nights(counts.days.numbers, options.trips_days, network.day, table)
     notes += filter(None, [nights.note()])
     are_totals = not counts.are_means and bool((riders % 1 == 0).all())
     covered = {
-        day: sources.trips_total_days or (nights.in_month(day) if are_totals else 1)
+        day: options.trips_total_days or (nights.in_month(day) if are_totals else 1)
         for day in counts.days.numbers
     }
     if (lengths := sorted({covered[day] for day in nights.chosen})) != [1]:
         notes.append(
             f"The counts are taken as totals over {listed(map(str, lengths), 'or')} days."
-            + " If they are not, give --trips-total-days." * (not sources.trips_total_days)
+            + " If they are not, give --trips-total-days." * (not options.trips_total_days)
         )
     weights = np.array(
         [[nights.weight(day, late) / covered[day] for late in (False, True)] for day in covered]
