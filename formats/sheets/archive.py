@@ -13,8 +13,8 @@ def check_unpacked_size(name: str, archive: ZipFile, caps: Caps, cap: str) -> No
     members = archive.infolist()
     size = sum(member.file_size for member in members)
     if size > getattr(caps, cap):
-        raise TooLargeError(caps.refusal(cap, f"{name} unpacks to {size:,} bytes"))
+        raise TooLargeError(caps.refusal(cap, "unpacked_bytes", file=name, count=size))
     if any(member.flag_bits & _ENCRYPTED for member in members):
-        raise BadInputError(f"{name} is protected by a password. Save it without one.")
+        raise BadInputError("protected_archive", file=name)
     if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
-        raise BadInputError(f"{name} uses an unusual compression. Zip it again with deflate.")
+        raise BadInputError("unusual_compression", file=name)

@@ -12,7 +12,7 @@ from formats.sheets.delimited import unescaped
 from formats.sheets.source import DecimalMark, UnsavedFormula
 from schemas.clock import DAY_S, HOUR_S
 from schemas.fields import clean_name
-from schemas.sentences import quote
+from schemas.messages import Message
 
 _PLAIN = str.maketrans("０１２３４５６７８９\xa0\u202f", "0123456789  ", "\u200b\ufeff")
 _EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
@@ -51,12 +51,16 @@ _FLAGS |= dict.fromkeys("false f no n 0 否 假 falsch faux nein non não".split
 
 
 class CellError(Exception):
-    pass
+    """Whoever reads the cell knows its place, and adds that to the message."""
+
+    def __init__(self, code: str, /, **facts: Any) -> None:
+        self.message = Message(code, **facts)
+        super().__init__(self.message)
 
 
 def read_name(cell: Any) -> str | None:
     if isinstance(cell, date | time | timedelta):
-        raise CellError("This is a date or time, not a name. Format the column as text.")
+        raise CellError("date_for_a_name")
     whole = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
     name = unescaped(clean_name(text_of(whole).translate(_PLAIN)))
     return None if name.casefold() in _AS_ABOVE else name
@@ -88,7 +92,7 @@ def read_time(cell: Any) -> int | None:
     # An unformatted time is a fraction of a day, unless it could be hours and minutes.
     if re.fullmatch(r"[01]([.,](\d{3,}|[6-9]\d?))?", text, re.ASCII):
         return round(float(text.replace(",", ".")) * DAY_S)
-    raise CellError(f'{quote(text_of(cell))} is not a time like "23:05" or "11:05 PM".')
+    raise CellError("not_a_time", text=text_of(cell))
 
 
 def is_marked_as_arrival(cell: Any) -> bool:
@@ -106,13 +110,9 @@ def read_number(cell: Any, mark: DecimalMark | None) -> float | None:
         readings = {both[mark]} if mark in both else set() if mark else set(both.values())
     if len(readings) > 1:
         low, high = sorted(readings)
-        raise CellError(
-            f"{quote(text_of(cell))} could be {low:g} or {high:.0f}. Write it without a thousands "
-            "separator, or name the decimal mark (--decimal)."
-        )
+        raise CellError("unclear_number", text=text_of(cell), low=low, high=high)
     if not readings or not math.isfinite(number := readings.pop()):
-        with_mark = f" with a decimal {mark}" if mark and _readings(cell) else ""
-        raise CellError(f"{quote(text_of(cell))} is not a number{with_mark}.")
+        raise CellError("not_a_number", text=text_of(cell), mark=mark if _readings(cell) else None)
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
@@ -134,16 +134,16 @@ def reads_both_ways(cell: Any) -> bool:
 def read_flag(cell: Any) -> bool | None:
     text = folded(cell).removesuffix(".0")
     if text not in NO_VALUE and text not in _FLAGS:
-        raise CellError(f"{quote(text_of(cell))} is neither true nor false.")
+        raise CellError("not_true_or_false", text=text_of(cell))
     return _FLAGS.get(text)
 
 
 def text_of(cell: Any) -> str:
     if isinstance(cell, UnsavedFormula):
-        raise CellError("This formula has no saved value. Open the workbook and save it again.")
+        raise CellError("unsaved_formula")
     text = "" if cell is None else str(cell).strip()
     if _EXCEL_ERROR.fullmatch(text):
-        raise CellError(f"The spreadsheet shows the error {text} here.")
+        raise CellError("spreadsheet_error", text=text)
     quoted = _QUOTED.fullmatch(text)
     return quoted[quoted.lastindex or 0].strip() if quoted else text
 
@@ -169,7 +169,7 @@ def _clock_time(match: re.Match[str]) -> int:
     hours, half = int(match["hours"]), match["before"] or match["after"] or ""
     if half.startswith(_MORNING + _AFTERNOON):
         if hours > 12 and half.startswith(_MORNING):
-            raise CellError(f"{quote(match[0])} is not a time of the morning.")
+            raise CellError("not_of_the_morning", text=match[0])
         is_past_midnight = half == "晚上" and hours % 12 < 5 and hours <= 12
         hours = hours if hours > 12 else hours % 12 + 12 * half.startswith(_AFTERNOON)
         hours += 12 * is_past_midnight

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 import chardet
 
-from formats.sheets.source import TableFile
+from formats.sheets.source import TableFile, place_in
 from schemas.faults import BadInputError
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _CODE_PAGES = {
     "cp1252": "Windows-1252",
@@ -35,21 +35,20 @@ def checked_encoding(name: str) -> str:
             raise LookupError
         "a".encode(name)
     except (LookupError, ValueError):
-        advice = "Try gb18030, big5, shift_jis or cp1252."
-        raise BadInputError(f"There is no encoding {quote(name)}. {advice}") from None
+        raise BadInputError("unknown_encoding", encoding=name) from None
     return name
 
 
-def decode(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -> str:
+def decode(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
     encoding = encoding_of(file, is_known, notes)
     try:
         return file.content.decode(encoding)
     except UnicodeDecodeError as error:
-        line = file.content.count(b"\n", 0, error.start) + 1
-        raise BadInputError(f"{file.name}, row {line}: This is not {encoding} text.") from None
+        place = _row_of(file, error.start)
+        raise BadInputError("wrong_encoding", place=place, encoding=encoding) from None
 
 
-def encoding_of(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -> str:
+def encoding_of(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
     """`is_known` recognises the headers and names to expect, which tell code pages apart."""
     if (marked := json.detect_encoding(file.content)) != "utf-8":
         return marked
@@ -64,7 +63,7 @@ def _is_not_code_page(content: bytes) -> bool:
     return len(content) - len(content.decode()) > 8
 
 
-def _guess(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -> str:
+def _guess(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
     cells = (cell for cell in _BETWEEN_CELLS.split(file.content) if not cell.isascii())
     words = list(dict.fromkeys(cells))[:_MOST_WORDS]
     _refuse_damaged_utf8(file, words)
@@ -77,15 +76,16 @@ def _guess(file: TableFile, is_known: Callable[[str], bool], notes: list[str]) -
     likely = [text for text in readings if known[text] == max(known.values())]
     if len(likely) > 1 and len(sample) >= _FEWEST_BYTES:
         likely = _most_natural(sample, {text: readings[text] for text in likely})
-    shown = [f"{_CODE_PAGES[readings[text]]} ({quote(text.splitlines()[0])})" for text in likely]
-    if len(likely) != 1:
-        row = file.content.count(b"\n", 0, file.content.find(words[0])) + 1
-        doubt = f"It could be {' or '.join(shown)}" if shown else "It is in no encoding known here"
-        raise BadInputError(
-            f"{file.name}, row {row}: The text is not UTF-8. {doubt}. "
-            "Save the file as UTF-8, or name its encoding (--encoding)."
+    shown = [
+        Message(
+            "encoding_reading", encoding=_CODE_PAGES[readings[text]], sample=text.splitlines()[0]
         )
-    notes.append(f"{file.name} was read as {shown[0]}. If that looks wrong, give --encoding.")
+        for text in likely
+    ]
+    if len(likely) != 1:
+        place = _row_of(file, file.content.find(words[0]))
+        raise BadInputError("unclear_encoding", place=place, readings=shown)
+    notes.add("guessed_encoding", file=file.name, reading=shown[0])
     return readings[likely[0]]
 
 
@@ -95,8 +95,12 @@ def _refuse_damaged_utf8(file: TableFile, words: list[bytes]) -> None:
     # Two bytes of a code page can pass for UTF-8, but hardly among plain letters.
     is_spelt = any(re.search(rb"[a-z]{2}", word) for word in words if word not in broken)
     if len(broken) * 2 < len(words) + is_spelt:
-        row = file.content.count(b"\n", 0, file.content.find((broken or words)[0])) + 1
-        raise BadInputError(f"{file.name}, row {row}: The file mixes UTF-8 with another encoding.")
+        place = _row_of(file, file.content.find((broken or words)[0]))
+        raise BadInputError("mixed_encodings", place=place)
+
+
+def _row_of(file: TableFile, offset: int) -> Message:
+    return place_in(file.name, row=file.content.count(b"\n", 0, offset) + 1)
 
 
 def _most_natural(sample: bytes, readings: dict[str, str]) -> list[str]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, Sheet
+from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, Sheet, place_in
 from schemas.faults import BadInputError
 
 MOST_TITLE_ROWS = 50
@@ -30,7 +30,7 @@ def read_delimited(name: str, text: str, is_header: Callable[[str], bool], most:
 def find_separator(name: str, text: str, is_header: Callable[[str], bool]) -> str:
     """The one that reveals the most headers, or else the most cells."""
     if "\0" in text:
-        raise BadInputError(f"{name} is not a CSV, TSV or XLSX file.")
+        raise BadInputError("not_a_table", file=name)
 
     def revealed(separator: str) -> tuple[int, int]:
         headers = cells = 0
@@ -58,12 +58,12 @@ def delimited_rows(
         for number, row in enumerate(rows, 1):
             if "".join(row).strip():
                 if len(row) > MOST_COLUMNS and "".join(row[MOST_COLUMNS:]).strip():
-                    raise BadInputError(f"{name}, row {number} has over {MOST_COLUMNS:,} cells.")
+                    raise BadInputError(
+                        "wide_row", at=place_in(name, row=number), most=MOST_COLUMNS
+                    )
                 yield number, row
     except csv.Error:
-        raise BadInputError(
-            f"{name}, row {number + 1}: A quotation mark is not closed, or text follows it."
-        ) from None
+        raise BadInputError("open_quote", place=place_in(name, row=number + 1)) from None
 
 
 def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:

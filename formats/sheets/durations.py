@@ -10,7 +10,7 @@ from formats.sheets.source import DecimalMark, TableFile
 from formats.sheets.table import Table
 from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError
-from schemas.sentences import listed, quote
+from schemas.messages import Notes
 
 _LONGEST_WALK_IN_MINUTES = 20
 _LENGTH = r"(\d{1,6}(?:[.,]\d{1,2})?)"
@@ -23,7 +23,7 @@ _MINUTES_AND_SECONDS = re.compile(r"(\d{1,2}):([0-5]\d)", re.ASCII)
 _ON_A_CLOCK = re.compile(r"\d{1,2}:[0-5]\d:[0-5]\d", re.ASCII)
 
 
-def read_walks(table: Table, file: TableFile, notes: list[str]) -> list[float | None]:
+def read_walks(table: Table, file: TableFile, notes: Notes) -> list[float | None]:
     """Each row's walk in seconds, from whichever column of `WALK_COLUMNS` the table has."""
     field = duration_column(table, "walk") or "walk_s"
     return read_durations(table, field, file.decimal, notes, _LONGEST_WALK_IN_MINUTES)
@@ -32,18 +32,17 @@ def read_walks(table: Table, file: TableFile, notes: list[str]) -> list[float | 
 def duration_column(table: Table, stem: str) -> str | None:
     """Which of the columns for seconds, for minutes and without a unit the table has."""
     if f"{stem}_in_doubt" in table.columns:
-        header = quote(table.header[table.columns[f"{stem}_in_doubt"]])
-        cause = f"The unit of {header} is not clear. Head a time {stem}_s or {stem}_min."
-        raise BadInputError(f"{table.sheet.name}: {cause}")
+        header = table.header[table.columns[f"{stem}_in_doubt"]]
+        raise BadInputError("unclear_unit", place=table.sheet.place(), header=header, stem=stem)
     given = [field for field in (f"{stem}_s", f"{stem}_min", stem) if field in table.columns]
     if len(given) > 1:
-        both = listed(table.header[table.columns[field]] for field in given)
-        raise BadInputError(f"{table.sheet.name}: Columns {both} both give the {stem}. Keep one.")
+        both = [table.header[table.columns[field]] for field in given]
+        raise BadInputError("rival_units", place=table.sheet.place(), headers=both, stem=stem)
     return given[0] if given else None
 
 
 def read_durations(
-    table: Table, field: str, mark: DecimalMark | None, notes: list[str], most_minutes: int
+    table: Table, field: str, mark: DecimalMark | None, notes: Notes, most_minutes: int
 ) -> list[float | None]:
     """Numbers without a unit are seconds, and refused if none is too large to be minutes."""
     number = table.number_reader(field, mark, notes)
@@ -55,7 +54,7 @@ def read_durations(
     def seconds(row: int, cell: Any) -> float | None:
         if (on_a_clock := _on_a_clock(cell)) is not None:
             if not is_stretched and on_a_clock > 60 * most_minutes:
-                raise CellError(f'{quote(text_of(cell))} is very long. Write it like "150 s".')
+                raise CellError("long_duration", text=text_of(cell))
             return on_a_clock // 60 if is_stretched else on_a_clock
         if short := _MINUTES_AND_SECONDS.fullmatch(folded(cell)):
             return doubtful.setdefault(row, int(short[1]) * 60 + int(short[2]))
@@ -68,8 +67,9 @@ def read_durations(
     found = [table.read(row, field, partial(seconds, row)) for row in table.rows]
     if 0 < max(doubtful.values(), default=0) <= most_minutes:
         stem = field.removesuffix("_s").removesuffix("_min")
-        cause = f"These could be minutes or seconds. Give numbers under {stem}_min or {stem}_s."
-        table.refuse(max(doubtful, key=doubtful.__getitem__), field, cause)
+        table.refuse(
+            max(doubtful, key=doubtful.__getitem__), field, "minutes_or_seconds", stem=stem
+        )
     return found
 
 

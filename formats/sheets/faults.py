@@ -1,42 +1,44 @@
 """A table's faults, with a mistake that many rows repeat told once."""
 
-import re
 from dataclasses import dataclass, field
 
 from schemas.faults import MOST_FAULTS, Faults
-from schemas.sentences import listed
+from schemas.messages import Message
 
-_VALUES = re.compile(r'"[^"]*"|\d+')
 _MOST_ROWS_NAMED = 4
 
 
 @dataclass(slots=True)
 class _Mistake:
-    first: str
+    first: Message
     row: int
     repeats: int = 0
     other_rows: list[int] = field(default_factory=list)
 
-    def __str__(self) -> str:
+    def told(self) -> Message:
         if not self.repeats:
             return self.first
-        unnamed = self.repeats - len(self.other_rows)
-        rows = [*map(str, self.other_rows), *([f"{unnamed:,} more"] if unnamed else [])]
-        return f"{self.first} Likewise row{'s' * (self.repeats > 1)} {listed(rows)}."
+        more = self.repeats - len(self.other_rows)
+        likewise = Message("likewise", rows=self.other_rows, more=more, several=self.repeats > 1)
+        return self.first.advising(likewise)
 
 
 class RowFaults:
     def __init__(self) -> None:
-        self._mistakes: dict[tuple[object, str], _Mistake] = {}
+        self._mistakes: dict[tuple[object, str | Message], _Mistake] = {}
 
     def __bool__(self) -> bool:
         return bool(self._mistakes)
 
-    def add(self, place: str, row: int, column: object, cause: str, any_value: bool) -> None:
-        """With `any_value`, causes that differ only in the value at fault are one mistake."""
-        kind = column, _VALUES.sub("", cause) if any_value else cause
+    def add(
+        self, place: Message, row: int, column: object, cause: Message, any_value: bool = False
+    ) -> None:
+        """With `any_value`, a column's causes are one mistake if they have the same code."""
+        if isinstance(cause, str):  # TRANSITIONAL
+            cause = Message(cause)
+        kind = column, cause.code if any_value else cause
         if (mistake := self._mistakes.get(kind)) is None:
-            self._mistakes[kind] = _Mistake(f"{place}: {cause}", row)
+            self._mistakes[kind] = _Mistake(cause.but(place=place), row)
             if len(self._mistakes) >= MOST_FAULTS:
                 self.raise_any()
         elif row != mistake.row and row not in mistake.other_rows:
@@ -44,8 +46,8 @@ class RowFaults:
             if len(mistake.other_rows) < _MOST_ROWS_NAMED:
                 mistake.other_rows.append(row)
 
-    def told(self) -> list[str]:
-        return list(map(str, self._mistakes.values()))
+    def told(self) -> list[Message]:
+        return [mistake.told() for mistake in self._mistakes.values()]
 
     def raise_any(self) -> None:
         faults = Faults()

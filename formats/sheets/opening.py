@@ -10,19 +10,19 @@ from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
 from formats.sheets.workbook import read_workbook
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
-from schemas.sentences import listed, quote
+from schemas.messages import Notes
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_sheets(
-    file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
+    file: TableFile, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
 ) -> list[Sheet]:
     """Those that hold anything. `names` are likely to occur, and help to tell the encoding."""
     if len(file.content) > caps.max_body_bytes:
-        raise TooLargeError(caps.refusal("max_body_bytes", f"{file.name} has too many bytes"))
+        raise TooLargeError(caps.refusal("max_body_bytes", "file_bytes", file=file.name))
     if file.content.startswith(OLD_OFFICE):
-        raise BadInputError(f"{file.name} is an old .xls or has a password. Save it as plain XLSX.")
+        raise BadInputError("old_workbook", file=file.name)
 
     def is_header(text: str) -> bool:
         return layout.field(text) is not None
@@ -33,7 +33,7 @@ def read_sheets(
         text = decode(file, lambda word: is_header(word) or word.strip() in names, notes)
         sheets = [read_delimited(file.name, text, is_header, caps.max_stops + MOST_TITLE_ROWS + 1)]
     if not any(sheet.rows for sheet in sheets):
-        raise BadInputError(f"{file.name} is empty.")
+        raise BadInputError("empty_file", file=file.name)
     return [sheet for sheet in sheets if sheet.rows]
 
 
@@ -52,16 +52,19 @@ def lacking_headers(sheets: list[Sheet], layout: Layout) -> BadInputError:
     """What the sheet that comes nearest lacks."""
     sheet = min(sheets, key=lambda sheet: len(header_row(sheet, layout)[1]))
     row, lacking = header_row(sheet, layout)
-    seen = [quote(str(cell)) for cell in sheet.rows[row] if cell]
     return BadInputError(
-        f"{sheet.name}, row {row}: A {layout.kind} table needs a column headed {listed(lacking)}. "
-        f'This row has {listed(seen)}. To name a column, give --columns "Their name={lacking[0]}".'
+        "missing_columns",
+        place=sheet.place(row),
+        kind=layout.kind,
+        lacking=lacking,
+        seen=map(str, filter(None, sheet.rows[row])),
+        example=lacking[0],
     )
 
 
-def note_unread(sheets: list[Sheet], read: list[Sheet], kind: str, notes: list[str]) -> None:
-    if unread := [sheet.name for sheet in sheets if not any(sheet is each for each in read)]:
-        notes.append(f"Not read as {kind}, for lack of its headers: {listed(unread)}.")
+def note_unread(sheets: list[Sheet], read: list[Sheet], kind: str, notes: Notes) -> None:
+    if unread := [sheet.place() for sheet in sheets if sheet not in read]:
+        notes.add("unread_sheets", kind=kind, sheets=unread)
     for sheet in read:
         if hidden := sorted(sheet.hidden & sheet.rows.keys()):
-            notes.append(f"{sheet.name}: Hidden rows count too: {listed(map(str, hidden))}.")
+            notes.add("hidden_rows", place=sheet.place(), rows=hidden)

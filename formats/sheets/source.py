@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from schemas.faults import BadInputError
+from schemas.messages import Message
 
 MOST_COLUMNS = 2**14
 """As many as Excel has: a working timetable has one for each train."""
@@ -34,7 +35,7 @@ class TableFile:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Sheet:
-    name: str
+    file: str
     rows: dict[int, list[Any]]
     """The rows that hold anything, by the number that a spreadsheet shows."""
     separator: str | None = None
@@ -44,11 +45,23 @@ class Sheet:
     title: str | None = None
     """On a workbook's tab."""
 
-    def place(self, row: int, column: int | None = None, header: object = None) -> str:
+    @property
+    def name(self) -> Message:  # TRANSITIONAL: use place()
+        return self.place()
+
+    def place(
+        self, row: int | None = None, column: int | None = None, header: object = None
+    ) -> Message:
+        """The sheet, one of its rows, or a cell."""
         if column is None:
-            return f"{self.name}, row {row}"
-        headed = "" if header is None else f" ({' '.join(str(header).split())})"
-        return f"{self.name}, row {row}, column {column_letters(column)}{headed}"
+            return place_in(self.file, sheet=self.title, row=row)
+        headed = None if header is None else " ".join(str(header).split())
+        return self.place(row).but(column=column_letters(column), header=headed)
+
+
+def place_in(file: str, sheet: str | None = None, row: int | None = None) -> Message:
+    """The only fact named `file` is the file's name, by which a fault finds its input."""
+    return Message("place", file=file, sheet=sheet, row=row)
 
 
 def column_letters(column: int) -> str:
@@ -76,4 +89,6 @@ class File(NamedTuple):
         try:
             return self.content.open("rb")
         except OSError as error:
-            raise BadInputError(f"Cannot read {self.content}: {error.strerror}.") from None
+            raise BadInputError(
+                "cannot_read", file=self.name, path=self.content, cause=error.strerror
+            ) from None

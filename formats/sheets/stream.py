@@ -19,7 +19,7 @@ from formats.sheets.opening import OLD_OFFICE, ZIP, read_sheets
 from formats.sheets.source import Sheet, TableFile
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
-from schemas.sentences import listed
+from schemas.messages import Notes
 
 Rows = Iterator[tuple[int, list[Any]]]
 
@@ -33,7 +33,7 @@ def streamed_sheets(
     stream: IO[bytes],
     layout: Layout,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
     names: Collection[str],
 ) -> Iterator[tuple[Sheet, Rows]]:
     """Each sheet's top, and all of its rows. The content is in `stream`, and may be zipped."""
@@ -55,7 +55,7 @@ def streamed_sheets(
     separator = find_separator(file.name, "".join(top), is_header)
     rows = delimited_rows(file.name, chain(top, lines), separator)
     if not (first := dict(islice(rows, _TOP_ROWS))):
-        raise BadInputError(f"{file.name} is empty.")
+        raise BadInputError("empty_file", file=file.name)
     yield Sheet(file.name, first, separator), chain(first.items(), rows)
 
 
@@ -81,7 +81,7 @@ def _unpacked(name: str, stream: IO[bytes], caps: Caps) -> IO[bytes]:
     files = [each for each in archive.namelist() if not each.startswith("__MACOSX")]
     tables = [each for each in files if each.lower().endswith((".csv", ".tsv", ".txt"))]
     if len(tables) != 1:
-        raise BadInputError(f"{name} should hold one CSV file, but has {listed(files) or 'none'}.")
+        raise BadInputError("not_one_table", file=name, members=files)
     return archive.open(tables[0])
 
 
@@ -93,9 +93,9 @@ def _sample(name: str, stream: IO[bytes], caps: Caps) -> bytes:
     sample, size = bytearray(start if is_marked else b""), 0
     while block := stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES):
         if (size := size + len(block)) > caps.max_unpacked_bytes:
-            raise TooLargeError(caps.refusal("max_unpacked_bytes", f"{name} has too many bytes"))
+            raise TooLargeError(caps.refusal("max_unpacked_bytes", "file_bytes", file=name))
         if len(block) == 2 * _SAMPLE_BYTES and b"\r" not in block:
-            raise BadInputError(f"{name} is not a CSV, TSV or XLSX file.")
+            raise BadInputError("not_a_table", file=name)
         if not is_marked and len(sample) < 16 * _SAMPLE_BYTES:
             sample += b"\n" * block.count(b"\n") if block.isascii() else block
     stream.seek(0)
@@ -108,7 +108,7 @@ def _lines(name: str, stream: IO[bytes], encoding: str) -> Iterator[str]:
         while line := text.readline(2 * _SAMPLE_BYTES):
             yield line
     except UnicodeError:
-        raise BadInputError(f"{name} is not {encoding} text throughout.") from None
+        raise BadInputError("partly_wrong_encoding", file=name, encoding=encoding) from None
     finally:
         # The stream is its opener's to close.
         if not stream.closed:
@@ -120,4 +120,4 @@ def _refusing_damage(name: str) -> Iterator[None]:
     try:
         yield
     except (BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError):
-        raise BadInputError(f"{name} is damaged, and cannot be unpacked.") from None
+        raise BadInputError("damaged_archive", file=name) from None

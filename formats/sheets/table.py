@@ -12,14 +12,13 @@ from formats.sheets.faults import RowFaults
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
 from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.sentences import listed, quote
+from schemas.messages import Message, Notes
 
 _Value = TypeVar("_Value")
 
-NEEDS_VALUE = "This cell needs a value. Delete a row of totals or remarks."
+NEEDS_VALUE = Message("blank_cell")
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,14 +38,23 @@ class Table:
         cells = self.sheet.rows[row]
         return cells[column] if column < len(cells) else None
 
-    def place(self, row: int, field: str | None = None) -> str:
+    def place(self, row: int, field: str | None = None) -> Message:
         if field is None or (column := self.columns.get(field)) is None:
-            return self.sheet.place(row) if not self.is_turned else self.sheet.name
+            return self.sheet.place(None if self.is_turned else row)
         at = (column, row) if self.is_turned else (row, column)
         return self.sheet.place(*at, self.header[column])
 
-    def refuse(self, row: int, field: str | None, cause: str, any_value: bool = False) -> None:
-        self.faults.add(self.place(row, field), row, field, cause, any_value)
+    def refuse(
+        self,
+        row: int,
+        field: str | None,
+        cause: str | Message,
+        /,
+        any_value: bool = False,
+        **facts: Any,
+    ) -> None:
+        message = Message(cause, **facts) if isinstance(cause, str) else cause
+        self.faults.add(self.place(row, field), row, field, message, any_value)
 
     def read(
         self, row: int, field: str, reader: Callable[[Any], _Value | None], needed: bool = False
@@ -55,7 +63,7 @@ class Table:
         try:
             value = reader(self.cell(row, field))
         except CellError as error:
-            self.refuse(row, field, str(error), any_value=True)
+            self.refuse(row, field, error.message, any_value=True)
             return None
         if value is None and needed:
             self.refuse(row, field, NEEDS_VALUE)
@@ -71,7 +79,7 @@ class Table:
         ]
 
     def number_reader(
-        self, field: str, mark: DecimalMark | None, notes: list[str]
+        self, field: str, mark: DecimalMark | None, notes: Notes
     ) -> Callable[[Any], float | None]:
         """With the decimal mark that the user named, or else the one that the column shows."""
         if mark is None:
@@ -79,11 +87,11 @@ class Table:
             mark = decimal_mark(cells.values(), self.sheet.separator)
             row = next((row for row, cell in cells.items() if reads_both_ways(cell)), None)
             if mark and row:
-                reading = f"{quote(cells[row])} is read as {read_number(cells[row], mark)}"
-                notes.append(f"{self.place(row, field)}: {reading}. If not, give --decimal.")
+                place, number = self.place(row, field), read_number(cells[row], mark)
+                notes.add("guessed_decimal", place=place, text=cells[row], number=number)
         return partial(read_number, mark=mark)
 
-    def names(self, inherits: dict[str, str | None], notes: list[str]) -> Iterator[dict[str, str]]:
+    def names(self, inherits: dict[str, str | None], notes: Notes) -> Iterator[dict[str, str]]:
         """Each row's names in these columns, with blanks as a merged cell leaves them in CSV.
 
         A blank repeats the name above it, provided that the field which it `inherits` under did.
@@ -100,13 +108,11 @@ class Table:
                 names[field] = name or ""
             yield (above := names)
         if filled:
-            notes.append(
-                f"{self.sheet.name}: A blank {listed(filled, 'or')} repeats the one above."
-            )
+            notes.add("blank_repeats", place=self.sheet.place(), fields=[*filled])
 
 
 def open_table(
-    file: TableFile, layout: Layout, caps: Caps, notes: list[str], names: Collection[str] = ()
+    file: TableFile, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
 ) -> Table:
     """The file's one sheet of this layout. `names` help to tell its encoding."""
     layout = layout.with_columns(file.columns)
@@ -118,17 +124,15 @@ def open_table(
     fullest = max(fullness(sheet, layout) for sheet in headed)
     sheet, *others = (sheet for sheet in headed if fullness(sheet, layout) == fullest)
     if others:
-        raise BadInputError(
-            f"Both {sheet.name} and {others[0].name} hold a {layout.kind} table. "
-            "Put the rows in one sheet, or hide the sheets that are not meant."
-        )
+        first, second = sheet.place(), others[0].place()
+        raise BadInputError("rival_sheets", first=first, second=second, kind=layout.kind)
     header = map(layout.field, sheet.rows[header_row(sheet, layout)[0]])
     is_exported = layout.exported is not None and layout.exported in header
     note_unread([sheet] if is_exported else sheets, [sheet], layout.kind, notes)
     return table_in(sheet, layout, caps, notes)
 
 
-def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Table:
+def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: Notes) -> Table:
     top, _ = header_row(sheet, layout)
     header = sheet.rows[top]
     check_length(sheet, caps)
@@ -153,16 +157,15 @@ def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: list[str]) -> Tabl
 
 def check_length(sheet: Sheet, caps: Caps) -> None:
     if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
-        raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many rows"))
+        raise BadInputError(caps.refusal("max_stops", "long_sheet", table=sheet.place()))
 
 
 def is_comment(cells: Sequence[Any]) -> bool:
     return str(cells[0]).startswith("# ") and not any(cells[1:])
 
 
-def too_many_cells(sheet: Sheet) -> str:
-    cause = "There are more cells than headers. Put quotes around a value that holds"
-    return f"{cause} {quote(sheet.separator or '')}."
+def too_many_cells(sheet: Sheet) -> Message:
+    return Message("more_cells_than_headers", separator=sheet.separator or "")
 
 
 def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
@@ -175,28 +178,27 @@ def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
         if len(rivals) == 1:
             columns[field] = rivals[0]
         elif best[0] != Claim.LOOSE or field in layout.required:
-            both = listed(f"{column_letters(each)} ({header[each]})" for each in rivals)
-            raise BadInputError(
-                f"{sheet.name}, row {row}: Columns {both} mean the same. Keep one, or give "
-                f'--columns "{header[rivals[-1]]}=ignore".'
-            )
+            both = [
+                Message("headed_column", column=column_letters(at), header=header[at])
+                for at in rivals
+            ]
+            place, example = sheet.place(row), header[rivals[-1]]
+            raise BadInputError("rival_columns", place=place, columns=both, example=example)
     return columns
 
 
 def note_unused(
-    sheet: Sheet, row: int, layout: Layout, columns: dict[str, int], notes: list[str]
+    sheet: Sheet, row: int, layout: Layout, columns: dict[str, int], notes: Notes
 ) -> None:
     """A header that is nearly that of a missing column is refused."""
     header, used = sheet.rows[row], set(columns.values())
     unused = {at: str(cell) for at, cell in enumerate(header) if cell and at not in used}
     for column, text in islice(unused.items(), MOST_HEADERS):
         if (meant := layout.misspelt(text)) and meant not in columns:
-            raise BadInputError(
-                f"{sheet.place(row, column)}: "
-                f"Is {quote(text)} meant to be {quote(meant)}? Correct it, or rename it."
-            )
+            place = sheet.place(row, column)
+            raise BadInputError("misspelt_header", place=place, text=text, meant=meant)
     if unused:
-        notes.append(f"{sheet.name}: Columns not used: {in_full(map(quote, unused.values()))}.")
+        notes.add("unused_columns", place=sheet.place(), headers=unused.values())
 
 
 def fullness(sheet: Sheet, layout: Layout) -> int:

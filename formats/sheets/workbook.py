@@ -11,7 +11,14 @@ from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from formats.sheets.archive import check_unpacked_size
-from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, Sheet, TableFile, UnsavedFormula
+from formats.sheets.source import (
+    MOST_COLUMNS,
+    MOST_HEADERS,
+    Sheet,
+    TableFile,
+    UnsavedFormula,
+    place_in,
+)
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
 
@@ -33,11 +40,10 @@ def read_workbook(file: TableFile, caps: Caps) -> list[Sheet]:
         raise
     except Exception:
         # openpyxl lets every kind of error from zipfile and the XML parser through.
-        raise BadInputError(f"{file.name} is damaged, or is not an XLSX workbook.") from None
+        raise BadInputError("damaged_workbook", file=file.name) from None
 
 
-def _read(file_name: str, sheet: Any, caps: Caps) -> Sheet:
-    name = f'{file_name}, sheet "{sheet.title}"'
+def _read(name: str, sheet: Any, caps: Caps) -> Sheet:
     # Some programs declare a size that leaves rows out.
     sheet.reset_dimensions()
     rows, room = {}, caps.max_workbook_bytes
@@ -47,7 +53,8 @@ def _read(file_name: str, sheet: Any, caps: Caps) -> Sheet:
             rows[number] = list(cells[: min(filled[-1] + 1, MOST_COLUMNS)])
             # One cell far to the right is small in the file, and makes a long row here.
             if (room := room - _BYTES_PER_CELL * len(rows[number])) < 0:
-                raise TooLargeError(caps.refusal("max_workbook_bytes", f"{name} is too wide"))
+                table = place_in(name, sheet.title)
+                raise TooLargeError(caps.refusal("max_workbook_bytes", "wide_sheet", table=table))
     with sheet._get_source() as xml:
         markup = _Markup(xml)
     for number, column in markup.unsaved:
