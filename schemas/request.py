@@ -43,6 +43,11 @@ class Limits:
     latest_arrival: int | None = None
     """The curfew, at the last stop."""
 
+    @property
+    def is_frozen(self) -> bool:
+        """A hold makes a train later, so `max_hold_s` alone moves nothing."""
+        return not self.max_delay_s and not self.max_advance_s
+
 
 @dataclass(frozen=True, slots=True)
 class Options:
