@@ -126,4 +126,4 @@ def _no_room(error: NoRoomError) -> Response:
 
 def _redis_away(error: RedisError) -> Response:
     log_event("redis.away", logging.WARNING, cause=str(error))
-    return problem(503, cause_of(error, backend().store.settings))
+    return problem(503, str(cause_of(error, backend().store.settings)))

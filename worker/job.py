@@ -1,12 +1,16 @@
 """A job's record, as frozen values."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
+from schemas.faults import BadInputError, Fault
+from schemas.messages import Message, all_recalled, recalled
 from schemas.result import Progress
+from schemas.sentences import Level
 
 FORMAT = 1
 """Stored with each job. It covers the record, the request and the result."""
@@ -52,7 +56,9 @@ class Job:
     progress: Progress | None
     error: str | None
     error_code: ErrorCode | None
-    warnings: tuple[str, ...]
+    faults: tuple[Fault, ...]
+    """What `error` tells of."""
+    warnings: tuple[Message, ...]
 
     @classmethod
     def from_record(cls, written: bytes) -> Self:
@@ -75,7 +81,8 @@ class Job:
             progress=_progress_in(record) if "progress" in record else None,
             error=record.get("error"),
             error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,
-            warnings=tuple(json.loads(record.get("warnings", "[]"))),
+            faults=tuple(_faults_in(record)) if "error" in record else (),
+            warnings=_warnings_in(record),
         )
 
 
@@ -84,6 +91,31 @@ def progress_fields(progress: Progress) -> tuple[str, str]:
     figures = asdict(progress)
     current = figures.pop("current")
     return json.dumps(figures), json.dumps(current)
+
+
+def failure_fields(error: BadInputError) -> tuple[str, str]:
+    """The text that every release reads, and the faults beside it."""
+    faults = [
+        {"pointer": fault.pointer, "detail": str(fault.message), **fault.message.stored()}
+        for fault in error.faults
+    ]
+    return str(error), json.dumps(faults)
+
+
+def _faults_in(record: dict[str, str]) -> Iterator[Fault]:
+    stored = json.loads(record.get("faults", "[]")) or [{"pointer": "", "detail": record["error"]}]
+    for each in stored:
+        message = recalled(each["detail"], each)
+        is_known = message.level is Level.ERROR
+        yield Fault(
+            message if is_known else Message("stored_failure", **message.facts), each["pointer"]
+        )
+
+
+def _warnings_in(record: dict[str, str]) -> tuple[Message, ...]:
+    texts = json.loads(record.get("warnings", "[]"))
+    details = json.loads(record.get("warning_details", "[]"))
+    return all_recalled(texts, details or [{"level": Level.WARNING}] * len(texts))
 
 
 def _progress_in(record: dict[str, str]) -> Progress:

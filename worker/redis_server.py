@@ -8,6 +8,7 @@ from redis import AuthenticationError, OutOfMemoryError, ReadOnlyError, Redis, R
 from redis.exceptions import NoPermissionError
 
 from schemas.faults import BadInputError
+from schemas.messages import Message
 from worker.events import log_event
 from worker.room import on_disk
 from worker.settings import QueueSettings
@@ -15,41 +16,38 @@ from worker.store import Store
 
 DURABLE = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
 
-_WRONG_LOGIN = "Redis refuses the user or password in LASTLINK_REDIS_URL."
-_NO_PERMISSION = "Redis's ACL does not let the user in LASTLINK_REDIS_URL keep jobs"
-
 
 def answers(store: Store) -> bool:
     """For start-up: an outage will pass, but a wrong password, database or ACL will not."""
     try:
         store.census()
     except AuthenticationError:
-        raise BadInputError(_WRONG_LOGIN) from None
+        raise BadInputError("redis_login") from None
     except RedisError as error:
         if _is_forbidden(error):
-            raise BadInputError(f"{_NO_PERMISSION}: {error}") from None
+            raise BadInputError("redis_acl", cause=error) from None
         if "DB index" in str(error):
-            raise BadInputError("Redis has no such database as LASTLINK_REDIS_URL names.") from None
+            raise BadInputError("redis_database") from None
         return False
     return True
 
 
-def cause_of(error: RedisError, settings: QueueSettings) -> str:
+def cause_of(error: RedisError, settings: QueueSettings) -> Message:
     """For callers, so without addresses."""
     if isinstance(error, OutOfMemoryError):
-        return "The job store's memory is full. Delete finished jobs, or raise Redis's maxmemory."
+        return Message("store_memory_full")
     if isinstance(error, ReadOnlyError):
-        return "The job store is a read-only replica, as during a failover. Try again shortly."
+        return Message("store_read_only")
     if isinstance(error, AuthenticationError):
-        return _WRONG_LOGIN
+        return Message("redis_login")
     if _is_forbidden(error):
-        return f"{_NO_PERMISSION}."
+        return Message("redis_acl")
     if "MISCONF" in str(error):
-        return "The job store cannot write to its disk, which may be full."
+        return Message("store_cannot_write")
     with suppress(OSError):
         if settings.redis_dir and (disk := on_disk(settings.redis_dir)).left < 0:
             return disk.cause
-    return "The job store is not available. Try again shortly."
+    return Message("store_away")
 
 
 def warn_unless_durable(redis: Redis) -> None:
@@ -58,7 +56,7 @@ def warn_unless_durable(redis: Redis) -> None:
         for setting, wanted in DURABLE.items():
             answer: Any = redis.config_get(setting)
             if answer.get(setting, wanted) != wanted:
-                advice = f"Set {setting} to {wanted}, or Redis may lose accepted jobs."
+                advice = Message("redis_not_durable", setting=setting, wanted=wanted)
                 log_event("redis.not_durable", logging.WARNING, detail=advice)
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from redis import Redis, ResponseError
 
+from schemas.messages import Message
 from schemas.request import Request
 from worker.settings import QueueSettings
 
@@ -15,14 +16,14 @@ _MOST_SPARE_BYTES = 2**28
 
 
 class NoRoomError(Exception):
-    pass
+    """Its argument is a `Message`."""
 
 
 class Room(NamedTuple):
     kind: Literal["memory", "disk"]
     free: int
     total: int
-    cause: str
+    cause: Message
 
     @property
     def spare(self) -> int:
@@ -66,10 +67,7 @@ def usage(redis: Redis, settings: QueueSettings) -> Usage:
 def on_disk(folder: Path, memory_bytes: int = 0) -> Room:
     """To compact its log, Redis first writes a second copy of all that it has in memory."""
     disk = disk_usage(folder)
-    cause = (
-        f"The job store's disk is nearly full, with {_megabytes(disk.free)} free. "
-        "Free some space there, or delete finished jobs."
-    )
+    cause = Message("disk_nearly_full", free_mb=disk.free / 1e6)
     return Room("disk", disk.free - memory_bytes, disk.total, cause)
 
 
@@ -81,11 +79,7 @@ def result_bytes(request: Request) -> int:
 
 
 def _in_memory(used: int, most: int, setting: str) -> Room:
-    cause = (
-        f"The job store's memory is nearly full: Redis uses {_megabytes(used)} of "
-        f"{_megabytes(most)} ({setting}), and accepted jobs need room for their results. "
-        "Delete finished jobs, or raise that limit."
-    )
+    cause = Message("memory_nearly_full", used_mb=used / 1e6, most_mb=most / 1e6, setting=setting)
     return Room("memory", most - used, most, cause)
 
 
@@ -95,7 +89,3 @@ def _can_evict(redis: Redis, policy: str) -> bool:
         databases: Any = redis.info("keyspace")
         return any(each["expires"] for each in databases.values())
     return policy != "noeviction"
-
-
-def _megabytes(count: int) -> str:
-    return f"{count / 1e6:,.1f} MB"

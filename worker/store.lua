@@ -96,7 +96,7 @@ end
 local operations = {}
 
 function operations.submit(
-  id, format, name, metadata, warnings, request, idempotency, digest,
+  id, format, name, metadata, warnings, warning_details, request, idempotency, digest,
   most_jobs, most_bytes, result_bytes, most_reserved
 )
   local earlier = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
@@ -116,7 +116,7 @@ function operations.submit(
   redis.call("ZADD", key("jobs"), sequence, id)
   set(id, "id", id, "format", format, "sequence", sequence, "created_ms", now, "attempts", 0)
   set(id, "name", name, "metadata", metadata, "bytes", #request, "reserved", result_bytes)
-  if warnings ~= "[]" then set(id, "warnings", warnings) end
+  if warnings ~= "[]" then set(id, "warnings", warnings, "warning_details", warning_details) end
   if idempotency ~= "" then
     set(id, "idempotency", idempotency, "digest", digest)
     redis.call("HSET", key("idempotency"), idempotency, id)
@@ -176,9 +176,9 @@ function operations.finish(id, attempt, status, result, progress, current, bucke
   return true
 end
 
-function operations.fail(id, attempt, code, detail)
+function operations.fail(id, attempt, code, detail, faults)
   if not is_current(id, attempt) then return false end
-  set(id, "error_code", code, "error", detail)
+  set(id, "error_code", code, "error", detail, "faults", faults)
   conclude(id, "failed")
   return true
 end
@@ -189,13 +189,13 @@ function operations.hand_back(id, attempt)
   return true
 end
 
-function operations.reap(most_losses, code, detail)
+function operations.reap(most_losses, code, detail, faults)
   local records = {}
   for nth, id in ipairs(redis.call("ZRANGEBYSCORE", key("leases"), 0, now, "LIMIT", 0, 100)) do
     local losses = redis.call("HINCRBY", key("job", id), "losses", 1)
     count("lost_attempts", 1)
     if losses >= tonumber(most_losses) and not get(id, "cancel") then
-      operations.fail(id, get(id, "attempts"), code, detail)
+      operations.fail(id, get(id, "attempts"), code, detail, faults)
     else
       release(id)
     end

@@ -10,20 +10,17 @@ from math import inf
 from typing import Any, Literal
 from uuid import uuid4
 
+from schemas.faults import BadInputError
 from schemas.json_input import encode_json
+from schemas.messages import Message
 from schemas.result import Progress
 from worker.connection import Operations, connect
-from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, progress_fields
+from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, failure_fields, progress_fields
 from worker.room import NoRoomError, Usage, usage
 from worker.settings import QueueSettings
 
 MOST_LOSSES = 3
 SOLVE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 1_800, inf)
-
-_LOST = (
-    f"The worker died or fell silent in {MOST_LOSSES} attempts at this job. "
-    "The job may need more memory than the workers have; their logs say more."
-)
 
 
 class KeyReusedError(Exception):
@@ -31,7 +28,7 @@ class KeyReusedError(Exception):
 
 
 class QueueFullError(Exception):
-    pass
+    """Its argument is a `Message`."""
 
 
 class Verdict(StrEnum):
@@ -66,7 +63,7 @@ class Store:
         document: dict[str, Any],
         key: str | None = None,
         result_bytes: int = 0,
-        warnings: tuple[str, ...] = (),
+        warnings: tuple[Message, ...] = (),
     ) -> tuple[Job, bool]:
         """Queue a request that has been validated; return its job, and whether that is new."""
         fingerprints, name = ("", ""), document.get("name")
@@ -81,7 +78,8 @@ class Store:
             FORMAT,
             encode_json(None if name is None else str(name)),
             metadata,
-            encode_json(warnings),
+            encode_json([*map(str, warnings)]),
+            encode_json([*map(Message.stored, warnings)]),
             packed,
             *fingerprints,
             self.settings.max_queued_jobs,
@@ -95,8 +93,8 @@ class Store:
             raise NoRoomError(room.cause)
         if not record:
             cap = outcome.decode()
-            limit = f"{getattr(self.settings, cap):,} (LASTLINK_{cap.upper()})"
-            raise QueueFullError(f"The queue is full; the limit is {limit}.")
+            limit, setting = getattr(self.settings, cap), f"LASTLINK_{cap.upper()}"
+            raise QueueFullError(Message("queue_full", limit=limit, setting=setting))
         return Job.from_record(record), outcome == b"created"
 
     def job(self, job_id: str) -> Job | None:
@@ -141,15 +139,16 @@ class Store:
         solve_ms = round(1000 * progress.seconds)
         return bool(self._run("finish", *attempt, status, *written, str(bucket), solve_ms))
 
-    def fail(self, attempt: Attempt, code: ErrorCode, detail: str) -> bool:
-        return bool(self._run("fail", *attempt, code, detail))
+    def fail(self, attempt: Attempt, code: ErrorCode, error: BadInputError) -> bool:
+        return bool(self._run("fail", *attempt, code, *failure_fields(error)))
 
     def hand_back(self, attempt: Attempt) -> bool:
         return bool(self._run("hand_back", *attempt))
 
     def reap(self) -> list[Job]:
         """Queue again, or give up on, the jobs whose leases have run out."""
-        records = self._run("reap", MOST_LOSSES, ErrorCode.WORKER_LOST, _LOST)
+        lost = failure_fields(BadInputError("worker_lost", attempts=MOST_LOSSES))
+        records = self._run("reap", MOST_LOSSES, ErrorCode.WORKER_LOST, *lost)
         return [Job.from_record(record) for record in records]
 
     def expire(self) -> list[str]:

@@ -14,7 +14,6 @@ from redis import RedisError
 
 from schemas.faults import BadInputError
 from schemas.load import load_request
-from schemas.messages import all_recalled
 from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
 from solver.solve import solve
@@ -29,7 +28,7 @@ _RETRY_S = 0.25
 _HUNG_AFTER_S = 300
 
 
-class _InfeasibleError(Exception):
+class _InfeasibleError(BadInputError):
     """Only the solve could tell that the rules cannot all hold."""
 
 
@@ -68,11 +67,11 @@ class Slot:
         except RedisError:
             raise
         except _InfeasibleError as error:
-            return "job.failed", partial(store.fail, attempt, ErrorCode.INFEASIBLE, str(error))
+            return "job.failed", partial(store.fail, attempt, ErrorCode.INFEASIBLE, error)
         except Exception as error:
             log_event("job.error", logging.ERROR, trace=True, job_id=attempt.job_id)
-            detail = f"The solver failed: {type(error).__name__}: {error}"
-            return "job.failed", partial(store.fail, attempt, ErrorCode.SOLVER_ERROR, detail)
+            failure = BadInputError("solver_error", exception=type(error).__name__, cause=error)
+            return "job.failed", partial(store.fail, attempt, ErrorCode.SOLVER_ERROR, failure)
         interrupted = result is not None and result.stop_reason is StopReason.CANCELLED
         # Asked afresh, since a cancel and a shutdown can both come between two beats.
         verdict = self._patiently(partial(store.renew, attempt, None)) if interrupted else None
@@ -97,10 +96,10 @@ class Slot:
         try:
             result = solve(request, observe)
         except BadInputError as error:
-            raise _InfeasibleError(str(error)) from None
+            raise _InfeasibleError(error.faults) from None
         finally:
             lease.hung_at = inf
-        return replace(result, warnings=all_recalled(job.warnings, ()) + result.warnings)
+        return replace(result, warnings=job.warnings + result.warnings)
 
     def _patiently(self, operation: Callable[[], _Answer]) -> _Answer:
         """Wait out a Redis outage, so that finished work is not thrown away."""

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from schemas.faults import BadInputError, Fault
+from schemas.messages import Message
 from schemas.result import Progress
+from schemas.sentences import Level
 from tests.networks import two_lines
 from worker.job import ErrorCode, Status
-from worker.store import QueueFullError, Store, Verdict
+from worker.store import MOST_LOSSES, QueueFullError, Store, Verdict
 
 PROGRESS = Progress(1, 2, 0.5, 3, current=0.5)
 
@@ -30,7 +33,7 @@ def test_a_stale_attempt_writes_nothing(store):
     current = store.claim()
     assert store.renew(stale, PROGRESS) is Verdict.STALE
     assert not store.finish(stale, Status.SUCCEEDED, {"by": "stale"}, PROGRESS)
-    assert not store.fail(stale, ErrorCode.SOLVER_ERROR, "stale")
+    assert not store.fail(stale, ErrorCode.SOLVER_ERROR, BadInputError("store_away"))
     assert not store.hand_back(stale)
     assert store.finish(current, Status.SUCCEEDED, {"by": "current"}, PROGRESS)
     assert not store.finish(current, Status.SUCCEEDED, {"by": "a repeat"}, PROGRESS)
@@ -69,3 +72,31 @@ def test_progress_keeps_the_shape_that_the_first_release_reads(store):
     assert store.job(job.id).progress == PROGRESS
     written = json.loads(store.redis.hget(f"lastlink:job:{job.id}", "progress"))
     assert set(written) == {"connected", "upper_bound", "seconds", "generation"}
+
+
+def test_warnings_and_faults_keep_their_facts_beside_the_released_text(store):
+    warnings = (Message("repeated_transfers", count=3),)
+    faults = (Fault(Message("unknown_line", line="Red"), "/lines/0"), Fault(Message("blank_name")))
+    job, _ = store.submit(two_lines(), warnings=warnings)
+    store.fail(store.claim(), ErrorCode.INFEASIBLE, BadInputError(faults))
+    failed = store.job(job.id)
+    assert (failed.warnings, failed.faults) == (warnings, faults)
+    assert failed.error == '/lines/0: Unknown line "Red".\nA name cannot be blank.'
+    record = f"lastlink:job:{job.id}"
+    assert json.loads(store.redis.hget(record, "warnings")) == [str(warnings[0])]
+
+    # As an earlier release wrote it.
+    store.redis.hdel(record, "warning_details", "faults")
+    old = store.job(job.id)
+    assert [(str(each), each.level) for each in old.warnings] == [(str(warnings[0]), Level.WARNING)]
+    assert [(str(each), each.message.level) for each in old.faults] == [(failed.error, Level.ERROR)]
+
+
+def test_a_job_whose_workers_keep_dying_fails_with_one_fault(store):
+    job, _ = store.submit(two_lines())
+    assert job.faults == ()
+    for _ in range(MOST_LOSSES):
+        store.claim()
+        [job] = lapse(store)
+    assert job.faults == (Fault(Message("worker_lost", attempts=MOST_LOSSES)),)
+    assert job.error == str(job.faults[0])

@@ -27,10 +27,10 @@ def test_the_last_progress_has_todays_figure_too(server):
     assert job["progress"]["connected"] == figures["connected"]
 
 
-def test_rules_that_only_the_search_finds_to_conflict_fail_the_job_as_infeasible(server):
+def subtly_infeasible():
     """Three of four trains must leave earlier. Any one may stay, but each route needs one to."""
     routes = {"W": "ab", "X": "ab", "Y": "cd", "Z": "cd"}
-    request = {
+    return {
         "lines": [
             timed_line(line, "out", (start, "23:00"), (end, "23:10"))
             for line, (start, end) in routes.items()
@@ -40,8 +40,29 @@ def test_rules_that_only_the_search_finds_to_conflict_fail_the_job_as_infeasible
         "max_total_delay_s": -180,
         "options": {"keep_current": True, "generations": 1},
     }
-    job = server.ended(server.submit(request))
+
+
+def test_an_infeasible_job_has_the_solves_own_faults(stack):
+    store = stack.redis().store
+    job, _ = store.submit(subtly_infeasible())
+    Slot(store, stopping=lambda: False).run_next_job()
+    [fault] = store.job(job.id).faults
+    assert fault.message.find("origin") in ("a", "c")
+
+
+def test_rules_that_only_the_search_finds_to_conflict_fail_the_job_as_infeasible(server):
+    job = server.ended(server.submit(subtly_infeasible()))
     assert (job["status"], job["error_code"], job["attempts"]) == ("failed", "infeasible", 1)
     assert "keep_current" in job["error"]
     assert job["error"] in server.result(job["id"])["detail"]
     assert not server.events("job.error", job_id=job["id"])
+
+
+def test_a_crash_of_the_solver_is_one_fault(stack, monkeypatch):
+    store = stack.redis().store
+    job, _ = store.submit(two_lines())
+    monkeypatch.setattr("worker.task.solve", lambda *_: {}["lines"])
+    Slot(store, stopping=lambda: False).run_next_job()
+    failed = store.job(job.id)
+    assert failed.error == "The solver failed: KeyError: 'lines'"
+    assert [fault.message.code for fault in failed.faults] == ["solver_error"]
