@@ -40,6 +40,7 @@ class InterchangeSchema(Schema):
     linked = fields.Boolean(**about("False for near stations that were left unlinked."))
     distance_m = fields.Integer(allow_none=True, required=True)
     source = fields.String(**about("Where the link and its walk come from."))
+    source_code = fields.String(**about('A stable word for that, such as "default" or "table".'))
     to_confirm = fields.Boolean(**about("It is a guess."))
 
 
@@ -110,6 +111,4 @@ def _imported(write: Callable[[Imported], bytes]) -> bytes:
     with uploaded(INPUTS) as form:
         sources = Sources.of(form.files, form.texts)
         with heavy_work():
-            found = import_sources(sources, backend().caps)
-            found.request["metadata"]["import_notes"] += form.notes
-            return write(found)
+            return write(import_sources(sources, backend().caps, form.notes))

@@ -1,9 +1,10 @@
 """Putting a network, its flows, its trips and its limits together as a request."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from formats.importing.document import request_document
+from formats.importing.document import request_document, written_notes
 from formats.network.names import Trains
 from formats.network.runs import ImportedNetwork
 from formats.sheets.source import TableFile
@@ -14,6 +15,7 @@ from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, InputFault, blamed_on
 from schemas.json_input import encode_json
 from schemas.load import load_request
+from schemas.messages import Message, Notes
 
 Document = dict[str, Any]
 
@@ -27,7 +29,8 @@ def assemble(
     trips: Trips | None,
     limits: TableFile | None,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
+    later_notes: Sequence[Message],
 ) -> Document:
     """A valid request. Its metadata holds the `notes`: everything that was assumed."""
     transfers = flows.transfers if flows else None
@@ -40,6 +43,7 @@ def assemble(
     if limits:
         with blamed_on("limits"):
             apply_limits(limits, document, Trains(network), caps, notes)
+    document["metadata"] |= written_notes([*notes, *later_notes])
     try:
         load_request(document, caps)
     except BadInputError as error:
@@ -62,7 +66,7 @@ def _in_files_terms(
     where, blamed = (f"{limits.name}: ", "limits") if limits else ("", "timetable")
     faults: list[Fault] = []
     for fault in error.faults:
-        detail = _TRAIN_POINTER.sub(train, _TRANSFER_POINTER.sub(row, fault.detail))
+        detail = _TRAIN_POINTER.sub(train, _TRANSFER_POINTER.sub(row, str(fault.message)))
         if flows and (at := _TRANSFER_POINTER.fullmatch(fault.pointer)):
             flows.table.refuse(flows.rows[int(at[1])], at[2], detail)
         elif "/limits" in fault.pointer:

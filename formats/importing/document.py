@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from formats.network.interchanges import sensible_changes
@@ -10,10 +10,10 @@ from formats.network.last_trains import superseded
 from formats.network.runs import Change, ImportedNetwork, Run, Stop
 from formats.network.span import QUARTER_S
 from formats.network.walk_rows import walk_rows
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
-from schemas.request import DEFAULT_WALK_S, Model
+from schemas.messages import Message, Notes
+from schemas.request import DEFAULT_WALK_S, IMPORT_DETAILS, IMPORT_NOTES, PLAIN_NAME, Model
 
 Document = dict[str, Any]
 
@@ -25,47 +25,44 @@ def request_document(
     network: ImportedNetwork,
     transfers: list[Document] | None,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
     demand: list[Document] | None = None,
 ) -> Document:
     """Not yet validated. Its metadata holds the `notes`: everything that was assumed."""
     name = network.name
     if transfers is None:
         transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
-        notes += _extras_note(network)
+        _note_superseded(network.trains, notes)
         if demand is None:
-            name += " (no flows: each transfer counts 1)"
-            notes.append(
-                f"No flows were given, so each of the {len(transfers):,} sensible transfers counts "
-                "1, and a plan makes the most connections rather than carrying the most passengers."
-            )
+            name = str(Message("name_without_flows", name=name))
+            notes.add("no_flows", count=len(transfers))
     if unknown := sum("walk_s" not in row for row in transfers):
-        notes.append(
-            f"The walk is not known for {unknown:,} of {len(transfers):,} transfers. "
-            f"They get the default of {DEFAULT_WALK_S} s."
-        )
-    head = {"name": name, "metadata": {**network.metadata, "import_notes": notes}}
+        notes.add("default_walks", count=unknown, transfers=len(transfers), walk_s=DEFAULT_WALK_S)
+    plain = {PLAIN_NAME: network.name} if name != network.name else {}
+    head = {"name": name, "metadata": {**network.metadata, **plain}}
     if demand is not None:
         whole = _evening(network, transfers)
         return head | {"options": {"model": Model.JOURNEYS.value}} | whole | {"demand": demand}
     return head | _within_caps(network, transfers, caps, notes)
 
 
-def _extras_note(network: ImportedNetwork) -> Iterator[str]:
-    if extras := superseded(network.trains):
+def written_notes(notes: Sequence[Message]) -> Document:
+    notes = [Message(note) if isinstance(note, str) else note for note in notes]  # TRANSITIONAL
+    return {IMPORT_NOTES: [*map(str, notes)], IMPORT_DETAILS: [*map(Message.stored, notes)]}
+
+
+def _note_superseded(trains: list[Run], notes: Notes) -> None:
+    if extras := superseded(trains):
         shown = (
-            f"{run.line} ({run.direction}) at {format_minute(run.leaves)}"
-            for run in network.trains
+            Message("direction_at", line=run.line, direction=run.direction, time=run.leaves)
+            for run in trains
             if run in extras
         )
-        yield (
-            "These get no transfers, since other lines make all of their journeys well after "
-            f"them: {in_full(shown)}."
-        )
+        notes.add("superseded_trains", trains=shown)
 
 
 def _within_caps(
-    network: ImportedNetwork, transfers: list[Document], caps: Caps, notes: list[str]
+    network: ImportedNetwork, transfers: list[Document], caps: Caps, notes: Notes
 ) -> Document:
     """The whole evening with even demand, or else as much as keeps a plan fit to run."""
     whole = _evening(network, transfers)
@@ -75,25 +72,15 @@ def _within_caps(
             whole = {"options": {"model": Model.TIMETABLE.value}} | whole
     if not (cap := _passed_cap(whole, caps, notes)):
         if network.since is not None and "demand" in whole:
-            notes.append(
-                f"The other trains from {format_minute(network.since)} on are included and stay "
-                f"fixed: {len(network.fixed):,}. For journeys, demand is even: one rider an hour "
-                "between each pair of stations. Give real counts with --trips."
-            )
+            notes.add("even_demand", since=network.since, fixed=len(network.fixed))
         return whole
-    problem = caps.refusal(cap, "The whole evening would make too large a request")
+    refusal = caps.refusal(cap, "large_evening")
     near = [run for run in network.runs if run in network.adjacent]
     runnable = {"lines": _lines(network, network.directions, near), "transfers": transfers}
     if not _passed_cap(runnable, caps, notes):
-        notes.append(
-            f"{problem} Walks, places and demand are left out, and so are the other trains, "
-            "but for those that the last trains must keep clear of."
-        )
+        notes.add("evening_left_out", refusal=refusal)
         return runnable
-    notes.append(
-        f"{problem} It has only the last trains, without platforms, so a plan does not keep "
-        "trains apart. Choose fewer routes, or raise the limit."
-    )
+    notes.add("only_last_trains", refusal=refusal)
     return {"lines": _lines(network, network.trains, [], bare=True), "transfers": transfers}
 
 
@@ -119,12 +106,12 @@ def _even_demand(since: int, directions: list[Run]) -> Document:
     return {"passengers": 1, "periods": [period | {"share": (until - since) / HOUR_S}]}
 
 
-def _passed_cap(document: Document, caps: Caps, notes: list[str]) -> str | None:
+def _passed_cap(document: Document, caps: Caps, notes: Notes) -> str | None:
     lines = document["lines"]
     trains = [run for line in lines for run in (*line["directions"], *line.get("fixed_trains", ()))]
     stops = [stop for train in trains for stop in train.get("stops", ())]
     rows = len(stops) + sum(len(document.get(key, ())) for key in ("transfers", "walks", "places"))
-    written = len(json.dumps([document, notes], ensure_ascii=False).encode())
+    written = len(json.dumps([document, written_notes(notes)], ensure_ascii=False).encode())
     sizes = {
         "max_stops": len(stops),
         "max_walks": len(document.get("walks", ())),

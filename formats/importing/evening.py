@@ -12,7 +12,7 @@ from formats.network.last_trains import (
     patterns_by_line,
     plain_name,
 )
-from formats.network.links import link_notes
+from formats.network.links import note_links
 from formats.network.room import Succession, trains_before
 from formats.network.runs import Follows, ImportedNetwork, Run, Setting, Timetable
 from formats.network.span import (
@@ -59,7 +59,7 @@ def build_network(
 
     with blamed_on("walks"):
         timetable = corrected(timetable, read_corrections(walks, timetable, runs, caps, notes))
-    notes += link_notes(timetable)
+    note_links(timetable, notes)
 
     follows = link_vehicles(runs, timetable.stays_aboard, notes)
     succession = Succession(runs, follows)

@@ -1,5 +1,6 @@
 """An import from start to end, the same for the command line and the API."""
 
+from collections.abc import Sequence
 from functools import partial
 from io import BytesIO
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
 from schemas.caps import Caps
 from schemas.faults import BadInputError, InputFault, blamed_on, suggestion
+from schemas.messages import Message, Notes
 from schemas.sentences import quote
 
 LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS, WALKS)
@@ -36,10 +38,11 @@ def import_request(sources: Sources, caps: Caps) -> Document:
     return import_sources(sources, caps).request
 
 
-def import_sources(sources: Sources, caps: Caps) -> Imported:
+def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] = ()) -> Imported:
+    """`later_notes` are the caller's own, which follow the import's."""
     _check_options(sources)
     table = partial(_table, sources=sources, caps=caps)
-    notes: list[str] = []
+    notes = Notes()
     timetable = _network(sources, caps, notes)
     with blamed_on("walks"):
         walks = [table(file) for file in sources.walks]
@@ -51,7 +54,7 @@ def import_sources(sources: Sources, caps: Caps) -> Imported:
         flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
     with blamed_on("limits"):
         limits = sources.limits and table(sources.limits)
-    return Imported(assemble(network, flows, trips, limits, caps, notes), network)
+    return Imported(assemble(network, flows, trips, limits, caps, notes, later_notes), network)
 
 
 def _check_options(sources: Sources) -> None:
@@ -71,7 +74,7 @@ def _check_options(sources: Sources) -> None:
             raise BadInputError([InputFault("", cause, name)])
 
 
-def _network(sources: Sources, caps: Caps, notes: list[str]) -> Timetable:
+def _network(sources: Sources, caps: Caps, notes: Notes) -> Timetable:
     if bool(sources.gtfs) == bool(sources.timetable):
         raise BadInputError("Give one of gtfs and timetable.")
     if sources.gtfs:

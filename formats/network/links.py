@@ -1,13 +1,13 @@
 """An import's interchanges as a list to check: what is linked, how far it is, and who says so."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from formats.network.changes import Place, places_of, typical_changes
 from formats.network.runs import ImportedNetwork, NearPair, Setting, Source, Walk
 from formats.sheets.delimited import write_csv
-from formats.wording import in_full
+from schemas.messages import Message, Notes
 
 _Pair = tuple[Place, Place]
 _Detail = tuple[bool, bool]
@@ -36,6 +36,8 @@ class Link(NamedTuple):
     distance_m: int | None = None
     source: str = ""
     to_confirm: bool = False
+    source_code: str = ""
+    """A `Source` by its name in lower case, or "several"."""
 
 
 def list_links(network: ImportedNetwork) -> list[Link]:
@@ -52,9 +54,11 @@ def list_links(network: ImportedNetwork) -> list[Link]:
         for link in _one_row_both_ways(_fewest(walks, stations in guessed))
     ]
     links += (
-        _bare(each, "guessed") for each in network.guessed if frozenset(each[:2]) not in between
+        _bare(each, Source.GUESSED)
+        for each in network.guessed
+        if frozenset(each[:2]) not in between
     )
-    links += (_bare(each, "near, not linked", linked=False) for each in network.unlinked)
+    links += (_bare(each, Source.NOT_LINKED) for each in network.unlinked)
     links += (_bare(pair, why, forbidden=True) for pair, why in network.ruled_out.items())
     return sorted(
         links,
@@ -71,25 +75,29 @@ def write_links(links: Iterable[Link]) -> bytes:
     return write_csv(_COLUMNS, ([cell(getattr(link, at)) for at in _COLUMNS] for link in links))
 
 
-def link_notes(setting: Setting) -> Iterator[str]:
-    def shown(pairs: Sequence[NearPair]) -> str:
-        return in_full(
-            f"{one} with {other}" + ("" if metres is None else f" ({metres:.0f} m)")
-            for one, other, metres in pairs
-        )
+def note_links(setting: Setting, notes: Notes) -> None:
+    def shown(pair: NearPair) -> Message:
+        return Message("near_pair", **pair._asdict(), is_measured=pair.metres is not None)
 
     if setting.guessed:
-        yield f"Taken as interchanges, though the feed does not say so: {shown(setting.guessed)}."
+        notes.add("guessed_links", pairs=map(shown, setting.guessed))
     if setting.unlinked:
-        yield f"Near each other, but not linked: {shown(setting.unlinked)}."
+        notes.add("near_not_linked", pairs=map(shown, setting.unlinked))
     if setting.guessed or setting.unlinked:
-        yield "To correct an interchange, edit the list of --walks-template and give it as --walks."
+        notes.add("how_to_correct_links")
 
 
-def _bare(pair: NearPair, source: str, linked: bool = True, forbidden: bool = False) -> Link:
-    metres = None if pair.metres is None else round(pair.metres)
-    link = Link(pair.station, pair.other, distance_m=metres, source=source)
-    return link._replace(linked=linked, forbidden=forbidden, to_confirm=not forbidden)
+def _bare(pair: NearPair, source: Source, forbidden: bool = False) -> Link:
+    return Link(
+        pair.station,
+        pair.other,
+        forbidden=forbidden,
+        linked=source is not Source.NOT_LINKED,
+        distance_m=None if pair.metres is None else round(pair.metres),
+        source=source,
+        to_confirm=not forbidden,
+        source_code=source.name.lower(),
+    )
 
 
 def _fewest(walks: Mapping[_Pair, Walk], is_guess: bool) -> list[Link]:
@@ -135,9 +143,9 @@ def _described(link: Link, walks: list[Walk], is_guess: bool) -> Link:
     sources = sorted({walk.source for walk in walks})
     is_far = (metres or 0) > _NEXT_DOOR_M and Source.TABLE not in sources
     is_one_by_name = is_far and not link.to_station and Source.DISTANCE in sources
-    words = " or ".join(sources)
+    words, code = " or ".join(sources), "several" if sources[1:] else sources[0].name.lower()
     if (is_guess and Source.TABLE not in sources and not forbidden) or is_one_by_name:
-        words, is_doubt = f"guessed; walk: {words}", True
+        words, code, is_doubt = f"{Source.GUESSED}; walk: {words}", "guessed", True
     else:
         is_doubt = is_far and seconds == 0
     return link._replace(
@@ -146,6 +154,7 @@ def _described(link: Link, walks: list[Walk], is_guess: bool) -> Link:
         distance_m=None if metres is None else round(metres),
         source=words,
         to_confirm=is_doubt,
+        source_code=code,
     )
 
 

@@ -110,7 +110,7 @@ class Change(NamedTuple):
 
 
 class Source(StrEnum):
-    """Where a walk comes from, in the words of the walks template."""
+    """Where a link or its walk comes from, in the words of the walks template."""
 
     DEFAULT = "default"
     SAME_TRACK = "same track"
@@ -119,6 +119,8 @@ class Source(StrEnum):
     OTHER_WAY = "transfers.txt, for the other way"
     PATHWAYS = "pathways.txt"
     TABLE = "walks table"
+    GUESSED = "guessed"
+    NOT_LINKED = "near, not linked"
 
 
 class Walk(NamedTuple):
