@@ -13,20 +13,19 @@ from functools import cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from formats.proposal.table import Shifts, Written
+from formats.proposal.table import Shifts, TrainRows
 from formats.sheets.table import Table
-from schemas.clock import format_time
+from schemas.messages import Message, Notes
 from schemas.request import Call, Model, Request, Train
-from schemas.sentences import listed
 from schemas.separations import separations
 
 
-class _Column(StrEnum):
+class _Edited(StrEnum):
     TIMES = "times"
     SHIFT = "shift_s"
 
 
-class _Gap(NamedTuple):
+class _Spacing(NamedTuple):
     """Two moments of two trains, and the seconds to spare between them today."""
 
     early: tuple[int, int]
@@ -37,7 +36,7 @@ class _Gap(NamedTuple):
 
 
 def settle(
-    table: Table, plans: list[Written], request: Request, notes: list[str]
+    table: Table, plans: list[TrainRows], request: Request, notes: Notes
 ) -> dict[int, Shifts]:
     """For each train, how far each arrival and departure moves."""
     signs, settled, read_by = _Signs(request, plans), {}, defaultdict(list)
@@ -45,30 +44,30 @@ def settle(
         train, shifts = request.trains[plan.train], plan.by_times or _by_shifts(plan)
         if _is_disputed(plan):
             if (edited := signs.edited(plan)) is None:
-                table.refuse(plan.row, None, _contradiction(plan, train))
+                times, shifted = _move(shifts), _move(_by_shifts(plan))
+                fault = Message(
+                    "times_against_shifts", train=train.label, by_times=times, by_shifts=shifted
+                )
+                table.refuse(plan.row, None, fault)
                 continue
-            shifts = _by_shifts(plan, carried=True) if edited is _Column.SHIFT else shifts
-            read_by[edited].append(f"{train.label}, {_in_words(shifts)}")
+            shifts = _by_shifts(plan, carried=True) if edited is _Edited.SHIFT else shifts
+            read_by[edited].append(Message("train_moved", train=train.label, move=_move(shifts)))
         elif plan.holds and shifts and plan.holds[1:] != _holds(shifts)[1:]:
-            notes.append(
-                f"{table.sheet.name}: hold_s is not read, and does not fit {train.label}. "
-                "To hold a train, raise its shift_s from that stop on."
-            )
-        if fault := _impossible(shifts, train):
-            table.refuse(plan.row, None, f"{train.label} {fault}")
+            notes.add("holds_not_read", place=table.sheet.place(), train=train.label)
+        if impossible := _impossible(shifts, train):
+            table.refuse(plan.row, None, impossible)
         settled[plan.train] = shifts
     table.faults.raise_any()
     for column, trains in read_by.items():
-        other = _Column.TIMES if column is _Column.SHIFT else _Column.SHIFT
-        notes.append(
-            f"{table.sheet.name}: Read by the edited {column}, not by the {other}: "
-            f"{listed(trains)}. If that is wrong, clear the cells that you did not edit."
+        other = _Edited.TIMES if column is _Edited.SHIFT else _Edited.SHIFT
+        notes.add(
+            "read_by_edited", place=table.sheet.place(), edited=column, other=other, trains=trains
         )
     return settled
 
 
 class _Signs:
-    def __init__(self, request: Request, plans: list[Written]) -> None:
+    def __init__(self, request: Request, plans: list[TrainRows]) -> None:
         self._request = request
         self._readings = {
             plan.train: {each for each in (plan.by_times, _by_shifts(plan)) if each}
@@ -82,7 +81,7 @@ class _Signs:
             test for test in tests if all(test(train, each) for train, each in untouched if each)
         ]
 
-    def edited(self, plan: Written) -> _Column | None:
+    def edited(self, plan: TrainRows) -> _Edited | None:
         times, shifts = plan.by_times or (), _by_shifts(plan)
         if plan.exported:
             return _odd_one(times[1::2] == plan.exported, plan.shifts == plan.exported)
@@ -90,7 +89,7 @@ class _Signs:
             not plan.holds or _holds(each)[1:] == plan.holds[1:] for each in (times, shifts)
         ]
         if times[1:-1:2] != times[2::2]:
-            return _Column.TIMES if holds_fit[1] else None
+            return _Edited.TIMES if holds_fit[1] else None
         if not any(holds_fit):
             return None
         verdicts = [
@@ -105,7 +104,7 @@ class _Signs:
             ]
             return _odd_one(merits[0] == max(merits), merits[1] == max(merits))
         # Hardly anyone types in today's times at every stop.
-        return None if any(times) else _Column.SHIFT
+        return None if any(times) else _Edited.SHIFT
 
     def _keeps_limits(self, number: int, shifts: Shifts) -> bool:
         train = self._request.trains[number]
@@ -133,7 +132,7 @@ class _Signs:
         for gap in self._gaps[number]:
             yield from ((each, gap.passengers) for each in self._spare(gap, number, shifts))
 
-    def _spare(self, gap: _Gap, number: int, shifts: Shifts) -> list[int]:
+    def _spare(self, gap: _Spacing, number: int, shifts: Shifts) -> list[int]:
         def moves(train: int, moment: int) -> set[int]:
             readings = {shifts} if train == number else self._readings.get(train, ())
             return {each[moment] for each in readings} or {0}
@@ -143,46 +142,34 @@ class _Signs:
         ]
 
     @cached_property
-    def _gaps(self) -> dict[int, list[_Gap]]:
+    def _gaps(self) -> dict[int, list[_Spacing]]:
         def moment(call: Call, leaves: bool) -> tuple[int, int]:
             return call.train, 2 * call.stop + leaves
 
-        request, of_train = self._request, defaultdict(list)
-        changes = (
-            _Gap(
-                moment(each.feeder, False),
-                moment(each.receiver, True),
-                request.slack_today(each),
-                each.passengers,
-                each.required,
+        request, gaps, of_train = self._request, [], defaultdict(list)
+        for each in request.transfers:
+            moments = moment(each.feeder, False), moment(each.receiver, True)
+            gaps.append(
+                _Spacing(*moments, request.slack_today(each), each.passengers, each.required)
             )
-            for each in request.transfers
-        )
-        apart = (
-            _Gap(
-                moment(each.ahead, True),
-                moment(each.behind, False),
-                each.today_s - each.least_s,
-                0,
-                True,
-            )
-            for each in separations(request)
-        )
-        for gap in chain(changes, apart):
+        for apart in separations(request):
+            moments = moment(apart.ahead, True), moment(apart.behind, False)
+            gaps.append(_Spacing(*moments, apart.today_s - apart.least_s, 0, is_rule=True))
+        for gap in gaps:
             for train in {gap.early[0], gap.late[0]}:
                 of_train[train].append(gap)
         return of_train
 
 
-def _odd_one(times_pass: bool, shifts_pass: bool) -> _Column | None:
-    return None if times_pass == shifts_pass else _Column.SHIFT if times_pass else _Column.TIMES
+def _odd_one(times_pass: bool, shifts_pass: bool) -> _Edited | None:
+    return None if times_pass == shifts_pass else _Edited.SHIFT if times_pass else _Edited.TIMES
 
 
-def _is_disputed(plan: Written) -> bool:
+def _is_disputed(plan: TrainRows) -> bool:
     return bool(plan.by_times and plan.shifts and plan.by_times[1::2] != plan.shifts)
 
 
-def _by_shifts(plan: Written, carried: bool = False) -> Shifts:
+def _by_shifts(plan: TrainRows, carried: bool = False) -> Shifts:
     """With `carried`, a shift_s that was edited at one stop moves the later stops with it."""
     leaving, extra = list(plan.shifts or ()), 0
     if carried and plan.by_times and len(set(leaving)) > 1:
@@ -196,28 +183,22 @@ def _holds(shifts: Shifts) -> Shifts:
     return tuple(going - coming for coming, going in zip(shifts[::2], shifts[1::2], strict=True))
 
 
-def _impossible(shifts: Shifts, train: Train) -> str | None:
+def _impossible(shifts: Shifts, train: Train) -> Message | None:
     today = chain.from_iterable(zip(train.arrivals, train.departures, strict=True))
     times = [time + shift for time, shift in zip(today, shifts, strict=False)]
     if times and min(times) < 0:
-        return "would run before its day begins."
+        return Message("before_the_day", train=train.label)
     for moment, (before, time) in enumerate(pairwise(times), 1):
         if time < before:
-            step = f"{format_time(time)} comes after {format_time(before)}"
-            return f"runs backwards at {train.stations[moment // 2]}: {step}."
+            at = train.stations[moment // 2]
+            return Message(
+                "plan_backwards", train=train.label, station=at, time=time, previous=before
+            )
     return None
 
 
-def _contradiction(plan: Written, train: Train) -> str:
-    return (
-        f"{train.label} runs {_in_words(plan.by_times or ())} by its times, but "
-        f"{_in_words(_by_shifts(plan))} by shift_s. Clear the cells that you did not mean, or "
-        "delete their columns: shift_s, or arrival and departure."
-    )
-
-
-def _in_words(shifts: Shifts) -> str:
+def _move(shifts: Shifts) -> Message:
     least, most = min(shifts), max(shifts)
     if least != most:
-        return f"{least:+} s to {most:+} s from today"
-    return f"{abs(most)} s {'later' if most > 0 else 'earlier'}" if most else "as today"
+        return Message("moved_unevenly", least_s=least, most_s=most)
+    return Message("moved_evenly", by_s=abs(most), later=most > 0)

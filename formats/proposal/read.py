@@ -8,23 +8,23 @@ from typing import Any
 
 from formats.proposal.edits import settle
 from formats.proposal.table import read_plans
-from formats.sheets.source import TableFile
+from formats.sheets.source import TableFile, place_in
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json
+from schemas.messages import Notes
 from schemas.request import Request, Train
-from schemas.sentences import listed
 
 Listed = dict[str, Any]
 
 _SNIFFED_BYTES = 256
 
 
-def read_proposal(file: TableFile, request: Request, caps: Caps, notes: list[str]) -> list[Listed]:
+def read_proposal(file: TableFile, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
     """A plan that breaks the limits is let through, for a check to name."""
     if not request.timed:
-        raise BadInputError(f"The request has no times, so {file.name} cannot be a plan for it.")
+        raise BadInputError("plan_for_untimed", file=file.name)
     start = file.content[:_SNIFFED_BYTES].decode(json.detect_encoding(file.content), "ignore")
     if start.lstrip().startswith(("{", "[")):
         return _from_json(file, request, caps, notes)
@@ -48,21 +48,18 @@ def _listed(train: Train, shifts: tuple[int, ...]) -> Listed:
     return listed | {"stops": stops}
 
 
-def _from_json(file: TableFile, request: Request, caps: Caps, notes: list[str]) -> list[Listed]:
+def _from_json(file: TableFile, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
     """A result's timetable, or a proposal: bare, or in a request or a point of the trade-off."""
     try:
         # A result can be larger than any request.
         found = decode_json(file.content, replace(caps, max_body_bytes=sys.maxsize))
     except BadInputError as error:
-        raise BadInputError(f"{file.name}: {error}") from None
+        raise BadInputError(error.faults[0].message.but(place=place_in(file.name))) from None
     trains = found.get("timetable", found.get("proposal")) if isinstance(found, dict) else found
     if not isinstance(trains, list) or not all(isinstance(each, dict) for each in trains):
-        raise BadInputError(f'{file.name} is not a result with times: it has no "timetable" list.')
+        raise BadInputError("plan_without_timetable", file=file.name)
     if odd := list(_shifts_not_from_today(trains, request)):
-        notes.append(
-            f"{file.name}: The times are used, although shift_s does not lead to them from "
-            f"today's for {listed(odd)}. The file was edited, or is for another timetable."
-        )
+        notes.add("shifts_not_from_today", place=place_in(file.name), trains=odd)
     return trains
 
 

@@ -14,10 +14,10 @@ from formats.sheets.source import TableFile
 from formats.sheets.table import Table, open_table
 from formats.tables.headers import TIMETABLE
 from schemas.caps import Caps
-from schemas.clock import DAY_S, format_time
+from schemas.clock import DAY_S
 from schemas.faults import BadInputError, suggestion
+from schemas.messages import Message, Notes
 from schemas.request import Request, Train
-from schemas.sentences import quote
 
 Shifts = tuple[int, ...]
 
@@ -40,7 +40,7 @@ PLAN = Layout(
 
 
 @dataclass(frozen=True, slots=True)
-class Written:
+class TrainRows:
     """One train's rows. A part that the table leaves out or blank is None."""
 
     train: int
@@ -54,20 +54,19 @@ class Written:
 
 
 def read_plans(
-    file: TableFile, request: Request, caps: Caps, notes: list[str]
-) -> tuple[Table, list[Written]]:
+    file: TableFile, request: Request, caps: Caps, notes: Notes
+) -> tuple[Table, list[TrainRows]]:
     names = {
         name for each in request.trains for name in (each.line, each.direction, *each.stations)
     }
     table = open_table(file, PLAN, caps, notes, names)
     has_times = "station" in table.columns and any(field in table.columns for field in _TIMES)
     if not has_times and not {"shift_s", "shift_min"} & table.columns.keys():
-        cause = "A plan needs a column headed shift_s, or station with arrival and departure."
-        raise BadInputError(f"{table.sheet.name}: {cause}")
+        raise BadInputError("no_plan_columns", place=table.sheet.place())
     if {"shift_s", "shift_min"} <= table.columns.keys():
-        raise BadInputError(f"{table.sheet.name}: Keep one of the columns shift_s and shift_min.")
+        raise BadInputError("two_shift_columns", place=table.sheet.place())
     if not table.rows:
-        notes.append(f"{table.sheet.name} has a header and no rows, so every train runs as today.")
+        notes.add("empty_plan", table=table.sheet.place())
     unit = "shift_min" if "shift_min" in table.columns else "shift_s"
     shift = partial(_seconds, table.number_reader(unit, file.decimal, notes), unit == "shift_min")
     whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
@@ -79,12 +78,12 @@ def read_plans(
         column = partial(_column, table, row_at, len(train.stations))
         by_times = _by_times(table, row_at, train) if has_times else None
         shifts = column(unit, shift), column("hold_s", whole), column("exported_shift_s", whole)
-        plans.append(Written(number, rows[0], by_times, *shifts))
+        plans.append(TrainRows(number, rows[0], by_times, *shifts))
     table.faults.raise_any()
     return table, plans
 
 
-def _rows_by_train(table: Table, request: Request, notes: list[str]) -> dict[int, list[int]]:
+def _rows_by_train(table: Table, request: Request, notes: Notes) -> dict[int, list[int]]:
     lines: dict[str, dict[str, int]] = defaultdict(dict)
     for number, train in enumerate(request.trains):
         lines[train.line][train.direction] = number
@@ -96,10 +95,10 @@ def _rows_by_train(table: Table, request: Request, notes: list[str]) -> dict[int
         if (direction := spelling(names["direction"], directions)) in directions:
             rows_of[directions[direction]].append(row)
         elif directions and direction:
-            cause = f"Line {quote(line)} has no direction {quote(direction)}."
-            table.refuse(row, "direction", cause + suggestion(direction, directions))
+            fault = Message("unknown_train", line=line, kind="direction", name=direction)
+            table.refuse(row, "direction", fault.but(advice=suggestion(direction, directions)))
         elif line and not directions:
-            table.refuse(row, "line", f"Unknown line {quote(line)}.{suggestion(line, lines)}")
+            table.refuse(row, "line", "unknown_line", line=line, advice=suggestion(line, lines))
     return rows_of
 
 
@@ -112,13 +111,15 @@ def _rows_by_stop(table: Table, rows: list[int], train: Train) -> dict[int, int]
         sequence = table.read(row, "sequence", partial(read_number, mark=None))
         calls.sort(key=lambda stop: stop + 1 != sequence)
         if station and not calls:
-            cause = f"{train.label} does not call at {quote(station)}; its stops cannot change."
-            table.refuse(row, "station", cause + suggestion(station, train.stations))
+            fault = Message("plan_adds_stop", train=train.label, station=station)
+            table.refuse(row, "station", fault.but(advice=suggestion(station, train.stations)))
         elif free := [stop for stop in calls or [0] if stop not in row_at]:
             row_at[free[0]] = row
         else:
             other = row_at[calls[0] if calls else 0]
-            table.refuse(row, None, f"Row {other} is also for {train.label}.", any_value=True)
+            table.refuse(
+                row, None, "plan_repeats_stop", any_value=True, other_row=other, train=train.label
+            )
     return dict(sorted(row_at.items()))
 
 
@@ -127,11 +128,7 @@ def _check_today(table: Table, row_at: dict[int, int], train: Train) -> None:
         for stop, row in row_at.items():
             written = table.read(row, field, read_time)
             if written is not None and _from_today(written, today[stop]):
-                cause = (
-                    f"The request has {format_time(today[stop])} here. The table is for another "
-                    "timetable, or was saved without its seconds."
-                )
-                table.refuse(row, field, cause, any_value=True)
+                table.refuse(row, field, "plan_for_other_times", any_value=True, today=today[stop])
 
 
 def _by_times(table: Table, row_at: dict[int, int], train: Train) -> Shifts | None:
@@ -147,8 +144,8 @@ def _by_times(table: Table, row_at: dict[int, int], train: Train) -> Shifts | No
         pairs = zip(written.get(stop, ()), today, strict=False)
         given = [_from_today(time, now) for time, now in pairs if time is not None]
         if not given:
-            cause = f"{train.label} has no time at {quote(station)}. Give one at every stop."
-            table.refuse(row_at.get(stop) or min(row_at.values()), None, cause)
+            row = row_at.get(stop) or min(row_at.values())
+            table.refuse(row, None, "plan_lacks_time", train=train.label, station=station)
             return None
         shifts += given[0], given[-1]
     return tuple(shifts)
@@ -180,7 +177,7 @@ def _seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any)
         return None
     seconds = value * 60 if in_minutes else value
     if abs(seconds) > DAY_S or not (in_minutes or seconds == int(seconds)):
-        raise CellError(f"{quote(text_of(cell))} is not a whole number of seconds within a day.")
+        raise CellError("not_a_shift", text=text_of(cell))
     return round(seconds)
 
 

@@ -22,18 +22,20 @@ class Clock(int):
     """A cell that is a time of day, in seconds. Each format has its own way to write it."""
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     header: Sequence[str]
     rows: Iterable[Sequence[Any]]
 
 
-def transfers_table(result: Result) -> Table:
+def transfers_table(result: Result) -> ResultTable:
     absent = _NEED_TIMES if result.timetable is None else ()
     columns = [column.name for column in fields(TransferOutcome) if column.name not in absent]
-    return Table(columns, ([getattr(row, each) for each in columns] for row in result.transfers))
+    return ResultTable(
+        columns, ([getattr(row, each) for each in columns] for row in result.transfers)
+    )
 
 
-def timetable_table(result: Result, *, copy_shifts: bool) -> Table:
+def timetable_table(result: Result, *, copy_shifts: bool) -> ResultTable:
     """A copy of each shift tells later whether a planner changed the shift or the times."""
     rows = (
         (
@@ -44,7 +46,7 @@ def timetable_table(result: Result, *, copy_shifts: bool) -> Table:
         for train in result.timetable or ()
         for sequence, stop in enumerate(train.stops, 1)
     )
-    return Table((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
+    return ResultTable((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
 
 
 def transfers_csv(result: Result) -> bytes:

@@ -10,7 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from formats.results.tables import SHIFT_COPY, Clock, Table, timetable_table, transfers_table
+from formats.results.tables import SHIFT_COPY, Clock, ResultTable, timetable_table, transfers_table
 from schemas.clock import DAY_S
 from schemas.result import EarlierJourney, PlannedTrain, Result, Violation
 
@@ -42,20 +42,20 @@ def result_workbook(result: Result, summary: Sequence[str], in_words: Wording) -
     return file.getvalue()
 
 
-def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, Table]]:
+def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, ResultTable]]:
     if result.violations:
         rows = (_broken(each, *in_words(each)) for each in result.violations)
-        yield "Broken rules", Table(("Rule", "Trains", "Where", "What is wrong"), rows)
+        yield "Broken rules", ResultTable(("Rule", "Trains", "Where", "What is wrong"), rows)
     if result.timetable is not None:
         moved = [train for train in result.timetable if train.max_shift_s]
         moved.sort(key=lambda train: bool(train.makes_room))
-        yield "Changes", Table(_CHANGES, map(_change, moved))
+        yield "Changes", ResultTable(_CHANGES, map(_change, moved))
         yield "Timetable", timetable_table(result, copy_shifts=True)
     yield "Connections", transfers_table(result)
     if result.journeys and result.journeys.earlier:
         columns = _LOSSES[: -1 if result.journeys.even_demand else None]
         losses = (_loss(each)[: len(columns)] for each in result.journeys.earlier)
-        yield "Largest losses", Table(columns, losses)
+        yield "Largest losses", ResultTable(columns, losses)
     if result.journeys and result.tradeoff:
         today = result.journeys.current
         gain = "Score gained" if result.journeys.even_demand else "More riders home"
@@ -63,7 +63,7 @@ def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, Table]]:
             (each.total_delay_s, round(each.connected - today, 2), len(each.proposal))
             for each in result.tradeoff
         )
-        yield "Trade-off", Table(("Later running in all (s)", gain, "Trains moved"), points)
+        yield "Trade-off", ResultTable(("Later running in all (s)", gain, "Trains moved"), points)
 
 
 def _broken(violation: Violation, rule: str, what_is_wrong: str) -> Sequence[Any]:
@@ -109,7 +109,7 @@ def _loss(pair: EarlierJourney) -> Sequence[Any]:
     )
 
 
-def _fill(sheet: Any, table: Table) -> None:
+def _fill(sheet: Any, table: ResultTable) -> None:
     rows = list(table.rows)
     for number, column in enumerate(zip(table.header, *rows, strict=True), 1):
         # In UTF-8 a Chinese character is long, as it is wide on the screen.

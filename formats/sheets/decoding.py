@@ -3,11 +3,12 @@
 import codecs
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Collection
 from contextlib import suppress
 
 import chardet
 
+from formats.sheets.layout import Layout
 from formats.sheets.source import TableFile, place_in
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -39,8 +40,8 @@ def checked_encoding(name: str) -> str:
     return name
 
 
-def decode(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
-    encoding = encoding_of(file, is_known, notes)
+def decode(file: TableFile, layout: Layout, names: Collection[str], notes: Notes) -> str:
+    encoding = encoding_of(file, layout, names, notes)
     try:
         return file.content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -48,14 +49,14 @@ def decode(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> st
         raise BadInputError("wrong_encoding", place=place, encoding=encoding) from None
 
 
-def encoding_of(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
-    """`is_known` recognises the headers and names to expect, which tell code pages apart."""
+def encoding_of(file: TableFile, layout: Layout, names: Collection[str], notes: Notes) -> str:
+    """The headers and `names` that are to be expected tell code pages apart."""
     if (marked := json.detect_encoding(file.content)) != "utf-8":
         return marked
     with suppress(UnicodeDecodeError):
         if _is_not_code_page(file.content) or not file.encoding:
             return "utf-8"
-    return file.encoding or _guess(file, is_known, notes)
+    return file.encoding or _guess(file, layout, names, notes)
 
 
 def _is_not_code_page(content: bytes) -> bool:
@@ -63,7 +64,7 @@ def _is_not_code_page(content: bytes) -> bool:
     return len(content) - len(content.decode()) > 8
 
 
-def _guess(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> str:
+def _guess(file: TableFile, layout: Layout, names: Collection[str], notes: Notes) -> str:
     cells = (cell for cell in _BETWEEN_CELLS.split(file.content) if not cell.isascii())
     words = list(dict.fromkeys(cells))[:_MOST_WORDS]
     _refuse_damaged_utf8(file, words)
@@ -72,7 +73,10 @@ def _guess(file: TableFile, is_known: Callable[[str], bool], notes: Notes) -> st
     for page in _CODE_PAGES:
         with suppress(UnicodeDecodeError):
             readings.setdefault(sample.decode(page), page)
-    known = {text: sum(map(is_known, text.split("\n"))) for text in readings}
+    known = {
+        text: sum(layout.is_header(word) or word.strip() in names for word in text.split("\n"))
+        for text in readings
+    }
     likely = [text for text in readings if known[text] == max(known.values())]
     if len(likely) > 1 and len(sample) >= _FEWEST_BYTES:
         likely = _most_natural(sample, {text: readings[text] for text in likely})

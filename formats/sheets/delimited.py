@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
-from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, Sheet, place_in
+from formats.sheets.layout import Layout
+from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, place_in
 from schemas.faults import BadInputError
 
 MOST_TITLE_ROWS = 50
@@ -20,14 +21,7 @@ _LOOKS_LIKE_FORMULA = re.compile(_FORMULA_START + r"|[\t\r]")
 _ESCAPED_FORMULA = re.compile(rf"'(?={_FORMULA_START})")
 
 
-def read_delimited(name: str, text: str, is_header: Callable[[str], bool], most: int) -> Sheet:
-    """Reads `most` rows at most."""
-    separator = find_separator(name, text, is_header)
-    rows = delimited_rows(name, io.StringIO(text, newline=None), separator)
-    return Sheet(name, dict(islice(rows, most)), separator)
-
-
-def find_separator(name: str, text: str, is_header: Callable[[str], bool]) -> str:
+def find_separator(name: str, text: str, layout: Layout) -> str:
     """The one that reveals the most headers, or else the most cells."""
     if "\0" in text:
         raise BadInputError("not_a_table", file=name)
@@ -38,7 +32,7 @@ def find_separator(name: str, text: str, is_header: Callable[[str], bool]) -> st
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         with suppress(csv.Error):
             for row in islice(filter(any, rows), MOST_TITLE_ROWS):
-                headers = max(headers, sum(map(is_header, row[:MOST_HEADERS])))
+                headers = max(headers, sum(map(layout.is_header, row[:MOST_HEADERS])))
                 cells += len(row)
         return headers if headers > 1 else 0, cells
 

@@ -66,6 +66,9 @@ class Layout:
             return None if own == IGNORED else own
         return self._spelt(header, self._sure) or self._spelt(header, self._fields)
 
+    def is_header(self, text: str) -> bool:
+        return self.field(text) is not None
+
     def claim(self, header: object) -> Claim:
         """How surely a header that has a field means it."""
         if self._own(header):

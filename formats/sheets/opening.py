@@ -1,16 +1,17 @@
 """From a file of any format to its sheets, and to the row that heads each."""
 
 from collections.abc import Collection
+from io import StringIO
 from itertools import islice
 
 from formats.sheets.decoding import decode
-from formats.sheets.delimited import MOST_TITLE_ROWS, read_delimited
+from formats.sheets.delimited import MOST_TITLE_ROWS, delimited_rows, find_separator
 from formats.sheets.layout import Layout
 from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
 from formats.sheets.workbook import read_workbook
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
-from schemas.messages import Notes
+from schemas.messages import Message, Notes
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -23,15 +24,14 @@ def read_sheets(
         raise TooLargeError(caps.refusal("max_body_bytes", "file_bytes", file=file.name))
     if file.content.startswith(OLD_OFFICE):
         raise BadInputError("old_workbook", file=file.name)
-
-    def is_header(text: str) -> bool:
-        return layout.field(text) is not None
-
     if file.content.startswith(ZIP):
         sheets = read_workbook(file, caps)
     else:
-        text = decode(file, lambda word: is_header(word) or word.strip() in names, notes)
-        sheets = [read_delimited(file.name, text, is_header, caps.max_stops + MOST_TITLE_ROWS + 1)]
+        text = decode(file, layout, names, notes)
+        separator = find_separator(file.name, text, layout)
+        rows = delimited_rows(file.name, StringIO(text, newline=None), separator)
+        most = caps.max_stops + MOST_TITLE_ROWS + 1
+        sheets = [Sheet(file.name, dict(islice(rows, most)), separator)]
     if not any(sheet.rows for sheet in sheets):
         raise BadInputError("empty_file", file=file.name)
     return [sheet for sheet in sheets if sheet.rows]
@@ -48,7 +48,9 @@ def header_row(sheet: Sheet, layout: Layout) -> tuple[int, list[str]]:
     return row, missing(row)
 
 
-def lacking_headers(sheets: list[Sheet], layout: Layout) -> BadInputError:
+def lacking_headers(
+    sheets: list[Sheet], layout: Layout, advice: Message | None = None
+) -> BadInputError:
     """What the sheet that comes nearest lacks."""
     sheet = min(sheets, key=lambda sheet: len(header_row(sheet, layout)[1]))
     row, lacking = header_row(sheet, layout)
@@ -59,6 +61,7 @@ def lacking_headers(sheets: list[Sheet], layout: Layout) -> BadInputError:
         lacking=lacking,
         seen=map(str, filter(None, sheet.rows[row])),
         example=lacking[0],
+        advice=advice,
     )
 
 

@@ -1,12 +1,13 @@
 """A table file before it is read, and the rows that come out of it."""
 
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from formats.sheets.faults import RowFaults
 from schemas.faults import BadInputError
 from schemas.messages import Message
 
@@ -44,6 +45,16 @@ class Sheet:
     hidden: frozenset[int] = frozenset()
     title: str | None = None
     """On a workbook's tab."""
+    faults: RowFaults = field(default_factory=RowFaults)
+
+    def cell(self, row: int, column: int) -> Any:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def refuse(
+        self, cause: Message, row: int, column: int | None = None, header: object = None
+    ) -> None:
+        self.faults.add(self.place(row, column, header), row, None, cause, any_value=True)
 
     @property
     def name(self) -> Message:  # TRANSITIONAL: use place()

@@ -43,16 +43,13 @@ def streamed_sheets(
             yield sheet, iter(sheet.rows.items())
         return
 
-    def is_header(text: str) -> bool:
-        return layout.field(text) is not None
-
     with _refusing_damage(file.name):
         stream = _unpacked(file.name, stream, caps)
         sample = replace(file, content=_sample(file.name, stream, caps))
-    encoding = encoding_of(sample, lambda word: is_header(word) or word.strip() in names, notes)
+    encoding = encoding_of(sample, layout, names, notes)
     lines = _lines(file.name, stream, encoding)
     top = list(islice(lines, 10 * _TOP_ROWS))
-    separator = find_separator(file.name, "".join(top), is_header)
+    separator = find_separator(file.name, "".join(top), layout)
     rows = delimited_rows(file.name, chain(top, lines), separator)
     if not (first := dict(islice(rows, _TOP_ROWS))):
         raise BadInputError("empty_file", file=file.name)

@@ -27,16 +27,17 @@ class Table:
     header: list[Any]
     columns: dict[str, int]
     rows: list[int]
-    faults: RowFaults
     is_turned: bool = False
     """Its rows are the sheet's columns, and its columns the sheet's rows."""
+
+    @property
+    def faults(self) -> RowFaults:
+        return self.sheet.faults
 
     def cell(self, row: int, field: str) -> Any:
         if (column := self.columns.get(field)) is None:
             return None
-        row, column = (column, row) if self.is_turned else (row, column)
-        cells = self.sheet.rows[row]
-        return cells[column] if column < len(cells) else None
+        return self.sheet.cell(column, row) if self.is_turned else self.sheet.cell(row, column)
 
     def place(self, row: int, field: str | None = None) -> Message:
         if field is None or (column := self.columns.get(field)) is None:
@@ -126,8 +127,7 @@ def open_table(
     if others:
         first, second = sheet.place(), others[0].place()
         raise BadInputError("rival_sheets", first=first, second=second, kind=layout.kind)
-    header = map(layout.field, sheet.rows[header_row(sheet, layout)[0]])
-    is_exported = layout.exported is not None and layout.exported in header
+    is_exported = layout.exported in fields_of(sheet, layout)
     note_unread([sheet] if is_exported else sheets, [sheet], layout.kind, notes)
     return table_in(sheet, layout, caps, notes)
 
@@ -147,7 +147,7 @@ def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: Notes) -> Table:
         return not is_header and not is_comment(cells)
 
     rows = [row for row, cells in sheet.rows.items() if row > top and holds_data(cells)]
-    table = Table(sheet, header, columns, rows, RowFaults())
+    table = Table(sheet, header, columns, rows)
     for row in rows if sheet.separator else ():
         if any(cell.strip() for cell in sheet.rows[row][len(header) :]):
             table.refuse(row, None, too_many_cells(sheet))
@@ -201,6 +201,11 @@ def note_unused(
         notes.add("unused_columns", place=sheet.place(), headers=unused.values())
 
 
+def fields_of(sheet: Sheet, layout: Layout) -> set[str]:
+    """Those that its header names."""
+    header = sheet.rows[header_row(sheet, layout)[0]][:MOST_HEADERS]
+    return set(filter(None, map(layout.field, header)))
+
+
 def fullness(sheet: Sheet, layout: Layout) -> int:
-    found = set(map(layout.field, sheet.rows[header_row(sheet, layout)[0]][:MOST_HEADERS]))
-    return len(found & set(layout.telling))
+    return len(fields_of(sheet, layout) & set(layout.telling))

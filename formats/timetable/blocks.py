@@ -13,7 +13,7 @@ from formats.sheets.layout import Layout
 from formats.sheets.source import Sheet
 from formats.sheets.table import is_comment
 from formats.tables.headers import LIMIT_COLUMNS
-from formats.timetable.listing import Spot
+from formats.timetable.listing import CellAddress
 from formats.timetable.words import is_direction, is_line, is_number, moment_of, words_in
 from schemas.faults import BadInputError
 
@@ -76,9 +76,7 @@ class Block:
     is_turned: bool = False
 
     def cell(self, row: int, column: int) -> Any:
-        row, column = (column, row) if self.is_turned else (row, column)
-        cells = self.sheet.rows[row]
-        return cells[column] if column < len(cells) else None
+        return self.sheet.cell(column, row) if self.is_turned else self.sheet.cell(row, column)
 
     def text(self, row: int, column: int) -> str:
         return read_label(self.cell(row, column)) or ""
@@ -89,11 +87,16 @@ class Block:
             return read_time(self.cell(row, column))
         return None
 
-    def spot(self, row: int, column: int, header: object = None) -> Spot:
-        return Spot(column, row, header) if self.is_turned else Spot(row, column, header)
+    def spot(self, row: int, column: int, header: object = None) -> CellAddress:
+        return (
+            CellAddress(column, row, header) if self.is_turned else CellAddress(row, column, header)
+        )
 
     def turned(self) -> "Block":
         return Block(self.sheet, self.labels, self.times, self.heads, self.body, self.title, True)
+
+    def texts(self, column: int) -> list[str]:
+        return [self.text(row, column) for row in self.body]
 
     def heading(self, column: int, layout: Layout) -> str | None:
         """The field that heads a column."""
@@ -116,8 +119,8 @@ def find_blocks(sheet: Sheet, layout: Layout) -> list[Block]:
                 block.labels.append(column)
         if sum(is_time(cell) for row in body[:3] for cell in sheet.rows[row]) < 2 and len(body) < 3:
             continue
-        titles = [row for row in above if _is_title(sheet.rows[row], block.times)]
-        block.title = " ".join(_words_of(sheet.rows[row]) for row in titles[-2:])
+        titles = [row for row in above if _title_in(sheet.rows[row], block.times)]
+        block.title = " ".join(_title_in(sheet.rows[row], block.times) for row in titles[-2:])
         block.heads = [row for row in above if row not in titles]
         if not block.heads and blocks:
             block.heads = blocks[-1].heads
@@ -165,14 +168,10 @@ def _starts_anew(sheet: Sheet, row: int, above: list[int], layout: Layout) -> bo
     return (is_header or row - 1 not in sheet.rows) and not all(map(is_passed, cells[1:]))
 
 
-def _is_title(cells: list[Any], times: list[int]) -> bool:
-    return not any(read_label(cells[at]) for at in times if at < len(cells)) and (
-        sum(bool(read_label(cell)) for cell in cells) == 1
-    )
-
-
-def _words_of(cells: list[Any]) -> str:
-    return " ".join(filter(None, map(read_label, cells)))
+def _title_in(cells: list[Any], times: list[int]) -> str:
+    """The row's only text, unless that heads a column of times."""
+    texts = {at: text for at, cell in enumerate(cells) if (text := read_label(cell))}
+    return "".join(texts.values()) if len(texts) == 1 and texts.keys().isdisjoint(times) else ""
 
 
 def is_name(text: str, layout: Layout) -> bool:
@@ -186,7 +185,7 @@ def _has_stations_across(block: Block, layout: Layout) -> bool:
     """Times rise both down and across, so only the names can tell."""
     headings = {column: block.heading(column, layout) for column in block.labels}
     tops = [[block.text(row, column) for column in block.times] for row in block.heads]
-    sides = {at: [block.text(row, at) for row in block.body] for at in block.labels}
+    sides = {at: block.texts(at) for at in block.labels}
     if any(words_in(text).is_last for top in tops for text in top):
         return False
     down = {at for at, side in sides.items() if _are_names(side, layout)}
@@ -209,10 +208,7 @@ def _has_stations_across(block: Block, layout: Layout) -> bool:
             return False
         if are_digits[0] != are_digits[1]:
             return are_digits[1]
-    raise BadInputError(
-        f"{block.sheet.place(block.body[0])}: The stations could run down or across. Put them "
-        'down, under the header "station", or give the trains plain numbers.'
-    )
+    raise BadInputError("stations_down_or_across", place=block.sheet.place(block.body[0]))
 
 
 def _are_names(texts: list[str], layout: Layout) -> bool:

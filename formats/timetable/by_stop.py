@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 from formats.sheets.cells import is_marked_as_arrival, read_label, read_name, read_number, read_time
 from formats.sheets.layout import Layout
@@ -11,30 +12,29 @@ from formats.sheets.source import DecimalMark
 from formats.sheets.table import Table
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
-from formats.timetable.listing import Call, Listing, Spot, Time
+from formats.timetable.listing import CellAddress, ListedCall, Listing, TimeCell
 from formats.timetable.spellings import respelt
 from schemas.faults import BadInputError
-from schemas.sentences import quote
+from schemas.messages import Notes
 
+_Key = TypeVar("_Key")
 _TIMES = ("arrival", "departure")
 
 
 def listings_by_stop(
-    table: Table, layout: Layout, mark: DecimalMark | None, notes: list[str]
+    table: Table, layout: Layout, mark: DecimalMark | None, notes: Notes
 ) -> list[Listing]:
     if not table.rows:
-        raise BadInputError(f"{table.sheet.name} has a header and no rows.")
+        raise BadInputError("no_stop_rows", table=table.sheet.place())
     if "line" not in table.columns:
         _refuse_unnamed_lines(table, layout)
     keys = _lines_and_directions(table, notes)
     written = [table.read(row, "station", read_name, needed=True) or "" for row in table.rows]
-    stations = respelt(written, table.sheet.name, notes)
+    stations = respelt(written, table.sheet.place(), notes)
     calls = {
         row: _call(table, row, stations[at]) for row, at in zip(table.rows, written, strict=True)
     }
-    rows_of: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for row, key in zip(table.rows, keys, strict=True):
-        rows_of[key].append(row)
+    rows_of = _grouped(keys, table.rows)
     numbers, days = _repeating(table, "train", keys), _repeating(table, "day_type", keys)
     groups = [
         (key, rows) for key, every in rows_of.items() for rows in _split_by(days, every, calls)
@@ -46,20 +46,18 @@ def listings_by_stop(
         groups = [
             (key, run)
             for key, rows in groups
-            for same in _grouped(numbers, rows)
+            for same in _grouped(numbers, rows).values()
             for run in _runs(_in_calling_order(table, same), calls)
         ]
     limits = limits_by_row(table, mark, notes)
     if not any(field in table.columns for field in _TIMES):
-        notes.append(
-            f"{table.sheet.name} has no arrival or departure column, so there are no times."
-            + _naming_of_times(table, layout)
+        notes.add(
+            "no_time_columns", table=table.sheet.place(), header=_last_of_times(table, layout)
         )
     has_days = len(groups) > len(rows_of) and len(set(days.values())) > 1
     return [
         Listing(
             table.sheet,
-            table.faults,
             line,
             direction,
             [calls[row] for row in _in_calling_order(table, rows)],
@@ -76,63 +74,61 @@ def listings_by_stop(
 def _refuse_unnamed_lines(table: Table, layout: Layout) -> None:
     """Lest several lines under an unknown header be read as one."""
     for at in table.unused(layout):
-        cells = [each for row in table.rows for each in table.sheet.rows[row][at : at + 1]]
-        stretches = 1 + sum(one != other for one, other in pairwise(filter(None, cells)))
-        if 1 < stretches == len(set(filter(None, cells))) <= len(table.rows) / 2:
-            header = table.header[at]
+        cells = [cell for row in table.rows if (cell := table.sheet.cell(row, at))]
+        stretches = 1 + sum(one != other for one, other in pairwise(cells))
+        if 1 < stretches == len(set(cells)) <= len(table.rows) / 2:
+            place, header = table.sheet.place(), table.header[at]
             raise BadInputError(
-                f"{table.sheet.name}: A timetable table needs a column headed line, and "
-                f'{quote(str(header))} could be it. Give --columns "{header}=line", or '
-                f'"{header}=ignore" if the table has one line.'
+                "unnamed_column", place=place, field="line", header=header, by_stop=True
             )
 
 
-def _naming_of_times(table: Table, layout: Layout) -> str:
+def _last_of_times(table: Table, layout: Layout) -> str | None:
     """Of several columns of times under unknown headers, the last is likely the last train's."""
-    timed = [
-        table.header[at]
-        for at in table.unused(layout)
-        if any(is_time(cell) for row in table.rows for cell in table.sheet.rows[row][at : at + 1])
-    ]
-    return f' To read those of a column, give --columns "{timed[-1]}=departure".' if timed else ""
+    for at in reversed(table.unused(layout)):
+        if any(is_time(table.sheet.cell(row, at)) for row in table.rows):
+            return str(table.header[at])
+    return None
 
 
-def _lines_and_directions(table: Table, notes: list[str]) -> list[tuple[str, ...]]:
+def _lines_and_directions(table: Table, notes: Notes) -> dict[int, tuple[str, ...]]:
     inherits = {"line": None, "direction": "line" if "line" in table.columns else None}
     named = list(table.names({k: v for k, v in inherits.items() if k in table.columns}, notes))
     columns = []
     for field in inherits:
         written = [names.get(field, "") for names in named]
-        columns.append(map(respelt(written, table.sheet.name, notes).__getitem__, written))
-    return list(zip(*columns, strict=True))
+        columns.append(map(respelt(written, table.sheet.place(), notes).__getitem__, written))
+    return dict(zip(table.rows, zip(*columns, strict=True), strict=True))
 
 
-def _repeating(table: Table, field: str, keys: list[tuple[str, ...]]) -> dict[int, str]:
+def _repeating(table: Table, field: str, keys: dict[int, tuple[str, ...]]) -> dict[int, str]:
     """Each row's name in a column where a blank repeats the one above, within a direction."""
     above: dict[tuple[str, ...], str] = defaultdict(str)
     names = {}
-    for row, key in zip(table.rows, keys, strict=True):
+    for row, key in keys.items():
         name = table.read(row, field, read_label) if field in table.columns else None
         names[row] = above[key] = name or above[key]
     return names
 
 
-def _grouped(names: dict[int, str], rows: list[int]) -> list[list[int]]:
+def _grouped(names: dict[int, _Key], rows: list[int]) -> dict[_Key, list[int]]:
     groups = defaultdict(list)
     for row in rows:
         groups[names[row]].append(row)
-    return list(groups.values())
+    return groups
 
 
-def _split_by(names: dict[int, str], rows: list[int], calls: dict[int, Call]) -> list[list[int]]:
+def _split_by(
+    names: dict[int, str], rows: list[int], calls: dict[int, ListedCall]
+) -> list[list[int]]:
     """Only if they cover the same ground: a train may change its number or day on the way."""
-    groups = _grouped(names, rows)
+    groups = [*_grouped(names, rows).values()]
     served = Counter(at for group in groups for at in {calls[row].station for row in group})
     repeats = served.total() - len(served)
     return groups if repeats >= len(groups) else [rows]
 
 
-def _runs(rows: list[int], calls: dict[int, Call]) -> Iterator[list[int]]:
+def _runs(rows: list[int], calls: dict[int, ListedCall]) -> Iterator[list[int]]:
     """A number may stand for a vehicle's whole day. Each return to a station starts a run."""
     run: list[int] = []
     seen: set[str] = set()
@@ -158,15 +154,15 @@ def _runs(rows: list[int], calls: dict[int, Call]) -> Iterator[list[int]]:
     yield run
 
 
-def _call(table: Table, row: int, station: str) -> Call:
-    def spot(field: str) -> Spot:
+def _call(table: Table, row: int, station: str) -> ListedCall:
+    def spot(field: str) -> CellAddress:
         column = table.columns.get(field)
-        return Spot(row, column, None if column is None else table.header[column])
+        return CellAddress(row, column, None if column is None else table.header[column])
 
-    def time(field: str) -> Time | None:
+    def time(field: str) -> TimeCell | None:
         is_timed = field in table.columns and not is_passed(table.cell(row, field))
         seconds = table.read(row, field, read_time) if is_timed else None
-        return None if seconds is None else Time(seconds, spot(field))
+        return None if seconds is None else TimeCell(seconds, spot(field))
 
     arrival, departure = map(time, _TIMES)
     if not arrival and is_marked_as_arrival(table.cell(row, "departure")):
@@ -174,7 +170,7 @@ def _call(table: Table, row: int, station: str) -> Call:
     platform = table.read(row, "platform", read_label) if "platform" in table.columns else None
     where = spot("departure" if "departure" in table.columns else "arrival")
     is_marked = any(is_marked_as_passed(table.cell(row, field)) for field in _TIMES)
-    return Call(station, where, arrival, departure, platform, is_marked)
+    return ListedCall(station, where, arrival, departure, platform, is_marked)
 
 
 def _in_calling_order(table: Table, rows: list[int]) -> list[int]:
@@ -187,6 +183,7 @@ def _in_calling_order(table: Table, rows: list[int]) -> list[int]:
     ordered = sorted((place, row) for place, row in numbered if place is not None)
     for (before, other), (place, row) in pairwise(ordered):
         if place == before:
-            cause = f"Row {other} is also number {place} of this train."
-            table.refuse(row, "sequence", cause, any_value=True)
+            table.refuse(
+                row, "sequence", "repeated_sequence", any_value=True, other_row=other, number=place
+            )
     return [row for _, row in ordered] if len(ordered) == len(rows) else rows

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from formats.sheets.cells import CellError, read_name
-from formats.sheets.faults import RowFaults
 from formats.sheets.layout import Layout
 from formats.sheets.table import NEEDS_VALUE
 from formats.tables.headers import LIMIT_COLUMNS
@@ -34,7 +33,7 @@ _FOOTNOTE = re.compile(r"^[*※†]|[:：。]|\w{4}\.$|.{60}")
 
 
 @dataclass
-class Column:
+class TimesColumn:
     at: int
     header: str = ""
     is_first: bool = False
@@ -44,20 +43,23 @@ class Column:
     """Its train's line, direction, train, block and day_type, as far as they are given."""
     others: list[str] = field(default_factory=list)
     """The rest of its headers, from the lowest up."""
+    twin: "TimesColumn | None" = None
+    """A train is known by its first column. Its arrivals or its departures may have a second."""
+    platforms: int | None = None
 
 
-class Row(NamedTuple):
+class StationRow(NamedTuple):
     at: int
     station: str
     moment: Moment | None
     about: dict[str, str]
 
 
-class Labels:
+class LabelColumns:
     """The columns of a block that hold no times."""
 
-    def __init__(self, block: Block, layout: Layout, faults: RowFaults) -> None:
-        self._block, self._layout, self._faults = block, layout, faults
+    def __init__(self, block: Block, layout: Layout) -> None:
+        self._block, self._layout = block, layout
         # In a turned block, these are the headers of columns that describe the trains.
         self.headings = {
             at: None if block.is_turned else block.heading(at, layout) for at in block.labels
@@ -83,10 +85,10 @@ class Labels:
         """Two tables may stand side by side."""
         return max((at for at in self.stations if at < times), default=self.stations[0])
 
-    def rows(self, column: int) -> Iterator[Row]:
+    def rows(self, column: int) -> Iterator[StationRow]:
         times = [at for at in self._block.times if self.station_column(at) == column]
         block, station, about = self._block, "", dict[str, str]()
-        lettered = {with_letter(block.text(row, column))[1] for row in block.body}
+        lettered = {with_letter(text)[1] for text in block.texts(column)}
         for at in (row for row in block.body if not self.field_of(row)):
             name, moment = with_moment(written := self._name(at, column))
             if not moment and lettered >= {"arrival", "departure"}:
@@ -100,12 +102,12 @@ class Labels:
             if is_empty and (not name or _FOOTNOTE.search(name)):
                 continue
             if not name and not (station and moment):
-                self._refuse(at, column, NEEDS_VALUE)
+                block.sheet.refuse(NEEDS_VALUE, *block.spot(at, column))
             station = name or station
             for label, heading in self.headings.items():
                 if heading in ("line", "direction", "day_type") and (text := block.text(at, label)):
                     about = about | {heading: text}
-            yield Row(at, station, moment, about)
+            yield StationRow(at, station, moment, about)
 
     def unused(self) -> dict[int, str]:
         """The columns that hold something and are not read, with their headers."""
@@ -126,15 +128,11 @@ class Labels:
         try:
             return read_name(self._block.cell(row, column)) or ""
         except CellError as error:
-            self._refuse(row, column, str(error))
+            self._block.sheet.refuse(error.message, *self._block.spot(row, column))
             return "?"
 
-    def _refuse(self, row: int, column: int, cause: str) -> None:
-        spot = self._block.spot(row, column)
-        self._faults.add(self._block.sheet.place(*spot), spot.row, None, cause, any_value=True)
-
     def _holds_marks(self, column: int) -> bool:
-        texts = [self._block.text(row, column) for row in self._block.body]
+        texts = self._block.texts(column)
         return sum(bool(moment_of(text)) for text in texts) > max(1, 0.7 * sum(map(bool, texts)))
 
     def _of_each_part(self, headed: list[int]) -> list[int]:
@@ -151,32 +149,25 @@ class Labels:
             for at, heading in self.headings.items()
             if at != self.marks
             and (heading in (None, "train", "direction") or at == block.labels[0])
-            if any(block.text(row, at) for row in block.body)
+            if any(block.texts(at))
         ]
         # "line" beside "departure" heads a column. Beside "Red" it heads its row.
-        if not block.is_turned and self._heads_a_list():
+        heads = {block.heading(at, self._layout) for at in block.times}
+        if not block.is_turned and len(block.heads) == 1 and heads <= {"arrival", "departure"}:
             free = [at for at in free if self.headings[at] is None]
         if not free:
-            cause = "A timetable table needs a column headed station."
-            raise BadInputError(f"{block.sheet.name}: {cause}")
+            raise BadInputError("no_station_column", place=block.sheet.place())
         return max(free, key=self._names_in)
 
-    def _heads_a_list(self) -> bool:
-        block = self._block
-        return (
-            all(block.heading(at, self._layout) in ("arrival", "departure") for at in block.times)
-            and len(block.heads) == 1
-        )
-
     def _names_in(self, column: int) -> tuple[int, int]:
-        texts = {self._block.text(row, column) for row in self._block.body} - {""}
+        texts = set(self._block.texts(column)) - {""}
         return sum(is_name(text, self._layout) for text in texts), len(texts)
 
 
-def describe_columns(block: Block, labels: Labels, layout: Layout) -> list[Column]:
+def describe_columns(block: Block, labels: LabelColumns, layout: Layout) -> list[TimesColumn]:
     """Those of times, and those of platforms."""
     platforms = [at for at, heading in labels.headings.items() if heading == "platform"]
-    columns = {at: Column(at) for at in sorted([*block.times, *platforms])}
+    columns = {at: TimesColumn(at) for at in sorted([*block.times, *platforms])}
     rows = [*block.heads, *(row for row in block.body if labels.field_of(row))]
     lowest = max((row for row in block.heads if not labels.field_of(row)), default=None)
     for row in sorted(rows, reverse=True):
@@ -190,7 +181,7 @@ def describe_columns(block: Block, labels: Labels, layout: Layout) -> list[Colum
 
 
 def _spread(
-    block: Block, labels: Labels, row: int, meant: str | None, is_lowest: bool
+    block: Block, labels: LabelColumns, row: int, meant: str | None, is_lowest: bool
 ) -> Iterator[tuple[int, str]]:
     """A merged header is written only in its first column."""
     left = ""
@@ -206,7 +197,7 @@ def _spread(
             left = ""
 
 
-def _describe(column: Column, text: str, meant: str | None, layout: Layout) -> None:
+def _describe(column: TimesColumn, text: str, meant: str | None, layout: Layout) -> None:
     """A lower header has had its say already, and keeps it."""
     column.header = column.header or text
     if meant in ("line", "block", "day_type"):

@@ -3,26 +3,23 @@
 import re
 from itertools import pairwise
 
-from formats.sheets.faults import RowFaults
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.source import Sheet
 from formats.sheets.table import too_many_cells
 from formats.timetable.blocks import Block
-from formats.timetable.columns import Column, Labels
+from formats.timetable.columns import LabelColumns, TimesColumn
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError
-from schemas.sentences import quote
 
 _LONGEST_DWELL_S = 90
 _BARE_EVENING_TIME = re.compile(r"(2[0-4])([0-5]\d)")
 
 
 def refuse_doubts(
-    block: Block, labels: Labels, trains: list[Column], layout: Layout, faults: RowFaults
+    block: Block, labels: LabelColumns, trains: list[TimesColumn], layout: Layout
 ) -> None:
-    """`trains` has the first column of each."""
     _refuse_unnamed_groups(block, labels, len(trains), layout)
-    _refuse_long_rows(block, faults)
+    _refuse_long_rows(block)
     for one, other in pairwise(trains):
         _refuse_if_one_train(block, one, other)
 
@@ -38,27 +35,22 @@ def refuse_bare_times(sheet: Sheet) -> None:
     # A single column of them may as well hold station codes.
     if len({column for _, column, _ in bare}) > 1:
         row, column, match = bare[-1]
-        raise BadInputError(
-            f"{sheet.place(row, column)}: {quote(match[0])} could be a time or a train's number. "
-            f'Write every time with a colon, as "{match[1]}:{match[2]}".'
-        )
+        place, (text, hours, minutes) = sheet.place(row, column), match.group(0, 1, 2)
+        raise BadInputError("time_or_number", place=place, text=text, hours=hours, minutes=minutes)
 
 
-def _refuse_unnamed_groups(block: Block, labels: Labels, trains: int, layout: Layout) -> None:
+def _refuse_unnamed_groups(block: Block, labels: LabelColumns, trains: int, layout: Layout) -> None:
     """A column that groups the rows may hold lines or directions under an unknown header."""
     possible = {1: ("direction", "line"), 2: ("line",)}.get(trains, ())
     lacking = next((each for each in possible if each not in labels.headings.values()), None)
     for at, header in labels.unused().items() if lacking else ():
-        groups = len({block.text(row, at) for row in block.body} - {""})
+        groups = len(set(block.texts(at)) - {""})
         if header and 1 < groups <= len(block.body) / 2 and layout.claim(header) is not Claim.USERS:
-            raise BadInputError(
-                f"{block.sheet.place(block.heads[-1])}: A timetable table needs a column headed "
-                f'{lacking}, and {quote(header)} could be it. Give --columns "{header}={lacking}", '
-                f'or "{header}=ignore".'
-            )
+            place = block.sheet.place(block.heads[-1])
+            raise BadInputError("unnamed_column", place=place, field=lacking, header=header)
 
 
-def _refuse_long_rows(block: Block, faults: RowFaults) -> None:
+def _refuse_long_rows(block: Block) -> None:
     """A separator within a name moves the row's times into their neighbours' columns."""
     sheet = block.sheet
     heads, body = (block.labels, block.times) if block.is_turned else (block.heads, block.body)
@@ -66,18 +58,17 @@ def _refuse_long_rows(block: Block, faults: RowFaults) -> None:
         width = max(len(sheet.rows[row]) for row in heads)
         long = [row for row in body if "".join(sheet.rows[row][width:]).strip()]
         for row in long if len(long) < len(body) / 2 else ():
-            faults.add(sheet.place(row), row, None, too_many_cells(sheet), any_value=False)
+            sheet.refuse(too_many_cells(sheet), row)
 
 
-def _refuse_if_one_train(block: Block, first: Column, second: Column) -> None:
+def _refuse_if_one_train(block: Block, first: TimesColumn, second: TimesColumn) -> None:
     """Two columns under unknown headers, always a moment apart."""
     if first.about or second.about or not (first.others and second.others):
         return
     pairs = [(block.seconds(row, first.at), block.seconds(row, second.at)) for row in block.body]
     gaps = [(b - a) % DAY_S for a, b in pairs if a is not None and b is not None]
     if gaps and max(gaps) <= _LONGEST_DWELL_S:
+        place = block.sheet.place()
         raise BadInputError(
-            f"{block.sheet.name}: {quote(first.header)} and {quote(second.header)} could be two "
-            "trains, or one train's arrival and departure. If one, give --columns "
-            f'"{first.header}=arrival,{second.header}=departure". If two, number them.'
+            "one_train_or_two", place=place, first=first.header, second=second.header
         )

@@ -3,46 +3,44 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from formats.sheets.faults import RowFaults
 from formats.sheets.source import Sheet
 from formats.tables.limits import Limits
 
 
-class Spot(NamedTuple):
+class CellAddress(NamedTuple):
     row: int
     column: int | None = None
     header: Any = None
 
 
-class Time(NamedTuple):
+class TimeCell(NamedTuple):
     seconds: int
     """As written, before any rule about midnight."""
-    spot: Spot
+    spot: CellAddress
 
 
-class Call(NamedTuple):
+class ListedCall(NamedTuple):
     station: str
-    spot: Spot
+    spot: CellAddress
     """Where its time is, or would be."""
-    arrival: Time | None = None
-    departure: Time | None = None
+    arrival: TimeCell | None = None
+    departure: TimeCell | None = None
     platform: str | None = None
     is_marked: bool = False
     """A cell says that the train does not stop, as "--" does."""
 
     @property
-    def times(self) -> list[Time]:
+    def times(self) -> list[TimeCell]:
         return [time for time in (self.arrival, self.departure) if time]
 
 
 @dataclass(eq=False)
 class Listing:
     sheet: Sheet
-    faults: RowFaults
     line: str
     """Blank if the table leaves it to the name of its sheet or file."""
     direction: str
-    calls: list[Call]
+    calls: list[ListedCall]
     """In the table's order, which may be against the train's."""
     is_last: bool = True
     """False in a working timetable, where the last trains are yet to be picked."""
@@ -56,6 +54,3 @@ class Listing:
     @property
     def label(self) -> str:
         return f"{self.line} ({self.direction if self.is_last else self.number or self.direction})"
-
-    def refuse(self, spot: Spot, cause: str) -> None:
-        self.faults.add(self.sheet.place(*spot), spot.row, None, cause, any_value=True)

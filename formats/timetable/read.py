@@ -13,7 +13,7 @@ from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
 from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
-from formats.sheets.table import check_length, fullness, table_in
+from formats.sheets.table import check_length, fields_of, fullness, table_in
 from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import Block, find_blocks, is_time
 from formats.timetable.by_stop import listings_by_stop
@@ -24,48 +24,47 @@ from formats.timetable.runs import RunMaker
 from formats.timetable.spellings import respelt
 from formats.timetable.titles import Title, entitle, titles_of
 from formats.timetable.words import is_number, words_in
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.fields import clean_name
-from schemas.sentences import listed, quote
+from schemas.messages import Message, Notes
+from schemas.sentences import listed
 
 _CELLS_PER_STOP = 8
 
 
 def read_timetable(
-    files: Sequence[TableFile], day: date | None, caps: Caps, notes: list[str]
+    files: Sequence[TableFile], day: date | None, caps: Caps, notes: Notes
 ) -> Timetable:
     """`day` chooses among day types."""
     listings: list[Listing] = []
     of_files = []
     for file in files:
-        sheets = list(_listings_by_sheet(file, caps, notes))
-        tabs = [(sheet.title or "", found) for sheet, found in sheets]
+        tabs = list(_listings_by_tab(file, caps, notes))
         for (tab, found), title in zip(tabs, titles_of(tabs), strict=True):
             is_nameless = len(tabs) > 1 and not any(title)
             entitle(found, Title(tab) if is_nameless else title)
         of_files.append((clean_name(PurePath(file.name).stem), [e for _, f in tabs for e in f]))
         listings += of_files[-1][1]
         if sum(len(each.calls) for each in listings) > _CELLS_PER_STOP * caps.max_stops:
-            raise BadInputError(caps.refusal("max_stops", f"{file.name} has too many stops"))
+            raise BadInputError(caps.refusal("max_stops", "file_stops", file=file.name))
     for (stem, found), title in zip(of_files, titles_of(of_files), strict=True):
         is_split = bool(title.direction or title.day_type)
         entitle(found, title._replace(line=title.line or (of_files[0][0] if is_split else stem)))
-    for faults in {id(each.faults): each.faults for each in listings}.values():
-        faults.raise_any()
+    for each in listings:
+        each.sheet.faults.raise_any()
     name = listed(PurePath(file.name).stem for file in files)
     listings = _of_one_day(listings, day, notes)
     _respell(listings, name, notes)
     _refuse_repeats(listings)
     runs = RunMaker(listings).runs(notes)
-    notes += _lone_shared_platforms(runs)
+    _note_lone_shared_platforms(runs, notes)
     return Timetable(name, runs, day=day)
 
 
-def _listings_by_sheet(
-    file: TableFile, caps: Caps, notes: list[str]
-) -> Iterator[tuple[Sheet, list[Listing]]]:
+def _listings_by_tab(
+    file: TableFile, caps: Caps, notes: Notes
+) -> Iterator[tuple[str, list[Listing]]]:
     layout = TIMETABLE.with_columns(file.columns)
     sheets = read_sheets(file, layout, caps, notes)
     lists = [sheet for sheet in sheets if _has_a_row_for_each_stop(sheet, layout)]
@@ -73,41 +72,46 @@ def _listings_by_sheet(
     lists = [sheet for sheet in lists if (fullness(sheet, layout) > 0) == fullest]
     # A sheet with every header is the timetable, and others beside it may be mere copies.
     whole = [sheet for sheet in lists if not header_row(sheet, layout)[1]]
-    grids: dict[str, list[Block]] = {}
+    grids: dict[Sheet, list[Block]] = {}
     for sheet in sheets if not whole else ():
         if sheet not in lists and not _is_another_table(sheet, file):
             _check_size(sheet, caps)
-            grids[sheet.name] = find_blocks(sheet, layout)
-            if len(grids[sheet.name]) > caps.max_directions:
-                problem = f"{sheet.name} has too many blocks of times"
-                raise BadInputError(caps.refusal("max_directions", problem))
-    read = whole or [sheet for sheet in sheets if sheet in lists or grids.get(sheet.name)]
+            grids[sheet] = find_blocks(sheet, layout)
+            if len(grids[sheet]) > caps.max_directions:
+                raise BadInputError(
+                    caps.refusal("max_directions", "sheet_blocks", table=sheet.place())
+                )
+    read = whole or [sheet for sheet in sheets if sheet in lists or grids.get(sheet)]
     if not read:
-        for sheet in (each for each in sheets if each.name in grids):
+        for sheet in grids:
             refuse_bare_times(sheet)
-        advice = "A table with a column or a row for each train needs times like 23:05."
-        raise BadInputError(f"{lacking_headers(sheets, layout)} {advice}")
+        raise lacking_headers(sheets, layout, Message("needs_clock_times"))
     note_unread(sheets, read, layout.kind, notes)
-    said: dict[str, list[Sheet]] = defaultdict(list)
+    said: dict[Message, list[str | None]] = defaultdict(list)
     for sheet in read:
-        own: list[str] = []
-        if blocks := grids.get(sheet.name):
-            yield sheet, listings_in_grid(blocks, layout, file.decimal, own)
+        own = Notes()
+        if blocks := grids.get(sheet):
+            yield sheet.title or "", listings_in_grid(blocks, layout, file.decimal, own)
         else:
             table = table_in(sheet, _as_found(sheet, layout), caps, own)
-            yield sheet, listings_by_stop(table, layout, file.decimal, own)
+            yield sheet.title or "", listings_by_stop(table, layout, file.decimal, own)
         for note in dict.fromkeys(own):
-            said[note.removeprefix(sheet.name)].append(sheet)
+            said[_placed(note, sheet=None)].append(sheet.title)
     # What holds for many sheets is said once.
-    for note, alike in said.items():
-        titles = in_full(quote(sheet.title or "") for sheet in alike)
-        notes.append((f"{file.name}, sheets {titles}" if alike[1:] else alike[0].name) + note)
+    for note, tabs in said.items():
+        notes.append(_placed(note, sheets=tabs) if tabs[1:] else _placed(note, sheet=tabs[0]))
+
+
+def _placed(note: Message, **facts: object) -> Message:
+    """The same note, with these facts of its place changed."""
+    key = "place" if "place" in note.facts else "table"
+    return note.but(**{key: Message("place", **note.facts[key]["facts"] | facts)})
 
 
 def _has_a_row_for_each_stop(sheet: Sheet, layout: Layout) -> bool:
     top, _ = header_row(sheet, layout)
     header = sheet.rows[top][:MOST_HEADERS]
-    fields = set(map(layout.field, header))
+    fields = fields_of(sheet, layout)
     if "station" not in fields or not fields & {"direction", "train"}:
         return False
     below = list(islice((cells for row, cells in sheet.rows.items() if row > top), 20))
@@ -139,38 +143,28 @@ def _is_another_table(sheet: Sheet, file: TableFile) -> bool:
 def _check_size(sheet: Sheet, caps: Caps) -> None:
     check_length(sheet, caps)
     if len(sheet.rows) * max(map(len, sheet.rows.values())) > _CELLS_PER_STOP * caps.max_stops:
-        raise BadInputError(caps.refusal("max_stops", f"{sheet.name} has too many cells"))
+        raise BadInputError(caps.refusal("max_stops", "sheet_cells", table=sheet.place()))
 
 
-def _of_one_day(listings: list[Listing], day: date | None, notes: list[str]) -> list[Listing]:
+def _of_one_day(listings: list[Listing], day: date | None, notes: Notes) -> list[Listing]:
     kinds = {each.day_type: days_of_week(each.day_type) for each in listings if each.day_type}
     differ = len({days or kind for kind, days in kinds.items()}) > 1
-    every = listed(map(quote, kinds))
     if day is None and differ:
-        raise BadInputError(
-            f"{listings[0].sheet.name}: The timetable has trains for several days: {every}. "
-            "Give the night's date (--date), or keep only its trains."
-        )
+        raise BadInputError("several_day_types", place=listings[0].sheet.place(), kinds=[*kinds])
     if day is None:
         return listings
     if not kinds:
-        raise BadInputError(
-            "A date chooses from a GTFS feed or from day types, and there are none."
-        )
-    if unclear := [quote(kind) for kind, days in kinds.items() if not days]:
-        raise BadInputError(
-            f"It is not clear which days {listed(unclear)} stands for. Keep one day."
-        )
+        raise BadInputError("no_day_types")
+    if unclear := [kind for kind, days in kinds.items() if not days]:
+        raise BadInputError("unclear_day_types", kinds=unclear)
     if not (running := [kind for kind, days in kinds.items() if day.weekday() in days]):
-        raise BadInputError(f"The timetable has no trains for a {day:%A}, only for {every}.")
+        raise BadInputError("no_trains_that_day", weekday=f"{day:%A}", kinds=[*kinds])
     running = [kind for kind in running if not HOLIDAY.fullmatch(kind)] or running
-    notes.append(
-        f"{day} is a {day:%A}, so the trains are those for {in_full(map(quote, running))}."
-    )
+    notes.add("day_types_chosen", date=day, weekday=f"{day:%A}", kinds=running)
     return [each for each in listings if not each.day_type or each.day_type in running]
 
 
-def _respell(listings: list[Listing], name: str, notes: list[str]) -> None:
+def _respell(listings: list[Listing], name: str, notes: Notes) -> None:
     lines = respelt((each.line for each in listings), name, notes)
     stations = respelt((call.station for each in listings for call in each.calls), name, notes)
     for each in listings:
@@ -180,34 +174,31 @@ def _respell(listings: list[Listing], name: str, notes: list[str]) -> None:
 
 def _refuse_repeats(listings: list[Listing]) -> None:
     """The same trains twice are likely two versions of the timetable, of which one is meant."""
-    advice = "Keep the one that is meant, or add a column headed line."
+    advice = Message("keep_one_timetable")
     seen: dict[tuple[str, str], Listing] = {}
     routes: dict[tuple[str, ...], Listing] = {}
     for each in listings:
         key = each.line, each.direction if each.is_last else each.number
         other = seen.setdefault(key, each)
         if key[1] and other is not each and (each.is_last or other.sheet is not each.sheet):
+            first, second, train = other.sheet.place(), each.sheet.place(), each.label
             if other.sheet is each.sheet:
-                raise BadInputError(
-                    f"{each.sheet.name} has two last trains for {each.label}. {advice}"
-                )
+                raise BadInputError("two_last_trains", table=first, train=train, advice=advice)
             if each.is_last or _stations(other) == _stations(each):
                 raise BadInputError(
-                    f"Both {other.sheet.name} and {each.sheet.name} hold {each.label}. {advice}"
+                    "train_in_two_tables", first=first, second=second, train=train, advice=advice
                 )
         other = routes.setdefault(_stations(each), each)
         if other.line != each.line and other.sheet is not each.sheet and each.may_skip:
-            raise BadInputError(
-                f"Both {other.sheet.name} and {each.sheet.name} list the same stations, so they "
-                f"could be two lines, or two timetables of one. {advice}"
-            )
+            first, second = other.sheet.place(), each.sheet.place()
+            raise BadInputError("stations_in_two_tables", first=first, second=second, advice=advice)
 
 
 def _stations(listing: Listing) -> tuple[str, ...]:
     return tuple(call.station for call in listing.calls)
 
 
-def _lone_shared_platforms(runs: list[Run]) -> list[str]:
+def _note_lone_shared_platforms(runs: list[Run], notes: Notes) -> None:
     """Each line at an interchange may well have its own platform 1."""
     lines_at = defaultdict(set)
     for run in runs:
@@ -219,13 +210,9 @@ def _lone_shared_platforms(runs: list[Run]) -> list[str]:
         for pair in combinations(sorted(lines), 2):
             shared[pair].append(track)
     lone = [
-        f"{in_full(pair)} at {tracks[0][0]}"
+        Message("lines_at", lines=pair, station=tracks[0][0])
         for pair, tracks in shared.items()
         if len({station for station, _ in tracks}) == 1
     ]
-    if not lone:
-        return []
-    return [
-        f"Lines that meet only once have a platform of the same name, so they share a track there: "
-        f"{'; '.join(lone)}. If they do not, name the platforms apart."
-    ]
+    if lone:
+        notes.add("lone_shared_platforms", meetings=lone)

@@ -1,7 +1,7 @@
 """From listings to runs: termini without a time, columns that splice two trains, and names."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median_low
 
@@ -9,58 +9,40 @@ from formats.network.runs import Run, Stop
 from formats.tables.limits import as_requested
 from formats.timetable.listing import Listing
 from formats.timetable.stops import Placed, place
-from formats.wording import in_full
-from schemas.clock import HOUR_S, format_minute
-from schemas.sentences import quote
+from schemas.clock import HOUR_S
+from schemas.messages import Message, Notes
 
 Stops = tuple[Stop, ...]
 
 _SPLICE_S, _SPLICE_TIMES_USUAL = 30 * 60, 6
 _DOUBT_S, _DOUBT_TIMES_USUAL = 10 * 60, 4
 _ALWAYS_DOUBT_S = 45 * 60
-_ODDITIES: tuple[tuple[Callable[[Sequence[Stop]], bool], str], ...] = (
-    (lambda stops: len(stops) == 1, "Only one stop is listed."),
-    (
-        lambda stops: 0 < (stops[0].departure or 0) < 13 * HOUR_S,
-        "The times are read as morning or midday. For the night, write 23:05, 11:05 PM or 28:10.",
-    ),
-    (
-        lambda stops: len({*pairwise(stop.station for stop in stops)}) < len(stops) - 1,
-        "A stretch is run twice. If these are two trains, give each a direction of its own, or "
-        "add a column headed train.",
-    ),
-)
-_REVERSED = "Read from the last station to the first, since the times fall: {}."
-_ESTIMATED = "A terminus without a time gets the other direction's running time: {}."
-_DROPPED = "Stations without a time are left out: {}."
-_ALONE = "Trains with a time at one station only are left out: {}."
-_SPLIT = "A column that holds two trains is split in two: {}."
-_SLOW = "Check these long gaps, which may join two trains. If so, give each a direction: {}."
 
 
 class RunMaker:
     def __init__(self, listings: list[Listing]) -> None:
         self._placed = {each: found for each in listings if (found := place(each))}
-        for faults in {id(each.faults): each.faults for each in listings}.values():
-            faults.raise_any()
+        for each in listings:
+            each.sheet.faults.raise_any()
         self._hops: dict[tuple[str, str, str], list[int]] = defaultdict(list)
         for listing, placed in self._placed.items():
             for one, other in (hop for part in placed.parts for hop in pairwise(part)):
                 key = listing.line, one.station, other.station
                 self._hops[key].append(other.arrives - one.leaves)
-        self._said: dict[str, list[str]] = defaultdict(list)
+        # By the code of a note, what it says of each train.
+        self._said: dict[str, list[Message | str]] = defaultdict(list)
         self._taken = {(each.line, each.direction) for each in listings if each.is_last}
 
-    def runs(self, notes: list[str]) -> list[Run]:
+    def runs(self, notes: Notes) -> list[Run]:
         runs = [run for each in self._placed.items() for run in self._runs_of(*each)]
-        notes += [note.format(in_full(items)) for note, items in self._said.items()]
+        notes += [Message(code, trains=trains) for code, trains in self._said.items()]
         return runs
 
     def _runs_of(self, listing: Listing, placed: Placed) -> Iterator[Run]:
         parts = placed.parts
         if not listing.is_last:
             if len(parts[0]) == 1 or parts[0][0].arrival is None:
-                self._say(_ALONE, listing.label)
+                self._said["trains_with_one_time"].append(listing.label)
             else:
                 yield _run(listing, "", parts[0])
             return
@@ -71,18 +53,18 @@ class RunMaker:
             listing.direction = self._free_name(listing, f"to {parts[-1][-1].station}", parts[0])
         served = {stop.station for part in parts for stop in part}
         if left := [each.station for each in placed.calls if each.station not in served]:
-            self._say(_DROPPED, f"{in_full(map(quote, left))} of {listing.label}")
+            said = Message("stations_of_train", stations=left, train=listing.label)
+            self._said["untimed_stations"].append(said)
         if placed.is_reversed:
-            self._say(_REVERSED, listing.label)
+            self._said["read_in_reverse"].append(listing.label)
         for before, after in pairwise(parts):
-            self._say(_SPLIT, _gap(listing, before[-1], after[0]))
+            self._said["column_split"].append(_gap(listing, before[-1], after[0]))
         for number, part in enumerate(parts):
             name = (
                 self._free_name(listing, listing.direction, part) if number else listing.direction
             )
-            for is_odd, doubt in _ODDITIES:
-                if is_odd(part):
-                    self._say("Check {}. " + doubt, f"{listing.line} ({name})")
+            for doubt in _oddities(part):
+                self._said[doubt].append(f"{listing.line} ({name})")
             yield _run(listing, name, part)
 
     def _split(self, listing: Listing, stops: Stops) -> Iterator[Stops]:
@@ -91,7 +73,8 @@ class RunMaker:
         start = 0
         for at, (gap, (one, other)) in enumerate(zip(gaps, pairwise(stops), strict=True)):
             if other.leaves - other.arrives >= _SPLICE_S:
-                self._say(_SLOW, f"{listing.label} waits at {other.station}")
+                said = Message("train_waits", train=listing.label, station=other.station)
+                self._said["long_gaps"].append(said)
             if gap < _DOUBT_S:
                 continue
             back = self._hops.get((listing.line, other.station, one.station))
@@ -103,7 +86,7 @@ class RunMaker:
                 yield stops[start : at + 1]
                 start = at + 1
             elif gap >= min(_DOUBT_TIMES_USUAL * expected, _ALWAYS_DOUBT_S):
-                self._say(_SLOW, _gap(listing, one, other))
+                self._said["long_gaps"].append(_gap(listing, one, other))
         yield stops[start:]
 
     def _terminus(self, listing: Listing, placed: Placed, stops: Stops) -> Stops:
@@ -121,8 +104,10 @@ class RunMaker:
         if not (ends_there and back and min(back) < _SPLICE_S):
             return ()
         arrives = stops[-1].leaves + min(back)
-        said = f"{listing.label} reaches {blanks[0].station} at {format_minute(arrives)}"
-        self._say(_ESTIMATED, said)
+        said = Message(
+            "train_reaches", train=listing.label, station=blanks[0].station, arrives=arrives
+        )
+        self._said["terminus_estimated"].append(said)
         return (Stop(blanks[0].station, arrives, arrives, platform=blanks[0].platform),)
 
     def _free_name(self, listing: Listing, plain: str, stops: Stops) -> str:
@@ -132,14 +117,20 @@ class RunMaker:
         self._taken.add((listing.line, name))
         return name
 
-    def _say(self, note: str, item: str) -> None:
-        self._said[note].append(item)
+
+def _oddities(stops: Stops) -> Iterator[str]:
+    if len(stops) == 1:
+        yield "one_stop_only"
+    if 0 < (stops[0].departure or 0) < 13 * HOUR_S:
+        yield "daytime_trains"
+    if len({*pairwise(stop.station for stop in stops)}) < len(stops) - 1:
+        yield "stretch_run_twice"
 
 
-def _gap(listing: Listing, one: Stop, other: Stop) -> str:
-    return (
-        f"{listing.label} from {one.station} at {format_minute(one.leaves)} to {other.station} "
-        f"at {format_minute(other.arrives)}"
+def _gap(listing: Listing, one: Stop, other: Stop) -> Message:
+    ends = {"origin": one.station, "destination": other.station}
+    return Message(
+        "train_between", train=listing.label, leaves=one.leaves, arrives=other.arrives, **ends
     )
 
 

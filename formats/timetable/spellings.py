@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterable
 
 from formats.network.names import loosely
-from formats.wording import in_full
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _LONGEST_CODE = 2
 
 
-def respelt(names: Iterable[str], table: str, notes: list[str]) -> dict[str, str]:
+def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[str, str]:
     """Names that differ only in case or spacing take their commonest spelling.
 
     Codes such as "a" and "A" may well be meant to differ, and are left alone.
@@ -20,6 +19,9 @@ def respelt(names: Iterable[str], table: str, notes: list[str]) -> dict[str, str
         name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
         for name, _ in Counter(names).most_common()
     }
-    if changed := [f"{quote(old)} as {quote(new)}" for old, new in spelling.items() if old != new]:
-        notes.append(f"{table}: Read {in_full(changed)}.")
+    changed = [
+        Message("respelt_as", written=old, name=new) for old, new in spelling.items() if old != new
+    ]
+    if changed:
+        notes.add("names_respelt", place=place, names=changed)
     return spelling

@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from formats.network.runs import Stop
-from formats.timetable.listing import Call, Listing, Time
+from formats.timetable.listing import ListedCall, Listing, TimeCell
 from formats.timetable.words import is_ring
-from schemas.clock import HOUR_S, format_time, on_service_day
+from schemas.clock import HOUR_S, on_service_day
+from schemas.messages import Message
 
 _LONGEST_RUN_S = 6 * HOUR_S
 _LEAST_FALL_AT_A_SPLICE_S = 10 * 60
@@ -17,7 +18,7 @@ _LONGEST_HOP_OF_A_RING_S = 15 * 60
 class Placed(NamedTuple):
     parts: list[tuple[Stop, ...]]
     """Two if the times fall back on the way, where a column goes on with an earlier train."""
-    calls: Sequence[Call]
+    calls: Sequence[ListedCall]
     """In calling order, with those that have no time."""
     is_reversed: bool = False
 
@@ -33,36 +34,34 @@ def place(listing: Listing) -> Placed | None:
         call for call in calls[first:last] if not (call.times or call.is_marked or listing.may_skip)
     ]
     for call in blanks:
-        listing.refuse(
-            call.spot, "The train has times at other stops. Give one, or delete the row."
-        )
+        listing.sheet.refuse(Message("untimed_stop"), *call.spot)
     # A train bound for the table's last station does not run up it.
     is_bound_down = _is_bound_for(listing, calls[-1]) and not _is_bound_for(listing, calls[0])
     ways = [calls] if is_bound_down else [calls, calls[::-1]]
     for most_parts in (1, 2) if listing.is_last else (1,):
         for way in ways:
-            parts = _rising_parts([call for call in way if call.times])
+            parts = _rising_parts(way)
             if len(parts) == most_parts and (found := _as_trains(listing, parts)):
                 return None if blanks else Placed(found, way, way is not calls)
-    _refuse(listing, min(ways, key=lambda way: len(_rising_parts([c for c in way if c.times]))))
+    _refuse(listing, min(ways, key=lambda way: len(_rising_parts(way))))
     return None
 
 
-def _is_bound_for(listing: Listing, call: Call) -> bool:
+def _is_bound_for(listing: Listing, call: ListedCall) -> bool:
     return len(call.station) > 1 and call.station in listing.direction.partition(" from ")[0]
 
 
-def _rising_parts(calls: list[Call]) -> list[list[Call]]:
-    parts: list[list[Call]] = []
-    for call in calls:
-        if parts and _times([parts[-1][-1], call]):
+def _rising_parts(calls: list[ListedCall]) -> list[list[ListedCall]]:
+    parts: list[list[ListedCall]] = []
+    for call in (each for each in calls if each.times):
+        if parts and _stops([parts[-1][-1], call]):
             parts[-1].append(call)
         else:
             parts.append([call])
     return parts
 
 
-def _as_trains(listing: Listing, parts: list[list[Call]]) -> list[tuple[Stop, ...]] | None:
+def _as_trains(listing: Listing, parts: list[list[ListedCall]]) -> list[tuple[Stop, ...]] | None:
     trains = [_stops(part) for part in parts]
     if not all(trains) or len(parts) == 1:
         return trains if all(trains) else None
@@ -83,40 +82,34 @@ def _as_trains(listing: Listing, parts: list[list[Call]]) -> list[tuple[Stop, ..
     return trains if is_splice and is_steady else None
 
 
-def _stops(calls: list[Call]) -> tuple[Stop, ...]:
+def _stops(calls: list[ListedCall]) -> tuple[Stop, ...]:
     """Empty if the times do not rise."""
-    if not (placed := _times(calls)):
-        return ()
-    return tuple(
-        Stop(call.station, times[0], times[-1], platform=call.platform)
-        for call, times in zip(calls, placed, strict=True)
-    )
-
-
-def _times(calls: list[Call]) -> list[list[int]] | None:
     previous: int | None = None
-    placed: list[list[int]] = []
+    stops = []
     for call in calls:
-        placed.append([])
+        times = []
         for time in call.times:
             if (previous := _next(time, previous)) is None:
-                return None
-            placed[-1].append(previous)
-    return placed
+                return ()
+            times.append(previous)
+        stops.append(Stop(call.station, times[0], times[-1], platform=call.platform))
+    return tuple(stops)
 
 
-def _next(time: Time, previous: int | None) -> int | None:
+def _next(time: TimeCell, previous: int | None) -> int | None:
     placed = on_service_day(time.seconds, previous)
     return None if placed is None or placed - (previous or placed) > _LONGEST_RUN_S else placed
 
 
-def _refuse(listing: Listing, calls: Sequence[Call]) -> None:
+def _refuse(listing: Listing, calls: Sequence[ListedCall]) -> None:
     previous = None
     for time in (time for call in calls for time in call.times):
         if (placed := _next(time, previous)) is None and previous is not None:
             is_wait = on_service_day(time.seconds, previous) is not None
-            fault = "Too long a wait for one train" if is_wait else "Times run backwards"
-            step = f"{format_time(time.seconds)} comes after {format_time(previous)}"
-            advice = "List each train's stops in calling order, a ring's from where it starts."
-            listing.refuse(time.spot, f"{fault}: {step}. {advice}")
+            code, advice = (
+                "long_wait" if is_wait else "stops_backwards",
+                Message("use_calling_order"),
+            )
+            fault = Message(code, time=time.seconds, previous=previous, advice=advice)
+            listing.sheet.refuse(fault, *time.spot)
         previous = _next(time, None) if placed is None else placed

@@ -10,6 +10,7 @@ from formats.results.workbook import result_workbook
 from formats.sheets.source import TableFile
 from report.rules import in_words
 from schemas.caps import Caps
+from schemas.messages import Notes
 from tests.networks import two_lines
 from tests.report.towns import budgeted, checked, renamed, shared_track, solved
 
@@ -62,6 +63,6 @@ def test_the_edited_timetable_comes_back_as_a_proposal():
             cell.value += timedelta(seconds=30)
     book.save(edited)
     file, request = TableFile("plan.xlsx", edited.getvalue()), solved(two_lines())[1]
-    assert read_proposal(file, request, Caps(), []) == [
+    assert read_proposal(file, request, Caps(), Notes()) == [
         {"line": "Blue", "direction": "north", "shift_s": 240}
     ]

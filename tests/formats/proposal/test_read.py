@@ -12,6 +12,7 @@ from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError
 from schemas.load import load_request
+from schemas.messages import Notes
 from schemas.result_schema import dump_result
 from solver.solve import solve
 from tests.files import rows_of, workbook
@@ -51,7 +52,9 @@ def proposed(content, document=None, notes=None):
         content = "\n".join(map(",".join, content))
     file = TableFile("plan.csv", content.encode() if isinstance(content, str) else content)
     document = document or two_lines()
-    proposal = read_proposal(file, load_request(document), Caps(), [] if notes is None else notes)
+    proposal = read_proposal(
+        file, load_request(document), Caps(), Notes() if notes is None else notes
+    )
     request = load_request(document | {"proposal": proposal})
     return {
         train.line: [new - old for new, old in zip(times.departures, train.departures, strict=True)]
@@ -74,7 +77,7 @@ def test_a_solves_own_files_are_its_plan(seed):
     document = random_network(seed) | {"options": {"algorithm": "ga", "generations": 1}}
     for row in document["transfers"]:
         row["required"] = False
-    solved, notes = solve(load_request(document)), []
+    solved, notes = solve(load_request(document)), Notes()
     planned = {train.line: [stop.shift_s for stop in train.stops] for train in solved.timetable}
     as_json = json.dumps(dump_result(solved))
     for content in (timetable_csv(solved), as_json, as_json.encode("utf-16")):
@@ -96,8 +99,8 @@ def test_a_solves_own_files_are_its_plan(seed):
 )
 def test_the_edited_column_is_the_one_that_is_read(rows, edit, train, seconds, meant):
     edit(rows, train, seconds)
-    assert proposed(rows, notes=(notes := [])) == meant
-    assert f"by the edited {'times' if edit is set_times else 'shift_s'}" in notes[0]
+    assert proposed(rows, notes=(notes := Notes())) == meant
+    assert f"by the edited {'times' if edit is set_times else 'shift_s'}" in str(notes[0])
 
 
 def test_one_train_by_its_times_and_another_by_its_shift(rows):
@@ -163,8 +166,8 @@ def test_an_edit_that_is_not_read_is_said(rows, result):
     edited = dump_result(result)
     edited["timetable"][0]["shift_s"] = 60
     for content, said in ((rows, "hold_s is not read"), (json.dumps(edited), "Red (east)")):
-        assert proposed(content, notes=(notes := [])) == plan(0, 210)
-        assert said in notes[0]
+        assert proposed(content, notes=(notes := Notes())) == plan(0, 210)
+        assert said in str(notes[0])
 
 
 @pytest.mark.parametrize(
