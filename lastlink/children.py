@@ -12,6 +12,7 @@ from functools import partial
 from math import inf
 from pathlib import Path
 
+from schemas.messages import Message
 from solver.native.orphans import die_with_parent
 from worker.events import log_event
 
@@ -32,7 +33,7 @@ class Child:
     environment: dict[str, str] = field(default_factory=dict)
     inherited: Sequence[int] = ()
     """File descriptors that it keeps open."""
-    advice: str = "The lines above say why."
+    log: Path | None = None
     excused: Callable[[], bool] = lambda: False
     """Asked when it has died: whether that had a cause which may pass."""
     _process: subprocess.Popen[bytes] | None = None
@@ -70,7 +71,7 @@ class Child:
         self._short_lives = self._short_lives + 1 if was_short and not was_killed else 0
         if self._short_lives >= _MOST_SHORT_LIVES:
             raise ChildFailedError(
-                f"The {self.name} keeps exiting with status {status}. {self.advice}"
+                Message("keeps_exiting", child=self.name, status=status, log=self.log)
             )
         self.start()
 

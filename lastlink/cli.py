@@ -87,7 +87,7 @@ def worker(concurrency: int) -> None:
     """Add job slots to the service whose Redis is at LASTLINK_REDIS_URL."""
     queue = read_settings().queue
     if not queue.redis_url:
-        raise BadInputError("Set LASTLINK_REDIS_URL to the service's Redis; serve prints its own.")
+        raise BadInputError("worker_needs_redis")
 
     from worker.run import run_worker
 

@@ -45,7 +45,7 @@ def embedded_valkey(data_dir: Path) -> Iterator[Valkey]:
             if len(bytes(socket)) > _LONGEST_SOCKET_PATH:
                 socket = Path(stack.enter_context(TemporaryDirectory(prefix="lastlink-")), "socket")
         except OSError as error:
-            raise BadInputError(f"Cannot keep data in {data_dir}: {error.strerror}.") from None
+            raise BadInputError("cannot_keep_data", folder=data_dir, cause=error.strerror) from None
         _acquire(lock, data_dir)
         log = folder / "valkey.log"
         options = DURABLE | {"port": 0, "unixsocket": socket, "unixsocketperm": 700, "dir": folder}
@@ -55,8 +55,7 @@ def embedded_valkey(data_dir: Path) -> Iterator[Valkey]:
         command = [valkey_binary(), *arguments]
         url = f"unix://{quote(str(socket))}"
         disk = stack.enter_context(closing(Disk(folder, connect(url))))
-        advice = f"{log} says why."
-        server = Child("valkey", command, {}, [lock.fileno()], advice, disk.explains_a_death)
+        server = Child("valkey", command, {}, [lock.fileno()], log, disk.explains_a_death)
         yield Valkey(server, url, folder, disk)
 
 
@@ -68,7 +67,5 @@ def _acquire(lock: IO[str], data_dir: Path) -> None:
             return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             if time.monotonic() > deadline:
-                raise BadInputError(
-                    f"Another lastlink serve is using {data_dir}. Stop it, or give --data-dir."
-                ) from None
+                raise BadInputError("data_dir_in_use", folder=data_dir) from None
             time.sleep(0.1)

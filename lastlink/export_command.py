@@ -6,7 +6,6 @@ from tempfile import TemporaryFile
 import click
 
 from formats.importing.inputs import INPUTS
-from formats.sheets.source import File
 from lastlink import files
 from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
@@ -32,13 +31,12 @@ def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path)
         checked_encoding(encoding)
     caps = read_settings().caps
     plan = read_result(files.shown(result), files.read(result), caps)
-    is_seekable = gtfs != files.STANDARD_STREAM and (gtfs.is_file() or gtfs.is_dir())
-    feed = File(files.shown(gtfs), gtfs if is_seekable else files.read(gtfs))
+    feed = files.opened(gtfs)
     try:
         with TemporaryFile() as draft:
             said = export_feed(plan, feed, draft, caps, encoding)
             draft.seek(0)
             files.write(output, draft)
     except OSError as error:
-        raise BadInputError(f"Cannot write the new feed: {error.strerror}.") from None
+        raise BadInputError("cannot_write_path", cause=error.strerror) from None
     click.echo("\n".join(said), err=True)

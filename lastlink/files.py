@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from io import BytesIO
 from pathlib import Path
 from shutil import copyfileobj
@@ -11,20 +11,16 @@ from typing import IO, Any
 
 import click
 
+from formats.sheets.source import File
 from schemas.faults import BadInputError
-from schemas.sentences import listed
+from schemas.messages import Message
+from schemas.sentences import Level
 
 STANDARD_STREAM = Path("-")
 FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
-_FORMATS = {
-    "JSON": ".json",
-    "CSV": ".csv",
-    "HTML": ".html .htm",
-    "XLSX": ".xlsx",
-    "ZIP": ".zip",
-}
+_FORMATS = {"JSON": ".json", "CSV": ".csv", "HTML": ".html .htm", "XLSX": ".xlsx", "ZIP": ".zip"}
 _PLAIN_TEXT = ".txt"
 _NEVER_WRITTEN = (
     ".xls .xlsm .xlsb .xltx .ods .numbers .tsv .tab .parquet .sqlite .xml .xhtml .mht .mhtml "
@@ -46,28 +42,37 @@ class Output(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         path = Path(os.fsdecode(super().convert(value, param, ctx)))
         if path.suffix.lower() in self._misleading:
-            flag = param.opts[-1] if param else "This"
-            problem = f"{flag} writes {self._format}, and {path} promises another format."
-            advice = f"Name it {path.with_suffix(self._suffixes[0])}{_other_flag(path, ctx)}."
-            raise BadInputError(f"{problem} {advice}")
+            raise BadInputError(
+                "misleading_suffix",
+                flag=param.opts[-1] if param else "This",
+                format=self._format,
+                path=path,
+                better=path.with_suffix(self._suffixes[0]),
+                flags=_other_flags(path, ctx),
+            )
         return path
 
 
-def _other_flag(path: Path, ctx: click.Context | None) -> str:
+def _other_flags(path: Path, ctx: click.Context | None) -> list[str]:
     """The command may well write the format that the user wanted."""
-    flags = [
+    return [
         param.opts[-1]
         for param in (ctx.command.params if ctx else ())
         if isinstance(param.type, Output) and path.suffix.lower() in param.type._suffixes
     ]
-    return f", or use {listed(flags, 'or')}" if flags else ""
 
 
 def read(path: Path) -> bytes:
     try:
         return sys.stdin.buffer.read() if path == STANDARD_STREAM else path.read_bytes()
     except OSError as error:
-        raise BadInputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise BadInputError("cannot_read_path", path=path, cause=error.strerror) from None
+
+
+def opened(path: Path) -> File:
+    # A zip is read from its end, which a pipe does not allow.
+    is_seekable = path != STANDARD_STREAM and (path.is_file() or path.is_dir())
+    return File(shown(path), path if is_seekable else read(path))
 
 
 def shown(path: Path) -> str:
@@ -80,9 +85,16 @@ def say(lines: Iterable[str], *, err: bool = False) -> None:
         click.echo(_CONTROL.sub(" ", line), err=err)
 
 
+def tell(messages: Sequence[Message], *afterword: str) -> None:
+    """On standard error, with the warnings last, where they cannot scroll out of sight."""
+    notes = [f"- {each}" for each in messages if each.level is not Level.WARNING]
+    warnings = [f"Warning: {each}" for each in messages if each.level is Level.WARNING]
+    say([*notes, *afterword, *warnings], err=True)
+
+
 def check_inputs(inputs: Iterable[Path | None]) -> None:
     if list(inputs).count(STANDARD_STREAM) > 1:
-        raise BadInputError("Only one file can come from standard input.")
+        raise BadInputError("one_standard_input")
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
@@ -91,16 +103,16 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
     for path in filter(None, outputs):
         target = path.resolve()
         if target in taken:
-            raise BadInputError(f"{path} is named twice; writing it would lose the other.")
+            raise BadInputError("path_named_twice", path=path)
         taken.add(target)
         if path == STANDARD_STREAM:
             continue
         if target.is_dir():
-            raise BadInputError(f"Cannot write {path}: it is a folder.")
+            raise BadInputError("output_is_folder", path=path)
         if not target.parent.is_dir():
-            raise BadInputError(f"Cannot write {path}: there is no folder {path.parent}.")
+            raise BadInputError("no_output_folder", path=path, folder=path.parent)
         if not os.access(path if path.exists() else target.parent, os.W_OK):
-            raise BadInputError(f"Cannot write {path}: permission denied.")
+            raise BadInputError("output_not_permitted", path=path)
 
 
 def write(path: Path, content: bytes | IO[bytes]) -> None:
@@ -121,7 +133,7 @@ def write(path: Path, content: bytes | IO[bytes]) -> None:
         draft.replace(target)
     except OSError as error:
         draft.unlink(missing_ok=True)
-        raise BadInputError(f"Cannot write {path}: {error.strerror}.") from None
+        raise BadInputError("cannot_write_path", path=path, cause=error.strerror) from None
 
 
 def _copy(source: IO[bytes], path: Path) -> None:

@@ -8,12 +8,15 @@ from typing import Any
 import click
 
 from formats.importing.inputs import INPUTS, Input, Sources
-from formats.sheets.source import File
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
 from report.wording import plural
 from schemas.faults import BadInputError
+from schemas.messages import all_recalled
+from schemas.request import IMPORT_DETAILS, IMPORT_NOTES
+
+_OFFER = "To add passengers: --trips, or --flows-template flows.csv and then --flows."
 
 
 def _flag(name: str) -> str:
@@ -73,27 +76,20 @@ def import_command(
 
 
 def _sources(paths: dict[str, tuple[Path, ...]], texts: dict[str, list[str]]) -> Sources:
-    if [*chain(*paths.values())].count(files.STANDARD_STREAM) > 1:
-        raise click.UsageError("Only one file can come from standard input.")
-    opened = {name: [*map(_file, each)] for name, each in paths.items()}
+    files.check_inputs(chain(*paths.values()))
+    opened = {name: [*map(files.opened, each)] for name, each in paths.items()}
     try:
         return Sources.of(opened, texts)
     except BadInputError as error:
         fault = error.faults[0]
-        raise click.BadParameter(fault.detail, param_hint=_flag(fault.pointer[1:])) from None
+        raise click.BadParameter(str(fault.message), param_hint=_flag(str(fault.input))) from None
 
 
 def _check_template(path: Path) -> None:
     if path.suffix.lower() in (".xlsx", ".xls"):
-        raise BadInputError(f"The template is a CSV file, which Excel opens. Rename {path}.")
+        raise BadInputError("template_is_csv", path=path)
     if path != files.STANDARD_STREAM and path.is_file() and path.stat().st_size:
-        raise BadInputError(f"{path} exists and may be filled in. Remove it, or give another name.")
-
-
-def _file(path: Path) -> File:
-    # A zip is read from its end, which a pipe does not allow.
-    is_seekable = path != files.STANDARD_STREAM and (path.is_file() or path.is_dir())
-    return File(files.shown(path), path if is_seekable else files.read(path))
+        raise BadInputError("template_exists", path=path)
 
 
 def _readable_json(value: Any, indent: str = "") -> str:
@@ -112,12 +108,10 @@ def _readable_json(value: Any, indent: str = "") -> str:
 
 
 def _describe(document: dict[str, Any], last_trains: int, offer_template: bool) -> None:
-    lines, transfers = document["lines"], document["transfers"]
+    lines, transfers, metadata = document["lines"], document["transfers"], document["metadata"]
     size = f"{plural(len(lines), 'line')}, {plural(last_trains, 'last train')}"
     if others := sum(len(line["directions"]) for line in lines) - last_trains:
         size += f" and {plural(others, 'other')} that may move"
-    said = [document["name"], f"{size}, {plural(len(transfers), 'transfer')}."]
-    said += [f"- {note}" for note in document["metadata"]["import_notes"]]
-    if offer_template:
-        said.append("To add passengers: --trips, or --flows-template flows.csv and then --flows.")
-    click.echo("\n".join(said), err=True)
+    files.say([document["name"], f"{size}, {plural(len(transfers), 'transfer')}."], err=True)
+    notes = all_recalled(metadata[IMPORT_NOTES], metadata.get(IMPORT_DETAILS))
+    files.tell(notes, *[_OFFER] * offer_template)

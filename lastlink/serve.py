@@ -68,14 +68,11 @@ def _listen(host: str, port: int, has_keys: bool) -> socket.socket:
         )
         family, *_, address = min(found, key=lambda each: each[0])
         if not has_keys and not ip_address(address[0]).is_loopback:
-            raise BadInputError(
-                f"Without LASTLINK_API_KEYS, anyone who reaches {address[0]} could use the "
-                "service. Set it, or bind to 127.0.0.1."
-            )
+            raise BadInputError("keys_needed", address=address[0])
         return socket.create_server(address, family=family, backlog=2_048)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        raise BadInputError(f"Cannot listen on {host}, port {port}: {cause}.") from None
+        raise BadInputError("cannot_listen", host=host, port=port, cause=cause) from None
 
 
 def _api_and_worker(

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from schemas.caps import Caps
 from schemas.faults import BadInputError, suggestion
-from schemas.sentences import quote
+from schemas.messages import Message
 from service.settings import PATH_PREFIX, ApiSettings
 from worker.events import log_event
 from worker.settings import QueueSettings
@@ -49,7 +49,7 @@ def warn_of_unknown_settings() -> None:
     for variable in sorted(os.environ):
         name = variable.removeprefix(_PREFIX)
         if name != variable and name not in (*known, _OF_COMPOSE):
-            detail = f"{variable} is not a setting, and is ignored.{suggestion(name, known)}"
+            detail = Message("unknown_setting", variable=variable, advice=suggestion(name, known))
             log_event("setting.unknown", logging.WARNING, detail=detail)
 
 
@@ -59,21 +59,21 @@ def _positive(variable: str, text: str) -> float:
     except ValueError:
         number = 0
     if not 0 < number < 1e12:
-        raise BadInputError(f"{variable} must be a number above 0, not {quote(text)}.")
+        raise BadInputError("setting_not_positive", variable=variable, text=text)
     return number
 
 
 def _whole(variable: str, text: str) -> int:
     number = _positive(variable, text)
     if not number.is_integer():
-        raise BadInputError(f"{variable} must be a whole number, not {quote(text)}.")
+        raise BadInputError("setting_not_whole", variable=variable, text=text)
     return int(number)
 
 
 def _keys(variable: str, text: str) -> tuple[str, ...]:
     keys = tuple(filter(None, (key.strip() for key in text.split(","))))
     if not keys or not all(key.isascii() and key.isprintable() for key in keys):
-        raise BadInputError(f"{variable} must be keys of printable ASCII, with commas between.")
+        raise BadInputError("bad_api_keys", variable=variable)
     return keys
 
 
@@ -82,15 +82,12 @@ def _networks(variable: str, text: str) -> tuple[IPv4Network | IPv6Network, ...]
     try:
         return tuple(ip_network(each, strict=False) for each in written)
     except ValueError:
-        raise BadInputError(
-            f"{variable} must be addresses or networks such as 10.0.0.0/8, with commas between, "
-            f"or *; not {quote(text)}."
-        ) from None
+        raise BadInputError("bad_proxies", variable=variable, text=text) from None
 
 
 def _path_prefix(variable: str, text: str) -> str:
     if not PATH_PREFIX.fullmatch(text):
-        raise BadInputError(f"{variable} must be a path such as /lastlink, not {quote(text)}.")
+        raise BadInputError("bad_path_prefix", variable=variable, text=text)
     return text.rstrip("/")
 
 
@@ -108,13 +105,12 @@ def _redis_url(variable: str, text: str) -> str:
     except (ValueError, TypeError, RedisError):
         usable = False
     if not usable:
-        raise BadInputError(
-            f"{variable} must look like redis://:PASSWORD@HOST:6379/0, rediss://… or unix:///PATH, "
-            "with any special characters in the password percent-encoded."
-        )
+        raise BadInputError("bad_redis_url", variable=variable)
     for option in ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile"):
         if (file := pool.connection_kwargs.get(option)) and not os.access(file, os.R_OK):
-            raise BadInputError(f"{option} in {variable} is {quote(file)}, which cannot be read.")
+            raise BadInputError(
+                "unreadable_certificate", option=option, variable=variable, file=file
+            )
     return text
 
 

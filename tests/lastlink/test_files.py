@@ -2,8 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from lastlink import files
 from lastlink.files import Output
 from schemas.faults import BadInputError
+from schemas.messages import Message
 
 
 @pytest.mark.parametrize(
@@ -22,3 +24,9 @@ def test_a_name_that_promises_another_format_is_refused(holds, name):
 @pytest.mark.parametrize("name", ["a.CSV", "a.txt", "/dev/stdout", "-", "plan", "v1.2", "a.tmp"])
 def test_a_name_that_promises_nothing_else_is_taken(name):
     assert Output("CSV").convert(name, None, None) == Path(name)
+
+
+def test_warnings_are_told_as_such_and_last(capsys):
+    files.tell([Message("no_riders"), Message("stored_note", text="Assumed.")], "Next, solve it.")
+    told = capsys.readouterr().err.splitlines()
+    assert told == ["- Assumed.", "Next, solve it.", f"Warning: {Message('no_riders')}"]
