@@ -141,6 +141,8 @@ def _content(output: str, result: Result, request: Request) -> bytes:
         "transfers_csv": lambda: results.transfers_csv(result),
         "timetable_csv": lambda: results.timetable_csv(result),
         "latest_csv": lambda: b"".join(results.latest_csv(result)),
-        "xlsx": lambda: result_workbook(result, summary(result, request), in_words),
+        "xlsx": lambda: result_workbook(
+            result, summary(result, request, for_planner=True), in_words
+        ),
     }
     return forms[output]()

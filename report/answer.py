@@ -3,11 +3,10 @@
 from math import ceil, floor, fsum
 
 from report import journey_words
-from report.wording import clock_for, duration, is_missed, number, plural, unit
-from schemas.request import Algorithm, Model
+from report.wording import Stress, clock_for, duration, is_missed, number, plural, unit
+from schemas.request import Algorithm, Model, Request
 from schemas.result import PlannedTrain, Result, StopReason
 
-_NO_FLOWS = " (no flows: each transfer counts 1)"
 _ENDINGS = {
     StopReason.OPTIMAL: "until the proof was complete",
     StopReason.TIME_LIMIT: "until the time limit",
@@ -21,11 +20,9 @@ def is_check(result: Result) -> bool:
     return result.algorithm is Algorithm.CHECK
 
 
-def title(result: Result) -> str | None:
+def title(result: Result, request: Request) -> str | None:
     """An import's remark on flows is left out where the goal does not count transfers."""
-    if result.name and result.model is Model.JOURNEYS:
-        return result.name.removesuffix(_NO_FLOWS)
-    return result.name
+    return request.plain_name if result.model is Model.JOURNEYS else result.name
 
 
 def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:
@@ -33,24 +30,25 @@ def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:
     return sum(train.stops[-1].arrival - train.stops[-1].today_arrival for train in timetable)
 
 
-def answer(result: Result) -> list[str]:
+def answer(result: Result, stress: Stress = str) -> list[str]:
     """The first sentence is the headline."""
     if result.model is Model.JOURNEYS and result.journeys:
-        return journey_words.answer(result.journeys, total_delay_s(result.timetable or ()))
-    return [_connects(result)]
+        return journey_words.answer(result.journeys, total_delay_s(result.timetable or ()), stress)
+    return [_connects(result, stress)]
 
 
-def _connects(result: Result) -> str:
+def _connects(result: Result, stress: Stress) -> str:
     figures, plan = result.passengers, "Your plan" if is_check(result) else "The plan"
-    made = f"{plan} connects {number(figures.connected)} of {plural(figures.total, unit(result))}"
+    total = plural(figures.total, unit(result), stress)
+    made = f"{plan} connects {stress(number(figures.connected))} of {total}"
     if figures.current is None:
         return f"{made}."
     gain = figures.connected - figures.current
     if number(abs(gain)) == "0":
         return f"{made}, the same as today."
     share = f" ({gain / figures.current:+.1%})" if figures.current else ""
-    change = f"{number(abs(gain))} {'more' if gain > 0 else 'fewer'}{share}"
-    return f"{made}, against {number(figures.current)} today: {change}."
+    change = stress(f"{number(abs(gain))} {'more' if gain > 0 else 'fewer'}")
+    return f"{made}, against {stress(number(figures.current))} today: {change}{share}."
 
 
 def side_effects(result: Result) -> str | None:

@@ -1,6 +1,5 @@
 """What every page shares: its templates, its one script and the policy that allows only that."""
 
-import re
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
@@ -11,6 +10,7 @@ from markupsafe import Markup
 
 from report import answer, journey_words, rules, wording
 from schemas.clock import train_minutes
+from schemas.sentences import label
 
 _ASSETS = files("report") / "templates"
 _SCRIPT = "".join(
@@ -24,12 +24,12 @@ CONTENT_POLICY = (
 )
 """Even if a name escaped as markup, the page could run and fetch nothing for it."""
 
-_FIGURE = re.compile(r"(?<= )(\d+(?:[,.]\d+)*(?: (?:h|min|s|minutes?|seconds?|more|fewer)\b)?)")
+_MARK = "\0"
 
 
 def _stressed(sentence: str) -> Markup:
-    """Its figures in bold."""
-    parts = _FIGURE.split(sentence)
+    """With the figures that `stress` has marked in bold."""
+    parts = sentence.split(_MARK)
     return Markup().join(
         Markup("<b>%s</b>") % part if nth % 2 else part for nth, part in enumerate(parts)
     )
@@ -61,6 +61,8 @@ _TEMPLATES.globals |= {
     "journey_words": journey_words,
     "rules": rules,
     "wording": wording,
+    "label": label,
+    "stress": lambda figure: f"{_MARK}{figure}{_MARK}",
     "policy": CONTENT_POLICY,
     "script": _SCRIPT,
 }

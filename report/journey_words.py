@@ -2,7 +2,7 @@
 
 from math import ceil, floor
 
-from report.wording import duration, minutes, plural, riders, shift
+from report.wording import Stress, duration, minutes, plural, riders, shift
 from schemas.request import Request
 from schemas.result import Journeys, Result
 
@@ -16,16 +16,16 @@ def pairs(count: int) -> str:
     return f"{plural(count, 'pair')} of stations"
 
 
-def answer(journeys: Journeys, total_delay_s: int) -> list[str]:
+def answer(journeys: Journeys, total_delay_s: int, stress: Stress) -> list[str]:
     """The first sentence is the headline."""
     cost = "With no later running in all"
     if total_delay_s:
         way = "For {} of later" if total_delay_s > 0 else "With {} of earlier"
-        cost = f"{way.format(minutes(total_delay_s))} running in all"
+        cost = f"{way.format(stress(minutes(total_delay_s)))} running in all"
     if not journeys.pairs_better and not journeys.pairs_worse:
         same = "every latest departure stays as it is today."
         return [f"{cost}, {same}" if total_delay_s else same.capitalize()]
-    outcome, *rest = _outcome(journeys)
+    outcome, *rest = _outcome(journeys, stress)
     return [f"{cost}, {outcome}", *rest]
 
 
@@ -35,17 +35,17 @@ def side_effects(journeys: Journeys) -> str:
     return f"Over whole journeys, {' '.join(_outcome(journeys))}"
 
 
-def _outcome(journeys: Journeys) -> list[str]:
+def _outcome(journeys: Journeys, stress: Stress = str) -> list[str]:
     worse, mean_s = journeys.pairs_worse, journeys.mean_later_s
     nobody = "." if worse else ", and nobody has to leave earlier."
     if journeys.even_demand:
-        change = shift(mean_s, "about the same")
+        change = shift(mean_s, "about the same", stress)
         better = f"It is later for {journeys.pairs_better:,} of {pairs(journeys.pairs)}"
         return [
             f"the latest departure is {change} on average{nobody}",
             f"{better}, and earlier for {worse:,}." if worse else f"{better}.",
         ]
-    said = [more_riders(journeys.home - journeys.current) + nobody]
+    said = [more_riders(journeys.home - journeys.current, stress) + nobody]
     if round(mean_s):
         said.append(f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}.")
     if worse:
@@ -66,12 +66,13 @@ def largest_loss(journeys: Journeys) -> str | None:
     return f"{said}."
 
 
-def more_riders(gain: float) -> str:
+def more_riders(gain: float, stress: Stress, rival: str = "") -> str:
     count = riders(gain)
     if abs(gain) < 0.005:
-        return "as many riders get home"
+        return f"as many riders get home{rival and f' as {rival}'}"
+    change = stress(f"{count} {'more' if gain > 0 else 'fewer'}")
     verb = "rider gets" if count == "1" else "riders get"
-    return f"{count} {'more' if gain > 0 else 'fewer'} {verb} home"
+    return f"{change} {verb} home{rival and f' than {rival}'}"
 
 
 def proof(result: Result, even_demand: bool) -> str:
@@ -90,16 +91,12 @@ def proof(result: Result, even_demand: bool) -> str:
         share = ceil(1_000 * (most - gain) / (figures.total or 1)) / 10
         promise = f"{rival} opens over {share:g}% more of the evening's journeys"
     elif most > 0:
-        promise = f"{rival} can gain more than {_whole_riders(ceil(most))}"
+        promise = f"{rival} can gain more than {plural(ceil(most), 'rider')}"
         if gain > 0 and (share := floor(100 * gain / most)):
             promise += f", so this one has at least {share}% of the possible gain"
     else:
-        promise = f"{rival} loses fewer than {_whole_riders(floor(-most))} against today"
+        promise = f"{rival} loses fewer than {plural(floor(-most), 'rider')} against today"
     return f"This is not proven best, but {promise}. That ceiling may be out of any plan's reach."
-
-
-def _whole_riders(count: int) -> str:
-    return plural(count, "rider")
 
 
 def assumption(journeys: Journeys, request: Request) -> str | None:

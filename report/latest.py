@@ -70,7 +70,7 @@ class Departures:
         def bands(way: str, seconds: NDArray[np.int32]) -> list[Band]:
             sizes = (
                 (f"up to {low}", (seconds > 0) & (seconds <= low_s)),
-                (f"{low.removesuffix(' min')} to {high}", (seconds > low_s) & (seconds <= high_s)),
+                (f"{low_s // 60} to {high}", (seconds > low_s) & (seconds <= high_s)),
                 (f"over {high}", seconds > high_s),
             )
             return [Band(f"{size} {way}", way, int(np.sum(within))) for size, within in sizes]

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from report import wording
-from report.answer import is_check
+from report import rules, wording
+from report.answer import is_check, title
 from report.colours import line_colours
 from report.convergence import plot_convergence
 from report.diagram.draw import draw_diagrams, interchanges
@@ -15,8 +15,10 @@ from report.stations import station_tables
 from report.tradeoff import plot_tradeoff
 from report.trains import chart_trains
 from schemas.clock import format_minute
+from schemas.messages import Message
 from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
+from schemas.sentences import Level
 
 __all__ = ["CONTENT_POLICY", "render_report"]
 
@@ -28,6 +30,9 @@ def render_report(result: Result, request: Request) -> bytes:
         "report.html",
         result=result,
         request=request,
+        title=title(result, request),
+        warnings=rules.warnings(result, request, Message.for_planner),
+        notes=[each for each in result.import_notes or () if each.level is not Level.WARNING],
         timed=result.timetable is not None,
         checked=is_check(result),
         by_journeys=result.model is Model.JOURNEYS,
@@ -52,11 +57,8 @@ def render_report(result: Result, request: Request) -> bytes:
 def _aliases(request: Request) -> dict[tuple[str, str], str]:
     """A fixed train's id is often a feed's code, which tells a planner nothing."""
     return {
-        (
-            train.line,
-            train.direction,
-        ): f"{format_minute(train.departures[0])} from {train.stations[0]}"
-        for train in request.fixed_trains
+        (each.line, each.direction): f"{format_minute(each.departures[0])} from {each.stations[0]}"
+        for each in request.fixed_trains
     }
 
 

@@ -1,16 +1,16 @@
 """The rules that a plan was held to, and those that it could not be, in sentences."""
 
-import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from report.answer import is_check
 from report.wording import clock_for, duration, is_missed, plural
 from schemas.clock import train_minutes
+from schemas.messages import Message
 from schemas.request import Limits, Model, Request
 from schemas.result import PlannedTrain, Result, Rule, StopReason, Violation
-from schemas.sentences import listed
+from schemas.sentences import Level, listed
 
 _SCHEME = (
     "A scheme sets which train comes first at each interchange, whatever delay that takes.",
@@ -21,8 +21,6 @@ _NO_HOLDS = (
     "No train may be held, so making a change one way often breaks the change back. "
     "Let trains wait at a stop, and they may connect both ways."
 )
-_SECONDS = re.compile(r"\b([0-9]+) s\b")
-_LIMIT_FIELD = re.compile(r"; max_[a-z]+_s is ([0-9]+)\.$")
 RULE_NAMES = {
     Rule.HEADWAY: "Headway",
     Rule.TURNAROUND: "Turnaround",
@@ -46,8 +44,9 @@ def kept(result: Result, request: Request) -> list[str]:
     return [*_limits(result.timetable), *_for_riders(result, request), *_separations(request)]
 
 
-def warnings(result: Result, request: Request) -> list[str]:
-    return [*result.warnings, *_left_open(result, request)]
+def warnings(result: Result, request: Request, say: Callable[[Message], str]) -> list[str]:
+    imported = [each for each in result.import_notes or () if each.level is Level.WARNING]
+    return [*map(say, [*imported, *result.warnings]), *_left_open(result, request)]
 
 
 def _left_open(result: Result, request: Request) -> list[str]:
@@ -85,13 +84,9 @@ def _lacks_holds(result: Result, timetable: tuple[PlannedTrain, ...]) -> bool:
         result.model is Model.TIMETABLE
         and result.optimal
         and any(map(is_missed, result.transfers))
-        and not all(_is_frozen(train.limits) for train in timetable)
+        and not all(train.limits.is_frozen for train in timetable)
         and not any(train.limits.max_hold_s for train in timetable)
     )
-
-
-def _is_frozen(limits: Limits) -> bool:
-    return not limits.max_delay_s and not limits.max_advance_s
 
 
 def freedom(limits: Limits) -> str:
@@ -116,11 +111,8 @@ def freedom(limits: Limits) -> str:
 
 def exceptions(timetable: tuple[PlannedTrain, ...]) -> dict[str, list[str]]:
     """The trains whose limits are not the usual ones, by what they may do."""
-    usual, trains = freedom(_usual(timetable)), dict[str, list[PlannedTrain]]()
-    for train in timetable:
-        if (own := freedom(train.limits)) != usual:
-            trains.setdefault(own, []).append(train)
-    return {own: names(alike, timetable) for own, alike in trains.items()}
+    _, others = _by_limits(timetable, lambda own, _: freedom(own))
+    return {own: names(alike, timetable) for own, alike in others.items()}
 
 
 def names(trains: list[PlannedTrain], timetable: tuple[PlannedTrain, ...]) -> list[str]:
@@ -133,31 +125,30 @@ def names(trains: list[PlannedTrain], timetable: tuple[PlannedTrain, ...]) -> li
     return list(dict.fromkeys(named))
 
 
-def broken(violation: Violation) -> str:
-    return f"{RULE_NAMES[violation.rule]}: {violation.message!s}"
-
-
 def in_words(violation: Violation) -> tuple[str, str]:
-    return RULE_NAMES[violation.rule], what_is_wrong(violation)
+    return RULE_NAMES[violation.rule], violation.message.for_planner()
 
 
-def what_is_wrong(violation: Violation) -> str:
-    """In minutes and plain words. Seconds and the request's fields are for the terminal."""
-    detail = _LIMIT_FIELD.sub(r"; the limit is \1 s.", str(violation.message))
-    return _SECONDS.sub(lambda found: train_minutes(int(found[1])), detail)
+def in_effect(limits: Limits) -> Limits:
+    """Without what makes no difference to a frozen train, so that all of those are alike."""
+    return replace(limits, max_hold_s=0, step_s=1) if limits.is_frozen else limits
 
 
-def _usual(timetable: tuple[PlannedTrain, ...]) -> Limits:
-    return Counter(train.limits for train in timetable).most_common(1)[0][0]
+def _by_limits(
+    timetable: tuple[PlannedTrain, ...], heading: Callable[[Limits, Limits], str]
+) -> tuple[Limits, dict[str, list[PlannedTrain]]]:
+    """The usual limits, and the trains with others, under a heading for theirs and the usual."""
+    usual = Counter(train.limits for train in timetable).most_common(1)[0][0]
+    others: dict[str, list[PlannedTrain]] = {}
+    for train in timetable:
+        if in_effect(train.limits) != in_effect(usual):
+            others.setdefault(heading(train.limits, usual), []).append(train)
+    return usual, others
 
 
 def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
-    usual = _usual(timetable)
+    usual, others = _by_limits(timetable, _what_applies)
     yield f"A train may {freedom(usual)}."
-    others: dict[str, list[PlannedTrain]] = {}
-    for train in timetable:
-        if freedom(train.limits) != freedom(usual):
-            others.setdefault(_what_applies(train.limits, usual), []).append(train)
     for kind, trains in others.items():
         yield f"{kind} to {plural(len(trains), 'train')}: {listed(names(trains, timetable))}."
 
@@ -165,7 +156,7 @@ def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
 def _what_applies(own: Limits, usual: Limits) -> str:
     if replace(own, latest_arrival=None) == usual:
         return "A curfew applies"
-    return "A freeze applies" if _is_frozen(own) else "Other limits apply"
+    return "A freeze applies" if own.is_frozen else "Other limits apply"
 
 
 def _for_riders(result: Result, request: Request) -> Iterator[str]:
@@ -190,12 +181,10 @@ def _for_riders(result: Result, request: Request) -> Iterator[str]:
 
 def _separations(request: Request) -> Iterator[str]:
     trains = request.all_trains
-    if not any(any(train.platforms) for train in trains):
-        gaps = []
-    else:
-        gaps = [
-            f"at a platform keep their order and {duration(request.min_headway_s)} between them"
-        ]
+    gaps = []
+    if any(any(train.platforms) for train in trains):
+        headway = duration(request.min_headway_s)
+        gaps.append(f"at a platform keep their order and {headway} between them")
     if any(train.follows and not train.follows.through for train in trains):
         gaps.append(f"get {duration(request.min_turnaround_s)} to turn round")
     if gaps:

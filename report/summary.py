@@ -2,17 +2,21 @@
 
 from report import answer, journey_words, rules
 from report.tradeoff import plot_tradeoff
+from schemas.messages import Message
 from schemas.request import Request
 from schemas.result import Result
 
 
-def summary(result: Result, request: Request) -> list[str]:
-    journeys = result.journeys
+def summary(result: Result, request: Request, for_planner: bool = False) -> list[str]:
+    journeys, say = result.journeys, Message.for_planner if for_planner else Message.__str__
     lines = [
-        answer.title(result),
+        answer.title(result, request),
         " ".join(answer.answer(result)),
         answer.verdict(result),
-        *(f"- {rules.broken(each)}" for each in result.violations or ()),
+        *(
+            f"- {rules.RULE_NAMES[each.rule]}: {say(each.message)}"
+            for each in result.violations or ()
+        ),
         answer.movement(result),
         answer.side_effects(result),
         journeys and journey_words.largest_loss(journeys),
@@ -20,7 +24,7 @@ def summary(result: Result, request: Request) -> list[str]:
         journeys and journey_words.assumption(journeys, request),
         " ".join(rules.kept(result, request)),
         answer.run(result),
-        *(f"Warning: {each}" for each in rules.warnings(result, request)),
+        *(f"Warning: {each}" for each in rules.warnings(result, request, say)),
     ]
     return [line for line in lines if line]
 

@@ -52,7 +52,7 @@ def plot_tradeoff(result: Result, request: Request) -> Curve | None:
         more_minutes = minutes[at] - minutes[at - 1] if at else 0
         rate = measure.spell((gains[at] - gains[at - 1]) / more_minutes) if more_minutes > 0 else ""
         x, y = width.percent(minutes[at]), round(100 - height.percent(gains[at]), 2)
-        cost = signed(seconds, train_minutes).lstrip("+")
+        cost = signed(seconds, train_minutes, plus="")
         points.append(Point(x, y, cost, signed(gains[at], measure.spell), rate, trains))
     *curve, plan, today = points
     return Curve(measure.title, curve, plan, today, width.ticks(7, number), height.ticks(8, number))

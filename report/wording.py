@@ -9,6 +9,9 @@ from schemas.result import Result, TransferOutcome
 
 _ROUNDING_NOISE = 1e-7
 
+Stress = Callable[[str], str]
+"""Marks the figures of a headline, for a page to set in bold."""
+
 
 def number(passengers: float) -> str:
     return f"{passengers:,.2f}".rstrip("0").rstrip(".")
@@ -21,8 +24,8 @@ def riders(count: float) -> str:
     return number(round(abs(count), 0 if abs(count) >= 100 else 1 if abs(count) >= 1 else 2))
 
 
-def plural(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+def plural(count: float, noun: str, stress: Stress = str) -> str:
+    return f"{stress(number(count))} {noun}{'' if count == 1 else 's'}"
 
 
 def duration(seconds: float) -> str:
@@ -42,15 +45,15 @@ def minutes(seconds: float) -> str:
     return plural(round_minutes(seconds), "minute")
 
 
-def shift(seconds: float, unchanged: str = "as today") -> str:
+def shift(seconds: float, unchanged: str = "as today", stress: Stress = str) -> str:
     if not round(seconds):
         return unchanged
-    return f"{duration(seconds)} {'later' if seconds > 0 else 'earlier'}"
+    return f"{stress(duration(seconds))} {'later' if seconds > 0 else 'earlier'}"
 
 
-def signed(value: float, spell: Callable[[float], str] = number) -> str:
+def signed(value: float, spell: Callable[[float], str] = number, plus: str = "+") -> str:
     text = spell(value).lstrip("-")
-    return f"{'+' if value > 0 else '−'}{text}" if re.match(r"[0.]*[1-9]", text) else text
+    return f"{plus if value > 0 else '−'}{text}" if re.match(r"[0.]*[1-9]", text) else text
 
 
 def clock_for(times: Iterable[int | None]) -> Callable[[int], str]:

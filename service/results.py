@@ -94,7 +94,10 @@ def latest(job_id: str) -> Response:
 def workbook(job_id: str) -> Response:
     """One workbook with the summary, the changes, the timetable and the connections."""
     content = _with_request(
-        job_id, lambda found, request: result_workbook(found, summary(found, request), in_words)
+        job_id,
+        lambda found, request: result_workbook(
+            found, summary(found, request, for_planner=True), in_words
+        ),
     )
     disposition = {"Content-Disposition": 'attachment; filename="result.xlsx"'}
     return Response(content, headers=disposition, mimetype=_XLSX)

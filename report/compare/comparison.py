@@ -10,7 +10,7 @@ from report.colours import line_colours
 from report.compare import figures, network
 from report.document import render
 from report.latest import Departures
-from report.wording import clock_for, letters, minutes, number, plural, shift, unit
+from report.wording import Stress, clock_for, letters, minutes, number, plural, shift, unit
 from schemas.result import LatestDepartures, Matrix, PlannedTrain, Result, TransferOutcome
 
 _PAIRS_LISTED = 30
@@ -45,19 +45,19 @@ class Comparison:
         self.pairs_later = sum(each.later for each in origins)
         self.pairs_earlier = sum(each.earlier for each in origins)
 
-    def answer(self) -> list[str]:
+    def answer(self, stress: Stress = str) -> list[str]:
         """The first sentence is the headline."""
         a, b = self.a, self.b
         if self.timed and not self.trains:
             return ["A and B are the same plan: no train differs."]
         if a.journeys and b.journeys and a.journeys.even_demand and b.journeys.even_demand:
-            change = shift(b.journeys.mean_later_s - a.journeys.mean_later_s, "no later")
+            change = shift(b.journeys.mean_later_s - a.journeys.mean_later_s, "no later", stress)
             said = f"In B, the latest departure is {change} than in A on average"
         elif a.journeys and b.journeys and network.same_demand(a, b):
-            gain = journey_words.more_riders(b.journeys.home - a.journeys.home)
-            said = f"In B, {gain} {'as' if gain.startswith('as many') else 'than'} in A"
+            gain = b.journeys.home - a.journeys.home
+            said = f"In B, {journey_words.more_riders(gain, stress, 'in A')}"
         elif a.transfers and b.transfers:
-            said = _connects(figures.connected(b) - figures.connected(a), unit(a))
+            said = _connects(figures.connected(b) - figures.connected(a), unit(a), stress)
         else:
             said = "A and B are different plans"
         if not self.timed:
@@ -107,6 +107,7 @@ class Comparison:
         return render(
             "comparison.html",
             comparison=self,
+            timed=self.timed,
             unit=unit(self.a),
             clock=clock_for(at for stop in starts for at in (stop.departure, stop.today_departure)),
             departure=clock_for(at for some in extremes for pair in some for at in pair[2:]),
@@ -120,10 +121,11 @@ class Comparison:
         )
 
 
-def _connects(gain: float, counted: str) -> str:
+def _connects(gain: float, counted: str, stress: Stress) -> str:
     if number(abs(gain)) == "0":
         return f"B connects as many {counted}s as A"
-    return f"B connects {plural(abs(gain), ('more ' if gain > 0 else 'fewer ') + counted)} than A"
+    more = f"{'more' if gain > 0 else 'fewer'} {counted}"
+    return f"B connects {plural(abs(gain), more, stress)} than A"
 
 
 def _trains_that_differ(a: Result, b: Result) -> list[TrainPair]:
@@ -148,16 +150,20 @@ def _times(train: PlannedTrain) -> list[tuple[int, int]]:
     return [(stop.arrival, stop.departure) for stop in train.stops]
 
 
-def _made_only_in(one: Result, other: Result) -> list[tuple[TransferOutcome, TransferOutcome]]:
-    """Each with its row in the other; the largest first. Repeated rows pair up in order."""
+def _made_only_in(one: Result, other: Result) -> list[TransferOutcome]:
+    """Each with the slack that it lacks in the other, largest first. Repeats pair up in order."""
     theirs = defaultdict(list)
     for row in reversed(other.transfers):
         theirs[network.transfer_key(row)].append(row)
     pairs = (
         (row, twins.pop()) for row in one.transfers if (twins := theirs[network.transfer_key(row)])
     )
-    made = (pair for pair in pairs if pair[0].connected and not pair[1].connected)
-    return sorted(made, key=lambda pair: -pair[0].passengers)
+    made = (
+        replace(twin, passengers=row.passengers)
+        for row, twin in pairs
+        if row.connected and not twin.connected
+    )
+    return sorted(made, key=lambda row: -row.passengers)
 
 
 def _departures(a: LatestDepartures | None, b: LatestDepartures | None) -> Departures | None:

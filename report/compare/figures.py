@@ -9,9 +9,9 @@ from report.answer import is_check, total_delay_s
 from report.compare.network import trains_of
 from report.wording import duration, number, plural, riders, signed, unit
 from schemas.clock import train_minutes
-from schemas.request import Model
+from schemas.request import Limits, Model
 from schemas.result import PlannedTrain, Result
-from schemas.sentences import listed
+from schemas.sentences import label, listed
 
 NOT_GIVEN = "–"
 
@@ -30,20 +30,17 @@ def connected(result: Result) -> float:
 def headline(a: Result, b: Result) -> list[Row]:
     """A figure that neither result has is left out."""
     of_a, of_b = (
-        {label: (value, spell) for label, value, spell in _figures(each, unit(a))}
-        for each in (a, b)
+        {name: (value, spell) for name, value, spell in _figures(each, unit(a))} for each in (a, b)
     )
     rows = []
-    for label, (_, spell) in (of_a | of_b).items():
-        one, other = (_spelled(*of[label]) if label in of else NOT_GIVEN for of in (of_a, of_b))
-        in_both = label in of_a and label in of_b
-        difference = signed(of_b[label][0] - of_a[label][0], spell) if in_both else ""
-        rows.append(Row(label, one, other, difference))
+    for name, (_, spell) in (of_a | of_b).items():
+        one, other = (
+            signed(*of[name], plus="") if name in of else NOT_GIVEN for of in (of_a, of_b)
+        )
+        in_both = name in of_a and name in of_b
+        difference = signed(of_b[name][0] - of_a[name][0], spell) if in_both else ""
+        rows.append(Row(name, one, other, difference))
     return [*rows, Row("Standing", _standing(a), _standing(b))]
-
-
-def _spelled(value: float, spell: Callable[[float], str]) -> str:
-    return signed(value, spell).lstrip("+")
 
 
 def _figures(result: Result, counted: str) -> Iterator[tuple[str, float, Callable[[float], str]]]:
@@ -77,18 +74,17 @@ def limits_that_differ(a: Result, b: Result) -> list[Row]:
     ]
     if Model.SCHEME in (a.model, b.model):
         return rows
-    alike: dict[tuple[str, str], list[PlannedTrain]] = {}
+    alike: dict[tuple[Limits, Limits], list[PlannedTrain]] = {}
     others = trains_of(b)
     for key, train in trains_of(a).items():
         if key in others:
-            freedoms = rules.freedom(train.limits), rules.freedom(others[key].limits)
-            alike.setdefault(freedoms, []).append(train)
+            both = rules.in_effect(train.limits), rules.in_effect(others[key].limits)
+            alike.setdefault(both, []).append(train)
     for (one, other), trains in sorted(alike.items(), key=lambda each: -len(each[1])):
         if one != other:
             names = listed(rules.names(trains, a.timetable or ()))
-            rows.append(
-                Row("Every train" if len(alike) == 1 else names, f"may {one}", f"may {other}")
-            )
+            freedoms = (f"may {rules.freedom(each)}" for each in (one, other))
+            rows.append(Row("Every train" if len(alike) == 1 else names, *freedoms))
     return rows
 
 
@@ -102,12 +98,10 @@ def _settings(result: Result) -> dict[str, str]:
     said = {"Goal": goals[result.model]}
     if settings := result.settings:
         budget_s = settings.max_total_delay_s
-        said |= {
-            "Budget": "none" if budget_s is None else _spelled(budget_s, train_minutes),
-            "Nobody worse off": "required" if settings.keep_current else "not required",
-            "Margin on walks": duration(settings.margin_s),
-            "Headway": duration(settings.min_headway_s),
-            "Turnaround": duration(settings.min_turnaround_s),
-        }
+        budget = "none" if budget_s is None else signed(budget_s, train_minutes, plus="")
+        said[label("max_total_delay_s")] = budget
+        said[label("keep_current")] = "yes" if settings.keep_current else "no"
+        for name in ("margin_s", "min_headway_s", "min_turnaround_s"):
+            said[label(name)] = duration(getattr(settings, name))
     required = sum(row.required for row in result.transfers)
     return said | {"Required transfers": f"{required:,}"}

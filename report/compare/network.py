@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from math import isclose
 
+from report.wording import plural
 from schemas.faults import BadInputError
+from schemas.messages import Message
 from schemas.result import PlannedTrain, Result, TransferOutcome
-from schemas.sentences import listed, quote
+from schemas.sentences import listed
 
 TrainKey = tuple[str, str]
 
@@ -22,26 +24,26 @@ def transfer_key(row: TransferOutcome) -> tuple[str, ...]:
 def refuse_other_network(a: Result, b: Result) -> None:
     """Two imports of one feed may free different trains, so those need not all match."""
     if difference := next(_differences(a, b), None):
-        raise BadInputError(f"The two results are for different networks: {difference}.")
+        raise BadInputError("different_networks", difference=difference)
 
 
-def _differences(a: Result, b: Result) -> Iterator[str]:
+def _differences(a: Result, b: Result) -> Iterator[Message]:
     timed = a.timetable is not None and b.timetable is not None
     of_a, of_b = (_calls(each, timed) for each in (a, b))
     shared = of_a.keys() & of_b.keys()
     # A result lists no fixed trains, so only its stations can show that it had a frozen line.
     if not _same_stations(a, b):
-        for side, own, other in (("first", of_a, of_b), ("second", of_b, of_a)):
+        for own, other in ((of_a, of_b), (of_b, of_a)):
             if alone := sorted({line for line, _ in own} - {line for line, _ in other}):
-                yield f"only the {side} has trains of {listed(map(quote, alone))}"
+                yield Message("lines_of_one_result", first=own is of_a, lines=alone)
         if apart := sorted({line for line, _ in of_a} - {line for line, _ in shared}):
-            yield f"they have no train in common on {listed(map(quote, apart))}"
+            yield Message("no_train_in_common", lines=apart)
     elif not shared:
-        yield "they have no train in common"
+        yield Message("no_train_in_common")
     for line, direction in sorted(shared):
         in_a, in_b = of_a[line, direction], of_b[line, direction]
         if (in_a != in_b) if timed else set(in_a).isdisjoint(in_b):
-            yield f"{line} ({direction}) calls at other stations"
+            yield Message("calls_elsewhere", line=line, direction=direction)
 
 
 def _same_stations(a: Result, b: Result) -> bool:
@@ -77,7 +79,7 @@ def caveats(a: Result, b: Result) -> Iterator[str]:
         yield "Their demand differs, so the numbers of riders are not alike."
     for side, result in (("A", a), ("B", b)):
         if count := len(result.violations or ()):
-            yield f"{side} cannot run as it stands: it breaks {count:,} rule{'s' * (count > 1)}."
+            yield f"{side} cannot run as it stands: it breaks {plural(count, 'rule')}."
         if result.order is not None and (a.order is None) != (b.order is None):
             yield f"{side} is a scheme, whose timetable keeps no limits."
 

@@ -20,7 +20,7 @@ def test_figures_limits_trains_and_riders(page, visit):
     assert page.inner_text(".headline") == "In B, 270 more riders get home than in A."
     assert ["Riders home", "361", "631", "+270"] in rows(page, ".figures")
     assert rows(page, "#limits") == [
-        ["Budget", "0 min", "2 min"],
+        ["Budget for all trains together", "0 min", "2 min"],
         ["Blue", "may run up to 15 min later", "may run up to 15 min later, in steps of 30 s"],
     ]
     assert rows(page, "#differing") == [

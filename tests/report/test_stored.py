@@ -10,7 +10,9 @@ from report.page import render_report
 from report.rules import in_words
 from report.summary import summary
 from schemas.caps import Caps
-from tests.report.towns import solved
+from schemas.json_input import encode_json
+from schemas.result_schema import dump_result
+from tests.report.towns import checked, solved
 
 STORED = json.loads((Path(__file__).parents[1] / "worker/format-1.json").read_bytes())
 
@@ -24,3 +26,12 @@ def test_a_stored_result_is_drawn_written_and_compared_with_a_new_one():
     comparison = Comparison(old, new, ("old", "new"))
     assert comparison.limits == []
     assert b"the same plan" in comparison.page()
+
+
+def test_a_stored_violation_without_facts_is_shown_as_it_was_written():
+    result, request = solved(checked(4_000))
+    stored = dump_result(result)
+    for violation in stored["violations"]:
+        del violation["code"], violation["facts"]
+    old = read_result("old", encode_json(stored), Caps())
+    assert b"runs 4000 s late at Park; max_delay_s is 900." in render_report(old, request)

@@ -7,9 +7,11 @@ import pytest
 from report.answer import verdict
 from report.page import render_report
 from report.summary import summary
+from schemas.messages import Message
 from schemas.result import Passengers, StopReason
+from schemas.sentences import catalogue
 from tests.networks import transfer, two_lines
-from tests.report.towns import budgeted, checked, crossing, solved, train
+from tests.report.towns import budgeted, checked, crossing, renamed, solved, train
 
 
 def told(document):
@@ -76,6 +78,7 @@ def test_a_plan_without_platforms_warns_that_headways_are_unchecked():
 
 def test_only_a_plan_for_transfers_is_named_for_their_lack_of_flows():
     named = {"name": "Crossing (no flows: each transfer counts 1)"}
+    named["metadata"] = {"plain_name": "Crossing"}
     assert told(crossing(model="timetable") | named).startswith(named["name"])
     found = solved(budgeted() | named)
     assert summary(*found)[0] == "Crossing"
@@ -95,6 +98,30 @@ def test_the_report_tells_broken_rules_in_minutes():
     said = render_report(*solved(checked(4_000))).decode()
     assert "runs 66 min 40 s late at Park; the limit is 15 min." in said
     assert "end 66 min 40 s later in all; the budget is 2 min." in said
+
+
+def test_only_the_workbooks_summary_tells_broken_rules_in_minutes():
+    found = solved(checked(4_000))
+    assert "runs 4000 s late at Park; max_delay_s is 900." in " ".join(summary(*found))
+    assert "runs 66 min 40 s late at Park" in " ".join(summary(*found, for_planner=True))
+
+
+def test_the_report_follows_a_change_of_wording_and_leaves_names_alone(monkeypatch):
+    sentence = catalogue()["too_late"]._replace(template="{station} is reached {amount_s:s} on.")
+    monkeypatch.setitem(catalogue(), "too_late", sentence)
+    document = renamed(checked(4_000), "Gate 90 s", "Park")
+    assert b"Gate 90 s is reached 66 min 40 s on." in render_report(*solved(document))
+
+
+def test_an_imports_warnings_are_never_folded_and_its_notes_are(page, visit):
+    result, request = solved(budgeted())
+    notes = Message("stored_note", text="Assumed."), Message("tradeoff_not_used")
+    result = replace(result, import_notes=notes)
+    visit(render_report(result, request))
+    assert "“Also try other budgets” applies to" in page.inner_text("#answer > .warning")
+    assert page.locator("#answer details li").all_text_contents()[-1:] == ["Assumed."]
+    assert page.locator(".headline b").all_inner_texts() == ["2 minutes", "270 more"]
+    assert summary(result, request)[-1] == f"Warning: {notes[1]}"
 
 
 def test_holds_are_suggested_where_moving_whole_trains_gains_nothing():
