@@ -15,7 +15,7 @@ from multiprocessing.connection import Connection
 
 import numpy as np
 
-from benchmarks.runs import Run
+from benchmarks.runs import Trial
 from schemas.request import Model, Request
 from solver.native.tasks import CostNetwork
 from solver.problem import Problem
@@ -117,7 +117,7 @@ def installed_peers(model: Model) -> list[str]:
     ]
 
 
-def run_peer(name: str, request: Request, limit_s: float) -> Run:
+def run_peer(name: str, request: Request, limit_s: float) -> Trial:
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_host, args=(name, request, limit_s, theirs))
@@ -138,7 +138,7 @@ def _host(name: str, request: Request, limit_s: float, pipe: Connection) -> None
     weights = weigh(request)
     # The first time loads the kernels, which is on nobody's clock.
     planner_for(request, weights)
-    pipe.send(run := Run())
+    pipe.send(run := Trial())
     started = time.monotonic()
 
     def tell(gain: float | None, bound: float | None) -> None:

@@ -9,7 +9,7 @@ import time
 import numpy as np
 from numba import njit
 
-from benchmarks.runs import Run
+from benchmarks.runs import Trial
 from schemas.request import Request
 from solver.scheme.paper import evaluate
 from solver.scheme.planner import SchemePlanner
@@ -19,9 +19,9 @@ STEPS = 10_000_000
 _BATCH = 1_000
 
 
-def random_walk(request: Request, limit_s: float) -> Run:
+def random_walk(request: Request, limit_s: float) -> Trial:
     _walk(np.zeros(1, np.int64), np.zeros((1, 2), np.int64))
-    started, dice, run = time.monotonic(), np.random.default_rng(0), Run()
+    started, dice, run = time.monotonic(), np.random.default_rng(0), Trial()
     weights = weigh(request)
     problem = SchemePlanner(request, weights.units).problem
     chromosome = dice.permuted(problem.train)

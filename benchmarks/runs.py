@@ -16,7 +16,7 @@ from solver.solve import solve
 
 
 @dataclass
-class Run:
+class Trial:
     """Times count from the request being in memory, so building a model is on the clock."""
 
     improvements: list[tuple[float, float]] = field(default_factory=list)
@@ -37,12 +37,12 @@ def read_requests(folder: Path) -> dict[str, Request]:
     return {path.stem: load_request(decode_json(path.read_bytes(), UNCAPPED)) for path in files}
 
 
-def run_lastlink(request: Request, optimum: float = inf, **options: Any) -> Run:
+def run_lastlink(request: Request, optimum: float = inf, **options: Any) -> Trial:
     """Stops at a known `optimum`, since the rest of the run could change no figure."""
     request = replace(request, options=replace(request.options, **options))
     result = solve(request, lambda progress: progress.connected >= optimum)
     improvements = [(point.seconds, point.best) for point in result.convergence]
-    return Run(
+    return Trial(
         improvements, result.passengers.upper_bound, result.seconds if result.optimal else inf
     )
 

@@ -14,7 +14,7 @@ import click
 
 from lastlink.children import Child
 from lastlink.embedded import embedded_valkey
-from lastlink.settings import Settings
+from lastlink.settings import AllSettings
 from schemas.faults import BadInputError
 from worker.redis_server import answers, warn_unless_durable
 from worker.store import Store
@@ -23,7 +23,7 @@ _PYTHON = (sys.executable, "-P", "-m")
 _WATCH_S = 0.05
 
 
-def serve(settings: Settings, host: str, port: int, data_dir: Path, slots: int) -> None:
+def serve(settings: AllSettings, host: str, port: int, data_dir: Path, slots: int) -> None:
     signals: list[int] = []
     under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
     for each in (signal.SIGINT, signal.SIGTERM, *([] if under_nohup else [signal.SIGHUP])):

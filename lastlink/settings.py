@@ -18,7 +18,7 @@ from worker.settings import QueueSettings
 
 
 @dataclass(frozen=True, slots=True)
-class Settings:
+class AllSettings:
     caps: Caps
     queue: QueueSettings
     api: ApiSettings
@@ -30,7 +30,7 @@ _PARTS = (Caps, QueueSettings, ApiSettings)
 _OF_COMPOSE = "PORT"
 
 
-def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
+def read_settings(environment: Mapping[str, str] = os.environ) -> AllSettings:
     """Each field of each part is one variable. One that is unset or empty keeps its default."""
     parts: list[Any] = []
     for part in _PARTS:
@@ -41,7 +41,7 @@ def read_settings(environment: Mapping[str, str] = os.environ) -> Settings:
                 read = _READERS.get(field.name, _positive if field.type is float else _whole)
                 given[field.name] = read(variable, text)
         parts.append(part(**given))
-    return Settings(*parts)
+    return AllSettings(*parts)
 
 
 def warn_of_unknown_settings() -> None:

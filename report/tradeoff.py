@@ -17,7 +17,7 @@ class Measure(NamedTuple):
     spell: Callable[[float], str]
 
 
-class Point(NamedTuple):
+class BudgetDot(NamedTuple):
     x: float
     y: float
     cost: str
@@ -27,16 +27,16 @@ class Point(NamedTuple):
     trains: int
 
 
-class Curve(NamedTuple):
+class TradeoffPlot(NamedTuple):
     title: str
-    points: list[Point]
-    plan: Point
-    today: Point
+    points: list[BudgetDot]
+    plan: BudgetDot
+    today: BudgetDot
     across: list[Tick]
     up: list[Tick]
 
 
-def plot_tradeoff(result: Result, request: Request) -> Curve | None:
+def plot_tradeoff(result: Result, request: Request) -> TradeoffPlot | None:
     journeys, changes = result.journeys, result.changes
     if not (result.tradeoff and journeys and changes and result.timetable):
         return None
@@ -53,9 +53,11 @@ def plot_tradeoff(result: Result, request: Request) -> Curve | None:
         rate = measure.spell((gains[at] - gains[at - 1]) / more_minutes) if more_minutes > 0 else ""
         x, y = width.percent(minutes[at]), round(100 - height.percent(gains[at]), 2)
         cost = signed(seconds, train_minutes, plus="")
-        points.append(Point(x, y, cost, signed(gains[at], measure.spell), rate, trains))
+        points.append(BudgetDot(x, y, cost, signed(gains[at], measure.spell), rate, trains))
     *curve, plan, today = points
-    return Curve(measure.title, curve, plan, today, width.ticks(7, number), height.ticks(8, number))
+    return TradeoffPlot(
+        measure.title, curve, plan, today, width.ticks(7, number), height.ticks(8, number)
+    )
 
 
 def _measure(journeys: Journeys, request: Request) -> Measure:

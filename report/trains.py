@@ -29,7 +29,7 @@ class Mark(NamedTuple):
     told: str
 
 
-class Row(NamedTuple):
+class ChartRow(NamedTuple):
     line: str
     direction: str
     run: tuple[float, float]
@@ -47,7 +47,7 @@ class Row(NamedTuple):
 
 
 class Chart(NamedTuple):
-    rows: list[Row]
+    rows: list[ChartRow]
     ticks: list[Tick]
 
 
@@ -70,14 +70,14 @@ class _Marker:
     def stations(self, train: Train) -> Sequence[str]:
         return list(self._feeding[train])
 
-    def row(self, train: Train, places: dict[str, float], run: tuple[float, float]) -> Row:
+    def row(self, train: Train, places: dict[str, float], run: tuple[float, float]) -> ChartRow:
         calls = self._feeding[train]
         rows = [row for at_station in calls.values() for row in at_station]
         marks = [self._mark(station, places[station], calls[station]) for station in calls]
         made = _passengers([row for row in rows if row.connected])
         # Small marks are drawn last, so that large ones do not hide them.
         marks.sort(key=lambda mark: -mark.size)
-        return Row(*train, run, None, marks, made, _passengers(rows))
+        return ChartRow(*train, run, None, marks, made, _passengers(rows))
 
     def _mark(self, station: str, at: float, rows: list[TransferOutcome]) -> Mark:
         missed = [row for row in rows if not row.connected]

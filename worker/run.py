@@ -19,7 +19,7 @@ from worker.events import log_event
 from worker.reaper import Reaper
 from worker.redis_server import answers
 from worker.settings import QueueSettings
-from worker.slots import Slots
+from worker.slots import JobSlots
 from worker.store import Store
 from worker.tickets import celery_app
 
@@ -37,7 +37,7 @@ def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[],
     # Before the pool starts, so that its slots share the loaded kernels, or at least their cache.
     warm_up(lambda: log_event("worker.compiling", detail="Compiling the solver, once per install."))
     name = f"{uuid4().hex[:8]}.{os.getpid()}@{socket.gethostname()}"
-    slots = Slots(settings, set_up_logging)
+    slots = JobSlots(settings, set_up_logging)
     reaper = Reaper(Store(settings), name, slots.started.is_set)
 
     class PromptConsumer(Consumer):

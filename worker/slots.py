@@ -19,7 +19,7 @@ from worker.task import Slot
 from worker.tickets import TASK
 
 
-class Flag:
+class SharedFlag:
     """Set once, by any process of the worker, and seen by all: a pipe that nobody empties."""
 
     def __init__(self) -> None:
@@ -34,13 +34,13 @@ class Flag:
 
 
 @dataclass
-class Slots:
+class JobSlots:
     """Kept in the app's settings, as `lastlink_slots`."""
 
     settings: QueueSettings
     set_up_logging: Callable[[], None]
-    started: Flag = field(default_factory=Flag)
-    stopping: Flag = field(default_factory=Flag)
+    started: SharedFlag = field(default_factory=SharedFlag)
+    stopping: SharedFlag = field(default_factory=SharedFlag)
     """Celery itself has no way to tell a task to wind up."""
 
     @cached_property
@@ -57,7 +57,7 @@ def run_next_job() -> None:
 def _start_slot(**_: Any) -> None:
     # A slot without its worker would finish its job and then linger for ever.
     die_with_parent()
-    slots: Slots = current_app.conf.lastlink_slots
+    slots: JobSlots = current_app.conf.lastlink_slots
     slots.set_up_logging()
     warm_up()
     slots.started.set()

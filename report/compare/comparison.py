@@ -77,7 +77,7 @@ class Comparison:
         )
 
     def summary(self) -> list[str]:
-        rows = [figures.Row("", "A", "B", "B less A"), *self.headline]
+        rows = [figures.SideBySide("", "A", "B", "B less A"), *self.headline]
         widths = [max(map(letters, column)) for column in zip(*rows, strict=True)]
         table = [
             "  ".join([row.label.ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()

@@ -16,7 +16,7 @@ from schemas.sentences import label, listed
 NOT_GIVEN = "–"
 
 
-class Row(NamedTuple):
+class SideBySide(NamedTuple):
     label: str
     a: str
     b: str
@@ -27,7 +27,7 @@ def connected(result: Result) -> float:
     return fsum(row.passengers for row in result.transfers if row.connected)
 
 
-def headline(a: Result, b: Result) -> list[Row]:
+def headline(a: Result, b: Result) -> list[SideBySide]:
     """A figure that neither result has is left out."""
     of_a, of_b = (
         {name: (value, spell) for name, value, spell in _figures(each, unit(a))} for each in (a, b)
@@ -39,8 +39,8 @@ def headline(a: Result, b: Result) -> list[Row]:
         )
         in_both = name in of_a and name in of_b
         difference = signed(of_b[name][0] - of_a[name][0], spell) if in_both else ""
-        rows.append(Row(name, one, other, difference))
-    return [*rows, Row("Standing", _standing(a), _standing(b))]
+        rows.append(SideBySide(name, one, other, difference))
+    return [*rows, SideBySide("Standing", _standing(a), _standing(b))]
 
 
 def _figures(result: Result, counted: str) -> Iterator[tuple[str, float, Callable[[float], str]]]:
@@ -67,10 +67,12 @@ def _standing(result: Result) -> str:
     return "proven best" if result.optimal else "not proven best"
 
 
-def limits_that_differ(a: Result, b: Result) -> list[Row]:
+def limits_that_differ(a: Result, b: Result) -> list[SideBySide]:
     of_a, of_b = _settings(a), _settings(b)
     rows = [
-        Row(key, of_a[key], of_b[key]) for key in of_a if key in of_b and of_a[key] != of_b[key]
+        SideBySide(key, of_a[key], of_b[key])
+        for key in of_a
+        if key in of_b and of_a[key] != of_b[key]
     ]
     if Model.SCHEME in (a.model, b.model):
         return rows
@@ -84,7 +86,7 @@ def limits_that_differ(a: Result, b: Result) -> list[Row]:
         if one != other:
             names = listed(rules.names(trains, a.timetable or ()))
             freedoms = (f"may {rules.freedom(each)}" for each in (one, other))
-            rows.append(Row("Every train" if len(alike) == 1 else names, *freedoms))
+            rows.append(SideBySide("Every train" if len(alike) == 1 else names, *freedoms))
     return rows
 
 

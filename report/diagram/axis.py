@@ -27,7 +27,7 @@ class Strip(NamedTuple):
         return Strip(self.stations[::-1], self.runs_s[::-1])
 
 
-class Row(NamedTuple):
+class AxisRow(NamedTuple):
     station: str
     strip: int
     y: int
@@ -40,14 +40,14 @@ class Axis:
         longest_first = sorted(patterns, key=lambda train: -len(set(train.stations)))
         self.rows = _rows(_evened(_arranged(_strips(longest_first), longest_first), trains))
         self.height = self.rows[-1].y + _EDGE_PX
-        self._rows_of: dict[str, list[Row]] = defaultdict(list)
+        self._rows_of: dict[str, list[AxisRow]] = defaultdict(list)
         for row in self.rows:
             self._rows_of[row.station].append(row)
 
-    def row(self, station: str) -> Row | None:
+    def row(self, station: str) -> AxisRow | None:
         return next(iter(self._rows_of.get(station, ())), None)
 
-    def hop(self, start: str, end: str, after: Row | None) -> tuple[Row, Row] | None:
+    def hop(self, start: str, end: str, after: AxisRow | None) -> tuple[AxisRow, AxisRow] | None:
         """The nearest two rows in one strip; among equals, those that go on from `after`."""
         rows = product(self._rows_of.get(start, ()), self._rows_of.get(end, ()))
         return min(
@@ -149,7 +149,7 @@ def _evened(strips: list[Strip], trains: Sequence[Train]) -> list[Strip]:
     ]
 
 
-def _rows(strips: list[Strip]) -> list[Row]:
+def _rows(strips: list[Strip]) -> list[AxisRow]:
     """Distance is running time, so that runs are straight, as far as the names leave room."""
     runs_s = [run_s for strip in strips for run_s in strip.runs_s] or [1]
     zoom = max(1, _LEAST_HEIGHT_PX / (_USUAL_ROW_PX * max(len(runs_s), 3)))
@@ -161,5 +161,5 @@ def _rows(strips: list[Strip]) -> list[Row]:
             strip.stations, (_GAP_PX, *(round(zoom * each) for each in steps)), strict=True
         ):
             y += step
-            rows.append(Row(station, number, y))
+            rows.append(AxisRow(station, number, y))
     return rows

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from report.axes import Scale, Tick, clock_ticks
-from report.diagram.axis import Axis, Row
-from report.diagram.runs import Gap, Run, closest_gaps, evening, shared_calls
+from report.diagram.axis import Axis, AxisRow
+from report.diagram.runs import DrawnTrain, Gap, closest_gaps, evening, shared_calls
 from report.wording import natural
 from schemas.clock import HOUR_S
 from schemas.request import Request, Times
@@ -19,21 +19,21 @@ _MOST_TICKS = 12
 # A badge's room, in percent across and in pixels down.
 _BADGE_WIDTH, _BADGE_HEIGHT = 3.4, 20
 
-Piece = list[tuple[int, Row]]
+Piece = list[tuple[int, AxisRow]]
 """Stops that one unbroken stroke joins, each with its row."""
 
 
-class Spot(NamedTuple):
+class DiagramSpot(NamedTuple):
     percent: float
     y: int
 
 
 class Stroke(NamedTuple):
-    run: Run
+    run: DrawnTrain
     kind: str
     paths: dict[str, str]
     """By the class that styles each, in the order of drawing."""
-    badge: Spot | None
+    badge: DiagramSpot | None
 
 
 class Diagram(NamedTuple):
@@ -46,10 +46,10 @@ class Diagram(NamedTuple):
     strokes: list[Stroke]
     """In the order of drawing: the moved trains last."""
     turns: str
-    faults: list[tuple[Spot, Violation]]
+    faults: list[tuple[DiagramSpot, Violation]]
     closest: Gap | None
     moved: int
-    too_early: list[Run]
+    too_early: list[DrawnTrain]
 
     @property
     def keyed(self) -> list[Stroke]:
@@ -76,7 +76,9 @@ def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
 
 
 class _Sheet:
-    def __init__(self, line: str, runs: list[Run], calls: dict[int, Collection[int]]) -> None:
+    def __init__(
+        self, line: str, runs: list[DrawnTrain], calls: dict[int, Collection[int]]
+    ) -> None:
         self._line, self._runs = line, runs
         self._own = [runs[number] for number in calls if runs[number].train.line == line]
         self._time = _window(
@@ -90,7 +92,7 @@ class _Sheet:
             number: _pieces(runs[number], stops, self._axis) for number, stops in shown.items()
         }
         self._pieces = {number: found for number, found in pieces.items() if found}
-        self._badges: list[Spot] = []
+        self._badges: list[DiagramSpot] = []
 
     def diagram(
         self, anchor: str, closest: Gap | None, violations: Sequence[Violation] | None
@@ -112,7 +114,7 @@ class _Sheet:
             too_early=[run for run in moved if run.end < self._time.low],
         )
 
-    def _shows(self, run: Run, stops: Collection[int]) -> bool:
+    def _shows(self, run: DrawnTrain, stops: Collection[int]) -> bool:
         first = min(run.today.arrivals[min(stops)], run.plan.arrivals[min(stops)])
         last = max(run.today.departures[max(stops)], run.plan.departures[max(stops)])
         return last >= self._time.low and first <= self._time.high
@@ -121,7 +123,7 @@ class _Sheet:
         run = self._runs[number]
         return run.is_moved, bool(run.planned), run.train.line == self._line, run.start
 
-    def _stroke(self, run: Run, pieces: list[Piece]) -> Stroke:
+    def _stroke(self, run: DrawnTrain, pieces: list[Piece]) -> Stroke:
         is_own = run.train.line == self._line
         kind = "fixed" if run.planned is None else "last"
         if run.planned and run.is_moved:
@@ -149,11 +151,11 @@ class _Sheet:
             for time in dict.fromkeys((times.arrivals[stop], times.departures[stop]))
         ]
 
-    def _badge(self, run: Run, pieces: list[Piece]) -> Spot:
+    def _badge(self, run: DrawnTrain, pieces: list[Piece]) -> DiagramSpot:
         """At the first of the train's stops that is in the picture and clear of other badges."""
         calls = [(run.plan.departures[stop], row) for piece in pieces for stop, row in piece]
         shown = [call for call in calls if call[0] > self._time.low + _MARGIN_S / 2] or calls[-1:]
-        spots = [Spot(self._time.percent(time), row.y) for time, row in shown]
+        spots = [DiagramSpot(self._time.percent(time), row.y) for time, row in shown]
         clear = (
             spot
             for spot in spots[1:] + spots[:1]
@@ -180,12 +182,12 @@ class _Sheet:
                 start = f"M{since - int(self._time.low)} {row.y}"
                 yield f"{start}v{side}h{run.plan.arrivals[0] - since}v{-side}"
 
-    def _faults(self, violations: Sequence[Violation]) -> Iterator[tuple[Spot, Violation]]:
+    def _faults(self, violations: Sequence[Violation]) -> Iterator[tuple[DiagramSpot, Violation]]:
         numbers = {self._runs[each].train.label: each for each in self._pieces}
         for violation in violations:
             named = (numbers.get(f"{each.line} ({each.direction})") for each in violation.trains)
             spots = (
-                Spot(self._time.percent(self._runs[number].plan.departures[stop]), row.y)
+                DiagramSpot(self._time.percent(self._runs[number].plan.departures[stop]), row.y)
                 for number in named
                 if number is not None and self._runs[number].is_moved
                 for piece in self._pieces[number]
@@ -196,7 +198,7 @@ class _Sheet:
                 yield spot, violation
 
 
-def _end(run: Run) -> int:
+def _end(run: DrawnTrain) -> int:
     return run.end
 
 
@@ -214,7 +216,7 @@ def interchanges(request: Request) -> set[str]:
     return {*parting, *walked}
 
 
-def _window(directions: list[Run]) -> Scale:
+def _window(directions: list[DrawnTrain]) -> Scale:
     """The last hour, and further back to where the last trains and the moved ones set out."""
     end = max(map(_end, directions))
     matter = (
@@ -226,7 +228,7 @@ def _window(directions: list[Run]) -> Scale:
     return Scale(start - _MARGIN_S, end + _MARGIN_S)
 
 
-def _pieces(run: Run, stops: Collection[int], axis: Axis) -> list[Piece]:
+def _pieces(run: DrawnTrain, stops: Collection[int], axis: Axis) -> list[Piece]:
     """A stroke breaks where the train changes strips, closes a ring, or leaves the line."""
     stations, pieces = run.train.stations, list[Piece]()
     for stop in sorted(stops):

@@ -12,7 +12,7 @@ from schemas.separations import separations
 Track = tuple[str, ...]
 
 
-class Run(NamedTuple):
+class DrawnTrain(NamedTuple):
     train: Train
     today: Times
     plan: Times
@@ -42,7 +42,7 @@ class Gap(NamedTuple):
     behind: Train
 
 
-def evening(request: Request, timetable: Sequence[PlannedTrain]) -> list[Run]:
+def evening(request: Request, timetable: Sequence[PlannedTrain]) -> list[DrawnTrain]:
     """In the order of `Request.all_trains`."""
     runs = []
     for number, train in enumerate(request.all_trains):
@@ -51,11 +51,11 @@ def evening(request: Request, timetable: Sequence[PlannedTrain]) -> list[Run]:
         if planned:
             stops = planned.stops
             plan = Times(tuple(at.arrival for at in stops), tuple(at.departure for at in stops))
-        runs.append(Run(train, today, plan, planned))
+        runs.append(DrawnTrain(train, today, plan, planned))
     return runs
 
 
-def shared_calls(runs: Sequence[Run]) -> dict[str, dict[int, set[int]]]:
+def shared_calls(runs: Sequence[DrawnTrain]) -> dict[str, dict[int, set[int]]]:
     """By line: the other lines' runs that use its track, and at which of their stops."""
     lines_on: dict[Track, set[str]] = defaultdict(set)
     # Without platforms on one side, the stations are all that there is to go by.
@@ -87,7 +87,7 @@ def _stretches(train: Train) -> Iterator[tuple[Track, range]]:
         yield (*first, second[1]), range(stop, stop + 3)
 
 
-def closest_gaps(request: Request, runs: Sequence[Run]) -> dict[str, Gap]:
+def closest_gaps(request: Request, runs: Sequence[DrawnTrain]) -> dict[str, Gap]:
     """By line, the shortest of the headways that the plan shortens."""
     closest: dict[str, Gap] = {}
     for rule, ahead, behind, today_s, _ in separations(request):
