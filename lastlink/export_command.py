@@ -39,4 +39,4 @@ def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path)
             files.write(output, draft)
     except OSError as error:
         raise BadInputError("cannot_write_path", cause=error.strerror) from None
-    click.echo("\n".join(said), err=True)
+    click.echo("\n".join(map(str, said)), err=True)

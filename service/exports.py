@@ -45,7 +45,7 @@ def export(job_id: str) -> Response:
             encoding = encoding and checked_encoding(encoding)
         with heavy_work():
             result = load_result(json.loads(stored))
-            notes = export_feed(result, feed, written, backend().caps, encoding)
+            notes = [*map(str, export_feed(result, feed, written, backend().caps, encoding))]
         size = written.tell()
         written.seek(0)
         reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from formats.importing.inputs import Sources
-from formats.importing.sources import import_request
+from formats.importing.sources import import_sources
 from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError
@@ -119,7 +119,7 @@ def imported(timetable=None, flows=None, gtfs=None, caps=None, **more):
         limits=named("limits.csv", more.pop("limits", None)),
         **more,
     )
-    return import_request(sources, caps or Caps())
+    return import_sources(sources, caps or Caps()).request
 
 
 def refusal(*files, **more):

@@ -26,7 +26,7 @@ class Calendar:
     def __init__(self, feed: Feed, trips_by_service: Counter[str]) -> None:
         """Services that have no trips are left out."""
         if not feed.has("calendar.txt") and not feed.has("calendar_dates.txt"):
-            raise BadInputError(f"{feed.name} has neither calendar.txt nor calendar_dates.txt.")
+            raise BadInputError("no_calendar", file=feed.name)
         self._trips = trips_by_service
         columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *WEEKDAYS)
         self._periods = [
@@ -34,7 +34,7 @@ class Calendar:
                 row["service_id"],
                 _date(row, "start_date"),
                 _date(row, "end_date"),
-                tuple(row.parsed(day, ("0", "1").index, "0 or 1") == 1 for day in WEEKDAYS),
+                tuple(row.parsed(day, ("0", "1").index, "zero_or_one") == 1 for day in WEEKDAYS),
             )
             for row in feed.rows("calendar.txt", *columns, only=self._trips, optional=True)
         ]
@@ -42,19 +42,15 @@ class Calendar:
         self._removed: dict[date, set[str]] = defaultdict(set)
         columns = ("service_id", "date", "exception_type")
         for row in feed.rows("calendar_dates.txt", *columns, only=self._trips, optional=True):
-            is_removal = row.parsed("exception_type", ("1", "2").index, "1 or 2")
-            (self._removed if is_removal else self._added)[_date(row, "date")].add(
-                row["service_id"]
-            )
+            is_removal = row.parsed("exception_type", ("1", "2").index, "one_or_two")
+            exceptions = self._removed if is_removal else self._added
+            exceptions[_date(row, "date")].add(row["service_id"])
         spans = [(each.first, each.last) for each in self._periods]
         self._spans = spans + [(day, day) for day in self._added]
         if not self._spans:
-            raise BadInputError(f"{feed.name} gives no date on which these routes run.")
-
-    @property
-    def span(self) -> str:
-        firsts, lasts = zip(*self._spans, strict=True)
-        return f"{min(firsts)} to {max(lasts)}"
+            raise BadInputError("no_service_dates", file=feed.name)
+        self.first = min(first for first, _ in self._spans)
+        self.last = max(last for _, last in self._spans)
 
     @property
     def undated(self) -> set[str]:
@@ -119,7 +115,7 @@ def day_before(day: date) -> date:
 
 
 def _date(row: Row, column: str) -> date:
-    return row.parsed(column, _parse_date, "a date like 20260506")
+    return row.parsed(column, _parse_date, "a_feed_date")
 
 
 @lru_cache(4_096)

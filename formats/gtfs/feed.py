@@ -6,16 +6,18 @@ import zlib
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from functools import partial
+from io import BytesIO
 from pathlib import Path, PurePosixPath
-from typing import IO, NamedTuple, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
 from formats.gtfs.text import Text
 from formats.sheets.archive import check_unpacked_size
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.fields import clean_name
-from schemas.sentences import listed, quote
+from schemas.messages import Message
 
 _Value = TypeVar("_Value")
 
@@ -60,45 +62,42 @@ class Row:
                 return clean_name(raw.decode(encoding))
             except UnicodeDecodeError:
                 continue
-        raise self.fault(column, "GTFS must be UTF-8. Name this feed's encoding (--encoding).")
+        raise self.fault(column, "feed_encoding")
 
-    def parsed(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value:
+    def parsed(self, column: str, parse: Callable[[str], _Value], wanted: str) -> _Value:
+        """`wanted` is the code of a clause that says what the cell should be."""
         try:
             return parse(self.code(column))
         except ValueError:
-            raise self.fault(column, f"{quote(self[column])} is not {kind}.") from None
+            text = self[column].encode(errors="replace").decode()
+            raise self.fault(column, "wrong_value", text=text, wanted=Message(wanted)) from None
 
-    def optional(self, column: str, parse: Callable[[str], _Value], kind: str) -> _Value | None:
-        return self.parsed(column, parse, kind) if self[column] else None
+    def optional(self, column: str, parse: Callable[[str], _Value], wanted: str) -> _Value | None:
+        return self.parsed(column, parse, wanted) if self[column] else None
 
     def cells(self, **changed: str) -> list[str]:
         """As written, but for the `changed` ones of the columns that the file has."""
         return with_cells(self._cells, self._columns, changed)
 
-    def fault(self, column: str, cause: str) -> BadInputError:
-        return self._feed.fault(self._file, f"row {self._line}, column {column}: {cause}")
+    def fault(self, column: str, code: str, /, **facts: Any) -> BadInputError:
+        return self._feed.fault(self._file, code, self._line, column, **facts)
 
 
 class Feed:
     """A zip archive, with the files at its top or in one folder, or an unpacked folder."""
 
-    def __init__(
-        self, name: str, source: Path | IO[bytes], caps: Caps, encoding: str | None = None
-    ) -> None:
-        self.name, self.encoding, self._caps = name, encoding, caps
+    def __init__(self, file: File, caps: Caps, encoding: str | None = None) -> None:
+        self.name, self.encoding, self._caps = file.name, encoding, caps
         self._rows_left = caps.max_feed_rows
-        self.members = members = self._members(source)
+        self.members = members = self._members(file.content)
         folders = sorted(path.parent for path in members if path.name.lower() == "stop_times.txt")
         shallowest = min((len(each.parts) for each in folders), default=0)
         folders = [each for each in folders if len(each.parts) == shallowest]
         if not folders:
             inner = [path.name for path in members if path.suffix.lower() == ".zip"]
-            advice = f" Unpack it and import {listed(inner, 'or')}." if inner else ""
-            raise BadInputError(f"{name} is not a GTFS feed: it has no stop_times.txt.{advice}")
+            raise BadInputError("not_a_feed", file=self.name, archives=inner)
         if len(folders) > 1:
-            raise BadInputError(
-                f"{name} holds several feeds: {listed(map(str, folders))}. Pick one."
-            )
+            raise BadInputError("several_feeds", file=self.name, folders=folders)
         self.paths = {path.name.lower(): path for path in members if path.parent == folders[0]}
         """Where each of the feed's own files lies among the members."""
 
@@ -120,7 +119,7 @@ class Feed:
         if not self.has(file):
             if optional:
                 return
-            raise BadInputError(f"{self.name} has no {file}, which every GTFS feed needs.")
+            raise BadInputError("feed_lacks_file", file=self.name, member=file)
         with self.opened(self.paths[file]) as stream:
             for row in self._read(file, stream, needed, only):
                 self.count(is_kept)
@@ -132,39 +131,38 @@ class Feed:
             with self.members[path].open() as stream:
                 yield stream
         except csv.Error:
-            raise self.fault(path.name, "A quotation mark is not closed.") from None
+            raise self.fault(path.name, "feed_open_quote") from None
         except _DAMAGED as error:
             if getattr(error, "errno", None) in _NO_ROOM_TO_WRITE:
                 raise
-            raise self.fault(path.name, "The file is damaged. Download the feed again.") from None
+            raise self.fault(path.name, "feed_damaged") from None
 
     def count(self, rows: int) -> None:
         """Refuse before more is held in memory than the caps allow."""
         self._rows_left -= rows
         if self._rows_left < 0:
-            problem = f"{self.name} has too many rows and journeys on these routes"
-            raise BadInputError(self._caps.refusal("max_feed_rows", problem))
+            refusal = self._caps.refusal("max_feed_rows", "many_feed_rows", file=self.name)
+            raise BadInputError(refusal)
 
-    def fault(self, file: str, cause: str) -> BadInputError:
-        joint = ", " if cause.startswith("row ") else ": "
-        message = f"{self.name}, {file}{joint}{cause}"
-        return BadInputError(message.encode(errors="replace").decode())
+    def fault(
+        self, file: str, code: str, row: int | None = None, column: str | None = None, **facts: Any
+    ) -> BadInputError:
+        place = Message("feed_place", file=self.name, member=file, row=row, column=column)
+        return BadInputError(code, place=place, **facts)
 
-    def _members(self, source: Path | IO[bytes]) -> dict[PurePosixPath, Member]:
+    def _members(self, source: bytes | Path | IO[bytes]) -> dict[PurePosixPath, Member]:
         try:
             if isinstance(source, Path) and source.is_dir():
-                found = [path for path in source.iterdir() if path.is_file()]
                 return {
-                    PurePosixPath(path.name): Member(
-                        path.stat().st_size, partial(_open_binary, path)
-                    )
-                    for path in sorted(found)
+                    PurePosixPath(path.name): Member(path.stat().st_size, partial(open, path, "rb"))
+                    for path in sorted(filter(Path.is_file, source.iterdir()))
                 }
-            archive = ZipFile(source)
+            archive = ZipFile(BytesIO(source) if isinstance(source, bytes) else source)
         except OSError as error:
-            raise BadInputError(f"Cannot read {self.name}: {error.strerror}.") from None
+            facts = {"file": self.name, "path": self.name, "cause": error.strerror}
+            raise BadInputError("cannot_read", **facts) from None
         except (*_DAMAGED, ValueError):
-            raise BadInputError(f"{self.name} is not a zip archive, or is cut short.") from None
+            raise BadInputError("feed_not_a_zip", file=self.name) from None
         check_unpacked_size(self.name, archive, self._caps, "max_unpacked_bytes")
         return {
             PurePosixPath(member.filename.replace("\\", "/")): Member(
@@ -185,7 +183,7 @@ class Feed:
             return
         columns = columns_of(header)
         if lacking := [name for name in needed if name not in columns]:
-            raise self.fault(file, f"row {reader.line_num}: There is no column {listed(lacking)}.")
+            raise self.fault(file, "feed_lacks_columns", reader.line_num, columns=lacking)
         key, line, passed = columns[needed[0]] if needed else 0, 0, reader.line_num
 
         def skip(block: str) -> None:
@@ -196,7 +194,7 @@ class Feed:
         for cells in reader:
             line += 1
             if reader.line_num > line and len(cells) != len(header):
-                raise self.fault(file, f"row {passed + line}: A quotation mark is not closed.")
+                raise self.fault(file, "feed_open_quote", passed + line)
             line = reader.line_num
             if len(cells) > key and (
                 cells[key].strip() in only if only is not None else any(cells)
@@ -218,7 +216,3 @@ def with_cells(cells: list[str], columns: dict[str, int], changed: dict[str, str
 def as_text(raw: str) -> str:
     """An id may hold bytes that are not UTF-8, which JSON cannot."""
     return raw if raw.isascii() else raw.encode(errors="backslashreplace").decode()
-
-
-def _open_binary(path: Path) -> IO[bytes]:
-    return path.open("rb")

@@ -1,16 +1,15 @@
 """From routes to lines."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 from formats.gtfs.route_names import family, is_only_a_line, label, names_a_line, stem
 from formats.gtfs.routes import Route
 from formats.gtfs.stop_names import words
-from formats.network.groups import Groups
+from formats.network.groups import Groups, groups_of
 from formats.network.last_trains import RARE_SHARE, Pattern, Ride
-from formats.wording import in_full
+from schemas.messages import Message, Notes
 
 _MIRROR_SHARE = 0.7
 
@@ -47,39 +46,37 @@ def form_lines(
     routes: dict[str, Route],
     patterns: dict[str, list[Pattern]],
     station_names: Mapping[str, str],
-    notes: list[str],
+    notes: Notes,
 ) -> dict[str, list[str]]:
     """Each line's routes. Routes of different agencies or modes are never one line."""
     served = [_served(key, routes[key], patterns[key], station_names) for key in routes]
     served = [each for each in served if each.rides]
     groups: Groups[_Served] = Groups()
     branded: set[_Served] = set()
-    for peers in _by(served, lambda each: (each.route.agency, each.route.mode)):
+    for peers in groups_of(served, lambda each: (each.route.agency, each.route.mode)):
         branded |= _under_a_brand(peers)
         for one, other in _of_one_name(peers, branded):
             groups.join(one, other)
-        alone = [group[0] for group in _by(peers, groups.leader) if len(group) == 1]
+        alone = [group[0] for group in groups_of(peers, groups.leader) if len(group) == 1]
         for one, other in (*_mirrored(alone), *_of_one_label(peers), *_short_turns(peers)):
             groups.join(one, other)
 
-    members = _by(served, groups.leader)
+    members = groups_of(served, groups.leader)
     names = [_line_name(group, branded) for group in members]
     lines, joined = {}, []
     for name, group in zip(names, members, strict=True):
         unique = name if names.count(name) == 1 else f"{name} ({group[0].route.id})"
         lines[unique] = [each.key for each in group]
         if len(group) > 1:
-            joined.append(f"{unique} (routes {in_full(each.route.id for each in group)})")
+            ids = (each.route.id for each in group)
+            joined.append(Message("line_of_routes", line=unique, routes=ids))
     if joined:
-        notes.append(f"Routes taken as one line: {in_full(joined)}.")
+        notes.add("joined_routes", lines=joined)
     if brands := sorted({each.route.name for each in branded}):
-        notes.append(
-            f"Taken as a brand, not as one line, so its routes go by their long names: "
-            f"{in_full(brands)}."
-        )
+        notes.add("brands", brands=brands)
     running = {*names, *(each.route.name for each in served)}
     if idle := sorted({route.name for route in routes.values()} - running):
-        notes.append(f"Routes with no trains on this date: {in_full(idle)}.")
+        notes.add("idle_routes", routes=idle)
     return lines
 
 
@@ -90,17 +87,10 @@ def _served(key: str, route: Route, patterns: list[Pattern], names: Mapping[str,
     return _Served(key, route, rides, hops, label(route, termini))
 
 
-def _by(routes: Iterable[_Served], key: Callable[[_Served], Hashable]) -> list[list[_Served]]:
-    groups = defaultdict(list)
-    for each in routes:
-        groups[key(each)].append(each)
-    return list(groups.values())
-
-
 def _under_a_brand(peers: list[_Served]) -> set[_Served]:
     """The routes of a short name that is no line's, since they look like two lines on one track."""
     branded: set[_Served] = set()
-    for group in _by(peers, lambda each: each.route.name):
+    for group in groups_of(peers, lambda each: each.route.name):
         route = group[0].route
         is_everyones = len(group) == len(peers) or {*words(route.name)} <= {*words(route.operator)}
         if not names_a_line(route.name) and any(
@@ -124,7 +114,7 @@ def _looks(served: _Served) -> str:
 
 
 def _of_one_name(peers: list[_Served], branded: set[_Served]) -> _Pairs:
-    for group in _by(peers, lambda each: (each.route.name, each in branded and _looks(each))):
+    for group in groups_of(peers, lambda each: (each.route.name, each in branded and _looks(each))):
         yield from (pair for pair in combinations(group, 2) if pair[0].shares_a_ride(pair[1]))
 
 
@@ -150,7 +140,7 @@ def _mirrored(routes: list[_Served]) -> _Pairs:
 
 def _of_one_label(peers: list[_Served]) -> _Pairs:
     """As "RED_Ash to Dock" and "RED_Cedar to Ash". A label such as "Express" is weak evidence."""
-    for group in _by(filter(lambda each: each.label, peers), lambda each: words(each.label)):
+    for group in groups_of(filter(lambda each: each.label, peers), lambda each: words(each.label)):
         is_a_line = names_a_line(group[0].label)
         for one, other in combinations(group, 2) if is_a_line or len(group) < len(peers) else ():
             first, second = one.route.short_name, other.route.short_name
@@ -165,7 +155,7 @@ def _of_one_label(peers: list[_Served]) -> _Pairs:
 
 def _short_turns(peers: list[_Served]) -> _Pairs:
     """One runs a part of the other's way, under a variant of its name."""
-    for group in _by(peers, lambda each: each.route.name[:1]):
+    for group in groups_of(peers, lambda each: each.route.name[:1]):
         for one, other in combinations(group, 2):
             if one.runs_within(other) and (common := family(one.route.name, other.route.name)):
                 is_everyones = all(each.route.name.startswith(common) for each in peers)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Set
 
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
+from schemas.messages import Notes
 
 Starts = Mapping[str, list[range]]
 """A day's starts, by route."""
@@ -40,21 +41,15 @@ def morning_starts(today: Starts, tomorrow: Starts) -> dict[str, int]:
     return opens
 
 
-def night_notes(
-    routes: Set[str], last_night: dict[str, int], tonight: dict[str, int]
-) -> Iterator[str]:
+def note_nights(
+    routes: Set[str], last_night: dict[str, int], tonight: dict[str, int], notes: Notes
+) -> None:
     if any(tonight.values()):
-        yield "Trips that the feed lists in the small hours of the next day count as this night's."
+        notes.add("small_hours_kept")
     if any(latest and not tonight.get(route) for route, latest in last_night.items()):
-        yield (
-            "Trips that start in the small hours of this date belong to the night before, as GTFS "
-            "has it, and are left out. If the feed means 24:00 and later, last trains are missing."
-        )
+        notes.add("small_hours_left_out")
     if never_closing := routes - last_night.keys():
-        yield (
-            f"Routes that run all night, and so have no true last train: {len(never_closing)}. "
-            "Each gets the last of its service day."
-        )
+        notes.add("all_night_routes", count=len(never_closing))
 
 
 def _closures(starts: list[range], end: int) -> Iterator[tuple[int, int]]:

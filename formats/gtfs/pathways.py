@@ -79,7 +79,7 @@ class Pathways:
 
 def whole_number(row: Row, column: str) -> int | None:
     """A time or a length, rounded up."""
-    return row.optional(column, _rounded_up, f"a number from 0 to {DAY_S:,}")
+    return row.optional(column, _rounded_up, "a_time_or_length")
 
 
 def _step(row: Row, straight_m: float | None) -> Way:

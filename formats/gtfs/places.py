@@ -78,7 +78,7 @@ class Places:
 
 
 def _place(row: Row) -> Place:
-    north, east = (row.optional(each, _degrees, "in degrees") for each in ("stop_lat", "stop_lon"))
+    north, east = (row.optional(each, _degrees, "in_degrees") for each in ("stop_lat", "stop_lon"))
     position = (north or 0.0, east or 0.0) if north or east else None
     name = row.name("stop_name") or row.name("stop_id")
     return Place(name, row["parent_station"], position, as_text(row["stop_code"]))

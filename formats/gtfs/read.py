@@ -14,19 +14,18 @@ from formats.gtfs.routes import Route, agency_names, choose_routes
 from formats.gtfs.stations import Pair, Stations, find_stations
 from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
+from formats.network.groups import grouped
 from formats.network.last_trains import Pattern, last_patterns, patterns_by_line
 from formats.network.runs import NearPair, Run, Source, Stop, Timetable
-from formats.wording import in_full
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _MOST_COLOURS = 100
 
 
-def read_feed(
-    feed: Feed, day: date | None, wanted_routes: Sequence[str], notes: list[str]
-) -> Timetable:
-    routes = choose_routes(feed, wanted_routes, notes)
-    day, runs = _read_runs(feed, routes, day, wanted_routes, notes)
+def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes) -> Timetable:
+    """`wanted` chooses the routes."""
+    routes = choose_routes(feed, wanted, notes)
+    day, runs = _read_runs(feed, routes, day, wanted, notes)
     places = Places(feed)
     runs = _with_known_stops(feed, places, runs)
     tonight = [run for run in runs if not run.next_day]
@@ -39,20 +38,17 @@ def read_feed(
     feed.count(sum(comb(len(each.run.stops), 2) for group in of_route.values() for each in group))
     lines = form_lines(routes, of_route, stations.plain_names(), notes)
     if not lines:
-        raise feed.fault("stop_times.txt", f"No trip of {day} carries riders between two stations.")
+        raise feed.fault("stop_times.txt", "no_trip_for_riders", day=day)
     runs = _by_line(runs, lines, routes)
     names = stations.names(_last_lines_at(lines, of_route), _lines_at(runs), notes)
     _rename(runs, names)
 
-    notes.append(
-        "Walks come from transfers.txt or pathways.txt where they tell. Otherwise a walk is 0 s "
-        "on the same track, and is estimated from the distance between platforms far apart."
-    )
+    notes.add("feed_walks")
     if any(site != station for site, station in stations.of_site.items()):
-        notes.append("Stops of one name that are linked, or close together, are one station.")
+        notes.add("joined_stops")
     if one_way := _named(dict.fromkeys(stations.one_way), names):
-        shown = in_full(f"{one} to {other}" for one, other, _ in one_way)
-        notes.append(f"transfers.txt gives one way, and the way back is taken as open: {shown}.")
+        links = (Message("link_to", station=one, other=other) for one, other, _ in one_way)
+        notes.add("one_way_links", links=links)
     metadata: dict[str, object] = {"gtfs": {"feed": as_text(feed.name), "date": str(day)}}
     if colours := _colours(lines, routes):
         metadata["line_colours"] = colours
@@ -67,7 +63,7 @@ def read_feed(
         guessed=_named(stations.guessed, names),
         unlinked=_named(stations.unlinked, names),
         ruled_out=dict.fromkeys(_named(stations.ruled_out, names), Source.TRANSFERS),
-        left_out=frozenset(_all_names(feed, places) if wanted_routes else ()),
+        left_out=frozenset(_all_names(feed, places) if wanted else ()),
         walk=walks.between,
         positions={name: at for key, name in names.items() if (at := places[key].position)},
         codes=_codes(places, runs),
@@ -75,13 +71,13 @@ def read_feed(
 
 
 def _read_runs(
-    feed: Feed, routes: dict[str, Route], day: date | None, wanted: Sequence[str], notes: list[str]
+    feed: Feed, routes: dict[str, Route], day: date | None, wanted: Sequence[str], notes: Notes
 ) -> tuple[date, list[Run]]:
     service = read_day(feed, routes, day, notes)
     origin = {"service_date": str(service.day), "feed_checksum": service.checksum()}
     runs = nights_runs(service, routes, origin | ({"routes": [*wanted]} if wanted else {}), notes)
     if all(run.next_day for run in runs):
-        raise feed.fault("stop_times.txt", f"No trip of {service.day} has two stops with times.")
+        raise feed.fault("stop_times.txt", "no_timed_trip", day=service.day)
     return service.day, runs
 
 
@@ -91,8 +87,7 @@ def _with_known_stops(feed: Feed, places: Places, runs: list[Run]) -> list[Run]:
     for run in runs:
         for stop in () if run.next_day else run.stations:
             if stop not in places:
-                cause = f"Trip {quote(run.id)} calls at {quote(stop)}, which stops.txt lacks."
-                raise feed.fault("stop_times.txt", cause)
+                raise feed.fault("stop_times.txt", "unknown_stop", trip=run.id, stop=as_text(stop))
             used.add(stop)
     sites = set(map(places.site, used))
     known = []
@@ -115,9 +110,7 @@ def _rename(runs: list[Run], names: Mapping[str, str]) -> None:
 
 
 def _by_line(runs: list[Run], lines: dict[str, list[str]], routes: dict[str, Route]) -> list[Run]:
-    of_route = defaultdict(list)
-    for run in runs:
-        of_route[run.route].append(run)
+    of_route = grouped(runs, lambda run: run.route)
     runs.clear()
     return [
         replace(run, line=line, mode=routes[key].mode)
@@ -178,7 +171,7 @@ def _colours(lines: dict[str, list[str]], routes: dict[str, Route]) -> dict[str,
 
 
 def _all_names(feed: Feed, places: Places) -> set[str]:
-    routes = choose_routes(feed, ["all"], []).values()
+    routes = choose_routes(feed, ["all"], Notes()).values()
     return places.names() | {name for route in routes for name in (route.name, route.long_name)}
 
 

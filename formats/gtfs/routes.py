@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row
-from formats.wording import in_full
 from schemas.faults import BadInputError, suggestion
-from schemas.sentences import quote
+from schemas.messages import Notes
 
 # Each with its extended types.
 _RAIL_MODES = {
@@ -53,7 +52,7 @@ class Route(NamedTuple):
         return self.short_name or self.long_name or self.id
 
 
-def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[str, Route]:
+def choose_routes(feed: Feed, wanted: Sequence[str], notes: Notes) -> dict[str, Route]:
     """Each of `wanted` is a route's id or name, or `type=N`, or `all`. The default is rail."""
     operators = agency_names(feed)
     routes = {
@@ -63,7 +62,7 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
             row.name("route_short_name"),
             row.name("route_long_name"),
             row["route_color"].upper(),
-            row.optional("route_type", int, "a route type"),
+            row.optional("route_type", int, "a_route_type"),
             operators.get(row["agency_id"], "") if len(operators) != 1 else min(operators.values()),
         )
         for row in feed.rows("routes.txt", "route_id", "route_type")
@@ -74,18 +73,13 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: list[str]) -> dict[s
         chosen = {key for key, route in routes.items() if route.is_rail}
         others = sorted({f"type={route.type}" for route in routes.values() if not route.is_rail})
         if not chosen:
-            advice = f" Choose others with --routes, such as {others[0]}." if others else ""
-            raise BadInputError(f"{feed.name} has no rail routes.{advice}")
+            raise BadInputError("no_rail_routes", file=feed.name, example=min(others, default=None))
         if others:
-            count = len(routes) - len(chosen)
-            notes.append(
-                f"Routes left out as not rail: {count:,} ({in_full(others)}). See --routes."
-            )
+            notes.add("routes_not_rail", count=len(routes) - len(chosen), types=others)
         buses = {key for key in chosen if _BY_BUS.search(" ".join(routes[key][2:4]))}
         if buses and buses != chosen:
             chosen -= buses
-            names = in_full(sorted(routes[key].name for key in buses))
-            notes.append(f"Routes left out as replacement buses: {names}. See --routes.")
+            notes.add("bus_routes", routes=sorted(routes[key].name for key in buses))
     return {key: route for key, route in routes.items() if key in chosen}
 
 
@@ -114,5 +108,5 @@ def _matching(feed: Feed, routes: dict[str, Route], wanted: str) -> set[str]:
     }
     if not found:
         near = suggestion(wanted, dict.fromkeys(route.name for route in routes.values()))
-        raise BadInputError(f"{feed.name} has no route {quote(wanted)}.{near}")
+        raise BadInputError("unknown_route", file=feed.name, route=wanted, advice=near)
     return found

@@ -9,13 +9,11 @@ from typing import NamedTuple
 from formats.gtfs.places import Places
 from formats.gtfs.stop_names import are_alike, core, shared_name, without_platform, words
 from formats.network.groups import Groups
-from formats.network.runs import Run
-from formats.wording import in_full
-from schemas.sentences import quote
+from formats.network.runs import NEXT_DOOR_M, Run
+from schemas.messages import Notes
 
 Pair = tuple[str, str]
 
-NEXT_DOOR_M = 150
 _WALKABLE_M = 400
 _NEAR_M = 500
 _LONG_PASSAGE_M = 700
@@ -55,7 +53,7 @@ class Stations:
         return self.of_site[self.places.site(stop)]
 
     def names(
-        self, last: Mapping[str, set[str]], every: Mapping[str, set[str]], notes: list[str]
+        self, last: Mapping[str, set[str]], every: Mapping[str, set[str]], notes: Notes
     ) -> dict[str, str]:
         """Namesakes get their lines added and, if that is not enough, a number.
 
@@ -74,8 +72,7 @@ class Stations:
                 names[station] = f"{name} ({lines}{again})"
                 namesakes.add(name)
         if namesakes:
-            shown = in_full(map(quote, sorted(namesakes)))
-            notes.append(f"Different stations of one name have their lines added: {shown}.")
+            notes.add("namesake_stations", names=sorted(namesakes))
         return names
 
     def plain_names(self) -> dict[str, str]:

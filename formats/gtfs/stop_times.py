@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.network.runs import Stop
-from formats.wording import in_full
 from schemas.clock import on_service_day, parse_time
-from schemas.sentences import quote
+from schemas.messages import Notes
 
-A_TIME = "a time like 23:05:00"
 _NOT_AVAILABLE = "1"
 
 
@@ -26,16 +24,15 @@ class _StopTime(NamedTuple):
     distance: str
 
 
-def read_stop_times(feed: Feed, wanted: set[str], notes: list[str]) -> dict[str, tuple[Stop, ...]]:
+def read_stop_times(feed: Feed, wanted: set[str], notes: Notes) -> dict[str, tuple[Stop, ...]]:
     """Until the stations are known, each stop is a station of its own."""
     written = defaultdict(list)
     for row in feed.rows("stop_times.txt", "trip_id", "stop_id", "stop_sequence", only=wanted):
         written[row["trip_id"]].append(
             _StopTime(
-                row.parsed("stop_sequence", int, "a whole number"),
+                stop_sequence(row),
                 sys.intern(row["stop_id"]),
-                row.optional("arrival_time", gtfs_time, A_TIME),
-                row.optional("departure_time", gtfs_time, A_TIME),
+                *stop_times(row),
                 row.code("drop_off_type") != _NOT_AVAILABLE,
                 row.code("pickup_type") != _NOT_AVAILABLE,
                 sys.intern(row["shape_dist_traveled"]),
@@ -45,15 +42,21 @@ def read_stop_times(feed: Feed, wanted: set[str], notes: list[str]) -> dict[str,
     for trip in list(written):
         stops = _completed(sorted(written.pop(trip), key=lambda each: each.sequence))
         if stops is None:
-            broken.append(quote(as_text(trip)))
+            broken.append(as_text(trip))
         elif len(stops) > 1:
             trips[trip] = stops
     if broken:
-        notes.append(
-            f"Trips left out because their times run backwards or lack a start or an end: "
-            f"{in_full(broken)}. Check that none is a last train."
-        )
+        notes.add("broken_trips", trips=broken)
     return trips
+
+
+def stop_sequence(row: Row) -> int:
+    return row.parsed("stop_sequence", int, "a_whole_number")
+
+
+def stop_times(row: Row) -> tuple[int | None, int | None]:
+    arrival = row.optional("arrival_time", gtfs_time, "a_feed_time")
+    return arrival, row.optional("departure_time", gtfs_time, "a_feed_time")
 
 
 def is_call(row: Row) -> bool:

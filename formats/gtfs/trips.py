@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from formats.gtfs.calendar import Calendar, day_after
 from formats.gtfs.feed import Feed, Row, as_text
-from formats.gtfs.night import closing_times, morning_starts, night_notes
+from formats.gtfs.night import closing_times, morning_starts, note_nights
 from formats.gtfs.routes import Route, is_replacement_bus
-from formats.gtfs.stop_times import A_TIME, gtfs_time, read_stop_times
+from formats.gtfs.stop_times import gtfs_time, read_stop_times
 from formats.network.runs import Run, Stop
-from formats.wording import in_full
-from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
 from schemas.faults import BadInputError
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _MORNING_ENDS_S = 8 * HOUR_S
 
@@ -54,32 +53,27 @@ class ServiceDay(NamedTuple):
         return digest.hexdigest()[:12]
 
 
-def read_day(
-    feed: Feed, routes: Mapping[str, Route], day: date | None, notes: list[str]
-) -> ServiceDay:
+def read_day(feed: Feed, routes: Mapping[str, Route], day: date | None, notes: Notes) -> ServiceDay:
     listing, buses = _listing(feed, routes)
     calendar = Calendar(feed, Counter(trip.service for trip in listing.values()))
+    span = {"first": calendar.first, "last": calendar.last}
     if day is None:
         day = calendar.typical_day()
-        notes.append(
-            f"No date was given, so this is {day:%A} {day}, a typical day of the feed, "
-            f"which runs from {calendar.span}."
-        )
+        notes.add("typical_day", day=day, weekday=f"{day:%A}", **span)
     today, tomorrow = calendar.services(day), calendar.services(day_after(day))
     if not today:
-        raise BadInputError(f"No chosen route runs on {day}. {feed.name} covers {calendar.span}.")
+        raise BadInputError("no_service_that_day", file=feed.name, day=day, **span)
     if undated := sorted(map(as_text, calendar.undated)):
-        notes.append(f"Trips left out because no calendar has their service: {in_full(undated)}.")
+        notes.add("undated_trips", services=undated)
     if buses:
-        shown = (f"{routes[route].name} ({count:,})" for route, count in buses.items())
-        notes.append(f"Trips left out as replacement buses, on any date: {in_full(shown)}.")
+        shown = (Message("route_trips", route=routes[key].name, count=buses[key]) for key in buses)
+        notes.add("bus_trips", routes=shown)
     running = today | tomorrow
-    timed = read_stop_times(
-        feed, {key for key in listing if listing[key].service in running}, notes
-    )
+    wanted = {key for key, trip in listing.items() if trip.service in running}
+    timed = read_stop_times(feed, wanted, notes)
     periods = read_frequencies(feed, timed)
     if periods:
-        notes.append("Where the feed gives headways, the last train is the last to start in them.")
+        notes.add("headways")
     trips = {
         key: listing[key]._replace(stops=stops, periods=tuple(periods.get(key, ())))
         for key, stops in timed.items()
@@ -98,10 +92,10 @@ def read_frequencies(feed: Feed, trips: Collection[str]) -> dict[str, list[range
 
 def period_starts(row: Row) -> range:
     """For a row of frequencies.txt."""
-    first, end = (row.parsed(column, gtfs_time, A_TIME) for column in ("start_time", "end_time"))
-    headway_s = row.parsed("headway_secs", int, "a number of seconds")
+    first, end = (row.parsed(at, gtfs_time, "a_feed_time") for at in ("start_time", "end_time"))
+    headway_s = row.parsed("headway_secs", int, "a_number_of_seconds")
     if headway_s <= 0:
-        raise row.fault("headway_secs", "A headway must be more than 0.")
+        raise row.fault("headway_secs", "zero_headway")
     end += DAY_S if end < first else 0
     return range(first, max(end, first + 1), headway_s)
 
@@ -117,12 +111,12 @@ def _listing(feed: Feed, routes: Mapping[str, Route]) -> tuple[dict[str, Trip], 
             trip, block = as_text(row["trip_id"]), as_text(row["block_id"])
             listing[row["trip_id"]] = Trip(trip, row["route_id"], row["service_id"], block)
     if not listing:
-        raise feed.fault("trips.txt", f"These routes have no trips{' but buses' if buses else ''}.")
+        raise feed.fault("trips.txt", "routes_without_trips", has_buses=bool(buses))
     return listing, buses
 
 
 def nights_runs(
-    service: ServiceDay, routes: Mapping[str, Route], origin: Mapping[str, Any], notes: list[str]
+    service: ServiceDay, routes: Mapping[str, Route], origin: Mapping[str, Any], notes: Notes
 ) -> list[Run]:
     """Until the lines are known, each route is a line of its own. `origin` is for an export."""
     trips = service.trips.values()
@@ -137,7 +131,7 @@ def nights_runs(
 
     todays, tomorrows = starts_by_route(today), starts_by_route(tomorrow)
     closes, opens = closing_times(tomorrows), morning_starts(todays, tomorrows)
-    notes += night_notes(todays.keys(), closing_times(todays), closes)
+    note_nights(todays.keys(), closing_times(todays), closes, notes)
     runs: list[Run] = []
     mornings = []
     for trip in trips:
@@ -154,10 +148,8 @@ def nights_runs(
             for run in _run(trip, early, origin, DAY_S):
                 runs.append(_of_the_morning(run) if trip.route in closes else _of_the_next_day(run))
     if mornings:
-        shown = (
-            f"{name} at {format_minute(at)} ({quote(id_)})" for name, at, id_ in sorted(mornings)
-        )
-        notes.append(f"Taken as the next morning's first trains, not as last: {in_full(shown)}.")
+        shown = (Message("trip_at", route=r, time=at, trip=id_) for r, at, id_ in sorted(mornings))
+        notes.add("first_trains", trips=shown)
     return runs
 
 

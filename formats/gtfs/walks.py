@@ -45,7 +45,7 @@ class Walks:
         self.stays_aboard: dict[Pair, bool] = {}
         for row in feed.rows("transfers.txt", optional=True):
             if not (row.has("from_stop_id") or row.has("from_trip_id")):
-                raise feed.fault("transfers.txt", "There is no column from_stop_id.")
+                raise feed.fault("transfers.txt", "feed_lacks_columns", columns=["from_stop_id"])
             pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
             trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
             if kind in (_IN_SEAT, _NOT_IN_SEAT):
@@ -76,7 +76,7 @@ class Walks:
             return Walk(seconds, False, Source.PATHWAYS, metres)
         if _is_same_track(change):
             return Walk(0, False, Source.SAME_TRACK, metres)
-        if change.start.station != change.end.station:
+        if not change.is_in_one_station:
             back = self._rules_for(end, start, change.receiver, change.feeder)
             if seconds := _first_time(back):
                 return Walk(seconds, False, Source.OTHER_WAY, metres)

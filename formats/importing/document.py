@@ -10,6 +10,7 @@ from formats.network.last_trains import superseded
 from formats.network.runs import Change, ImportedNetwork, Run, Stop
 from formats.network.span import QUARTER_S
 from formats.network.walk_rows import walk_rows
+from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
 from schemas.messages import Message, Notes
@@ -24,31 +25,39 @@ _LATER_NOTES_BYTES = 4_096
 def request_document(
     network: ImportedNetwork,
     transfers: list[Document] | None,
+    trips: Trips | None,
     caps: Caps,
     notes: Notes,
-    demand: list[Document] | None = None,
+    later_notes: Sequence[Message],
 ) -> Document:
-    """Not yet validated. Its metadata holds the `notes`: everything that was assumed."""
-    name = network.name
+    """Not yet validated. Its metadata holds the `notes`, then its own, then the `later_notes`."""
+    name, metadata = network.name, dict(network.metadata)
     if transfers is None:
         transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
         _note_superseded(network.trains, notes)
-        if demand is None:
-            name = str(Message("name_without_flows", name=name))
+        if not trips:
+            name, metadata[PLAIN_NAME] = str(Message("name_without_flows", name=name)), name
             notes.add("no_flows", count=len(transfers))
     if unknown := sum("walk_s" not in row for row in transfers):
         notes.add("default_walks", count=unknown, transfers=len(transfers), walk_s=DEFAULT_WALK_S)
-    plain = {PLAIN_NAME: network.name} if name != network.name else {}
-    head = {"name": name, "metadata": {**network.metadata, **plain}}
-    if demand is not None:
-        whole = _evening(network, transfers)
-        return head | {"options": {"model": Model.JOURNEYS.value}} | whole | {"demand": demand}
-    return head | _within_caps(network, transfers, caps, notes)
+    if trips:
+        metadata["demand_assumption"] = str(trips.assumption)
+        options = {"model": Model.JOURNEYS.value}
+        body = {"options": options, **_evening(network, transfers), "demand": trips.demand}
+    else:
+        body = _within_caps(network, transfers, caps, notes)
+    metadata |= _written([*notes, *later_notes])
+    return {"name": name, "metadata": metadata, **_limits(network), **body}
 
 
-def written_notes(notes: Sequence[Message]) -> Document:
+def _written(notes: Sequence[Message]) -> Document:
     notes = [Message(note) if isinstance(note, str) else note for note in notes]  # TRANSITIONAL
     return {IMPORT_NOTES: [*map(str, notes)], IMPORT_DETAILS: [*map(Message.stored, notes)]}
+
+
+def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None = None) -> Document:
+    limits = network.limits.get((line, run.direction if run else None), run.limits if run else {})
+    return {"limits": dict(limits)} if limits else {}
 
 
 def _note_superseded(trains: list[Run], notes: Notes) -> None:
@@ -111,7 +120,7 @@ def _passed_cap(document: Document, caps: Caps, notes: Notes) -> str | None:
     trains = [run for line in lines for run in (*line["directions"], *line.get("fixed_trains", ()))]
     stops = [stop for train in trains for stop in train.get("stops", ())]
     rows = len(stops) + sum(len(document.get(key, ())) for key in ("transfers", "walks", "places"))
-    written = len(json.dumps([document, written_notes(notes)], ensure_ascii=False).encode())
+    written = len(json.dumps([document, _written(notes)], ensure_ascii=False).encode())
     sizes = {
         "max_stops": len(stops),
         "max_walks": len(document.get("walks", ())),
@@ -134,7 +143,7 @@ def _lines(
             train: Document = {"id": run.direction}
             if key == "directions":
                 metadata = ({"trip_id": run.id} if run.id and not bare else {}) | dict(run.metadata)
-                train |= {"limits": dict(run.limits)} if run.limits else {}
+                train |= _limits(network, run.line, run)
                 train |= {"metadata": metadata} if metadata and not bare else {}
             if (follows := network.follows.get(run)) and follows.run in present:
                 train["follows"] = {"line": follows.run.line, "train": follows.run.direction}
@@ -144,7 +153,7 @@ def _lines(
             else:
                 train["stations"] = list(run.stations)
             lines[run.line].setdefault(key, []).append(train)
-    return [{"id": line} | trains for line, trains in lines.items()]
+    return [{"id": line} | _limits(network, line) | trains for line, trains in lines.items()]
 
 
 def _stops(run: Run, is_brief: bool, bare: bool) -> list[Document]:
@@ -173,7 +182,7 @@ def _counted_once(network: ImportedNetwork, change: Change) -> Document:
         "to_direction": change.receiver.direction,
         "passengers": 1,
     }
-    if change.end.station != change.start.station:
+    if not change.is_in_one_station:
         row["to_station"] = change.end.station
     if (walk_s := network.walk(change).seconds) is not None:
         row["walk_s"] = walk_s

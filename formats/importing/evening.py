@@ -27,11 +27,11 @@ from formats.network.tracks import with_tracks
 from formats.network.vehicles import link_vehicles
 from formats.sheets.source import TableFile
 from formats.tables.walks import read_corrections
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
 from schemas.faults import BadInputError, blamed_on
 from schemas.fields import LONGEST_NAME, clean_name
+from schemas.messages import Message, Notes
 
 _STOPS_WEIGHED_PER_STOP_KEPT = 2
 _LONGEST_ID = LONGEST_NAME - 10
@@ -40,7 +40,7 @@ _LONGEST_ID = LONGEST_NAME - 10
 def build_network(
     timetable: Timetable,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
     last_trains: int = 1,
     walks: Sequence[TableFile] = (),
     keeps_mornings: bool = False,
@@ -51,7 +51,7 @@ def build_network(
     """
     chosen = _last_trains(timetable.runs, keeps_mornings, notes)
     if not chosen:
-        raise BadInputError(f"No train of {timetable.name} carries riders between two stations.")
+        raise BadInputError("no_last_trains", network=timetable.name)
     trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
     others, since = _other_runs(timetable, chosen, caps, notes)
     runs = with_tracks([*trains, *others], timetable.platforms_are_tracks, notes)
@@ -92,7 +92,7 @@ def build_network(
     )
 
 
-def _last_trains(runs: Sequence[Run], keeps_mornings: bool, notes: list[str]) -> dict[Run, str]:
+def _last_trains(runs: Sequence[Run], keeps_mornings: bool, notes: Notes) -> dict[Run, str]:
     chosen = {run: run.direction for run in runs if run.direction}
     if len(chosen) == len(runs):
         return chosen
@@ -106,47 +106,38 @@ def _last_trains(runs: Sequence[Run], keeps_mornings: bool, notes: list[str]) ->
     mornings = [] if keeps_mornings else [run for run in morning_runs(chosen) if not run.direction]
     for run in mornings:
         del chosen[run]
-    for kind, left_out in (
-        ("Rare runs that end long before their line closes", early),
-        ("Services that run only in the morning", mornings),
-    ):
+    for code, left_out in (("rare_runs", early), ("morning_services", mornings)):
         if left_out:
-            shown = (f"{r.line} to {r.stations[-1]} at {format_minute(r.ends)}" for r in left_out)
-            notes.append(f"{kind} are left out: {in_full(shown)}.")
+            notes.add(code, runs=map(_ending, left_out))
     return chosen
 
 
+def _ending(run: Run) -> Message:
+    return Message("run_ending", line=run.line, station=run.stations[-1], time=run.ends)
+
+
 def _other_runs(
-    timetable: Timetable, chosen: Collection[Run], caps: Caps, notes: list[str]
+    timetable: Timetable, chosen: Collection[Run], caps: Caps, notes: Notes
 ) -> tuple[list[Run], int | None]:
     """Those that may matter, in the order of their starts, and since when none is missing."""
     timed = [run for run in chosen if run.is_timed]
     if not timed or all(run.direction for run in timetable.runs):
         return [], None
-    for since, around_s in (
-        (earliest_evening(timed), AROUND_S),
-        (None, AROUND_S),
-        (None, QUARTER_S),
-    ):
+    spans = (earliest_evening(timed), AROUND_S), (None, AROUND_S), (None, QUARTER_S)
+    most_stops = _STOPS_WEIGHED_PER_STOP_KEPT * caps.max_stops
+    for since, around_s in spans:
         starts = [
             (run, start)
             for run, start in starts_near(timetable.runs, timed, since, around_s)
             if run not in chosen or start != run.leaves
         ]
-        if (
-            sum(len(run.stops) for run, _ in starts)
-            <= _STOPS_WEIGHED_PER_STOP_KEPT * caps.max_stops
-        ):
+        if sum(len(run.stops) for run, _ in starts) <= most_stops:
             break
     else:
         starts = []
     if since is None:
-        lack = "Those far from a last train" if starts else "They"
-        risk = (
-            "" if starts else " A plan may run into them: choose fewer routes, or raise the limit."
-        )
-        problem = caps.refusal("max_stops", "The evening's other trains make too many stops")
-        notes.append(f"{problem} {lack} are left out, and so is the even demand.{risk}")
+        refusal = caps.refusal("max_stops", "many_other_stops")
+        notes.add("other_trains_left_out", refusal=refusal, some_kept=bool(starts))
     starts.sort(key=lambda each: each[1])
     return [single_run(run, start) for run, start in starts], since
 
@@ -157,23 +148,20 @@ def _freed(
     succession: Succession,
     last_trains: int,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
 ) -> set[Run]:
     wanted = set(trains)
     for train in trains if last_trains > 1 else ():
         wanted.update(trains_before(train, runs, last_trains - 1))
     in_the_way = succession.in_the_way_of(wanted)
     if len(wanted) + len(in_the_way) > caps.max_directions:
-        problem = caps.refusal("max_directions", "Too many trains run behind the last trains")
-        notes.append(f"{problem} They stay fixed, which leaves the last trains less room.")
+        refusal = caps.refusal("max_directions", "many_trains_behind")
+        notes.add("trains_behind_fixed", refusal=refusal)
         in_the_way = set()
     if earlier := len(wanted) - len(trains):
-        notes.append(f"Earlier trains that may move too, by --last-trains: {earlier:,}.")
+        notes.add("earlier_trains_move", count=earlier)
     if in_the_way:
-        notes.append(
-            "Trains that may move too, since a delayed last train would run into them or needs "
-            f"their vehicle: {len(in_the_way):,}."
-        )
+        notes.add("trains_in_the_way", count=len(in_the_way))
     return wanted.difference(trains) | in_the_way
 
 
@@ -186,12 +174,10 @@ def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run
     for runs, is_free in ((freed, True), (fixed, False)):
         for run in runs:
             bound, at = plain_name(run), f"at {format_minute(run.leaves)}"
-            if is_free:
-                wanted = (
-                    f"{bound}, train {run.id}" if run.id and not run.starts else f"{bound} {at}"
-                )
+            if run.id and not run.starts:
+                wanted = f"{bound}, train {run.id}" if is_free else run.id
             else:
-                wanted = run.id if run.id and not run.starts else f"{run.id or bound} {at}"
+                wanted = f"{bound if is_free else run.id or bound} {at}"
             name = wanted = clean_name(wanted[-_LONGEST_ID:])
             repeat = 1
             while name in taken[run.line]:

@@ -11,8 +11,8 @@ from typing import Any, Self
 
 from formats.sheets.source import DecimalMark, File
 from formats.trips.options import TripsOptions, TripsTime
-from schemas.faults import BadInputError, InputFault, pointer
-from schemas.sentences import quote
+from schemas.faults import BadInputError, Fault, pointer
+from schemas.messages import Message
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -25,7 +25,7 @@ class Input:
     description: str
     metavar: str | None = "TABLE"
     parse: Callable[[str], Any] | None = None
-    """None for a file. It raises `ValueError` with what the text should have been."""
+    """None for a file. It raises `ValueError` with a clause for what the text should have been."""
     repeats: bool = False
     choices: tuple[str, ...] = ()
 
@@ -43,13 +43,13 @@ def _day(text: str) -> date:
         return date.fromisoformat(text)
     with suppress(ValueError):
         return datetime.strptime(text, "%Y-%m-%d").date()
-    raise ValueError("a date like 2026-05-06")
+    raise ValueError(Message("a_date"))
 
 
 def _count(text: str, most: int = _MOST_LAST_TRAINS) -> int:
     if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= most:
         return int(text)
-    raise ValueError(f"a whole number from 1 to {most}")
+    raise ValueError(Message("a_count", most=most))
 
 
 def _percent(text: str) -> float:
@@ -57,13 +57,13 @@ def _percent(text: str) -> float:
         # 0.5 is far more likely to mean a half than half a percent.
         if (number := float(text.removesuffix("%"))) == 0 or 1 <= number < 100:
             return number
-    raise ValueError("a percentage like 50: 0, or from 1 to 99")
+    raise ValueError(Message("a_percentage"))
 
 
 def _switch(text: str) -> bool:
     if text.lower() in ("true", "on", "yes", "1", "false", "off", "no", "0"):
         return text.lower() in ("true", "on", "yes", "1")
-    raise ValueError('"true" or "false"')
+    raise ValueError(Message("a_choice", choices=["true", "false"]))
 
 
 def _items(text: str) -> list[str]:
@@ -76,7 +76,7 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     between = (part.replace("，", ",", "," not in part).partition(",")[::2] for part in parts[1:-1])
     names = [name.strip() for name in (parts[0], *chain.from_iterable(between), parts[-1])]
     if len(parts) < 2 or not all(names):
-        raise ValueError('a list like "one=this,other=that"')
+        raise ValueError(Message("a_list_of_pairs"))
     return list(zip(names[::2], names[1::2], strict=True))
 
 
@@ -85,7 +85,7 @@ def _choice(description: str, kinds: type[StrEnum]) -> Input:
 
     def parse(text: str) -> StrEnum:
         if text not in choices:
-            raise ValueError(" or ".join(map(quote, choices)))
+            raise ValueError(Message("a_choice", choices=choices))
         return kinds(text)
 
     return Input(description, None, parse, choices=choices)
@@ -180,8 +180,8 @@ class Sources(TripsOptions):
             try:
                 if found:
                     values["day" if name == "date" else name] = _value(about, found)
-            except ValueError as error:
-                faults.append(InputFault(pointer(name), str(error), name))
+            except BadInputError as error:
+                faults.append(Fault(error.faults[0].message, pointer(name), name))
         if faults:
             raise BadInputError(faults)
         return cls(**values)
@@ -189,13 +189,13 @@ class Sources(TripsOptions):
 
 def _value(about: Input, given: list[Any]) -> Any:
     if len(given) > 1 and not about.repeats:
-        raise ValueError("This is given twice.")
+        raise BadInputError("option_given_twice")
     if about.parse is None:
         return tuple(given) if about.repeats else given[0]
     parsed = []
-    for text in given:
+    for text in map(str.strip, given):
         try:
-            parsed.append(about.parse(text.strip()))
+            parsed.append(about.parse(text))
         except ValueError as error:
-            raise ValueError(f"{quote(text.strip())} is not {error}.") from None
+            raise BadInputError("wrong_value", text=text, wanted=error.args[0]) from None
     return tuple(chain.from_iterable(parsed)) if about.repeats else parsed[0]

@@ -15,6 +15,7 @@ from formats.timetable.blocks import is_time
 from formats.trips.headers import TRIPS
 from schemas.caps import Caps
 from schemas.faults import BadInputError
+from schemas.messages import Notes
 
 _HEADERS = (keys for layout in (TIMETABLE, FLOWS, TRIPS) for keys in layout.spellings.values())
 _ANY_TABLE = Layout("any", (), {"any": " ".join(_HEADERS)})
@@ -31,7 +32,7 @@ def guess_kind(file: File, caps: Caps) -> str | None:
         for encoding in (None, "latin-1"):
             with suppress(BadInputError):
                 table = TableFile(file.name, b"", encoding)
-                sheets = streamed_sheets(table, stream, _ANY_TABLE, caps, [], ())
+                sheets = streamed_sheets(table, stream, _ANY_TABLE, caps, Notes(), ())
                 tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet, _ in sheets)
                 return next(filter(None, map(_kind, tops)), None)
             stream.seek(0)

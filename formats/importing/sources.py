@@ -1,29 +1,32 @@
 """An import from start to end, the same for the command line and the API."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from io import BytesIO
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
-from formats.importing.assemble import Document, assemble
+from formats.importing.document import Document, request_document
 from formats.importing.evening import build_network
 from formats.importing.inputs import INPUTS, Sources
+from formats.importing.refusals import in_files_terms
 from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
 from formats.sheets.source import File, TableFile
 from formats.tables.flows import read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
+from formats.tables.limits import read_limits
 from formats.tables.walks import WALKS
 from formats.timetable.read import read_timetable
 from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
 from schemas.caps import Caps
-from schemas.faults import BadInputError, InputFault, blamed_on, suggestion
+from schemas.faults import BadInputError, Fault, blamed_on, suggestion
+from schemas.json_input import encode_json
+from schemas.load import load_request
 from schemas.messages import Message, Notes
-from schemas.sentences import quote
 
 LAYOUTS = (TIMETABLE, FLOWS, LIMITS, TRIPS, WALKS)
 
@@ -34,15 +37,11 @@ class Imported(NamedTuple):
     network: ImportedNetwork
 
 
-def import_request(sources: Sources, caps: Caps) -> Document:
-    return import_sources(sources, caps).request
-
-
 def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] = ()) -> Imported:
     """`later_notes` are the caller's own, which follow the import's."""
     _check_options(sources)
     table = partial(_table, sources=sources, caps=caps)
-    notes = Notes()
+    notes, on_limits = Notes(), Notes()
     timetable = _network(sources, caps, notes)
     with blamed_on("walks"):
         walks = [table(file) for file in sources.walks]
@@ -53,8 +52,19 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     with blamed_on("flows"):
         flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
     with blamed_on("limits"):
-        limits = sources.limits and table(sources.limits)
-    return Imported(assemble(network, flows, trips, limits, caps, notes, later_notes), network)
+        if sources.limits:
+            limits = read_limits(table(sources.limits), network, caps, on_limits)
+            network = replace(network, limits=limits)
+    transfers = flows.transfers if flows else None
+    request = request_document(network, transfers, trips, caps, notes, [*on_limits, *later_notes])
+    if trips and (size := len(encode_json(request))) > caps.max_body_bytes:
+        refusal = caps.refusal("max_body_bytes", "large_import", count=size)
+        raise BadInputError([Fault(refusal, input="trips")])
+    try:
+        load_request(request, caps)
+    except BadInputError as error:
+        raise BadInputError(in_files_terms(error, request, flows, sources.limits)) from None
+    return Imported(request, network)
 
 
 def _check_options(sources: Sources) -> None:
@@ -65,28 +75,23 @@ def _check_options(sources: Sources) -> None:
     known = {IGNORED, *(field for layout in LAYOUTS for field in layout.fields)}
     for _, ours in sources.columns:
         if ours not in known:
-            cause = f"No table has a column {quote(ours)}.{suggestion(ours, sorted(known))}"
-            advice = ' Write "Their name=our_name", with theirs first.'
-            raise BadInputError([InputFault("", cause + advice, "columns")])
+            unknown = Message("unknown_column", column=ours, near=suggestion(ours, sorted(known)))
+            raise BadInputError([Fault(unknown, input="columns")])
     for name in (name for name in INPUTS if name.startswith("trips_") and not sources.trips):
         if getattr(sources, name) != getattr(Sources(), name):
-            cause = f"--{name.replace('_', '-')} is about the trips, so it needs --trips."
-            raise BadInputError([InputFault("", cause, name)])
+            raise BadInputError([Fault(Message("option_needs_trips", option=name), input=name)])
 
 
 def _network(sources: Sources, caps: Caps, notes: Notes) -> Timetable:
     if bool(sources.gtfs) == bool(sources.timetable):
-        raise BadInputError("Give one of gtfs and timetable.")
+        raise BadInputError("feed_or_timetable")
     if sources.gtfs:
-        name, content = sources.gtfs
-        archive = BytesIO(content) if isinstance(content, bytes) else content
         routes = [each for text in sources.routes for each in text.split(",") if each.strip()]
         with blamed_on("gtfs"):
-            feed = Feed(name, archive, caps, sources.encoding)
-            return read_feed(feed, sources.day, routes, notes)
+            return read_feed(Feed(sources.gtfs, caps, sources.encoding), sources.day, routes, notes)
     with blamed_on("timetable"):
         if sources.routes:
-            raise BadInputError("Routes choose from a GTFS feed, not from a timetable.")
+            raise BadInputError("routes_need_a_feed")
         files = [_table(file, sources, caps) for file in sources.timetable]
         return read_timetable(files, sources.day, caps, notes)
 

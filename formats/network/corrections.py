@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from formats.network.groups import grouped
 from formats.network.runs import Change, NearPair, Run, Source, Stop, Timetable, Walk
 
 
@@ -47,9 +48,8 @@ _ByStations = dict[tuple[str | None, str | None], list[Correction]]
 def corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timetable:
     if not corrections:
         return timetable
-    between: _ByStations = defaultdict(list)
-    for each in sorted(corrections, key=lambda each: each.rank, reverse=True):
-        between[each.start.station, each.end.station].append(each)
+    ranked = sorted(corrections, key=lambda each: each.rank, reverse=True)
+    between = grouped(ranked, lambda each: (each.start.station, each.end.station))
     neighbours = defaultdict(set, {at: set(near) for at, near in timetable.neighbours.items()})
     settled: set[frozenset[str]] = set()
     closed: list[tuple[str, str]] = []
@@ -71,9 +71,8 @@ def corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timeta
     ruled_out = {pair: timetable.ruled_out[pair] for pair in still(timetable.ruled_out)}
     for station, other in closed:
         if station < other and station not in neighbours[other]:
-            ruled_out[NearPair(station, other, metres.get(frozenset((station, other))))] = (
-                Source.TABLE
-            )
+            pair = NearPair(station, other, metres.get(frozenset((station, other))))
+            ruled_out[pair] = Source.TABLE
     return replace(
         timetable,
         neighbours=dict(neighbours),
@@ -95,9 +94,8 @@ def _in_force(rows: list[Correction]) -> Iterator[Correction]:
 def _walk(timetable: Timetable, between: _ByStations, change: Change) -> Walk:
     start, end, given = change.start, change.end, timetable.walk(change)
     own = between.get((start.station, end.station), [])
-    is_linked = start.station == end.station or end.station in timetable.neighbours.get(
-        start.station, ()
-    )
+    near = timetable.neighbours.get(start.station, ())
+    is_linked = change.is_in_one_station or end.station in near
     fitting = [
         row
         for row in (*own, *between.get((None, None), ()))

@@ -14,7 +14,6 @@ from formats.network.runs import Change, ImportedNetwork, Run
 from schemas.caps import Caps
 from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError
-from schemas.request import DEFAULT_WALK_S
 
 _CHANGES_PER_TRANSFER = 5
 _LONGEST_WAIT_S = 6 * HOUR_S
@@ -45,20 +44,12 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
             origins = _origins(change.feeder, change.alights) - reach[change.receiver]
             destinations = _destinations(change.receiver, change.boards) - reach[change.feeder]
             if origins and destinations and not (walk := network.walk(change)).forbidden:
-                walk_s = DEFAULT_WALK_S if walk.seconds is None else walk.seconds
-                options.append(_Option(change, origins, destinations, walk_s))
+                options.append(_Option(change, origins, destinations, walk.or_default_s))
         best = map(_best_of, _stretches(options))
         joining = (option.change for option in best if _joins_last_trains(option, calling))
         chosen += filter(_is_one_night, joining)
     order = {train: position for position, train in enumerate(network.trains)}
-    return sorted(
-        chosen,
-        key=lambda each: (
-            each.feeder.stops[each.alights].station,
-            order[each.feeder],
-            order[each.receiver],
-        ),
-    )
+    return sorted(chosen, key=lambda c: (c.start.station, order[c.feeder], order[c.receiver]))
 
 
 def _within_reach(network: ImportedNetwork, train: Run) -> set[str]:
@@ -94,7 +85,7 @@ def _possible_changes(
                         changes[receiver].append(Change(feeder, alights, receiver, boards))
                 room -= len(calling[to_station])
         if room < 0:
-            raise BadInputError(caps.refusal("max_transfers", "These trains meet too often"))
+            raise BadInputError(caps.refusal("max_transfers", "many_meetings"))
         yield from (
             found
             for receiver, found in changes.items()
@@ -133,15 +124,9 @@ def _best_of(stretch: list[_Option]) -> _Option:
 
     Nobody takes a long walk to another station for a change that they can make inside one.
     """
-    inside = [
-        each.walk_s for each in stretch if each.change.start.station == each.change.end.station
-    ]
+    inside = [each.walk_s for each in stretch if each.change.is_in_one_station]
     longest_s = min(inside, default=DAY_S) + _MUCH_LONGER_WALK_S
-    stretch = [
-        each
-        for each in stretch
-        if each.change.start.station == each.change.end.station or each.walk_s < longest_s
-    ]
+    stretch = [each for each in stretch if each.change.is_in_one_station or each.walk_s < longest_s]
     if stretch[-1].change.boards < stretch[0].change.boards:
         return min(
             stretch, key=lambda each: (each.change.alights - each.change.boards, each.walk_s)
@@ -154,8 +139,8 @@ def _best_of(stretch: list[_Option]) -> _Option:
 
 def _joins_last_trains(option: _Option, calling: dict[str, list[Run]]) -> bool:
     """False if later trains make all of the same journeys, to the change or from it."""
-    (feeder, alights, receiver, boards), origins, destinations, _ = option
-    arriving, leaving = feeder.stops[alights], receiver.stops[boards]
+    change, origins, destinations, _ = option
+    feeder, arriving, receiver, leaving = change.feeder, change.start, change.receiver, change.end
     for other in calling[arriving.station]:
         at = other.alighting[arriving.station]
         if _supersedes(other, feeder, other.stops[at].arrives - arriving.arrives):
@@ -182,6 +167,5 @@ def _supersedes(other: Run, train: Run, later_s: int) -> bool:
 
 def _is_one_night(change: Change) -> bool:
     """A line that ends at noon has a last train too, but nobody changes to the night's from it."""
-    arrives = change.feeder.stops[change.alights].arrival
-    leaves = change.receiver.stops[change.boards].departure
+    arrives, leaves = change.start.arrival, change.end.departure
     return arrives is None or leaves is None or abs(leaves - arrives) <= _LONGEST_WAIT_S

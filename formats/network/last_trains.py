@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import combinations
 from statistics import median_high
 
+from formats.network.groups import grouped
 from formats.network.runs import Run
 from schemas.clock import HOUR_S, format_minute
 
@@ -39,10 +40,8 @@ class Pattern:
 
 def patterns_by_line(runs: Iterable[Run]) -> dict[str, list[Pattern]]:
     """Lines and their routes keep their order. Within a route, the latest comes first."""
-    of_route: dict[tuple[str, str], list[Run]] = defaultdict(list)
-    for run in runs:
-        if run.is_timed and not run.next_day:
-            of_route[run.line, run.route].append(run)
+    tonight = (run for run in runs if run.is_timed and not run.next_day)
+    of_route = grouped(tonight, lambda run: (run.line, run.route))
     of_line: dict[str, list[Pattern]] = defaultdict(list)
     for (line, _), alike in of_route.items():
         found: dict[object, Pattern] = {}
@@ -77,9 +76,7 @@ def last_patterns(patterns: list[Pattern]) -> tuple[list[Pattern], list[Pattern]
         if each.count >= _RUNS_OF_A_BRANCH and not served.issuperset(each.run.stations)
     }
     let_go = winners - kept
-    return [each for each in patterns if each in kept], [
-        each for each in patterns if each in let_go
-    ]
+    return [p for p in patterns if p in kept], [p for p in patterns if p in let_go]
 
 
 def morning_runs(trains: Collection[Run]) -> list[Run]:

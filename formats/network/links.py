@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from formats.network.changes import Place, places_of, typical_changes
-from formats.network.runs import ImportedNetwork, NearPair, Setting, Source, Walk
+from formats.network.runs import NEXT_DOOR_M, ImportedNetwork, NearPair, Setting, Source, Walk
 from formats.sheets.delimited import write_csv
 from schemas.messages import Message, Notes
 
@@ -13,7 +13,6 @@ _Pair = tuple[Place, Place]
 _Detail = tuple[bool, bool]
 """Whether a row names its lines, and whether its platforms."""
 
-_NEXT_DOOR_M = 150
 _COLUMNS = (
     *("station", "to_station", "from_line", "from_platform", "to_line", "to_platform"),
     *("walk_s", "forbidden", "distance_m", "source", "to_confirm"),
@@ -68,11 +67,8 @@ def list_links(network: ImportedNetwork) -> list[Link]:
 
 def write_links(links: Iterable[Link]) -> bytes:
     """A walks table that changes nothing until it is edited."""
-
-    def cell(value: object) -> object:
-        return None if value is False else value
-
-    return write_csv(_COLUMNS, ([cell(getattr(link, at)) for at in _COLUMNS] for link in links))
+    rows = ([getattr(link, column) for column in _COLUMNS] for link in links)
+    return write_csv(_COLUMNS, ([None if cell is False else cell for cell in row] for row in rows))
 
 
 def note_links(setting: Setting, notes: Notes) -> None:
@@ -141,7 +137,7 @@ def _described(link: Link, walks: list[Walk], is_guess: bool) -> Link:
     seconds, forbidden, *_ = walks[0]
     metres = max((walk.metres for walk in walks if walk.metres is not None), default=None)
     sources = sorted({walk.source for walk in walks})
-    is_far = (metres or 0) > _NEXT_DOOR_M and Source.TABLE not in sources
+    is_far = (metres or 0) > NEXT_DOOR_M and Source.TABLE not in sources
     is_one_by_name = is_far and not link.to_station and Source.DISTANCE in sources
     words, code = " or ".join(sources), "several" if sources[1:] else sources[0].name.lower()
     if (is_guess and Source.TABLE not in sources and not forbidden) or is_one_by_name:

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from schemas.request import DEFAULT_WALK_S, alighting_stops, boarding_stops
 
+NEXT_DOOR_M = 150
+
 
 class Stop(NamedTuple):
     station: str
@@ -84,9 +86,6 @@ class Run:
         return replace(self, stops=tuple(stops))
 
 
-LastTrain = Run
-
-
 class Change(NamedTuple):
     """From one train at one of its stops to another at one of its own."""
 
@@ -104,9 +103,13 @@ class Change(NamedTuple):
         return self.receiver.stops[self.boards]
 
     @property
+    def is_in_one_station(self) -> bool:
+        return self.start.station == self.end.station
+
+    @property
     def is_on_one_track(self) -> bool:
-        start, end = self.start, self.end
-        return start.station == end.station and start.track is not None and start.track == end.track
+        track = self.start.track
+        return self.is_in_one_station and track is not None and track == self.end.track
 
 
 class Source(StrEnum):
@@ -203,6 +206,8 @@ class ImportedNetwork(Setting):
     follows: Mapping[Run, Follows] = field(default_factory=dict)
     since: int | None = None
     """From then on no train is missing. None if the file has only last trains."""
+    limits: Mapping[tuple[str | None, str | None], Mapping[str, Any]] = field(default_factory=dict)
+    """A limits table's, by line and direction, with None for all. They replace a run's own."""
 
     @property
     def directions(self) -> list[Run]:

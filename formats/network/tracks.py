@@ -5,14 +5,14 @@ through each other. So doubt is settled for sharing, unless today's timetable sh
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from formats.network.groups import Groups
+from formats.network.groups import Groups, groups_of
 from formats.network.runs import Run
-from formats.wording import in_full
+from schemas.messages import Message, Notes
 
 _SHARED_STATIONS = 3
 _AT_ONCE_S = 60
@@ -47,7 +47,7 @@ class _Call(NamedTuple):
         return stations[self.at + step] if 0 <= self.at + step < len(stations) else None
 
 
-def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: list[str]) -> list[Run]:
+def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: Notes) -> list[Run]:
     """The same runs in the same order, with a `track` at their stops."""
     paths: dict[object, _Path] = {}
     for run in runs:
@@ -63,7 +63,7 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: list[str
     _join_expresses(calls_at, tracks)
     _join_at_one_way_stops(calls_at, tracks)
 
-    at_spot = {spot: _grouped(calls, tracks) for spot, calls in calls_at.items()}
+    at_spot = {spot: groups_of(calls, tracks.leader) for spot, calls in calls_at.items()}
     names: dict[_Call, str] = {}
     for (_, stop), groups in at_spot.items():
         if stop is not None or any(_platforms(group) != [None] for group in groups):
@@ -73,9 +73,7 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: list[str
         for path in paths.values()
         for run in path.runs
     }
-    notes += _notes(
-        [group for groups in at_spot.values() for group in groups], platforms_are_tracks
-    )
+    _note([group for groups in at_spot.values() for group in groups], platforms_are_tracks, notes)
     return [tracked.get(run, run) for run in runs]
 
 
@@ -165,7 +163,7 @@ def _join_at_one_way_stops(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_C
         for line in {call.path.line for call in calls}
     )
     for (station, _), calls in calls_at.items():
-        groups = _grouped(calls, tracks)
+        groups = groups_of(calls, tracks.leader)
         if len(groups) > 1 and any(stops_of[station, call.path.line] > 1 for call in calls):
             for one, other in combinations(groups, 2):
                 if _run_opposite_ways(one, other) or _are_there_at_once(one, other):
@@ -189,28 +187,15 @@ def _run_opposite_ways(one: list[_Call], other: list[_Call]) -> bool:
 
 def _are_there_at_once(one: list[_Call], other: list[_Call]) -> bool:
     visits = sorted(
-        (
-            run.stops[call.at].arrives,
-            run.stops[call.at].leaves,
-            side,
-            bool(call.station(1)),
-            call.at,
-        )
+        (stop.arrives, stop.leaves, side, bool(call.station(1)), call.at)
         for side, calls in enumerate((one, other))
         for call in calls
-        for run in call.path.runs
+        for stop in (run.stops[call.at] for run in call.path.runs)
     )
     return any(
         side != next_side and arrives - leaves < _AT_ONCE_S and (runs_on or next_at > 0)
         for (_, leaves, side, runs_on, _), (arrives, _, next_side, _, next_at) in pairwise(visits)
     )
-
-
-def _grouped(calls: list[_Call], tracks: Groups[_Call]) -> list[list[_Call]]:
-    groups = defaultdict(list)
-    for call in calls:
-        groups[tracks.leader(call)].append(call)
-    return list(groups.values())
 
 
 def _track_names(stop: str | None, groups: list[list[_Call]]) -> dict[_Call, str]:
@@ -240,18 +225,15 @@ def _tracked(run: Run, path: _Path, names: dict[_Call, str], as_given: bool) -> 
     return replace(run, stops=tuple(stops))
 
 
-def _notes(tracks: list[list[_Call]], platforms_are_tracks: bool) -> Iterator[str]:
+def _note(tracks: list[list[_Call]], platforms_are_tracks: bool, notes: Notes) -> None:
     if platforms_are_tracks:
         tracks = [group for group in tracks if None in _platforms(group)]
     stations = defaultdict(set)
     for group in tracks:
         if len(lines := sorted({call.path.line for call in group})) > 1:
-            stations[in_full(lines)].add(group[0].station(0))
+            stations[tuple(lines)].add(group[0].station(0))
     if any(len(_platforms(group)) > 1 for group in tracks):
-        yield (
-            "Tracks are worked out from the runs. Trains of one line that run the same way share "
-            f"track, and so do trains that call at {_SHARED_STATIONS} or more stations in a row."
-        )
+        notes.add("tracks_worked_out", stations=_SHARED_STATIONS)
     if stations:
-        shared = (f"{lines} ({len(at)})" for lines, at in sorted(stations.items()))
-        yield f"Lines taken to share track, and at how many stations: {'; '.join(shared)}."
+        shared = (Message("lines_sharing", lines=on, stations=len(stations[on])) for on in stations)
+        notes.add("shared_track", shared=sorted(shared, key=str))

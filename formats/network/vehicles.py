@@ -1,19 +1,19 @@
 """Each run's previous run by the same vehicle, and whether riders stay aboard."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from formats.network.groups import grouped
 from formats.network.runs import Follows, Run
-from formats.wording import in_full
 from schemas.clock import HOUR_S
+from schemas.messages import Notes
 
 _LONGEST_STAND_S = 10 * 60
 _LONGEST_STATED_WAIT_S = 2 * HOUR_S
 
 
 def link_vehicles(
-    runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool], notes: list[str]
+    runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool], notes: Notes
 ) -> dict[Run, Follows]:
     """A run that goes back or round again is a new run, and may wait before it sets off.
 
@@ -41,32 +41,24 @@ def link_vehicles(
     return follows
 
 
-def _by_block(runs: Sequence[Run], notes: list[str]) -> Iterator[tuple[Run, Run]]:
-    blocks = defaultdict(list)
-    for run in runs:
-        if run.block and run.is_timed and not run.starts:
-            blocks[run.block].append(run)
+def _by_block(runs: Sequence[Run], notes: Notes) -> Iterator[tuple[Run, Run]]:
+    single = (run for run in runs if run.block and run.is_timed and not run.starts)
     impossible = []
-    for block, worked in blocks.items():
+    for block, worked in grouped(single, lambda run: run.block).items():
         worked.sort(key=lambda run: run.leaves)
         if any(run.leaves < before.ends for before, run in pairwise(worked)):
             impossible.append(block)
         else:
             yield from ((run, before) for before, run in pairwise(worked))
     if impossible:
-        notes.append(
-            f"Blocks whose runs overlap in time are not taken as vehicles: {in_full(impossible)}."
-        )
+        notes.add("overlapping_blocks", blocks=impossible)
 
 
 def _as_stated(
     runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool]
 ) -> Iterator[tuple[Run, Run]]:
     """Where two trains are coupled into one, it follows the later."""
-    of_id = defaultdict(list)
-    for run in runs:
-        if not run.starts:
-            of_id[run.id].append(run)
+    of_id = grouped((run for run in runs if not run.starts), lambda run: run.id)
     pairs = [
         (run, before)
         for first, second in stays_aboard

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from formats.network.groups import grouped
 from formats.network.names import NameNotFoundError, Trains
+from formats.network.runs import ImportedNetwork
 from formats.sheets.cells import read_flag, read_name, read_time
 from formats.sheets.durations import duration_column, read_durations
 from formats.sheets.source import DecimalMark, TableFile
@@ -12,17 +14,20 @@ from formats.tables.headers import LIMIT_COLUMNS, LIMITS
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
 from schemas.faults import BadInputError
-from schemas.sentences import listed
+from schemas.messages import Message, Notes
 
 Limits = dict[str, Any]
 """As a request has them, but that "fixed" is still among them."""
+_Target = tuple[str | None, str | None]
+"""A line and a direction. None stands for all."""
 
 _LENGTHS = ("max_advance", "max_delay", "max_hold", "step")
+_HEADERS = ("max_delay_s", "max_advance_s", "max_hold_s", "step_s", "latest_arrival", "fixed")
 _LONGEST_IN_MINUTES = 60
 _FROZEN = {"max_advance_s": 0, "max_delay_s": 0}
 
 
-def limits_by_row(table: Table, mark: DecimalMark | None, notes: list[str]) -> dict[int, Limits]:
+def limits_by_row(table: Table, mark: DecimalMark | None, notes: Notes) -> dict[int, Limits]:
     """For the rows that give any."""
     found: dict[int, Limits] = {row: {} for row in table.rows}
     for stem in _LENGTHS:
@@ -31,8 +36,7 @@ def limits_by_row(table: Table, mark: DecimalMark | None, notes: list[str]) -> d
             least = int(stem == "step")
             for row, seconds in zip(table.rows, lengths, strict=True):
                 if seconds is not None and (seconds % 1 or not least <= seconds <= DAY_S):
-                    cause = f"This must come to whole seconds, from {least} to {DAY_S:,}."
-                    table.refuse(row, field, cause)
+                    table.refuse(row, field, "limit_not_in_seconds", least=least, most=DAY_S)
                 elif seconds is not None:
                     found[row][f"{stem}_s"] = int(seconds)
     for row in table.rows if table.columns.keys() & {"latest_arrival", "fixed"} else ():
@@ -51,11 +55,10 @@ def limits_of(table: Table, by_row: Mapping[int, Limits], rows: Iterable[int]) -
         for key, value in by_row.get(row, {}).items():
             first.setdefault(key, row)
             if limits.setdefault(key, value) != value:
-                cause = f"Row {first[key]} gives another {key} for the same trains."
+                cause = Message("rival_limits", first_row=first[key], limit=key)
                 table.refuse(row, key, cause, any_value=True)
     if limits.get("fixed") and (moves := [key for key in _FROZEN if limits.get(key)]):
-        cause = f"A fixed train cannot have {listed(moves)} too. Clear one of them."
-        table.refuse(first["fixed"], "fixed", cause)
+        table.refuse(first["fixed"], "fixed", "fixed_but_moves", limits=moves)
     return limits
 
 
@@ -64,14 +67,14 @@ def as_requested(limits: Limits) -> Limits:
     return rest | _FROZEN if limits.get("fixed") else rest
 
 
-def apply_limits(
-    file: TableFile, document: dict[str, Any], trains: Trains, caps: Caps, notes: list[str]
-) -> None:
-    """Adds a limits table to a request. It wins over the timetable's own columns."""
+def read_limits(
+    file: TableFile, network: ImportedNetwork, caps: Caps, notes: Notes
+) -> dict[_Target, Limits]:
+    """As a request has them. The table wins over the timetable's own columns."""
+    trains = Trains(network)
     table = open_table(file, LIMITS, caps, notes, trains.names)
     if not table.columns.keys() & LIMIT_COLUMNS.keys():
-        some = "max_delay_s, max_advance_s, max_hold_s, step_s, latest_arrival or fixed"
-        raise BadInputError(f"{table.sheet.name}: A limits table needs a column headed {some}.")
+        raise BadInputError("no_limit_column", place=table.sheet.place(), columns=_HEADERS)
     by_row = limits_by_row(table, file.decimal, notes)
     given = {
         target: limits_of(table, by_row, rows)
@@ -79,24 +82,23 @@ def apply_limits(
     }
     table.faults.raise_any()
     if not by_row:
-        notes.append(f"{table.sheet.name} gives no limit, so the usual ones hold.")
-    _add(document, given.get((None, None), {}))
-    for line in document["lines"]:
-        of_line = given.get((line["id"], None), {})
-        own = [given.get((line["id"], each["id"]), {}) for each in line["directions"]]
+        notes.add("no_limits_given", table=table.sheet.place())
+    requested: dict[_Target, Limits] = {(None, None): as_requested(given.get((None, None), {}))}
+    for line, runs in grouped(network.directions, lambda run: run.line).items():
+        of_line = given.get((line, None), {})
+        own = [given.get((line, run.direction), {}) for run in runs]
         # A direction has no way to undo its line's freeze, so the others take it instead.
         if of_line.get("fixed") and any(each.get("fixed") is False for each in own):
             of_line, own = of_line | {"fixed": False}, [{"fixed": True} | each for each in own]
-        _add(line, of_line)
-        for direction, limits in zip(line["directions"], own, strict=True):
-            for key in as_requested(of_line):
-                direction.get("limits", {}).pop(key, None)
-            _add(direction, limits)
+        requested[line, None] = of_line = as_requested(of_line)
+        for run, limits in zip(runs, own, strict=True):
+            kept = {key: value for key, value in run.limits.items() if key not in of_line}
+            requested[line, run.direction] = kept | as_requested(limits)
+    return requested
 
 
-def _rows_by_target(table: Table, trains: Trains) -> dict[tuple[str | None, str | None], list[int]]:
-    """By line and direction. None stands for all."""
-    rows_of: dict[tuple[str | None, str | None], list[int]] = {}
+def _rows_by_target(table: Table, trains: Trains) -> dict[_Target, list[int]]:
+    rows_of: dict[_Target, list[int]] = {}
     line = None
     for row in table.rows:
         direction = table.read(row, "direction", read_name)
@@ -111,11 +113,3 @@ def _rows_by_target(table: Table, trains: Trains) -> dict[tuple[str | None, str 
         except NameNotFoundError as error:
             table.refuse(row, error.kind, str(error))
     return rows_of
-
-
-def _add(part: dict[str, Any], limits: Limits) -> None:
-    """Ahead of the part's lists, where a reader of the request sees them."""
-    if added := as_requested(limits):
-        lists = {key: part.pop(key) for key in list(part) if isinstance(part[key], list)}
-        part["limits"] = part.get("limits", {}) | added
-        part |= lists

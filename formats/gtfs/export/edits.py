@@ -10,8 +10,9 @@ from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.rewrite import Cells, Edit
 from formats.gtfs.export.versions import Days, Names, Version
 from formats.gtfs.feed import Feed, Row
-from formats.gtfs.stop_times import A_TIME, gtfs_time, is_call
+from formats.gtfs.stop_times import is_call, stop_sequence, stop_times
 from formats.gtfs.trips import period_starts
+from formats.network.groups import grouped
 from schemas.clock import DAY_S, format_time
 
 _Versions = Mapping[str, Sequence[Version]]
@@ -122,15 +123,13 @@ def _trip(
 
 def _new_times(feed: Feed, versions: _Versions) -> dict[str, dict[int, list[dict[str, str]]]]:
     """For each version that is retimed, its cells by stop_sequence, which faulty feeds repeat."""
-    rows = defaultdict(list)
-    for row in feed.rows("stop_times.txt", "trip_id", only=versions):
-        rows[row["trip_id"]].append(row)
+    rows = grouped(feed.rows("stop_times.txt", "trip_id", only=versions), lambda r: r["trip_id"])
     times: dict[str, dict[int, list[dict[str, str]]]] = defaultdict(lambda: defaultdict(list))
     for trip, written in rows.items():
-        written.sort(key=_sequence)
+        written.sort(key=stop_sequence)
         for version in versions[trip]:
             for row, cells in zip(written, _retimed(written, version), strict=False):
-                times[version.id][_sequence(row)].append(cells)
+                times[version.id][stop_sequence(row)].append(cells)
     return dict(times)
 
 
@@ -144,7 +143,7 @@ def _retimed(rows: list[Row], version: Version) -> Iterator[dict[str, str]]:
     offset_s = run.stops[0].today_departure - run.template_start + version.clock_s
     shift_s, previous = run.stops[0].shift_s - run.stops[0].hold_s, 0
     for row in rows:
-        written = [row.optional(column, gtfs_time, A_TIME) for column in _TIMES]
+        written = stop_times(row)
         if is_call(row):
             stop = next(stops)
             shift_s = stop.shift_s
@@ -163,7 +162,9 @@ def _stop_time(
     versions: _Versions, times: Mapping[str, Mapping[int, list[dict[str, str]]]], row: Row
 ) -> _Changed:
     first, *others = (
-        _renamed(row, version, **(times[version.id][_sequence(row)].pop(0) if version.run else {}))
+        _renamed(
+            row, version, **(times[version.id][stop_sequence(row)].pop(0) if version.run else {})
+        )
         for version in versions[row["trip_id"]]
     )
     return [first], others
@@ -209,7 +210,3 @@ def _attribution(versions: _Versions, row: Row) -> _Changed:
 
 def _renamed(row: Row, version: Version, **changed: str) -> Cells:
     return row.cells(**changed, **({} if version.id == row["trip_id"] else {"trip_id": version.id}))
-
-
-def _sequence(row: Row) -> int:
-    return row.parsed("stop_sequence", int, "a whole number")

@@ -10,6 +10,7 @@ from formats.gtfs.export.plan import Retimed
 from formats.gtfs.feed import Feed
 from formats.gtfs.night import LATEST_CLOSING_S
 from formats.gtfs.trips import ServiceDay, read_frequencies
+from formats.network.groups import grouped
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, parse_time
 
 _Services = tuple[frozenset[str], frozenset[str]]
@@ -31,9 +32,7 @@ class Nights:
         self._calendar, self._listing, self._runs = service.calendar, service.listing, runs
         self._morning = max(LATEST_CLOSING_S, ends + HOUR_S - DAY_S)
         self._calls, self._starts = _fingerprints(feed, service)
-        self._of_service = defaultdict(list)
-        for key in sorted(self._calls):
-            self._of_service[self._listing[key].service].append(key)
+        self._of_service = grouped(self._calls, lambda key: self._listing[key].service)
         self._imported = self._trips(self._services(service.day))
         self._workings = self._vehicles(self._imported)
         self._plans: dict[_Services, list[Retimed] | None] = {}

@@ -1,19 +1,16 @@
 """Finding a result's trains in a feed, and refusing a feed that is not theirs."""
 
-from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
 from formats.gtfs.calendar import day_after
-from formats.gtfs.feed import Feed
+from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.routes import choose_routes
 from formats.gtfs.trips import ServiceDay, Trip, read_day
-from schemas.clock import DAY_S, format_time
+from schemas.clock import DAY_S
 from schemas.faults import BadInputError
+from schemas.messages import Message, Notes
 from schemas.result import PlannedStop, PlannedTrain, Result
-from schemas.sentences import quote
-
-_IMPORT_AGAIN = "Import the feed, solve that request, and export its result."
 
 
 class Origin(NamedTuple):
@@ -43,35 +40,33 @@ class Retimed(NamedTuple):
 
 def origin_of(result: Result) -> Origin:
     if not result.timetable:
-        raise BadInputError("The result has no timetable, so there are no times to write.")
+        raise BadInputError("export_without_times")
     if not any(_noted(train, "trip_id") for train in result.timetable):
-        raise BadInputError(f"The result does not name a feed's trips. {_IMPORT_AGAIN}")
+        raise BadInputError("export_without_trips")
     day, routes, checksum = (
         _common(result.timetable, key) for key in ("service_date", "routes", "feed_checksum")
     )
     try:
         day = None if day is None else date.fromisoformat(str(day))
     except ValueError:
-        raise BadInputError(f"The result's service_date {quote(str(day))} is no date.") from None
+        raise BadInputError("export_wrong_date", text=str(day)) from None
     return Origin(day, [*map(str, routes)] if isinstance(routes, list) else [], checksum)
 
 
 def find_trains(result: Result, origin: Origin, feed: Feed) -> tuple[ServiceDay, list[Retimed]]:
     """The trains to write: those that move, and those that have only a headway today."""
     try:
-        service = read_day(feed, choose_routes(feed, origin.routes, []), origin.day, [])
+        service = read_day(feed, choose_routes(feed, origin.routes, Notes()), origin.day, Notes())
     except BadInputError as error:
-        raise _mismatch(feed, str(error)) from None
+        raise _mismatch(feed, error.faults[0].message) from None
     keys = {trip.id: key for key, trip in service.trips.items()}
     found: dict[tuple[str, int, int], Retimed] = {}
     for train in result.timetable or ():
-        for run in _in_feed(train, service, keys, feed):
-            if found.setdefault(run[:3], run) is not run:
-                raise BadInputError(f"The result has trip {quote(run.trip)} twice.")
+        run = _in_feed(train, service, keys, feed)
+        if run and found.setdefault(run[:3], run) is not run:
+            raise BadInputError("export_repeated_trip", trip=as_text(run.trip))
     if origin.checksum not in (None, service.checksum()):
-        raise _mismatch(
-            feed, f"Other trains of {service.day} differ, and may be in the plan's way."
-        )
+        raise _mismatch(feed, Message("other_trains_differ", day=service.day))
     return service, [
         run for run in found.values() if run.is_moved or service.trips[run.trip].periods
     ]
@@ -79,50 +74,47 @@ def find_trains(result: Result, origin: Origin, feed: Feed) -> tuple[ServiceDay,
 
 def _in_feed(
     train: PlannedTrain, service: ServiceDay, keys: dict[str, str], feed: Feed
-) -> Iterator[Retimed]:
+) -> Retimed | None:
     name, trip_id = f"{train.line} ({train.direction})", _noted(train, "trip_id")
     if trip_id is None:
         if train.max_shift_s:
-            raise BadInputError(f"{name} moves, but is no trip of a feed. {_IMPORT_AGAIN}")
-        return
+            raise BadInputError("export_without_trips", train=name)
+        return None
     days_later = int(bool(_noted(train, "listed_next_day")))
     running = service.calendar.services(day_after(service.day) if days_later else service.day)
-    key, label = keys.get(str(trip_id)), f"trip {quote(str(trip_id))}"
+    key, named = keys.get(str(trip_id)), {"trip": str(trip_id), "train": name}
     if key is None or (trip := service.trips[key]).service not in running:
-        raise _mismatch(feed, f"It has no {label}, for {name}, on the night of {service.day}.")
+        raise _mismatch(feed, Message("trip_missing", day=service.day, **named))
     start = train.stops[0].today_departure - days_later * DAY_S
     if difference := _difference(train, trip, start, days_later * DAY_S):
-        raise _mismatch(feed, f"Its {label}, for {name}, {difference}.")
+        raise _mismatch(feed, Message("trip_differs", difference=difference, **named))
     times = [time for stop in train.stops for time in (stop.arrival, stop.departure)]
     if times != sorted(times):
-        raise BadInputError(f"In this plan the times of {name} run backwards.")
-    yield Retimed(key, days_later, start, trip.stops[0].leaves, train.stops)
+        raise BadInputError("export_times_backwards", train=name)
+    return Retimed(key, days_later, start, trip.stops[0].leaves, train.stops)
 
 
-def _difference(train: PlannedTrain, trip: Trip, start: int, later_s: int) -> str | None:
+def _difference(train: PlannedTrain, trip: Trip, start: int, later_s: int) -> Message | None:
     if len(trip.stops) != len(train.stops):
-        return f"has {len(trip.stops)} stops, not {len(train.stops)}"
+        return Message("trip_stop_count", stops=len(trip.stops), planned=len(train.stops))
     if trip.periods:
         if not any(start in period for period in trip.periods):
-            return f"has no start at {format_time(start)}"
+            return Message("trip_lacks_start", start=start)
         later_s += start - trip.stops[0].leaves
     for stop, planned in zip(trip.stops, train.stops, strict=True):
-        for verb, written, today in (
-            ("leaves", stop.leaves + later_s, planned.today_departure),
-            ("reaches", stop.arrives + later_s, planned.today_arrival),
+        for is_departure, written, today in (
+            (True, stop.leaves + later_s, planned.today_departure),
+            (False, stop.arrives + later_s, planned.today_arrival),
         ):
             if written != today:
-                is_planned = (stop.leaves + later_s) == planned.departure and planned.shift_s
-                hint = ": the feed may hold this plan already" if is_planned else ""
-                times = f"{format_time(written)}, not {format_time(today)}"
-                return f"{verb} {planned.station} at {times}{hint}"
+                is_planned = stop.leaves + later_s == planned.departure and planned.shift_s != 0
+                found = Message("trip_time", station=planned.station, written=written, today=today)
+                return found.but(is_departure=is_departure, is_planned=is_planned)
     return None
 
 
-def _mismatch(feed: Feed, cause: str) -> BadInputError:
-    return BadInputError(
-        f"{feed.name} does not match the result. {cause} Give the feed that was imported."
-    )
+def _mismatch(feed: Feed, cause: Message) -> BadInputError:
+    return BadInputError("export_wrong_feed", file=feed.name, cause=cause)
 
 
 def _noted(train: PlannedTrain, key: str) -> Any:
@@ -132,5 +124,5 @@ def _noted(train: PlannedTrain, key: str) -> Any:
 def _common(trains: tuple[PlannedTrain, ...], key: str) -> Any:
     values = [value for train in trains if (value := _noted(train, key)) is not None]
     if any(value != values[0] for value in values):
-        raise BadInputError(f"The result's trains differ in {key}, so they are not of one import.")
+        raise BadInputError("export_mixed_imports", key=key)
     return values[0] if values else None

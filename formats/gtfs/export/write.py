@@ -18,21 +18,20 @@ from formats.gtfs.export.versions import Version, trip_versions
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay
 from formats.sheets.source import File
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import blamed_on
+from schemas.messages import Message, Notes
 from schemas.request import Model
 from schemas.result import Result
 
 
 def export_feed(
     result: Result, feed: File, output: IO[bytes], caps: Caps, encoding: str | None = None
-) -> list[str]:
-    """Streams the new zip into `output`, and says in a few sentences what it holds."""
+) -> Notes:
+    """Streams the new zip into `output`, and says what it holds."""
     origin = origin_of(result)
     with blamed_on("gtfs"):
-        source = BytesIO(feed.content) if isinstance(feed.content, bytes) else feed.content
-        files = Feed(feed.name, source, caps, encoding)
+        files = Feed(feed, caps, encoding)
         service, runs = find_trains(result, origin, files)
         ends = max(
             max(train.stops[-1].arrival, train.stops[-1].today_arrival)
@@ -41,7 +40,12 @@ def export_feed(
         nights = Nights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
         _write_archive(files, file_edits(files, versions), output)
-    return [*_what_changed(runs, versions, nights, service), *_cautions(result)]
+    notes = Notes(_what_changed(runs, versions, nights, service))
+    if result.violations:
+        notes.add("export_breaks_rules", count=len(result.violations))
+    if result.model is Model.SCHEME:
+        notes.add("export_of_a_scheme")
+    return notes
 
 
 def _write_archive(feed: Feed, edits: Mapping[str, Edit], output: IO[bytes]) -> None:
@@ -70,9 +74,9 @@ def _what_changed(
     versions: Mapping[str, list[Version]],
     nights: Nights,
     service: ServiceDay,
-) -> Iterator[str]:
+) -> Iterator[Message]:
     if not runs:
-        yield "The plan moves no train, so the feed is copied as it is."
+        yield Message("export_unchanged")
         return
     planned, nearly = [], []
     for days in service.calendar.alike_days():
@@ -80,34 +84,19 @@ def _what_changed(
             planned.append(days)
         elif nights.has_the_same_day(night):
             nearly.append(days)
-    yield f"Trains with new times: {sum(run.is_moved for run in runs):,}."
-    yield (
-        f"Nights that run the timetable of {service.day}, and so get the plan: {_told(planned)}. "
-        "Other dates keep their times."
-    )
+    yield Message("export_moved_trains", count=sum(run.is_moved for run in runs))
+    yield Message("export_nights", day=service.day, nights=_nights(planned))
     if nearly:
-        yield (
-            "Nights that keep their times because other trains follow in the next day's small "
-            f"hours: {_told(nearly)}."
-        )
+        yield Message("export_nights_kept", nights=_nights(nearly))
     if added := sum(len(each) - 1 for each in versions.values()):
-        yield (
-            f'New trips, with "lastlink" in their ids: {added:,}. Their originals still run on '
-            "other dates, or at a headway."
-        )
+        yield Message("export_new_trips", count=added)
 
 
-def _told(dates: list[range]) -> str:
+def _nights(dates: list[range]) -> Message:
     first = date.fromordinal(min(each[0] for each in dates))
     last = date.fromordinal(max(each[-1] for each in dates))
+    if first == last:
+        return Message("one_night", day=first, weekday=f"{first:%A}")
     weekdays = sorted({date.fromordinal(each[0]).weekday() for each in dates})
-    names = in_full(f"{WEEKDAYS[each].title()}s" for each in weekdays)
-    when = f"{names}, from {first} to {last}" if first < last else f"{first:%A} {first}"
-    return f"{sum(map(len, dates)):,} ({when})"
-
-
-def _cautions(result: Result) -> Iterator[str]:
-    if result.violations:
-        yield f"Check before publishing. Rules that this plan breaks: {len(result.violations):,}."
-    if result.model is Model.SCHEME:
-        yield "Check before publishing. A scheme's timetable need not keep trains apart."
+    names, count = (f"{WEEKDAYS[each].title()}s" for each in weekdays), sum(map(len, dates))
+    return Message("several_nights", count=count, weekdays=names, first=first, last=last)

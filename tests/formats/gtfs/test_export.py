@@ -73,7 +73,7 @@ def exported(files, result, said=None):
     archive = zipped(files) if isinstance(files, dict) else files
     notes = export_feed(result, File("feed.zip", archive), output := io.BytesIO(), Caps())
     if said is not None:
-        said += notes
+        said += map(str, notes)
     return output.getvalue()
 
 
