@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import median_low
 
-from formats.network.reach import last_departures
+from formats.network.reach import first_closing
 from formats.network.runs import Run
 from schemas.clock import HOUR_S, SERVICE_DAY_STARTS_S, format_time
 
@@ -51,6 +51,5 @@ def single_run(run: Run, start: int) -> Run:
 
 def evening_start(runs: Sequence[Run], neighbours: Mapping[str, set[str]], earliest: int) -> int:
     """A little before the first of the last journeys between any two stations sets off."""
-    departures = last_departures(runs, neighbours, earliest, {})
-    first = min((leaves for _, leaves, _ in departures), default=earliest)
+    first = first_closing(runs, neighbours, earliest)
     return max(first - first % QUARTER_S - _SPARE_S, earliest)

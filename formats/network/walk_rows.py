@@ -9,7 +9,7 @@ from formats.network.runs import Change, ImportedNetwork, Run, Source, Walk
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
-Row = dict[str, Any]
+_WalkRow = dict[str, Any]
 _Pair = tuple[Place, Place]
 _Seconds = float | None
 """None is the request's default."""
@@ -18,8 +18,10 @@ _FORBIDDEN = float("inf")
 _BY_LINE, _BY_TRACK = ("line",), ("platform",)
 
 
-def walk_rows(network: ImportedNetwork, runs: Sequence[Run], transfers: Sequence[Row]) -> list[Row]:
-    walks = {places_of(each): _walk(network, each) for each in typical_changes(network, runs)}
+def walk_rows(
+    network: ImportedNetwork, runs: Sequence[Run], transfers: Sequence[_WalkRow]
+) -> list[_WalkRow]:
+    walks = typical_walks(network, runs)
     seconds = {pair: _FORBIDDEN if walk.forbidden else walk.seconds for pair, walk in walks.items()}
     for pair, walk_s in _transfers_own(network, transfers).items():
         if pair not in walks or walks[pair].source is not Source.TABLE:
@@ -30,14 +32,17 @@ def walk_rows(network: ImportedNetwork, runs: Sequence[Run], transfers: Sequence
     return [row for stations in sorted(between) for row in _fewest_rows(between[stations])]
 
 
-def _walk(network: ImportedNetwork, change: Change) -> Walk:
+def typical_walks(network: ImportedNetwork, runs: Sequence[Run]) -> dict[_Pair, Walk]:
     """Whatever a station's walk, there is none in waiting for the line's next train."""
-    if change.is_on_one_track and change.feeder.line == change.receiver.line:
-        return Walk(0, source=Source.SAME_TRACK)
-    return network.walk(change)
+    return {
+        places_of(change): Walk(0, source=Source.SAME_TRACK)
+        if change.is_on_one_track and change.feeder.line == change.receiver.line
+        else network.walk(change)
+        for change in typical_changes(network, runs)
+    }
 
 
-def _transfers_own(network: ImportedNetwork, transfers: Sequence[Row]) -> dict[_Pair, int]:
+def _transfers_own(network: ImportedNetwork, transfers: Sequence[_WalkRow]) -> dict[_Pair, int]:
     """The walks and links that only a flows table gives. Of several, the longest."""
     trains = {(run.line, run.direction): run for run in network.directions}
     own: dict[_Pair, int] = {}
@@ -58,7 +63,7 @@ def _transfers_own(network: ImportedNetwork, transfers: Sequence[Row]) -> dict[_
     return own
 
 
-def _fewest_rows(seconds: Mapping[_Pair, _Seconds]) -> list[Row]:
+def _fewest_rows(seconds: Mapping[_Pair, _Seconds]) -> list[_WalkRow]:
     """For two stations, or one: a row for all, rows by line or by platform, and exceptions.
 
     No row is written for a change that is right without it. None is allowed to cover a change
@@ -71,7 +76,9 @@ def _fewest_rows(seconds: Mapping[_Pair, _Seconds]) -> list[Row]:
     return min(choices, key=lambda rows: (len(rows), sum(map(len, rows))))
 
 
-def _rows(seconds: Mapping[_Pair, _Seconds], levels: Sequence[tuple[str, ...]]) -> Iterator[Row]:
+def _rows(
+    seconds: Mapping[_Pair, _Seconds], levels: Sequence[tuple[str, ...]]
+) -> Iterator[_WalkRow]:
     given = {pair: _without_a_row(*pair) for pair in seconds}
     for level in (*levels, (*_BY_LINE, *_BY_TRACK)):
         groups = defaultdict(list)
@@ -101,9 +108,9 @@ def _fields(pair: _Pair, level: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
     )
 
 
-def _row(pair: _Pair, fields: tuple[tuple[str, str], ...], seconds: _Seconds) -> Row:
+def _row(pair: _Pair, fields: tuple[tuple[str, str], ...], seconds: _Seconds) -> _WalkRow:
     start, end = pair
-    row: Row = {"station": start.station}
+    row: _WalkRow = {"station": start.station}
     if end.station != start.station:
         row["to_station"] = end.station
     row.update(fields)

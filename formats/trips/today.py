@@ -9,7 +9,7 @@ from statistics import median_low
 import numpy as np
 from numpy.typing import NDArray
 
-from formats.network.reach import SLOW_CHANGE_S, last_departures
+from formats.network.reach import last_departures
 from formats.network.runs import ImportedNetwork
 
 Matrix = NDArray[np.float64]
@@ -17,7 +17,8 @@ Matrix = NDArray[np.float64]
 _TO_THE_TRAIN_S = 5 * 60
 """From the entry gate until the train leaves."""
 _TO_THE_GATE_S = 2 * 60
-_WAIT_AT_A_CHANGE_S = 2 * 60
+_CHANGE_S = 7 * 60
+"""The walk and the wait of an ordinary trip."""
 
 
 def closing_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
@@ -25,7 +26,7 @@ def closing_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
     number = {station: at for at, station in enumerate(stations)}
     bits = {station: 1 << at for station, at in number.items()}
     closes = np.full((len(stations), len(stations)), np.nan)
-    for station, leaves, reached in last_departures(network.runs, network.neighbours, 0, bits):
+    for station, leaves, reached in last_departures(network, bits):
         packed = np.frombuffer(reached.to_bytes(len(stations) // 8 + 1, "little"), np.uint8)
         closes[number[station], np.flatnonzero(np.unpackbits(packed, bitorder="little"))] = leaves
     return closes
@@ -37,7 +38,7 @@ def trip_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
     seconds = np.array(
         [_quickest(onward, origin, len(stations)) for origin in range(len(stations))]
     )
-    seconds += _TO_THE_TRAIN_S + _TO_THE_GATE_S - SLOW_CHANGE_S - _WAIT_AT_A_CHANGE_S
+    seconds += _TO_THE_TRAIN_S + _TO_THE_GATE_S - _CHANGE_S
     known = np.isfinite(seconds) & ~np.eye(len(stations), dtype=bool)
     return np.where(known, seconds, np.median(seconds[known]))
 
@@ -56,7 +57,7 @@ def _rides_and_changes(
     for (start, end), seconds in rides.items():
         onward[start].append((end, median_low(seconds)))
     for (_, station), place in places.items():
-        onward[number[station]].append((place, SLOW_CHANGE_S + _WAIT_AT_A_CHANGE_S))
+        onward[number[station]].append((place, _CHANGE_S))
         near = network.neighbours.get(station, set()) & number.keys()
         onward[place] += [(number[each], 0) for each in (station, *near)]
     return onward
