@@ -1,15 +1,24 @@
-"""Matching the names in a table to the network's."""
+"""The one place where a name in a table is matched to the network's."""
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
 
 from formats.network.runs import ImportedNetwork, Run
 from schemas.faults import suggestion
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
+from schemas.request import Train
 
 _QUALIFIER = re.compile(r" \([^()]*\)$")
 _LINE_WORD = re.compile("^(line|route|地铁)|(line|号线|號線|号線|[线線]|호선|선)$")
+_STATION_WORD = re.compile(
+    r"(?: (?:underground|metro|subway|mrt|lrt|rail))? (?:station|stn)$|(?<=..)(?:地铁站|[站駅역])$"
+)
+_SEVERAL = re.compile(r" ?[;/|,] ?|(?<=\d)[- ](?=[A-Z]{2}\d)")
+_SHORT = {"road": "rd", "street": "st", "saint": "st", "avenue": "av", "ave": "av", "square": "sq"}
+_SHORT |= {"boulevard": "blvd", "mount": "mt", "centre": "center", "ctr": "center", "&": "and"}
 _ANY = {"*", "all", "any", "both", "-", "--", "—", "全部", "所有", "双向", "雙向"}
 
 
@@ -17,64 +26,155 @@ def loosely(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".*")
 
 
-def unqualified(name: str) -> str:
+def plainly(name: str) -> str:
+    """Without accents, punctuation, leading zeros or the word for a station. A sign stays."""
+    text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name.casefold()))
+    text = _STATION_WORD.sub("", unicodedata.normalize("NFC", text))
+    words = re.findall(r"^-(?=\d)|&|[^\W\d_]+|\d+", text)
+    return " ".join(
+        word.lstrip("0") or "0" if word.isdigit() else _SHORT.get(word, word) for word in words
+    )
+
+
+def is_code(written: str) -> bool:
+    return all(re.fullmatch(r"[A-Za-z]{0,4}\d+", part) for part in _SEVERAL.split(written))
+
+
+def _unqualified(name: str) -> str:
     """The name without what tells it from its namesakes, as in "86 St (1, 2)"."""
     return _QUALIFIER.sub("", name)
 
 
+def _index(spelt: Callable[[str], str], labels: list[tuple[str, str]]) -> Callable[[str], set[str]]:
+    names = defaultdict(set)
+    for label, name in labels:
+        names[spelt(label)].add(name)
+    names.pop("", None)
+    return lambda written: names.get(spelt(written), set())
+
+
+class Names:
+    """Names of one kind, such as a line's directions, under ever looser spellings."""
+
+    _LOOSER: tuple[Callable[[str], str], ...] = (plainly,)
+
+    def __init__(self, names: Iterable[str], codes: Mapping[str, set[str]] | None = None) -> None:
+        self.names = dict.fromkeys([*names, *(codes or ())])
+        own = [(name, name) for name in self.names]
+        coded = [(code, name) for name, its in (codes or {}).items() for code in its]
+        self.labels = own + coded
+        self._same = [_index(spelt, each) for spelt in (str, loosely) for each in (own, coded)]
+        self._close = [*self._same, _index(loosely, [(_unqualified(n), n) for n in self.names])]
+        self._loose = [_index(spelt, each) for spelt in self._LOOSER for each in (own, coded)]
+        # An interchange may have a code for each line, as in "NS1;EW24".
+        parts = [(part, name) for code, name in coded for part in _SEVERAL.split(code)]
+        self._loose.append(_index(loosely, parts))
+
+    def fitting(self, written: str, among: Collection[str] = ()) -> set[str]:
+        """By the strictest spelling that fits any. Of namesakes, those `among` the likely ones."""
+        found = self.close(written) or [self._loosest(written)]
+        return next(filter(None, ({*filter(among.__contains__, f)} for f in found)), found[0])
+
+    def close(self, written: str) -> list[set[str]]:
+        """What fits but for case, spacing or a missing qualifier."""
+        return [found for index in self._close if (found := index(written))]
+
+    def is_guess(self, written: str, name: str) -> bool:
+        return not any(name in index(written) for index in self._same)
+
+    def _loosest(self, written: str) -> set[str]:
+        return next(filter(None, (index(written) for index in self._loose)), set())
+
+
+class _LineNames(Names):
+    _LOOSER = (lambda name: _LINE_WORD.sub("", loosely(name)), plainly)
+
+
+class StationNames(Names):
+    _LOOSER = (plainly, lambda name: plainly(_unqualified(name)))
+
+    def _loosest(self, written: str) -> set[str]:
+        """An interchange may be written as a list of its codes or names."""
+        if (found := super()._loosest(written)) or len(parts := _SEVERAL.split(written)) == 1:
+            return found
+        return set().union(*map(self.fitting, parts))
+
+
 class NameNotFoundError(Exception):
-    def __init__(self, kind: str, cause: str) -> None:
-        super().__init__(cause)
-        self.kind = kind
-        """"line", "direction" or "station"."""
+    def __init__(self, kind: str, code: str, /, **facts: Any) -> None:
+        self.kind, self.message = kind, Message(code, **facts)
+        """The field at fault, such as "line"."""
+        super().__init__(self.message)
 
 
-class Trains:
-    """The directions, by what a table calls them. A name that fits exactly one is corrected."""
+class NameMatcher:
+    """For one table. It keeps its guesses, to `tell` them."""
 
-    def __init__(self, network: ImportedNetwork) -> None:
-        self._of_line: dict[str, dict[str, Run]] = {}
-        for train in network.directions:
-            self._of_line.setdefault(train.line, {})[train.direction] = train
-        self.stations = {station for train in network.directions for station in train.stations}
-        self.directions = {train.direction for train in network.directions}
-        self.names = {*self._of_line, *self.directions, *self.stations}
+    def __init__(
+        self, trains: Collection[Run | Train], codes: Mapping[str, set[str]] | None = None
+    ) -> None:
+        of_line = defaultdict(list)
+        for train in trains:
+            of_line[train.line].append(train.direction)
+        self.lines = _LineNames(of_line)
+        self._directions = {line: Names(names) for line, names in of_line.items()}
+        self.directions = {train.direction for train in trains}
+        self.served = {station for train in trains for station in train.stations}
+        self.stations = StationNames(self.served, codes)
+        self.names = {*of_line, *self.directions, *self.served}
+        self._guesses: dict[Message, None] = {}
 
-    def is_any_line(self, written: str) -> bool:
-        return written not in self._of_line and written.casefold() in _ANY
+    def find(
+        self, kind: str, names: Names, written: str, among: Collection[str] = ()
+    ) -> str | None:
+        """None if nothing fits. A name that fits several is refused, unless none is `among`."""
+        found = names.fitting(written, among)
+        if not found or (among and len(found) > 1 and found.isdisjoint(among)):
+            return None
+        if len(found) > 1:
+            raise NameNotFoundError(kind, "ambiguous_name", names=sorted(found))
+        if names.is_guess(written, name := min(found)):
+            self._guesses[Message("name_read_as", written=written, name=name)] = None
+        return name
 
     def line(self, written: str) -> str:
-        if (line := spelling(written, self._of_line)) in self._of_line:
+        if line := self.find("line", self.lines, written):
             return line
-        bare = _LINE_WORD.sub("", loosely(written))
-        fitting = [each for each in self._of_line if _LINE_WORD.sub("", loosely(each)) == bare]
-        if len(fitting) != 1:
-            near = suggestion(written, self._of_line)
-            raise NameNotFoundError("line", f"Unknown line {quote(written)}.{near}")
-        return fitting[0]
+        near = suggestion(written, self.lines.names)
+        raise NameNotFoundError("line", "unknown_line", line=written, advice=near)
+
+    def direction(self, line: str, written: str) -> str:
+        if direction := self.find("direction", self._directions[line], written):
+            return direction
+        kind, near = "direction", suggestion(written, self._directions[line].names)
+        raise NameNotFoundError(
+            kind, "unknown_train", line=line, kind=kind, name=written, advice=near
+        )
+
+    def tell(self, place: Message, notes: Notes) -> None:
+        if self._guesses:
+            notes.add("names_read_as", place=place, readings=[*self._guesses])
+        self._guesses.clear()
+
+
+class Trains(NameMatcher):
+    """An import's directions, by what a table calls them."""
+
+    def __init__(self, network: ImportedNetwork) -> None:
+        super().__init__(network.directions, network.codes)
+        self._runs = {(train.line, train.direction): train for train in network.directions}
+
+    def is_any_line(self, written: str) -> bool:
+        return written not in self.lines.names and written.casefold() in _ANY
 
     def train(self, line: str, written: str | None) -> Run | None:
         """None for a blank, and for a word that means every direction."""
-        trains = self._of_line[line]
-        if written and (train := trains.get(spelling(written, trains))):
-            return train
-        if written is None or written.casefold() in _ANY:
+        if not written or (
+            written.casefold() in _ANY and not self._directions[line].close(written)
+        ):
             return None
-        cause = f"Line {quote(line)} has no direction {quote(written)}."
-        raise NameNotFoundError("direction", cause + suggestion(written, trains))
-
-    def parts(self, train: Run) -> list[Run]:
-        """With the trains that were spliced onto it in its published column."""
-        others = self._of_line[train.line].values()
-        return [
-            train,
-            *(run for run in others if run.heading == train.direction and run is not train),
-        ]
+        return self._runs[line, self.direction(line, written)]
 
 
-def spelling(written: str, known: Collection[str]) -> str:
-    if written in known:
-        return written
-    wanted = loosely(written)
-    fitting = [name for name in known if wanted in (loosely(name), loosely(unqualified(name)))]
-    return fitting[0] if len(fitting) == 1 else written
+def spelling(written: str, known: Collection[str]) -> str:  # TRANSITIONAL
+    return min(found) if len(found := Names(known).fitting(written)) == 1 else written

@@ -30,7 +30,9 @@ def first_closing(runs: Sequence[Run], neighbours: Mapping[str, set[str]], earli
         station: [(each, _SLOW_CHANGE_S) for each in (station, *neighbours.get(station, ()))]
         for station in {station for run in runs for station in run.stations}
     }
-    last = _scan(runs, lambda _, at: at.station, changes, {}, {})
+    last = _scan(
+        [run for run in runs if run.ends >= earliest], lambda _, at: at.station, changes, {}, {}
+    )
     return min((leaves for _, leaves, _ in last if leaves >= earliest), default=earliest)
 
 

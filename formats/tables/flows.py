@@ -12,10 +12,9 @@ from formats.sheets.durations import duration_column, read_walks
 from formats.sheets.source import TableFile
 from formats.sheets.table import NEEDS_VALUE, Table, open_table
 from formats.tables.headers import FLOWS
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.sentences import quote
+from schemas.messages import Notes
 
 FIELDS = (
     *("station", "from_line", "from_direction", "to_line", "to_direction"),
@@ -33,71 +32,62 @@ class Flows(NamedTuple):
     """The row that each transfer comes from."""
 
 
-def read_flows(file: TableFile, network: ImportedNetwork, caps: Caps, notes: list[str]) -> Flows:
+def read_flows(file: TableFile, network: ImportedNetwork, caps: Caps, notes: Notes) -> Flows:
     trains = Trains(network)
     table = open_table(file, FLOWS, caps, notes, trains.names)
     _check_columns(table, file, trains, notes)
     changes_for = FlowChanges(network, trains, caps)
-    flows, spread, ruled_out = Flows(table, [], []), [], []
+    flows, place, spread, ruled_out = Flows(table, [], []), table.sheet.place(), 0, []
     counted = _counts(table, file, notes)
     for row, flow in _named(table, notes).items():
         try:
             changes = changes_for(flow)
         except NameNotFoundError as error:
-            table.refuse(row, error.kind, str(error))
+            table.refuse(row, error.kind, error.message)
             continue
         given = counted[row]
         if len(changes) > 1:
-            spread.append(row)
+            spread += 1
             if "passengers" in table.columns:
                 whole, rest = divmod(given["passengers"], len(changes))
                 given["passengers"] = given["passengers"] / len(changes) if rest else whole
         flows.transfers.extend(_transfer(network, flow, change, given) for change in changes)
         flows.rows.extend([row] * len(changes))
-        ruled_out += [str(row)] * any(_is_ruled_out(network, change) for change in changes)
+        ruled_out += [row] * any(_is_ruled_out(network, change) for change in changes)
         if len(flows.rows) > caps.max_transfers:
-            problem = f"{table.sheet.name} makes too many transfers"
-            raise BadInputError(caps.refusal("max_transfers", problem))
+            raise BadInputError(caps.refusal("max_transfers", "many_flows", table=place))
     table.faults.raise_any()
+    trains.tell(place, notes)
     if spread:
-        shared = ", and its passengers are shared evenly among them" * (
-            "passengers" in table.columns
-        )
-        notes.append(
-            f"{table.sheet.name}: A row without directions applies to each sensible pair of "
-            f"directions{shared}. Such rows: {len(spread):,}."
+        notes.add(
+            "flows_spread", place=place, count=spread, is_shared="passengers" in table.columns
         )
     if ruled_out:
-        notes.append(
-            f"{table.sheet.name}: The feed or the walks allow no change for row "
-            f"{in_full(ruled_out)}. The flows are kept as given."
-        )
+        notes.add("flows_ruled_out", place=place, rows=ruled_out)
     return flows
 
 
-def _check_columns(table: Table, file: TableFile, trains: Trains, notes: list[str]) -> None:
+def _check_columns(table: Table, file: TableFile, trains: Trains, notes: Notes) -> None:
     """Directions and passengers may be left out, but must not be overlooked."""
-    name, unused = table.sheet.name, table.unused(FLOWS.with_columns(file.columns))
+    place, unused = table.sheet.place(), table.unused(FLOWS.with_columns(file.columns))
     if lacking := [field for field in _DIRECTIONS if field not in table.columns]:
         for at in unused:
             cells = {str(each) for row in table.rows for each in table.sheet.rows[row][at : at + 1]}
             if cells & trains.directions and not all(map(str.isdigit, cells)):
+                header, field = table.header[at], lacking[0]
                 raise BadInputError(
-                    f"{name}: Column {quote(str(table.header[at]))} holds directions. Say which, "
-                    f'as in --columns "{table.header[at]}={lacking[0]}".'
+                    "flows_unnamed_directions", place=place, header=header, field=field
                 )
     if not table.rows:
-        notes.append(f"{name} has a header and no rows, so the request has no transfers.")
+        notes.add("flows_empty", table=place)
     elif "passengers" not in table.columns:
         if unused and not (lacking and duration_column(table, "walk")):
-            raise BadInputError(
-                f"{name}: A flows table needs a column headed passengers. To name a column, give "
-                f'--columns "{table.header[unused[-1]]}=passengers".'
-            )
-        notes.append(f"{name} has no column headed passengers, so each transfer counts 1.")
+            header = table.header[unused[-1]]
+            raise BadInputError("flows_without_passengers", place=place, header=header)
+        notes.add("flows_count_one", table=place)
 
 
-def _named(table: Table, notes: list[str]) -> dict[int, Flow]:
+def _named(table: Table, notes: Notes) -> dict[int, Flow]:
     """For the rows whose names could be read."""
     flows: dict[int, Flow] = {}
     above, repeats = None, False
@@ -114,20 +104,18 @@ def _named(table: Table, notes: list[str]) -> dict[int, Flow]:
         elif all(names.values()):
             flows[row] = above
     if repeats:
-        notes.append(f"{table.sheet.name}: A blank from_direction repeats the one above.")
+        notes.add("blank_repeats", place=table.sheet.place(), fields=["from_direction"])
     return flows
 
 
-def _counts(table: Table, file: TableFile, notes: list[str]) -> dict[int, dict[str, Any]]:
-    number, column = (
-        table.number_reader("passengers", file.decimal, notes),
-        table.columns.get("passengers"),
-    )
+def _counts(table: Table, file: TableFile, notes: Notes) -> dict[int, dict[str, Any]]:
+    number = table.number_reader("passengers", file.decimal, notes)
+    column = table.columns.get("passengers")
     counts = {}
     for row, walk_s in zip(table.rows, read_walks(table, file, notes), strict=True):
         passengers = 1 if column is None else table.read(row, "passengers", number, needed=True)
         if (row, column) in table.sheet.merged:
-            table.refuse(row, "passengers", "This cell is merged. Give each row its own number.")
+            table.refuse(row, "passengers", "flows_merged_count")
         required = table.read(row, "required", read_flag) or None
         counts[row] = {"passengers": passengers or 0, "walk_s": walk_s, "required": required}
     return counts

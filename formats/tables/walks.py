@@ -1,13 +1,13 @@
 """A walks table: rows that add, time or forbid changes."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import ceil
 
 from formats.network.corrections import Correction, Side
-from formats.network.names import loosely, spelling, unqualified
+from formats.network.names import NameMatcher, NameNotFoundError, Names, loosely
 from formats.network.runs import Run, Timetable
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.durations import duration_column, read_walks
@@ -15,11 +15,10 @@ from formats.sheets.layout import Layout, joined
 from formats.sheets.source import TableFile
 from formats.sheets.table import Table, open_table
 from formats.tables.headers import FLOWS, FROM, LINE, PLATFORM, STATION, TO, WALK_COLUMNS
-from formats.wording import in_full
 from schemas.caps import Caps
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError, suggestion
-from schemas.sentences import quote
+from schemas.messages import Notes
 
 WALKS = Layout(
     "walks",
@@ -53,68 +52,55 @@ class _NotImportedError(Exception):
     """The row is about a part of the feed that was not chosen."""
 
 
-class _NameError(Exception):
-    """The position of the field at fault within its side, and the cause."""
-
-
-class _Names:
-    """A table's names, respelt as the network's."""
+class _Sides(NameMatcher):
+    """The ends of a table's changes, respelt as the network's."""
 
     def __init__(self, timetable: Timetable, tracked: Sequence[Run]) -> None:
-        self.lines_at: dict[str, set[str]] = defaultdict(set)
-        for line, stations in {(run.line, run.stations) for run in timetable.runs}:
-            for station in stations:
-                self.lines_at[station].add(line)
-        self.lines = set().union(*self.lines_at.values())
-        self._platforms: dict[str, set[str]] = defaultdict(set)
+        super().__init__(timetable.runs, timetable.codes)
+        self._stations_of: dict[str | None, set[str]] = defaultdict(set, {None: self.served})
+        for run in timetable.runs:
+            self._stations_of[run.line].update(run.stations)
+        platforms: dict[str, set[str]] = defaultdict(set)
         for runs in (timetable.runs, tracked):
             for station, *names in {
                 (s.station, s.track, s.platform) for r in runs for s in r.stops
             }:
-                self._platforms[station].update(filter(None, names))
+                platforms[station].update(filter(None, names))
+        self._platforms = {station: Names(sorted(names)) for station, names in platforms.items()}
         self._left_out = set(map(loosely, timetable.left_out))
-        self._by_name, self._by_code = defaultdict(set), defaultdict(set)
-        for station in self.lines_at:
-            for name in (station, unqualified(station)):
-                self._by_name[loosely(name)].add(station)
-            for code in timetable.codes.get(station, ()):
-                self._by_code[loosely(code)].add(station)
 
     def side(self, written: Side) -> Side:
-        line = written.line and spelling(written.line, self.lines)
-        if line and line not in self.lines:
-            raise self._unknown(1, "line", line, self.lines)
+        line = written.line and self._one("line", self.lines, written.line, self.lines.names)
         if written.station is None:
             return Side(None, line)
-        station = self._station(written.station, line)
-        if line and line not in self.lines_at[station]:
-            there = in_full(map(quote, sorted(self.lines_at[station])))
-            cause = f"Line {quote(line)} does not call at {quote(station)}, which has {there}."
-            raise _NameError(1, cause)
-        platforms = self._platforms[station]
-        platform = written.platform and spelling(written.platform, platforms)
-        if platform and platform not in platforms:
-            choices = suggestion(platform, sorted(platforms))
-            raise _NameError(2, f"{quote(station)} has no platform {quote(platform)}.{choices}")
-        return Side(station, line, platform)
+        # Of several namesakes, the one that the line calls at.
+        among = () if written.station in self.served else self._stations_of[line]
+        if self.stations.fitting(written.station, among).isdisjoint(among):
+            among = self.served
+        station = self._one("station", self.stations, written.station, among)
+        if station not in self._stations_of[line]:
+            lines = sorted(each for each in self.lines.names if station in self._stations_of[each])
+            raise NameNotFoundError(
+                "line", "line_not_there", line=line, station=station, lines=lines
+            )
+        if not (name := written.platform):
+            return Side(station, line)
+        if platform := self.find("platform", self._platforms[station], name):
+            return Side(station, line, platform)
+        near = suggestion(name, self._platforms[station].names)
+        raise NameNotFoundError(
+            "platform", "no_such_platform", station=station, platform=name, advice=near
+        )
 
-    def _station(self, written: str, line: str | None) -> str:
-        """Of several namesakes, the one that the line calls at."""
-        if written in self.lines_at:
-            return written
-        fitting = sorted(self._by_name[key := loosely(written)] or self._by_code[key])
-        fitting = [each for each in fitting if line in self.lines_at[each]] or fitting
-        if not fitting:
-            raise self._unknown(0, "station", written, self.lines_at)
-        if len(fitting) > 1:
-            raise _NameError(0, f"This could be {in_full(map(quote, fitting), 'or')}. Say which.")
-        return fitting[0]
-
-    def _unknown(self, field: int, kind: str, name: str, known: Collection[str]) -> Exception:
-        if loosely(name) in self._left_out:
-            return _NotImportedError()
-        near = suggestion(name, sorted(known))
-        return _NameError(field, f"There is no {kind} {quote(name)}.{near}")
+    def _one(self, kind: str, names: Names, written: str, among: Collection[str]) -> str:
+        # The very name of a bus stop is no loose spelling of a station's.
+        is_close = any(not found.isdisjoint(among) for found in names.close(written))
+        if not is_close and loosely(written) in self._left_out:
+            raise _NotImportedError
+        if (name := self.find(kind, names, written, among)) and name in among:
+            return name
+        near = suggestion(written, sorted(among))
+        raise NameNotFoundError(kind, "no_such_name", kind=kind, name=written, advice=near)
 
 
 def read_corrections(
@@ -122,13 +108,13 @@ def read_corrections(
     timetable: Timetable,
     tracked: Sequence[Run],
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
 ) -> list[Correction]:
     """`tracked` are the evening's runs, whose tracks a row may name as its platforms."""
     if not files:
         return []
     corrections: list[Correction] = []
-    names = _Names(timetable, tracked)
+    names = _Sides(timetable, tracked)
     for number, file in enumerate(files):
         table = _open(file, names, caps, notes)
         given = _read_rows(table, file, names, notes)
@@ -138,10 +124,10 @@ def read_corrections(
     return corrections
 
 
-def _open(file: TableFile, names: _Names, caps: Caps, notes: list[str]) -> Table:
+def _open(file: TableFile, names: _Sides, caps: Caps, notes: Notes) -> Table:
     def opened(layout: Layout) -> Table:
-        said: list[str] = []
-        table = open_table(file, layout, caps, said, {*names.lines_at, *names.lines})
+        said = Notes()
+        table = open_table(file, layout, caps, said, {*names.served, *names.lines.names})
         notes.extend(said)
         return table
 
@@ -154,15 +140,12 @@ def _open(file: TableFile, names: _Names, caps: Caps, notes: list[str]) -> Table
         if table is None:
             raise
     if not duration_column(table, "walk") and "forbidden" not in table.columns:
-        raise BadInputError(
-            f"{table.sheet.name}: A walks table needs a column headed walk_s, walk_min or "
-            'forbidden. To name a column, give --columns "Their name=walk_s".'
-        )
+        raise BadInputError("walks_without_times", place=table.sheet.place())
     return table
 
 
 def _read_rows(
-    table: Table, file: TableFile, names: _Names, notes: list[str]
+    table: Table, file: TableFile, names: _Sides, notes: Notes
 ) -> dict[_Key, _Value | None]:
     """None for a row that says nothing, as the template's do where a walk is not known."""
     given: dict[_Key, _Value | None] = {}
@@ -173,19 +156,27 @@ def _read_rows(
         try:
             key = _key(table, row, names)
         except _NotImportedError:
-            elsewhere.append(str(row))
+            elsewhere.append(row)
             continue
         if value is None and not table.cell(row, "source"):
-            blank.append(str(row))
+            blank.append(row)
         if key is None:
             continue
         if value and given.get(key) not in (None, value):
-            cause = f"Row {first_row[key]} says otherwise of the same change. Keep one of them."
-            table.refuse(row, None, cause, any_value=True)
+            table.refuse(row, None, "walks_disagree", any_value=True, other_row=first_row[key])
         elif given.get(key) is None:
             given[key], first_row[key] = value, row
     table.faults.raise_any()
-    notes += _notes(table, given.values(), blank, elsewhere)
+    place, bans = table.sheet.place(), [value[1] for value in given.values() if value]
+    names.tell(place, notes)
+    if table.rows:
+        notes.add("walks_read", place=place, allowed=bans.count(False), forbidden=sum(bans))
+    else:
+        notes.add("walks_empty", table=place)
+    if blank:
+        notes.add("walks_blank", place=place, rows=blank)
+    if elsewhere:
+        notes.add("walks_not_chosen", place=place, rows=elsewhere)
     return given
 
 
@@ -196,23 +187,20 @@ def _value(table: Table, row: int, walk_s: float | None) -> _Value | None:
     if walk_s is None:
         return None if forbidden is None else (None, False)
     if not 0 <= walk_s <= DAY_S:
-        cause = f"A walk takes from 0 to {DAY_S:,} s. To rule a change out, set forbidden to true."
-        table.refuse(row, duration_column(table, "walk"), cause)
+        table.refuse(row, duration_column(table, "walk"), "walk_out_of_range", most_s=DAY_S)
     return ceil(walk_s), False
 
 
-def _key(table: Table, row: int, names: _Names) -> _Key | None:
+def _key(table: Table, row: int, names: _Sides) -> _Key | None:
     """None if the row is at fault."""
     start, end = ([table.read(row, field, read_name) for field in fields] for fields in _ENDS)
     if start[0] == _EVERY_STATION or "station" not in table.columns:
         if not (start[1] and end[1]) or start[2] or end[2] or end[0] not in (None, _EVERY_STATION):
-            cause = "A row for every station needs from_line and to_line, and no other place."
-            table.refuse(row, "station", cause)
+            table.refuse(row, "station", "walk_needs_lines")
             return None
         start[0] = end[0] = None
     elif start[0] is None:
-        cause = f"This cell needs a station, or {_EVERY_STATION} for wherever the two lines meet."
-        table.refuse(row, "station", cause)
+        table.refuse(row, "station", "walk_needs_station")
         return None
     sides: list[Side] = []
     # Where only the lines differ, a bare "86 St" may be two stations of that name.
@@ -221,21 +209,7 @@ def _key(table: Table, row: int, names: _Names) -> _Key | None:
             fields, written[0] = ("station", *fields[1:]), start[0] if end[1] else sides[0].station
         try:
             sides.append(names.side(Side(*written)))
-        except _NameError as error:
-            table.refuse(row, fields[error.args[0]], error.args[1])
+        except NameNotFoundError as error:
+            table.refuse(row, fields[Side._fields.index(error.kind)], error.message)
             return None
     return sides[0], sides[1]
-
-
-def _notes(
-    table: Table, values: Collection[_Value | None], blank: list[str], elsewhere: list[str]
-) -> Iterator[str]:
-    name, bans = table.sheet.name, [value[1] for value in values if value]
-    if table.rows:
-        yield f"{name}: Changes timed or allowed: {bans.count(False):,}. Forbidden: {sum(bans):,}."
-    else:
-        yield f"{name} has a header and no rows, so it corrects nothing."
-    if blank:
-        yield f"{name}: Rows with neither a walk nor forbidden change nothing: {in_full(blank)}."
-    if elsewhere:
-        yield f"{name}: Rows about routes or stops that were not chosen: {in_full(elsewhere)}."

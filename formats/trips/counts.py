@@ -30,7 +30,7 @@ from formats.trips.shapes import Shape
 from formats.trips.stations import Stations
 from schemas.caps import Caps
 from schemas.faults import BadInputError
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _Label = TypeVar("_Label", bound=Hashable)
 _Value = TypeVar("_Value")
@@ -53,12 +53,12 @@ class Labels(Generic[_Label]):
 
     def __init__(self) -> None:
         self.numbers: dict[_Label, int] = {}
-        self.places: list[str] = []
+        self.places: list[Message] = []
 
-    def number(self, label: _Label, place: str) -> int:
+    def number(self, label: _Label, place: Message) -> int:
         if label not in self.numbers:
             if len(self.places) == _MOST_LABELS:
-                raise BadInputError(f"{place}: There are over {_MOST_LABELS:,} different values.")
+                raise BadInputError("trips_many_values", place=place, most=_MOST_LABELS)
             self.numbers[label] = len(self.places)
             self.places.append(place)
         return self.numbers[label]
@@ -100,8 +100,8 @@ class SheetReader:
         self._origin_above: int | None = None
         self._repeats_origins = False
 
-    def read(self, rows: Rows, mark: DecimalMark | None, caps: Caps, notes: list[str]) -> None:
-        keys, numbers = self._counts.keys, array("i")
+    def read(self, rows: Rows, mark: DecimalMark | None, caps: Caps, notes: Notes) -> None:
+        keys, numbers, table = self._counts.keys, array("i"), self._sheet.place()
         # Each distinct count's number and first place. Its value waits for the decimal mark.
         distinct: dict[Any, tuple[int, int, int]] = {}
         for key, column in self._counted(rows):
@@ -109,8 +109,7 @@ class SheetReader:
             first = distinct.setdefault(self._cells[column], (len(distinct), self._row, column))
             numbers.append(first[0])
             if len(keys) > len(key) * caps.max_feed_rows:
-                problem = f"{self._sheet.name} has too many counts in the evening"
-                raise BadInputError(caps.refusal("max_feed_rows", problem))
+                raise BadInputError(caps.refusal("max_feed_rows", "many_trip_counts", table=table))
         values = self._values(distinct, mark, notes)
         self._faults.raise_any()
         blanks = [
@@ -119,12 +118,12 @@ class SheetReader:
             if not values[at] and folded(cell) in NO_VALUE
         ]
         if blanks and not (self._shape.periods or self._shape.stations):
-            notes.append(f"{self._sheet.name}: A missing count, as in row {min(blanks)}, is 0.")
+            notes.add("trips_missing_count", place=table, row=min(blanks))
         self._counts.riders.extend(map(values.__getitem__, numbers))
         heading = [self._sheet.rows.get(row) for row in range(self._shape.top + 1)]
         self._counts.are_means |= bool(IS_A_MEAN.search(f"{self._sheet.title} {heading}"))
         if self._repeats_origins:
-            notes.append(f"{self._sheet.name}: A blank origin repeats the one above.")
+            notes.add("blank_repeats", place=table, fields=["origin"])
 
     def _counted(self, rows: Rows) -> Iterator[tuple[tuple[int, int, int, int], int]]:
         """The key and the column of each count of the evening."""
@@ -228,7 +227,7 @@ class SheetReader:
         else:
             period = self._read(name, read_period)
             if name == "from" and isinstance(period, str):
-                raise self._refusal(name, f'{quote(period)} is not a time like "21:00".')
+                raise self._refusal(name, Message("not_a_clock_time", text=period))
             if period and "until" in self._shape.columns:
                 period = self._read("until", partial(read_span, self._cell(name)))
         return self._if_late(self._needed(name or "", period), self._column(name or ""))
@@ -238,7 +237,7 @@ class SheetReader:
         return number if self._is_late(period) else None
 
     def _values(
-        self, distinct: dict[Any, tuple[int, int, int]], mark: DecimalMark | None, notes: list[str]
+        self, distinct: dict[Any, tuple[int, int, int]], mark: DecimalMark | None, notes: Notes
     ) -> list[float]:
         doubtful = None
         if mark is None:
@@ -251,10 +250,11 @@ class SheetReader:
             try:
                 values.append(_riders(cell, mark))
             except CellError as error:
-                self._refusal(column, str(error))
+                self._refusal(column, error.message)
             if cell is doubtful and mark and cell and not self._faults:
-                reading = f"{quote(cell)} is read as {values[-1]}"
-                notes.append(f"{self._place(column)}: {reading}. If not, give --decimal.")
+                notes.add(
+                    "guessed_decimal", place=self._place(column), text=cell, number=values[-1]
+                )
         return values
 
     def _column(self, name: str) -> int | None:
@@ -267,18 +267,18 @@ class SheetReader:
         try:
             return reader(self._cell(name)) if name in self._shape.columns else None
         except CellError as error:
-            raise self._refusal(name, str(error)) from None
+            raise self._refusal(name, error.message) from None
 
     def _needed(self, name: str, value: _Value | None) -> _Value:
         if value is None:
             raise self._refusal(name, NEEDS_VALUE)
         return value
 
-    def _place(self, column: int | None) -> str:
+    def _place(self, column: int | None) -> Message:
         header = None if column is None else self._shape.header[column]
         return self._sheet.place(self._row, column, header or None)
 
-    def _refusal(self, where: str | int | None, cause: str) -> _SkippedRowError:
+    def _refusal(self, where: str | int | None, cause: Message) -> _SkippedRowError:
         column = self._column(where) if isinstance(where, str) else where
         kind = where if isinstance(where, str) else None
         self._faults.add(self._place(column), self._row, kind, cause, any_value=True)
@@ -287,5 +287,5 @@ class SheetReader:
 
 def _riders(cell: Any, mark: DecimalMark | None) -> float:
     if not 0 <= (riders := read_number(cell, mark) or 0) <= _MOST_RIDERS:
-        raise CellError(f"{quote(text_of(cell))} is not a number of riders.")
+        raise CellError("not_riders", text=text_of(cell))
     return riders

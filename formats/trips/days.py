@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 from formats.sheets.cells import CellError, folded, text_of
 from formats.sheets.day_types import WEEK, WEEKDAYS, days_of_week
 from formats.sheets.layout import key_of
-from formats.wording import in_full
-from schemas.faults import BadInputError, InputFault
-from schemas.sentences import listed, quote
+from schemas.faults import BadInputError, Fault
+from schemas.messages import Message, Notes
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t].*)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)
@@ -48,7 +47,7 @@ def read_dates(cell: Any) -> tuple[date | None, date | None]:
     else:
         readings = (_in_words(text, _IN_WORDS),) * 2
     if not any(readings):
-        raise CellError(f'{quote(text_of(cell))} is not a date like "2025-08-13".')
+        raise CellError("not_a_date", text=text_of(cell))
     return readings
 
 
@@ -73,7 +72,7 @@ class Nights:
         chosen = [day for day in days if any(self._fits(day, each) for each in wanted)]
         for each in wanted:
             if not any(self._fits(day, each) for day in days):
-                raise self._refusal(f"{table} has no day {quote(each)}.")
+                raise self._refusal("trips_unknown_day", day=each)
         self._is_default = not wanted
         self.chosen = set(chosen or self._like(night.weekday() if night else 2))
         self._dates = set(self._date_of.values())
@@ -95,14 +94,15 @@ class Nights:
         days = calendar.Calendar().itermonthdays2(*map(int, day.month.split("-")))
         return sum(1 for number, weekday in days if number and weekday in meant) or 1
 
-    def note(self) -> str | None:
-        if len(self._days) == 1:
-            return None
-        mean = "the mean of" if len(self._nights) > 1 else "those of"
-        said = [f"The trips are {mean} {self._described(self.chosen)}."]
-        if len(self.chosen) < len(self._days):
-            said.append(f"The table has {self._described(self._days)}.")
-        return " ".join(said) + " To choose, give --trips-days." * self._is_default
+    def tell(self, notes: Notes) -> None:
+        if len(self._days) > 1:
+            notes.add(
+                "trips_days_taken",
+                is_mean=len(self._nights) > 1,
+                chosen=self._described(self.chosen),
+                days=self._described(self._days) if len(self.chosen) < len(self._days) else None,
+                is_default=self._is_default,
+            )
 
     def _weekdays(self, day: Day) -> frozenset[int]:
         if day.kind and re.fullmatch("(public )?holidays?", day.kind, re.IGNORECASE):
@@ -118,9 +118,7 @@ class Nights:
                 return found
         if self._date_of or len({day.kind for day in self._days}) == 1:
             return self._days
-        raise self._refusal(
-            f"{self._table} has several day types, and none is plainly the night's."
-        )
+        raise self._refusal("trips_unclear_day")
 
     def _fits(self, day: Day, wanted: str) -> bool:
         if (
@@ -138,19 +136,19 @@ class Nights:
             return wanted == f"{on:%Y-%m}"
         return False
 
-    def _described(self, days: Collection[Day]) -> str:
-        if dates := sorted({self._date_of[day] for day in days if day in self._date_of}):
-            if len(dates) == 1:
-                return f"{dates[0]:%A} {dates[0]}"
-            are_weekdays = all(each.weekday() in WEEKDAYS for each in dates)
-            return f"{len(dates)} {'week' * are_weekdays}days from {dates[0]} to {dates[-1]}"
-        kinds = in_full(map(quote, sorted({day.kind for day in days} - {""})))
-        months = listed(sorted({day.month for day in days} - {""}))
-        return " in ".join(filter(None, [kinds, months])) or "one unnamed day"
+    def _described(self, days: Collection[Day]) -> Message:
+        dates = sorted({self._date_of[day] for day in days if day in self._date_of})
+        if len(dates) == 1:
+            return Message("trips_date", weekday=f"{dates[0]:%A}", date=dates[0])
+        if dates:
+            several = Message("trips_dates", count=len(dates), first=dates[0], last=dates[-1])
+            return several.but(are_weekdays=all(each.weekday() in WEEKDAYS for each in dates))
+        kinds, months = {day.kind for day in days} - {""}, {day.month for day in days} - {""}
+        return Message("trips_day_types", kinds=sorted(kinds), months=sorted(months))
 
-    def _refusal(self, cause: str) -> BadInputError:
-        advice = f"It has {self._described(self._days)}. Choose with --trips-days."
-        return BadInputError([InputFault("", f"{cause} {advice}", "trips_days")])
+    def _refusal(self, code: str, day: str | None = None) -> BadInputError:
+        message = Message(code, file=self._table, day=day, days=self._described(self._days))
+        return BadInputError([Fault(message, input="trips_days")])
 
 
 def _settled_dates(days: Collection[Day], table: str) -> dict[Day, date]:
@@ -160,15 +158,10 @@ def _settled_dates(days: Collection[Day], table: str) -> dict[Day, date]:
     dated = sum(day.dates is not None for day in days)
     whole = [each for each in readings if len(each) == dated]
     if not whole:
-        raise BadInputError(
-            f"{table} has dates with the day first, and others with the month first."
-        )
+        raise BadInputError("mixed_date_orders", file=table)
     if whole[0] != whole[-1] and len(set(whole[0].values())) > 1:
         day = next(day for day in whole[0] if whole[0][day] != whole[1][day])
-        raise BadInputError(
-            f"{table}: A date could be {whole[0][day]} or {whole[1][day]}. "
-            "Write the dates with the year first."
-        )
+        raise BadInputError("unclear_date", file=table, dates=[each[day] for each in whole])
     return whole[0]
 
 

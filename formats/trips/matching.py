@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 from formats.trips.counts import Labels, Written
 from formats.trips.decline import Vector
 from formats.trips.stations import Stations
-from formats.wording import in_full
 from schemas.faults import MOST_FAULTS, BadInputError, Fault
-from schemas.sentences import quote
+from schemas.messages import Message, Notes
 
 _UNKNOWN, _CLOSED = -1, -2
 _MOST_OFFERED = 100
@@ -22,7 +21,7 @@ def matched_ends(
     riders: Vector,
     stations: Stations,
     drop_unknown: bool,
-    notes: list[str],
+    notes: Notes,
 ) -> NDArray[np.intp]:
     """`ends` has each count's two labels. They become places in `stations.served`, or negative."""
     written = list(labels.numbers)
@@ -35,46 +34,41 @@ def matched_ends(
         if not fitting:
             unknown.append(label)
             continue
-        text, (station,) = min(fitting, key=lambda each: stations.is_guess(each[0]))
+        text, (station,) = min(fitting, key=lambda each: stations.is_guess(each[0], *each[1]))
         found[label] = number.get(station, _CLOSED)
         closed += [station] * (station not in number)
-        guessed += [f"{quote(text)} as {quote(station)}"] * stations.is_guess(text)
+        if stations.is_guess(text, station):
+            guessed.append(Message("name_read_as", written=text, name=station))
 
-    def share(kind: int) -> str:
+    def share(kind: int) -> Message:
         part = riders[(found[ends] == kind).any(axis=1)].sum() / riders.sum()
-        return f"{part:.1%}" if part >= 0.0005 else "under 0.1%"
+        return Message("trips_share", share=part, is_tiny=bool(part < 0.0005))
 
     names = [written[label].name for label in unknown]
     if unknown and not drop_unknown:
         places = [labels.places[label] for label in unknown]
         raise _refusal(dict(zip(names, places, strict=True)), stations, share(_UNKNOWN))
     if guessed:
-        notes.append(f"In the trips, read {in_full(guessed)}.")
+        notes.add("names_read_as", readings=guessed)
     if unknown:
-        notes.append(
-            f"Dropped {share(_UNKNOWN)} of the evening's trips, whose stations match none of the "
-            f"network's: {in_full(map(quote, sorted(names)))}."
-        )
+        notes.add("trips_dropped", share=share(_UNKNOWN), stations=sorted(names))
     if closed:
-        notes.append(
-            f"Left out {share(_CLOSED)} of the evening's trips, since no train calls that late at "
-            f"{in_full(sorted(set(closed)))}."
-        )
+        notes.add("trips_closed_stations", share=share(_CLOSED), stations=sorted(set(closed)))
     return found[ends]
 
 
-def _refusal(places: dict[str, str], stations: Stations, share: str) -> BadInputError:
+def _refusal(places: dict[str, Message], stations: Stations, share: Message) -> BadInputError:
     told = list(places)[: MOST_FAULTS - 1]
-    faults = [f"{places[name]}: {stations.why_not(name)}" for name in told]
-    more = f", of {len(places):,} in all," * (len(told) < len(places))
+    faults = [stations.why_not(name).but(place=places[name]) for name in told]
     likely = [
         f"{name}={ours}"
         for name in islice(places, _MOST_OFFERED)
         if (ours := stations.likely(name))
     ]
-    example = ",".join(likely) or f"{told[0]}={stations.nearest(told[0]) or 'our name'}"
-    faults.append(
-        f"Such stations{more} have {share} of the evening's trips. Name them, as in "
-        f'--trips-stations "{example}", or drop those trips with --trips-drop-unknown.'
+    near = stations.nearest(told[0])
+    example = ",".join(likely) or f"{told[0]}={near or ''}"
+    advice = Message("trips_unknown_stations", share=share, example=example)
+    count = len(places) if len(told) < len(places) else None
+    return BadInputError(
+        map(Fault, [*faults, advice.but(count=count, lacks_ours=not (likely or near))])
     )
-    return BadInputError(Fault("", each) for each in faults)

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from formats.sheets.cells import NO_VALUE, CellError, folded, read_time, text_of
 from formats.sheets.layout import key_of
-from formats.wording import in_full
-from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_minute
-from schemas.faults import BadInputError, InputFault
-from schemas.sentences import quote
+from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
+from schemas.faults import BadInputError, Fault
+from schemas.messages import Message, Notes
 
 UNTIMED = "all"
 
@@ -40,8 +39,9 @@ class Span(NamedTuple):
     is_next_date: bool = False
     """It was written as the small hours, which a calendar counts to the next date."""
 
-    def __str__(self) -> str:
-        return f"{format_minute(self.since)} to {format_minute(self.until or self.since + HOUR_S)}"
+    def told(self, name: str | None = None) -> Message:
+        until = self.until or self.since + HOUR_S
+        return Message("trips_period", name=name, since=self.since, until=until)
 
 
 Period = Span | str
@@ -60,7 +60,7 @@ def read_period(cell: Any) -> Period | None:
                 since += half[2] if int(since) % 12 < int(half[1]) % 12 else "pm"
             return read_span(since, until)
     if not re.search(r"[^\W\d]{2}", text):
-        raise CellError(f'{quote(text_of(cell))} is not an hour like "21", nor like "21:00-21:30".')
+        raise CellError("not_an_hour", text=text_of(cell))
     return text_of(cell)
 
 
@@ -73,8 +73,7 @@ def read_span(since: Any, until: Any) -> Span:
         return Span(SERVICE_DAY_STARTS_S, end)
     end += DAY_S * (end <= start.since)
     if not start.since < end <= min(_LATEST_END_S, start.since + DAY_S):
-        shown = f"{quote(text_of(until))} is not after {quote(text_of(since))}"
-        raise CellError(f"A period must end after it starts: {shown}.")
+        raise CellError("hours_backwards", since=text_of(since), until=text_of(until))
     return start._replace(until=end)
 
 
@@ -94,7 +93,7 @@ def _clock(cell: Any) -> int:
     else:
         seconds = {"midnight": DAY_S, "noon": DAY_S // 2}.get(text) or read_time(cell)
     if seconds is None or seconds > _LATEST_END_S:
-        raise CellError(f'{quote(text_of(cell))} is not a time like "21:00".')
+        raise CellError("not_a_clock_time", text=text_of(cell))
     return seconds
 
 
@@ -109,7 +108,7 @@ class NamedPeriods:
             with suppress(CellError):
                 hours = read_period(text)
             if not isinstance(hours, Span) or hours.until is None:
-                raise _refusal(f'{quote(text)} is not a period like "22:00-24:00".')
+                raise _refusal(Message("not_a_period", text=text))
             self._given[key_of(name)], self._names[key_of(name)] = hours, name
 
     def is_period(self, header: Any) -> bool:
@@ -124,13 +123,14 @@ class NamedPeriods:
         return key_of(name) in self._given or key_of(name) in _USUAL or name == UNTIMED
 
     def spans(
-        self, periods: Collection[Period], evening: Span, table: str, notes: list[str]
+        self, periods: Collection[Period], evening: Span, table: str, notes: Notes
     ) -> dict[Period, Span]:
         """Each with its end. Names that are not of the evening are left out."""
         names = {key_of(each): each for each in periods if isinstance(each, str)}
         if unknown := [name for key, name in self._names.items() if key not in names]:
-            has = in_full(map(quote, names.values())) or "only times of day"
-            raise _refusal(f"{table} has no period {quote(unknown[0])}. It has {has}.")
+            raise _refusal(
+                Message("trips_unknown_period", file=table, period=unknown[0], names=names.values())
+            )
         hours = self._given or _usual_hours(names, evening, table, notes)
         named = {each: hours.get(key_of(each)) for each in periods if isinstance(each, str)}
         timed = [each for each in periods if isinstance(each, Span)]
@@ -142,14 +142,9 @@ class NamedPeriods:
         }
 
 
-def _usual_hours(
-    names: dict[str, str], evening: Span, table: str, notes: list[str]
-) -> dict[str, Span]:
+def _usual_hours(names: dict[str, str], evening: Span, table: str, notes: Notes) -> dict[str, Span]:
     if list(names) == [UNTIMED]:
-        notes.append(
-            f"{table} has no times, so its trips are taken as those from {evening}. That sets the "
-            'number of riders, hardly the plan. To change it: --trips-periods "all=19:00-24:00".'
-        )
+        notes.add("trips_untimed", file=table, period=evening.told())
         return {UNTIMED: evening}
     usual = {key: _USUAL[key] for key in names if key in _USUAL}
     has = set(usual.values())
@@ -162,13 +157,10 @@ def _usual_hours(
         key: Span(HOUR_S * bounds[name][0], HOUR_S * bounds[name][1]) for key, name in usual.items()
     }
     if hours:
-        taken = in_full(f"{quote(names[key])} as {span}" for key, span in hours.items())
-        notes.append(
-            f"{table} does not say when its periods are. Taken: {taken}. "
-            "To change that, give --trips-periods."
-        )
+        taken = [span.told(names[key]) for key, span in hours.items()]
+        notes.add("trips_usual_periods", file=table, periods=taken)
     return hours
 
 
-def _refusal(cause: str) -> BadInputError:
-    return BadInputError([InputFault("", cause, "trips_periods")])
+def _refusal(cause: Message) -> BadInputError:
+    return BadInputError([Fault(cause, input="trips_periods")])

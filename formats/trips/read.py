@@ -24,14 +24,15 @@ from formats.trips.periods import NamedPeriods, Period, Span, read_period
 from formats.trips.shapes import find_shape
 from formats.trips.stations import Stations
 from formats.trips.today import closing_times, trip_times
-from formats.wording import in_full
 from schemas.caps import Caps
-from schemas.clock import HOUR_S, format_minute, format_time
+from schemas.clock import HOUR_S, format_time
 from schemas.faults import BadInputError
-from schemas.sentences import listed, quote
+from schemas.messages import Message, Notes
 
 _EVENING_S = 6 * HOUR_S
 _DIGITS = 4
+# Late riders as estimated and as counted may differ by this factor, and by a few more.
+_MOST_MISFIT, _FEW_RIDERS = 1.5, 20
 
 
 class Trips(NamedTuple):
@@ -45,7 +46,7 @@ def read_trips(
     options: TripsOptions,
     network: ImportedNetwork,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
 ) -> Trips:
     """The file is streamed, so `how` gives only its encoding, decimal mark and columns."""
     stations = Stations(network, options.trips_stations)
@@ -65,7 +66,7 @@ def read_trips(
     drop_unknown = options.trips_drop_unknown
     ends = matched_ends(counts.stations, keys[:, :2], riders, stations, drop_unknown, notes)
     if not (kept := (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])).any():
-        raise BadInputError(f"{file.name} has no trips between two of the network's stations.")
+        raise BadInputError("trips_off_network", file=file.name)
 
     cells, pairs = np.unique(ends[kept] @ [len(served), 1], return_inverse=True)
     used, periods = np.unique(keys[kept, 2], return_inverse=True)
@@ -78,32 +79,29 @@ def read_trips(
     if not (wanted := wanted_trips(counted, close, min(network.since or close, close), decline)):
         raise _no_evening(file.name, counts, close)
 
-    notes += _doubts(counted, [served[at] for at in set(range(len(served))) - {*ends[kept].flat}])
-    moved_s = float(np.average(trips_s, weights=wanted.pairs)) if is_by_exit else None
+    if unused := set(served) - {served[at] for at in np.unique(ends[kept])}:
+        notes.add("trips_unused_stations", stations=sorted(unused))
+    if overlaps := [pair for pair in pairwise(sorted(hours)) if pair[1][0] < pair[0][1]]:
+        notes.add("trips_periods_overlap", periods=[Span(*each).told() for each in overlaps[0]])
+    moved_s = float(np.average(trips_s, weights=wanted.pairs))
     assumption = _assumption(file.name, wanted, decline is not None, moved_s)
-    notes.append(assumption + " To set the decline, give --trips-decline." * (decline is None))
+    notes.append(assumption.but(offers_setting=decline is None))
     if wanted.late_home[1]:
-        modelled, seen = (f"{riders:,.0f}" for riders in wanted.late_home)
-        notes.append(
-            f"As a check on that decline: today's trains would get {modelled} of the riders after "
-            f"{format_minute(wanted.counted_until)} home, where the counts have {seen}."
-        )
-    return Trips([_block(served, cells, wanted)], assumption)
+        notes.append(_check(wanted))
+    return Trips([_block(served, cells, wanted)], str(assumption))
 
 
-def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: list[str]) -> None:
+def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: Notes) -> None:
     if not all(run.is_timed for run in network.runs):
-        raise BadInputError("Trips need a timetable that has times for every train.")
+        raise BadInputError("trips_need_times")
     if not any(len(set(run.stations)) > 1 for run in network.runs):
-        raise BadInputError("Trips need a train that runs between two stations.")
+        raise BadInputError("trips_need_trains")
     if stations > caps.max_journey_stations:
-        problem = f"The network has {stations:,} stations to find journeys between"
-        raise BadInputError(caps.refusal("max_journey_stations", problem))
-    if network.since is None:
-        notes.append(
-            "The timetable has only last trains, so a journey that needs an earlier train counts "
-            "as impossible. A feed or a full working timetable gives truer figures."
+        raise BadInputError(
+            caps.refusal("max_journey_stations", "many_trip_stations", count=stations)
         )
+    if network.since is None:
+        notes.add("trips_on_last_trains")
 
 
 def _counts(
@@ -113,7 +111,7 @@ def _counts(
     named: NamedPeriods,
     close: int,
     caps: Caps,
-    notes: list[str],
+    notes: Notes,
 ) -> Counts:
     def is_late(period: Period) -> bool:
         if isinstance(period, str):
@@ -137,7 +135,7 @@ def _counts(
             reader = SheetReader(counts, sheet, shape, stations, is_late, title)
             reader.read(rows, how.decimal, caps, notes)
     if not counts.days.numbers:
-        raise BadInputError(f"{file.name} has a header and no rows.")
+        raise BadInputError("trips_empty", file=file.name)
     return counts
 
 
@@ -160,22 +158,19 @@ def _mean_night(
     options: TripsOptions,
     network: ImportedNetwork,
     table: str,
-    notes: list[str],
+    notes: Notes,
 ) -> tuple[NDArray[np.intp], Vector]:
     """The keys of the counts that belong to it, and each one's part in it."""
     keys, riders = np.array(counts.keys, np.intp).reshape(-1, 4), np.array(counts.riders)
     nights = Nights(counts.days.numbers, options.trips_days, network.day, table)
-    notes += filter(None, [nights.note()])
+    nights.tell(notes)
     are_totals = not counts.are_means and bool((riders % 1 == 0).all())
     covered = {
         day: options.trips_total_days or (nights.in_month(day) if are_totals else 1)
         for day in counts.days.numbers
     }
     if (lengths := sorted({covered[day] for day in nights.chosen})) != [1]:
-        notes.append(
-            f"The counts are taken as totals over {listed(map(str, lengths), 'or')} days."
-            + " If they are not, give --trips-total-days." * (not options.trips_total_days)
-        )
+        notes.add("trips_totals", days=lengths, is_default=not options.trips_total_days)
     weights = np.array(
         [[nights.weight(day, late) / covered[day] for late in (False, True)] for day in covered]
     )
@@ -192,61 +187,45 @@ def _no_evening(table: str, counts: Counts, close: int) -> BadInputError:
         (each for each in periods if isinstance(each, Span)), key=lambda each: each.since
     )
     names = [each for each in periods if isinstance(each, str)]
-    cause = (
-        f"{table} has no trips in the {_EVENING_S // HOUR_S} hours before the last trains, which "
-        f"leave at about {format_minute(close)}. Its periods are "
-        f"{listed([*map(quote, names), *map(str, spans)])}."
+    told = [*(Message("trips_period", name=name) for name in names), *map(Span.told, spans)]
+    hours, named = _EVENING_S // HOUR_S, names[-1] if names else None
+    return BadInputError(
+        "trips_no_evening", file=table, hours=hours, close=close, periods=told, named=named
     )
-    advice = (
-        f' Say when a named one is: --trips-periods "{names[-1]}=22:00-24:00".' if names else ""
-    )
-    return BadInputError(cause + advice)
 
 
-def _doubts(counted: Counted, without_trips: list[str]) -> list[str]:
-    doubts, spans = [], sorted(counted.spans)
-    if without_trips:
-        doubts.append(f"No trips start or end at {in_full(sorted(without_trips))}.")
-    for one, other in pairwise(spans):
-        if other[0] < one[1]:
-            doubts.append(f"Periods that overlap, as {Span(*one)} and {Span(*other)} do, add up.")
-            break
-    return doubts
-
-
-def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float | None) -> str:
-    since, until = format_minute(wanted.periods[0][0]), format_minute(wanted.counted_until)
-    said = [f"Who travels where comes from {table}."]
-    if moved_s is not None:
-        said.append(
-            "Its exits are moved back to entries by each trip's time, "
-            f"{moved_s / 60:.0f} minutes on average."
-        )
-    said.append(
-        f"Counts hold only riders who got home, so they are used only until {until}"
-        + ", and even those are raised for the pairs that have closed by then" * wanted.is_cut
-        + "."
-    )
-    if is_given:
-        basis = "as given"
-    elif wanted.shown is None:
-        basis = "a usual figure, since the counts have no two full hours to show their own"
+def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float) -> Message:
+    if wanted.shown is None:
+        basis = Message("decline_given" if is_given else "decline_usual")
     elif abs(wanted.shown - wanted.decline) < 0.005:
-        basis = "as it does in their last two full hours"
+        basis = Message("decline_counted")
     else:
-        trend = f"{'fall' if wanted.shown > 0 else 'rise'} by {abs(wanted.shown):.0%}"
-        basis = f"the nearest likely figure, since their last two full hours {trend}"
-    riders = sum(riders for *_, riders in wanted.periods)
-    falls_from, ends = map(format_minute, (wanted.falls_from, wanted.periods[-1][1]))
-    span = f"From {falls_from}"
-    if wanted.falls_from < wanted.counted_until:
-        span = f"They do not say when their last period's riders travel, so from {falls_from}"
-    said.append(
-        f"{span} and on past the close, demand is assumed to fall by "
-        f"{wanted.decline:.0%} an hour: {basis}. That makes "
-        f"{riders:,.0f} riders from {since} to {ends}."
+        basis = Message("decline_nearest", falls=wanted.shown > 0, change=abs(wanted.shown))
+    return Message(
+        "demand_assumption",
+        file=table,
+        moved_min=moved_s / 60,
+        counted_until=wanted.counted_until,
+        is_cut=wanted.is_cut,
+        is_within=wanted.falls_from < wanted.counted_until,
+        falls_from=wanted.falls_from,
+        decline=wanted.decline,
+        basis=basis,
+        riders=sum(riders for *_, riders in wanted.periods),
+        since=wanted.periods[0][0],
+        until=wanted.periods[-1][1],
     )
-    return " ".join(said)
+
+
+def _check(wanted: Wanted) -> Message:
+    estimated, counted = wanted.late_home
+    check = Message(
+        "demand_check", estimated=estimated, counted=counted, after=wanted.counted_until
+    )
+    if max(estimated, counted) <= _MOST_MISFIT * min(estimated, counted) + _FEW_RIDERS:
+        return check
+    facts = {"check": check, "is_over": estimated > counted, "decline": wanted.decline}
+    return Message("demand_check_failed", **check.facts, **facts)
 
 
 def _block(stations: list[str], cells: NDArray[np.intp], wanted: Wanted) -> dict[str, Any]:

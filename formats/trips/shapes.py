@@ -1,6 +1,5 @@
 """How a sheet lays its trips out: a row for each count, a column for each period, or a matrix."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -16,7 +15,7 @@ from formats.trips.headers import COUNTS_SOMETHING, NAMES_DESTINATIONS, is_total
 from formats.trips.periods import NamedPeriods
 from formats.trips.stations import Stations
 from schemas.faults import BadInputError
-from schemas.sentences import listed, quote
+from schemas.messages import Notes
 
 _WITHOUT_HEADER = ("date", "hour", "origin", "destination", "passengers")
 _ROWS_SAMPLED = 8
@@ -37,11 +36,11 @@ class Shape:
 
 
 def find_shape(
-    sheet: Sheet, layout: Layout, stations: Stations, periods: NamedPeriods, notes: list[str]
+    sheet: Sheet, layout: Layout, stations: Stations, periods: NamedPeriods, notes: Notes
 ) -> Shape | None:
     for row, cells in islice(sheet.rows.items(), MOST_TITLE_ROWS):
         if _is_a_count(cells, stations):
-            notes.append(f"{sheet.name} has no header, and is read as {listed(_WITHOUT_HEADER)}.")
+            notes.add("trips_headerless", table=sheet.place(), columns=_WITHOUT_HEADER)
             columns = {name: at for at, name in enumerate(_WITHOUT_HEADER)}
             return Shape(0, list(_WITHOUT_HEADER), columns)
         if across := _station_columns(sheet, row, layout, stations):
@@ -52,9 +51,7 @@ def find_shape(
     return None
 
 
-def _listed(
-    sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes: list[str]
-) -> Shape:
+def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes: Notes) -> Shape:
     header = sheet.rows[row]
     columns = find_columns(sheet, row, layout)
     # "from" and "to" head either the stations or the times.
@@ -67,11 +64,8 @@ def _listed(
     if "passengers" not in columns and not across:
         counts = [at for at, cell in _unused(header, columns) if COUNTS_SOMETHING.search(str(cell))]
         if len(counts) != 1:
-            raise BadInputError(
-                f"{sheet.place(row)}: A trips table needs a column headed passengers, or one for "
-                f"each period. This row has {listed(quote(str(cell)) for cell in header if cell)}. "
-                'Name one with --columns "Their name=passengers" or --trips-periods.'
-            )
+            seen = [str(cell) for cell in header if cell]
+            raise BadInputError("trips_without_counts", place=sheet.place(row), seen=seen)
         columns["passengers"] = counts[0]
     is_timed = bool(columns.keys() & {"hour", "period", "from"})
     if "passengers" in columns:
@@ -82,7 +76,7 @@ def _listed(
         else:
             across = []
     if "until" in columns and not columns.keys() & {"from", "hour", "period"}:
-        raise BadInputError(f'{sheet.place(row)}: A column "until" needs a column "from".')
+        raise BadInputError("trips_until_alone", place=sheet.place(row))
     used = columns | {f"period {at}": at for at in across}
     note_unused(sheet, row, layout, used, notes)
     return Shape(row, header, columns, periods=across)
@@ -91,7 +85,7 @@ def _listed(
 def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations) -> list[int]:
     """In a matrix's header. Its names are known, or are also those of the rows below."""
     header = sheet.rows[row]
-    below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]
+    below = _below(sheet, row)
     down = {_name(cell) for cells in below for cell in cells[:1]} - {""}
     names = [_name(cell) for cell in header[:MOST_HEADERS]]
     known = [name for name in names if name and stations.fitting(name)]
@@ -113,7 +107,7 @@ def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations)
 
 
 def _matrix(
-    sheet: Sheet, row: int, layout: Layout, across: list[int], stations: Stations, notes: list[str]
+    sheet: Sheet, row: int, layout: Layout, across: list[int], stations: Stations, notes: Notes
 ) -> Shape:
     header = sheet.rows[row]
     counts = set(across)
@@ -133,8 +127,8 @@ def _matrix(
     columns = {name: at for name, at in columns.items() if name not in (*sides, "passengers")}
     free = [at for at in labels if at not in columns.values()]
     if not free:
-        raise BadInputError(f"{sheet.place(row)}: A matrix needs a column that names the origins.")
-    below = [cells for _, cells in islice(_below(sheet, row), _ROWS_SAMPLED)]
+        raise BadInputError("trips_without_origins", place=sheet.place(row))
+    below = _below(sheet, row)
     columns["origin"] = max(
         free,
         key=lambda at: sum(bool(stations.fitting(_name(each[at]))) for each in below if each[at:]),
@@ -143,7 +137,7 @@ def _matrix(
     if is_transposed := bool(NAMES_DESTINATIONS.match(corner)) and (
         len(corner.split()) > 1 or not corner.isalpha() or not _name(labels[columns["origin"]])
     ):
-        notes.append(f"{sheet.name} has destinations down and origins across, by {quote(corner)}.")
+        notes.add("trips_transposed", table=sheet.place(), corner=corner)
     across = [at for at in across if not is_total(header[at]) or stations.fitting(str(header[at]))]
     return Shape(row, header, columns, stations=across, is_transposed=is_transposed)
 
@@ -160,17 +154,14 @@ def _is_a_count(cells: list[Any], stations: Stations) -> bool:
     return False
 
 
-def _below(sheet: Sheet, top: int) -> Iterator[tuple[int, list[Any]]]:
-    return ((row, cells) for row, cells in sheet.rows.items() if row > top)
+def _below(sheet: Sheet, top: int) -> list[list[Any]]:
+    return [*islice((cells for row, cells in sheet.rows.items() if row > top), _ROWS_SAMPLED)]
 
 
 def _unused(header: list[Any], columns: dict[str, int]) -> list[tuple[int, Any]]:
     used = set(columns.values())
-    return [(at, cell) for at, cell in enumerate(header) if at not in used and _name_or_time(cell)]
-
-
-def _name_or_time(cell: Any) -> bool:
-    return cell is not None and bool(str(cell).strip())
+    cells = ((at, cell) for at, cell in enumerate(header) if at not in used and cell is not None)
+    return [(at, cell) for at, cell in cells if str(cell).strip()]
 
 
 def _name(cell: Any) -> str:
