@@ -69,6 +69,36 @@ def _random_metro(dice):
     return {"lines": lines, "limits": limits, "min_headway_s": UNIT_S * dice.choice([0, 1, 1, 2])}
 
 
+def wide_journeys(seed, per_line):
+    """A triangle of long lines, so that the stations that hang on a change fill several words."""
+    dice, lines = Random(f"wide {seed}"), []
+    for name, corners in zip("XYZ", ("ab", "bc", "ca"), strict=True):
+        route = [f"{name}{nth}" for nth in range(per_line)]
+        for corner, nth in zip(corners, dice.sample(range(1, per_line - 1), 2), strict=True):
+            route[nth] = corner
+        trains = []
+        for way, stations in (("up", route), ("down", route[::-1])):
+            last_s = START_S + dice.randint(0, 2 * UNIT_S)
+            stops = [
+                {"station": at, "platform": name + way, "departure": format_time(last_s + 4 * nth)}
+                for nth, at in enumerate(stations)
+            ]
+            trains.append({"id": way, "stops": stops})
+        dice.shuffle(trains)
+        lines.append({"id": name, "directions": trains[:1], "fixed_trains": trains[1:]})
+    stations = sorted({stop["station"] for at in lines for stop in at["directions"][0]["stops"]})
+    matrix = [[dice.random() * (dice.random() < 0.2) for _ in stations] for _ in stations]
+    periods = [{"from": "22:50", "until": "23:20"}]
+    return {
+        "lines": lines,
+        "limits": {"step_s": UNIT_S, "max_delay_s": 2 * UNIT_S},
+        "default_walk_s": 20,
+        "max_total_delay_s": 3 * UNIT_S,
+        "demand": [{"stations": stations, "passengers": matrix, "periods": periods}],
+        "options": {"model": "journeys", "seed": seed, "keep_current": seed % 2 == 1},
+    }
+
+
 def _random_walk(dice, calls):
     (from_line, start), (to_line, end) = dice.choice(calls), dice.choice(calls)
     if dice.random() < 0.6:
@@ -209,7 +239,8 @@ def check_journeys(request, result):
     journeys = result.journeys
     assert journeys.home == pytest.approx(router.home(latest), abs=1e-9)
     assert journeys.current == pytest.approx(router.home(router.today), abs=1e-9)
-    assert {(at.origin, at.destination) for at in journeys.earlier} == router.worse(latest)
-    assert journeys.pairs_worse == len(journeys.earlier)
+    listed, worse = {(at.origin, at.destination) for at in journeys.earlier}, router.worse(latest)
+    assert listed <= worse
+    assert (journeys.pairs_worse, len(listed)) == (len(worse), min(200, len(worse)))
     change = journeys.riders_gained - journeys.riders_lost
     assert change == pytest.approx(journeys.home - journeys.current, abs=1e-9)

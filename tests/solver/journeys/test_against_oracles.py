@@ -17,9 +17,10 @@ from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
 from solver.standing import Standing
 from solver.weights import weigh
-from tests.journeys import check_journeys, every_plan, random_journeys
+from tests.journeys import check_journeys, every_plan, random_journeys, wide_journeys
 
 SEEDS = range(160)
+WIDE = (0, 25), (1, 25), (2, 34), (3, 50), (4, 50)
 CLOSE = 1e-7
 
 
@@ -30,8 +31,14 @@ def drawn(seed):
     return request, every_plan(request)
 
 
+@cache
+def wide():
+    requests = [load_request(wide_journeys(seed, per_line)) for seed, per_line in WIDE]
+    return [(request, every_plan(request)) for request in requests]
+
+
 def feasible():
-    return [(request, plans) for request, plans in map(drawn, SEEDS) if plans]
+    return [(request, plans) for request, plans in map(drawn, SEEDS) if plans] + wide()
 
 
 def with_options(request, **options):
@@ -58,6 +65,12 @@ def test_a_request_is_refused_exactly_when_no_plan_keeps_its_rules():
         refused_at[stage] += 1
     assert refused_at["validation"] > 10 * refused_at["search"]
     assert refused_at["neither"] > len(SEEDS) / 2
+
+
+def test_in_the_wide_evenings_a_plan_decides_stations_in_every_word_of_a_set():
+    models = [JourneysPlanner(request, weigh(request)).model for request, _ in wide()]
+    words = [int(model.space.stakes.at_stake.any(axis=0).sum()) for model in models]
+    assert {2, 3} <= set(words)
 
 
 def test_the_scorer_agrees_with_the_oracle_as_it_moves_from_plan_to_plan():
