@@ -6,7 +6,7 @@ from schemas.messages import Message
 from schemas.request import Model, Request, Times
 from schemas.result import EarlierJourney, Journeys, Rule, TrainName, Violation
 from solver.crowding import crowding_warnings
-from solver.journeys.evening import Evening
+from solver.journeys.routing.evening import Evening
 from solver.outcome import Outcome, timed_outcome
 from solver.violations import violations
 

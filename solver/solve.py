@@ -16,7 +16,7 @@ from schemas.result import ConvergencePoint, Passengers, Progress, Result, Setti
 from schemas.summary import request_warnings
 from solver.check import check
 from solver.journeys.planner import JourneysPlanner
-from solver.journeys.tradeoff import Curve
+from solver.journeys.search.tradeoff import Curve
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome
 from solver.problem import NO_LIMIT

@@ -11,14 +11,14 @@ from schemas.messages import Message
 from schemas.request import Request
 from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
-from solver.journeys.breeder import JourneysBreeder
-from solver.journeys.evening import Evening
-from solver.journeys.holding import breeder_for
-from solver.journeys.hopes import first_bound
-from solver.journeys.model import JourneysModel
-from solver.journeys.proof import prove_journeys
-from solver.journeys.settle import Settler
-from solver.journeys.tradeoff import Curve
+from solver.journeys.bound.first_bound import first_bound
+from solver.journeys.bound.proof import prove_journeys
+from solver.journeys.routing.evening import Evening
+from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.search.breeder import JourneysBreeder
+from solver.journeys.search.holding import breeder_for
+from solver.journeys.search.settle import Settler
+from solver.journeys.search.tradeoff import Curve
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
 from solver.standing import Standing

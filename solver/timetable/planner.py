@@ -6,7 +6,7 @@ from schemas.messages import Message
 from schemas.request import Request
 from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
-from solver.journeys.evening import Evening
+from solver.journeys.routing.evening import Evening
 from solver.moments import Moments
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome

@@ -12,7 +12,7 @@ import pytest
 from schemas.faults import BadInputError
 from schemas.load import load_request
 from schemas.request import Algorithm
-from solver.journeys import proof, ways
+from solver.journeys.bound import paths, proof
 from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
 from solver.standing import Standing
@@ -113,7 +113,7 @@ def test_the_proof_alone_reaches_the_optimum(first_slots, most_ways, monkeypatch
     """With coarse slots or with ways merged, the bounds are looser and must still be true."""
     monkeypatch.setattr(proof, "FIRST_SLOTS", first_slots)
     monkeypatch.setattr(proof, "CELLS_TO_REFINE", 0)
-    monkeypatch.setattr(ways, "MOST_WAYS", most_ways)
+    monkeypatch.setattr(paths, "MOST_WAYS", most_ways)
     proofs = 0
     for request, plans in feasible():
         weights = weigh(request)

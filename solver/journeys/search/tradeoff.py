@@ -14,10 +14,10 @@ from numpy.random import SeedSequence, default_rng
 
 from schemas.result import ProposedTrain, TradeoffPoint
 from solver.arrays import Flags, Ints
-from solver.journeys.breeder import MENDING_HEAT
-from solver.journeys.holding import breeder_for
-from solver.journeys.model import JourneysModel
-from solver.journeys.settle import Settler
+from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.search.breeder import MENDING_HEAT
+from solver.journeys.search.holding import breeder_for
+from solver.journeys.search.settle import Settler
 from solver.outcome import planned
 
 POINTS = 12

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, expand
-from solver.journeys.dual import dual_of, sweep
-from solver.journeys.factors import Factors
+from solver.journeys.bound.dual import dual_of, sweep
+from solver.journeys.bound.factors import Factors
 
 _FIRST_PRICE_STEP = 0.15
 _ROUNDS_TO_JUDGE = 3

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver.arrays import Ints
-from solver.journeys.model import JourneysModel
+from solver.journeys.scoring.model import JourneysModel
 from solver.rules import nearest_allowed, pulled_earlier, pushed_later
 
 _ROUNDING = 1e-13

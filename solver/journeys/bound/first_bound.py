@@ -8,10 +8,10 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.jit import helper, kernel
-from solver.journeys.bits import ONE, Sets, lowest, without_lowest
-from solver.journeys.hops import NONE
-from solver.journeys.model import JourneysModel
-from solver.journeys.stakes import Stakes
+from solver.journeys.routing.bits import ONE, Sets, lowest, without_lowest
+from solver.journeys.routing.hops import NONE
+from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.scoring.reduced_graph import Stakes
 
 _NEVER, _ANY = -(2**30), 2**30
 _SLOTS = 128

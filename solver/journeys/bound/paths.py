@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 
 from solver.arrays import Ints
-from solver.journeys.bits import unpacked
-from solver.journeys.model import JourneysModel
+from solver.journeys.routing.bits import unpacked
+from solver.journeys.scoring.model import JourneysModel
 from solver.problem import NO_LIMIT
 
 Arc = tuple[int, int, int]

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.journeys.bits import unpacked
-from solver.journeys.model import JourneysModel
-from solver.journeys.ways import SURE_WAY, Way, WayFinder
+from solver.journeys.bound.paths import SURE_WAY, Way, WayFinder
+from solver.journeys.routing.bits import unpacked
+from solver.journeys.scoring.model import JourneysModel
 
 
 class Option(NamedTuple):

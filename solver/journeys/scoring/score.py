@@ -11,8 +11,8 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.jit import helper, routine
-from solver.journeys.bits import ONE, Sets, lowest, packed, size, without_lowest
-from solver.journeys.stakes import Stakes
+from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
+from solver.journeys.scoring.reduced_graph import Stakes
 
 
 class Score(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 from schemas.request import Request, Times
 from schemas.result import BrokenChange, EarlierJourney, Journeys, LatestDepartures, Matrix
 from solver.arrays import Ints
-from solver.journeys.demand import riders_of
-from solver.journeys.hops import NONE, Hops, hops_of, retimed
-from solver.journeys.router import Routes
+from solver.journeys.routing.demand import riders_of
+from solver.journeys.routing.hops import NONE, Hops, hops_of, retimed
+from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome
 
 MOST_EARLIER_LISTED = 200

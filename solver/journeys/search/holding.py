@@ -7,8 +7,8 @@ plan takes shape without them. Where they then add little, it is mostly the shap
 from numpy.random import Generator, SeedSequence, default_rng
 
 from solver.arrays import Flags, Ints
-from solver.journeys.breeder import FREEZING_HEAT, MENDING_HEAT, Individual, JourneysBreeder
-from solver.journeys.model import JourneysModel
+from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.search.breeder import FREEZING_HEAT, MENDING_HEAT, Individual, JourneysBreeder
 
 # Of the gain over today.
 _LITTLE = 0.02

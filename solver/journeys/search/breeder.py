@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator, SeedSequence, default_rng
 
 from solver.arrays import Flags, Ints, Records
-from solver.journeys.anneal import SWEEP, anneal
-from solver.journeys.model import JourneysModel
-from solver.journeys.trial import recall, remembered, trial_of
+from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.search.anneal import SWEEP, anneal
+from solver.journeys.search.trial import recall, remembered, trial_of
 from solver.problem import NO_LIMIT
 from solver.rules import nearest_allowed
 from solver.search.breeder import kernel_dice

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Records
 from solver.jit import helper, kernel
-from solver.journeys.factors import Factors
+from solver.journeys.bound.factors import Factors
 
 
 class Dual(NamedTuple):

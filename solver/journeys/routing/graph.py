@@ -11,8 +11,8 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, expand, group_starts
 from solver.jit import helper, kernel
-from solver.journeys.bits import Sets, singletons
-from solver.journeys.hops import NONE, Hops, onward_changes
+from solver.journeys.routing.bits import Sets, singletons
+from solver.journeys.routing.hops import NONE, Hops, onward_changes
 
 SURE = -(2**40)
 _BERTH_SPAN = 2**32

@@ -10,9 +10,9 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, Records
 from solver.jit import helper, routine
-from solver.journeys.harm import count_harm
-from solver.journeys.model import Space
-from solver.journeys.score import Score, catch_up, flip, move, opened_by, own_gain
+from solver.journeys.scoring.keep_current import count_harm
+from solver.journeys.scoring.model import Space
+from solver.journeys.scoring.score import Score, catch_up, flip, move, opened_by, own_gain
 from solver.rules import rounded_down, rounded_up
 from solver.search.replan import roll
 

@@ -11,10 +11,10 @@ from math import ceil
 import numpy as np
 
 from solver.arrays import Flags
-from solver.journeys.boxes import Box, Leaning, Level
-from solver.journeys.choices import Choices
-from solver.journeys.factors import FactorBuilder, cell_count
-from solver.journeys.model import JourneysModel
+from solver.journeys.bound.choices import Choices
+from solver.journeys.bound.factors import FactorBuilder, cell_count
+from solver.journeys.bound.subproblems import Box, Leaning, Level
+from solver.journeys.scoring.model import JourneysModel
 from solver.rules import nearest_allowed
 from solver.standing import Standing
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, Records
 from solver.jit import helper, kernel, routine
-from solver.journeys.model import Space
-from solver.journeys.score import Score
-from solver.journeys.trial import (
+from solver.journeys.scoring.model import Space
+from solver.journeys.scoring.score import Score
+from solver.journeys.search.trial import (
     NOTHING,
     Trial,
     attempt,

@@ -6,9 +6,9 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, group_starts
 from solver.jit import helper, kernel
-from solver.journeys.bits import ONE, Sets, size
-from solver.journeys.score import Score, move
-from solver.journeys.stakes import Stakes
+from solver.journeys.routing.bits import ONE, Sets, size
+from solver.journeys.scoring.reduced_graph import Stakes
+from solver.journeys.scoring.score import Score, move
 
 
 class Promises(NamedTuple):

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records, group_starts
-from solver.journeys.choices import Choices, Group, Members, Option
-from solver.journeys.model import JourneysModel
+from solver.journeys.bound.choices import Choices, Group, Members, Option
+from solver.journeys.scoring.model import JourneysModel
 
 STEP = np.dtype([(name, np.int64) for name in ("member", "low", "high", "gap")])
 OPTION = np.dtype([(name, np.int64) for name in ("first_step", "end_step", "table")])

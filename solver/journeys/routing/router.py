@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.jit import kernel
-from solver.journeys.bits import Sets, lowest, without_lowest
-from solver.journeys.graph import as_timed, graph_of, reach
-from solver.journeys.hops import NONE, Hops
+from solver.journeys.routing.bits import Sets, lowest, without_lowest
+from solver.journeys.routing.graph import as_timed, graph_of, reach
+from solver.journeys.routing.hops import NONE, Hops
 
 
 class Routes:

@@ -7,11 +7,11 @@ import numpy as np
 
 from schemas.request import Request, Times
 from solver.arrays import Floats, Ints, Records
-from solver.journeys.evening import Evening
-from solver.journeys.graph import Windows
-from solver.journeys.harm import Promises, promises_of, rescore
-from solver.journeys.score import Score, unscored
-from solver.journeys.stakes import Stakes, stakes_of
+from solver.journeys.routing.evening import Evening
+from solver.journeys.routing.graph import Windows
+from solver.journeys.scoring.keep_current import Promises, promises_of, rescore
+from solver.journeys.scoring.reduced_graph import Stakes, stakes_of
+from solver.journeys.scoring.score import Score, unscored
 from solver.moments import Moments
 from solver.problem import NO_LIMIT, Problem, arcs, index_by
 from solver.rules import nearest_allowed, with_tight_windows

@@ -10,11 +10,11 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Records
 from solver.jit import kernel
-from solver.journeys.bits import Sets, packed
-from solver.journeys.demand import Riders
-from solver.journeys.graph import SURE, Graph, Windows, graph_of, reach
-from solver.journeys.hops import NONE, Hops
-from solver.journeys.shortcuts import shortcuts_of
+from solver.journeys.routing.bits import Sets, packed
+from solver.journeys.routing.demand import Riders
+from solver.journeys.routing.graph import SURE, Graph, Windows, graph_of, reach
+from solver.journeys.routing.hops import NONE, Hops
+from solver.journeys.scoring.shortcuts import shortcuts_of
 from solver.problem import ArcIndex, index_by
 
 EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("link", np.int64)])

@@ -1,0 +1,1 @@
+"""Proving how good a plan can be."""

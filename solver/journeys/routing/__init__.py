@@ -1,0 +1,1 @@
+"""Who gets where in one timetable. Every figure of a result comes from here."""
