@@ -33,7 +33,7 @@ class Losses:
         return self._all_gain - int(self._gains[np.rint(dropped) > 0].sum())
 
 
-class Rows(NamedTuple):
+class DifferenceRows(NamedTuple):
     """As in `LinearProgram`."""
 
     least: Floats
@@ -42,10 +42,10 @@ class Rows(NamedTuple):
     factor: Floats
 
 
-def difference_rows(arcs: Records, unit: Ints) -> Rows:
+def difference_rows(arcs: Records, unit: Ints) -> DifferenceRows:
     """A row `time[target] - time[source] >= gap` for each arc, where a time is `unit * x`."""
     column = np.stack((arcs["target"], arcs["source"]), axis=1).ravel()
-    return Rows(
+    return DifferenceRows(
         least=arcs["gap"].astype(np.float64),
         start=2 * np.arange(len(arcs) + 1),
         column=column,

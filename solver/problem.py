@@ -98,7 +98,7 @@ def make_problem(
     limited = later[most_step[later] < NO_LIMIT]
     in_sequence = arcs(later - 1, later, int(is_order))
     within_holds = arcs(limited, limited - 1, -most_step[limited])
-    rules = np.concatenate((_strongest(required), in_sequence, within_holds))
+    rules = np.concatenate((strongest(required), in_sequence, within_holds))
     place_in_train = np.arange(count) - np.searchsorted(train, train)
     opens_block = place_in_train % MOST_BLOCK_EVENTS == 0
     no_links = index_by("source", rules[:0], count)
@@ -140,7 +140,7 @@ def merged(links: Records) -> Records:
     return distinct
 
 
-def _strongest(rules: Records) -> Records:
+def strongest(rules: Records) -> Records:
     """Of the rules from one event to another, the one with the largest gap implies the rest."""
     rules = rules[np.lexsort((rules["gap"], rules["target"], rules["source"]))]
     is_last = np.diff(rules["source"], append=-1) | np.diff(rules["target"], append=-1) != 0

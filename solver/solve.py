@@ -16,7 +16,7 @@ from schemas.result import ConvergencePoint, Passengers, Progress, Result, Setti
 from schemas.summary import request_warnings
 from solver.check import check
 from solver.journeys.planner import JourneysPlanner
-from solver.journeys.search.tradeoff import Curve
+from solver.journeys.search.tradeoff import TradeoffSearch
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome
 from solver.problem import NO_LIMIT
@@ -158,7 +158,9 @@ def _race(
     return warnings
 
 
-def _trace(curve: Curve, standing: Standing, options: Options, report: Callable[[], bool]) -> None:
+def _trace(
+    curve: TradeoffSearch, standing: Standing, options: Options, report: Callable[[], bool]
+) -> None:
     """Spend part of the time on other budgets. The search then starts from what that found."""
     deadline = time.monotonic() + _CURVE_SHARE * standing.seconds_left
     turn = Standing(standing.problem, standing.plan, NO_LIMIT, deadline)

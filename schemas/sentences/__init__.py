@@ -59,7 +59,8 @@ def words(code: str, facts: Facts, for_planner: bool = False) -> list[str | Ment
     parts: list[str | Mention] = []
     spelled = _spelled({"code": code, "facts": facts}, "", for_planner)
     for is_text, alike in groupby(spelled, lambda part: isinstance(part, str)):
-        parts += ["".join(map(str, alike))] if is_text else alike
+        run = list(alike)
+        parts += ["".join(map(str, run))] if is_text else run
     return parts
 
 

@@ -18,7 +18,7 @@ from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.breeder import JourneysBreeder
 from solver.journeys.search.holding import breeder_for
 from solver.journeys.search.settle import Settler
-from solver.journeys.search.tradeoff import Curve
+from solver.journeys.search.tradeoff import TradeoffSearch
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
 from solver.standing import Standing
@@ -33,11 +33,8 @@ class JourneysPlanner:
         self._request, self._evening, self._scale = request, Evening(request), weights.scale
         self.has_holds = any(train.longest_hold_s for train in request.trains)
         self.model, self._unheld = self._models(request)
-        self.problem, self.gain, self.current = (
-            self.model.problem,
-            self.model.gain,
-            self._evening.current,
-        )
+        self.problem, self.gain = self.model.problem, self.model.gain
+        self.current = self._evening.current
         starts: list[Ints | int] = [0]
         if request.max_total_delay_s is None:
             starts.append(self.model.moments.latest)
@@ -50,7 +47,7 @@ class JourneysPlanner:
         if request.options.tradeoff:
             unlimited = replace(request, max_total_delay_s=None)
             models = (self.model, self._unheld) if unlimited == request else self._models(unlimited)
-            self.curve = Curve(*models, self.model.budget)
+            self.curve = TradeoffSearch(*models, self.model.budget)
 
     def breeder(self, halt: Flags) -> JourneysBreeder:
         return breeder_for(self.model, self._unheld, self.model.budget, self.first_plan, halt)
@@ -63,10 +60,8 @@ class JourneysPlanner:
         settler = Settler(model, plan, model.budget)
         deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
         plan = settler.settle(lambda: time.monotonic() > deadline)
-        times, pushed = (
-            model.times(plan),
-            moments.making_room(plan[model.event_of], moments.must_connect),
-        )
+        times = model.times(plan)
+        pushed = moments.making_room(plan[model.event_of], moments.must_connect)
         outcome = timed_outcome(request, times, [*filter(settler.is_idle, pushed)])
         outcome = self._evening.with_journeys(outcome, times)
         assert outcome.journeys

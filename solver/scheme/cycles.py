@@ -43,7 +43,7 @@ class Cycles(NamedTuple):
 NO_CYCLES = Cycles(np.zeros(1, np.int64), np.zeros(0, np.int64))
 
 
-class Graph(NamedTuple):
+class Digraph(NamedTuple):
     """Arcs grouped by source, each with its place among the problem's links, or `_RULE`."""
 
     start: Ints
@@ -51,18 +51,18 @@ class Graph(NamedTuple):
     link: Ints
 
 
-def graph_of(problem: Problem) -> Graph:
+def graph_of(problem: Problem) -> Digraph:
     arcs = np.concatenate((problem.links, problem.rules))
     link = np.append(np.arange(len(problem.links)), np.full(len(problem.rules), _RULE))
     order = np.argsort(arcs["source"], kind="stable")
-    return Graph(
+    return Digraph(
         group_starts(arcs["source"], len(problem.train)), arcs["target"][order], link[order]
     )
 
 
 @kernel
 def short_cycles(
-    graph: Graph, length: Floats, radius: Floats, reach: int, most_links: int, halt: Flags
+    graph: Digraph, length: Floats, radius: Floats, reach: int, most_links: int, halt: Flags
 ) -> Cycles:
     """Cycles shorter than 1, by Dijkstra's search from each event.
 

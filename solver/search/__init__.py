@@ -1,1 +1,1 @@
-"""The memetic genetic algorithm that both models share."""
+"""The evolutionary loop of all models, and the operators of the scheme and the timetable."""

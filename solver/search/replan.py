@@ -209,7 +209,7 @@ def _best_range(work: Workspace, nth: int, low: int, high: int) -> tuple[int, in
 def _pick(since: int, until: int, is_order: bool, dice: np.ndarray) -> int:
     """One of several equally good times; drifting among them opens room for other trains.
 
-    Good timetables waste no second, so there it is one of the two ends.
+    In a timetable it is one of the two ends, where some link or rule holds with no slack.
     """
     if is_order:
         return min(until, since + int(roll(dice) * (until - since + 1)))

@@ -22,10 +22,8 @@ def shove(
     later = roll(dice) < 0.5
     links = problem.links_in if later else problem.links_out
     rules = problem.rules_out if later else problem.rules_in
-    first, end = (
-        links.start[problem.block_start[block]],
-        links.start[problem.block_start[block + 1]],
-    )
+    first = links.start[problem.block_start[block]]
+    end = links.start[problem.block_start[block + 1]]
     if first == end:
         return
     link = links.arcs[first + int(roll(dice) * (end - first))]

@@ -17,7 +17,7 @@ from solver.timetable.pairs import Pairs
 IMPOSSIBLE = -(2**61)
 
 
-class Slots(NamedTuple):
+class TimeSlots(NamedTuple):
     """Event e has slots `start[e]` to `start[e + 1]`, in time order."""
 
     start: Ints
@@ -27,7 +27,7 @@ class Slots(NamedTuple):
     """False once no plan through the slot can beat the best one known."""
 
 
-class Dual(NamedTuple):
+class PairDual(NamedTuple):
     """A pair p has two *ends*: 2p at its first event and 2p + 1 at its second."""
 
     ends_start: Ints
@@ -49,7 +49,7 @@ class _Scratch(NamedTuple):
 
 
 @kernel
-def descend(pairs: Pairs, slots: Slots, dual: Dual, wanted: int, halt: Flags) -> int:
+def descend(pairs: Pairs, slots: TimeSlots, dual: PairDual, wanted: int, halt: Flags) -> int:
     """Pass over the events both ways, closing slots that cannot earn `wanted`; return the bound."""
     most = np.diff(slots.start).max()
     scratch = _Scratch(np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64))
@@ -68,7 +68,7 @@ def descend(pairs: Pairs, slots: Slots, dual: Dual, wanted: int, halt: Flags) ->
 
 
 @helper
-def _gather(pairs: Pairs, slots: Slots, dual: Dual, event: int, scratch: _Scratch) -> int:
+def _gather(pairs: Pairs, slots: TimeSlots, dual: PairDual, event: int, scratch: _Scratch) -> int:
     """Drain the event's pairs into its belief, and return the tops that this replaces."""
     size = slots.start[event + 1] - slots.start[event]
     for slot in range(size):
@@ -86,7 +86,7 @@ def _gather(pairs: Pairs, slots: Slots, dual: Dual, event: int, scratch: _Scratc
 
 
 @helper
-def _drain(pairs: Pairs, slots: Slots, dual: Dual, end: int, scratch: _Scratch) -> None:
+def _drain(pairs: Pairs, slots: TimeSlots, dual: PairDual, end: int, scratch: _Scratch) -> None:
     """Move to each slot of this end the most that the pair can earn with it."""
     pair, is_second = end // 2, end % 2
     event = pairs.second[pair] if is_second else pairs.first[pair]
@@ -108,7 +108,7 @@ def _drain(pairs: Pairs, slots: Slots, dual: Dual, end: int, scratch: _Scratch) 
 
 @helper
 def _raise_reach(
-    slots: Slots,
+    slots: TimeSlots,
     event: int,
     other: int,
     least: int,
@@ -139,7 +139,7 @@ def _raise_reach(
 
 
 @helper
-def _close_hopeless(slots: Slots, event: int, belief: Ints, needed: int) -> bool:
+def _close_hopeless(slots: TimeSlots, event: int, belief: Ints, needed: int) -> bool:
     """Whether any slot stays open."""
     any_open = False
     for slot in range(slots.start[event], slots.start[event + 1]):
@@ -149,7 +149,7 @@ def _close_hopeless(slots: Slots, event: int, belief: Ints, needed: int) -> bool
 
 
 @helper
-def _share_out(slots: Slots, dual: Dual, event: int, onward: bool, belief: Ints) -> int:
+def _share_out(slots: TimeSlots, dual: PairDual, event: int, onward: bool, belief: Ints) -> int:
     """Hand the belief to the pairs that lead on in this pass, and return the new tops."""
     ends = dual.ends[dual.ends_start[event] : dual.ends_start[event + 1]]
     leading = 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, expand, group_starts
 from solver.problem import Problem
-from solver.timetable.dual import Dual, Slots, descend
+from solver.timetable.dual import PairDual, TimeSlots, descend
 from solver.timetable.pairs import grid_of, pairs_of, strides_of
 
 # Gains are scaled up to about this sum, so that they can be shared out in small fractions.
@@ -27,13 +27,13 @@ class Relaxation:
         count = len(problem.train)
         self._event_at_end = np.stack((pairs.first, pairs.second), axis=1).ravel()
         ends = len(self._event_at_end)
-        self.slots = Slots(
+        self.slots = TimeSlots(
             start=np.arange(count + 1),
             since=problem.earliest // self.grid_s,
             until=problem.latest // self.grid_s,
             is_open=np.ones(count, np.bool_),
         )
-        self._dual = Dual(
+        self._dual = PairDual(
             ends_start=group_starts(self._event_at_end, count),
             ends=np.argsort(self._event_at_end, kind="stable"),
             moved_start=np.arange(ends + 1),
@@ -92,7 +92,7 @@ class Relaxation:
         parent, nth = expand(parts)
         start = np.append(0, np.cumsum(parts))[slots.start]
         since, stride, width, parts = (each[parent] for each in (slots.since, stride, width, parts))
-        self.slots = Slots(
+        self.slots = TimeSlots(
             start=start,
             since=since + stride * (width * nth // parts),
             until=since + stride * (width * (nth + 1) // parts - 1),

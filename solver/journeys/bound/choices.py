@@ -1,6 +1,6 @@
 """The riders in groups that choose alike, whatever the plan.
 
-A pair takes the latest of its *options*: a start, and a way on from it. Pairs form a group if
+A pair takes the latest of its *options*: a start, and a path on from it. Pairs form a group if
 their options need the same and come in the same order of time.
 """
 
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.journeys.bound.paths import SURE_WAY, Way, WayFinder
+from solver.journeys.bound.paths import SURE_PATH, Path, PathFinder
 from solver.journeys.routing.bits import unpacked
 from solver.journeys.scoring.model import JourneysModel
 
@@ -20,7 +20,7 @@ from solver.journeys.scoring.model import JourneysModel
 class Option(NamedTuple):
     event: int
     """The one that shifts its start."""
-    way: Way
+    path: Path
 
 
 class Group(NamedTuple):
@@ -37,22 +37,22 @@ Members = list[tuple[tuple[int, ...], Floats]]
 
 class Choices:
     def __init__(self, model: JourneysModel) -> None:
-        self._model, self.finder = model, WayFinder(model)
+        self._model, self.finder = model, PathFinder(model)
         self.groups: dict[Group, Members] = defaultdict(list)
 
     def gather(self) -> Iterator[None]:
         """Yields after each short piece of work, so that the caller can give up."""
-        stakes, evening = self._model.space.stakes, self._model.evening
+        reduced, evening = self._model.space.reduced, self._model.evening
         travels, columns = evening.riders.travels, []
         for destination in range(len(travels)):
             columns.append(self.finder.to(destination))
             yield
-        ways = np.array(columns).T
-        promised = (evening.today.latest - stakes.opens).clip(min=1) * (evening.today.latest >= 0)
+        paths = np.array(columns).T
+        promised = (evening.today.latest - reduced.opens).clip(min=1) * (evening.today.latest >= 0)
         for origin, wanted in enumerate(map(np.flatnonzero, travels)):
-            rows = slice(stakes.origin_row[origin] + 1, stakes.origin_row[origin + 1])
-            starts, is_sure = stakes.starts[rows], unpacked(stakes.start_sure[rows])[:, wanted]
-            onward = np.where(is_sure, SURE_WAY, ways[np.ix_(starts["node"], wanted)])
+            rows = slice(reduced.origin_row[origin] + 1, reduced.origin_row[origin + 1])
+            starts, is_sure = reduced.starts[rows], unpacked(reduced.start_sure[rows])[:, wanted]
+            onward = np.where(is_sure, SURE_PATH, paths[np.ix_(starts["node"], wanted)])
             due = promised[origin, wanted] * self._model.request.options.keep_current
             kinds, kind = np.unique(np.vstack((due, onward)).T, axis=0, return_inverse=True)
             passengers = np.zeros((len(kinds), len(evening.riders.periods)))
@@ -68,13 +68,13 @@ class Choices:
         )
         for leaves, event, number in sorted((row for row in rows if row[2]), reverse=True):
             for rest in finder.known[number]:
-                way = finder.extended((finder.fixed, event, due - leaves), rest) if due else rest
-                if way is not None and not any(
+                path = finder.extended((finder.fixed, event, due - leaves), rest) if due else rest
+                if path is not None and not any(
                     self._is_later(time, other.event, leaves, event)
-                    and finder.implies(way, other.way)
+                    and finder.implies(path, other.path)
                     for time, other in kept
                 ):
-                    kept.append((leaves, Option(event, way)))
+                    kept.append((leaves, Option(event, path)))
         leads = tuple(
             None if self._is_later(time, first.event, leaves, second.event) else time - leaves
             for (time, first), (leaves, second) in combinations(kept, 2)

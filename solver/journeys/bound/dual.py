@@ -14,7 +14,7 @@ from solver.jit import helper, kernel
 from solver.journeys.bound.factors import Factors
 
 
-class Dual(NamedTuple):
+class FactorDual(NamedTuple):
     shut: Floats
     """By slot: 0, or -inf once it is ruled out."""
     regret: Floats
@@ -27,13 +27,16 @@ class Dual(NamedTuple):
     """By member: its least message."""
     best: Floats
     """By option: the most that it keeps beyond those, or NaN if that is not known."""
-    rows: Floats
-    """Scratch space."""
+    forward: Floats
+    backward: Floats
+    """Scratch: a chain's best up to each slot of a step, and on from it. Rows alternate."""
+    through: Floats
+    """Scratch: the best of any chain through each slot of one member."""
 
 
-def dual_of(factors: Factors) -> Dual:
+def dual_of(factors: Factors) -> FactorDual:
     sizes = np.diff(factors.slot_start)
-    return Dual(
+    return FactorDual(
         shut=np.zeros_like(factors.own),
         regret=np.zeros_like(factors.own),
         low=np.zeros_like(sizes),
@@ -41,13 +44,15 @@ def dual_of(factors: Factors) -> Dual:
         messages=np.zeros(factors.message_start[-1]),
         least=np.zeros(len(factors.member_event)),
         best=np.zeros(len(factors.options)),
-        rows=np.zeros((5, sizes.max())),
+        forward=np.zeros((2, sizes.max())),
+        backward=np.zeros((2, sizes.max())),
+        through=np.zeros(sizes.max()),
     )
 
 
 @kernel
 def sweep(
-    factors: Factors, dual: Dual, price: float, rising: bool, most_regret: float, halt: Flags
+    factors: Factors, dual: FactorDual, price: float, rising: bool, most_regret: float, halt: Flags
 ) -> float:
     """Each event in turn takes all from its factors, and hands it to those with members to come.
 
@@ -72,16 +77,18 @@ def sweep(
 
 @helper
 def _take_turn(
-    factors: Factors, dual: Dual, event: int, price: float, rising: bool, most_regret: float
+    factors: Factors, dual: FactorDual, event: int, price: float, rising: bool, most_regret: float
 ) -> float:
     start, low, high = factors.slot_start[event], dual.low[event], dual.high[event]
     belief, shut = dual.regret[start + low : start + high], dual.shut[start + low : start + high]
     for slot in range(high - low):
         own = factors.own[start + low + slot] - price * factors.spent[start + low + slot]
         belief[slot] = own + shut[slot]
-    seats = factors.seats[factors.seat_start[event] : factors.seat_start[event + 1]]
+    memberships = factors.memberships[
+        factors.membership_start[event] : factors.membership_start[event + 1]
+    ]
     ahead = behind = 0
-    for member in seats:
+    for member in memberships:
         _collect(factors, dual, member, belief)
         ahead += _has_more(factors, member, rising)
         behind += _has_more(factors, member, not rising)
@@ -90,25 +97,23 @@ def _take_turn(
         regret = top - belief[slot]
         is_open = regret < most_regret
         belief[slot], shut[slot] = regret if is_open else 0.0, 0.0 if is_open else -np.inf
-    for member in seats:
+    for member in memberships:
         if _has_more(factors, member, rising):
-            message, share = (
-                dual.messages[factors.message_start[member] + low :],
-                1 / max(ahead, behind),
-            )
+            message = dual.messages[factors.message_start[member] + low :]
+            share = 1 / max(ahead, behind)
             for slot in range(high - low):
                 message[slot] += share * belief[slot]
     _trim(factors, dual, event)
-    for member in seats:
+    for member in memberships:
         _note_least(factors, dual, member)
     return top
 
 
 @helper
-def _collect(factors: Factors, dual: Dual, member: int, belief: Floats) -> None:
+def _collect(factors: Factors, dual: FactorDual, member: int, belief: Floats) -> None:
     """Make the message all that the factor can give for each slot, and add it to the belief."""
     factor, event = factors.member_factor[member], factors.member_event[member]
-    low, high, through = dual.low[event], dual.high[event], dual.rows[4]
+    low, high, through = dual.low[event], dual.high[event], dual.through
     for slot in range(low, high):
         through[slot] = -np.inf
     without, sent = factors.otherwise[factor], 0.0
@@ -123,7 +128,7 @@ def _collect(factors: Factors, dual: Dual, member: int, belief: Floats) -> None:
         else:
             if np.isnan(dual.best[nth]):
                 first, end = _forward(factors, dual, steps, option["table"], True)
-                dual.best[nth] = _most(dual.rows[(len(steps) - 1) % 2, first:end])
+                dual.best[nth] = _most(dual.forward[(len(steps) - 1) % 2, first:end])
             without = max(without, dual.best[nth])
     for other in range(factors.member_start[factor], factors.member_start[factor + 1]):
         sent += dual.least[other] if other != member else 0.0
@@ -135,18 +140,14 @@ def _collect(factors: Factors, dual: Dual, member: int, belief: Floats) -> None:
 
 
 @helper
-def _through(factors: Factors, dual: Dual, steps: Records, place: int, table: int) -> None:
-    """Raise the last row to the best of this chain through each slot of the step at `place`."""
+def _through(factors: Factors, dual: FactorDual, steps: Records, place: int, table: int) -> None:
+    """Raise `through` to the best of this chain through each slot of the step at `place`."""
     low, high = _forward(factors, dual, steps[: place + 1], table, False)
-    before, through = dual.rows[place % 2], dual.rows[4]
+    before, through = dual.forward[place % 2], dual.through
     first = end = 0
     for nth in range(len(steps) - 1, place - 1, -1):
-        later, here, after, after_end = (
-            dual.rows[3 - nth % 2],
-            dual.rows[2 + nth % 2],
-            end - 1,
-            first,
-        )
+        later, here = dual.backward[1 - nth % 2], dual.backward[nth % 2]
+        after, after_end = end - 1, first
         is_last = nth == len(steps) - 1
         best, gap = 0.0 if is_last else -np.inf, 0 if is_last else steps[nth + 1]["gap"]
         first, end = _span(factors, dual, steps[nth])
@@ -156,11 +157,8 @@ def _through(factors: Factors, dual: Dual, steps: Records, place: int, table: in
             here[slot] = best
         if nth > place:
             _add_rest(factors, dual, steps[nth]["member"], here, first, end)
-    before, beyond, through = (
-        before[low:high],
-        dual.rows[2 + place % 2, low:high],
-        through[low:high],
-    )
+    before, through = before[low:high], through[low:high]
+    beyond = dual.backward[place % 2, low:high]
     for slot in range(high - low):
         whole = before[slot] + beyond[slot]
         through[slot] = whole if whole > through[slot] else through[slot]
@@ -168,12 +166,13 @@ def _through(factors: Factors, dual: Dual, steps: Records, place: int, table: in
 
 @helper
 def _forward(
-    factors: Factors, dual: Dual, steps: Records, table: int, with_last: bool
+    factors: Factors, dual: FactorDual, steps: Records, table: int, with_last: bool
 ) -> tuple[int, int]:
-    """The best of the chain up to each slot of its last step, in row 0 or 1. Return those slots."""
+    """Fill `forward` along the chain, and return the slots of its last step."""
     low = high = 0
     for nth in range(len(steps)):
-        earlier, here, before, before_end = dual.rows[1 - nth % 2], dual.rows[nth % 2], low, high
+        earlier, here = dual.forward[1 - nth % 2], dual.forward[nth % 2]
+        before, before_end = low, high
         best, gap = -np.inf, steps[nth]["gap"]
         low, high = _span(factors, dual, steps[nth])
         if nth:
@@ -191,19 +190,18 @@ def _forward(
 
 
 @helper
-def _add_rest(factors: Factors, dual: Dual, member: int, row: Floats, low: int, high: int) -> None:
+def _add_rest(
+    factors: Factors, dual: FactorDual, member: int, row: Floats, low: int, high: int
+) -> None:
     shut = dual.shut[factors.slot_start[factors.member_event[member]] + low :]
-    message, least, row = (
-        dual.messages[factors.message_start[member] + low :],
-        dual.least[member],
-        row[low:],
-    )
+    message = dual.messages[factors.message_start[member] + low :]
+    least, row = dual.least[member], row[low:]
     for slot in range(high - low):
         row[slot] += least - message[slot] + shut[slot]
 
 
 @helper
-def _note_least(factors: Factors, dual: Dual, member: int) -> None:
+def _note_least(factors: Factors, dual: FactorDual, member: int) -> None:
     event, least = factors.member_event[member], np.inf
     shut = dual.shut[factors.slot_start[event] + dual.low[event] :]
     message = dual.messages[factors.message_start[member] :][dual.low[event] : dual.high[event]]
@@ -213,7 +211,7 @@ def _note_least(factors: Factors, dual: Dual, member: int) -> None:
 
 
 @helper
-def _span(factors: Factors, dual: Dual, step: np.void) -> tuple[int, int]:
+def _span(factors: Factors, dual: FactorDual, step: np.void) -> tuple[int, int]:
     event = factors.member_event[step["member"]]
     low = min(max(dual.low[event], step["low"]), dual.high[event])
     return low, max(low, min(dual.high[event], step["high"] + 1))
@@ -235,7 +233,7 @@ def _most(values: Floats) -> float:
 
 
 @helper
-def _trim(factors: Factors, dual: Dual, event: int) -> None:
+def _trim(factors: Factors, dual: FactorDual, event: int) -> None:
     shut = dual.shut[factors.slot_start[event] : factors.slot_start[event + 1]]
     low, high = 0, len(shut)
     while low < high and shut[low]:

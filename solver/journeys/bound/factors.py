@@ -1,7 +1,7 @@
 """Groups and rules as the factors of a dual decomposition, over slots of time.
 
 A factor earns the most of its options. An option is a chain of *steps*, each an event within
-some slots and some way ahead of the step before. The first step's slot sets what it earns.
+some slots and some time ahead of the step before. The first step's slot sets what it earns.
 A slot of several seconds gets the benefit of every doubt.
 """
 
@@ -30,8 +30,8 @@ class Factors(NamedTuple):
     member_start: Ints
     member_event: Ints
     member_factor: Ints
-    seat_start: Ints
-    seats: Ints
+    membership_start: Ints
+    memberships: Ints
     """By event: the members that it is."""
     message_start: Ints
     option_start: Ints
@@ -51,7 +51,7 @@ def cell_count(model: JourneysModel, choices: Choices) -> int:
 
 
 def _events(options: tuple[Option, ...]) -> list[int]:
-    ends = (end for each in options for arc in each.way for end in arc[:2])
+    ends = (end for each in options for arc in each.path for end in arc[:2])
     return sorted({*(each.event for each in options), *ends})
 
 
@@ -84,7 +84,7 @@ class FactorBuilder:
                 self._add([(rule, np.zeros(len(self._shifts[source])))], -np.inf)
 
     def add_group(self, group: Group, members: Members) -> None:
-        share, latest = self._model.space.stakes.share, self._model.problem.latest
+        share, latest = self._model.space.reduced.share, self._model.problem.latest
         leaves, passengers = (np.array(column) for column in zip(*members, strict=True))
         open_options, otherwise = [], -np.inf if group.is_promised else 0.0
         for nth, option in enumerate(group.options):
@@ -96,7 +96,7 @@ class FactorBuilder:
                 otherwise = max(otherwise, table[0])
             else:
                 open_options.append((option, table))
-        if len(open_options) == 1 and not open_options[0][0].way:
+        if len(open_options) == 1 and not open_options[0][0].path:
             self._own[open_options[0][0].event] += open_options[0][1].clip(min=otherwise)
         elif open_options:
             self._add(open_options, otherwise)
@@ -115,8 +115,8 @@ class FactorBuilder:
             member_start=_starts([*map(len, self._members)]),
             member_event=events,
             member_factor=np.repeat(np.arange(len(self._members)), [*map(len, self._members)]),
-            seat_start=group_starts(events, len(sizes)),
-            seats=np.argsort(events, kind="stable"),
+            membership_start=group_starts(events, len(sizes)),
+            memberships=np.argsort(events, kind="stable"),
             message_start=_starts(sizes[events]),
             option_start=_starts([*map(len, self._options)]),
             options=np.array([each for options in self._options for each in options], OPTION),
@@ -143,19 +143,17 @@ class FactorBuilder:
     def _chain(self, option: Option) -> list[tuple[int, int, int, int]]:
         """An event that comes up twice keeps its first place, which waives a link."""
         lead, fixed, slot_s = self._finder.lead, self._finder.fixed, self._slot_s
-        events = dict.fromkeys([option.event, *(end for arc in option.way for end in arc[:2])])
+        events = dict.fromkeys([option.event, *(end for arc in option.path for end in arc[:2])])
 
         def gap(source: int, target: int) -> int:
-            asked = (by for a, b, by in option.way if (a, b) == (source, target))
+            asked = (by for a, b, by in option.path if (a, b) == (source, target))
             return max([lead[source][target], *asked])
 
         chain = []
         for before, event in pairwise([fixed, *(each for each in events if each != fixed)]):
             base = self._base[event]
-            low, high = (
-                -((self._doubt_s - gap(fixed, event)) // slot_s),
-                -gap(event, fixed) // slot_s,
-            )
+            low = -((self._doubt_s - gap(fixed, event)) // slot_s)
+            high = -gap(event, fixed) // slot_s
             ahead = -((self._doubt_s - gap(before, event)) // slot_s) - base
             chain.append(
                 (event, low - base, high - base, ahead + (before != fixed and self._base[before]))

@@ -11,7 +11,7 @@ from solver.jit import helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, lowest, without_lowest
 from solver.journeys.routing.hops import NONE
 from solver.journeys.scoring.model import JourneysModel
-from solver.journeys.scoring.reduced_graph import Stakes
+from solver.journeys.scoring.reduced_graph import ReducedGraph
 
 _NEVER, _ANY = -(2**30), 2**30
 _SLOTS = 128
@@ -20,24 +20,24 @@ _PRICE_HALVINGS = 60
 
 def first_bound(model: JourneysModel) -> float:
     """Riders home, at most."""
-    stakes, problem = model.space.stakes, model.problem
+    reduced, problem = model.space.reduced, model.problem
     earliest, latest = np.append(problem.earliest, 0), np.append(problem.latest, 0)
-    starts = stakes.starts
+    starts = reduced.starts
     last, is_gap = starts["leaves"] + latest[starts["event"]], starts["origin"] == NONE
     in_turn = starts[np.lexsort((-last, ~is_gap, np.cumsum(is_gap)))]
-    start, best, second = _best_two(stakes, in_turn, earliest, latest)
-    is_open = (stakes.starts["event"][start] < len(problem.train)) & (best > second)
+    start, best, second = _best_two(reduced, in_turn, earliest, latest)
+    is_open = (reduced.starts["event"][start] < len(problem.train)) & (best > second)
     sure = np.where(is_open, second, best)
     passengers = model.evening.riders.passengers
-    bound = sum(np.vdot(each, stakes.share[sure, k]) for k, each in enumerate(passengers))
+    bound = sum(np.vdot(each, reduced.share[sure, k]) for k, each in enumerate(passengers))
     ends = model.event_of[model.moments.ends]
     width = 1 + (latest[ends] - earliest[ends]) // _SLOTS
     low = earliest[ends, None] + width[:, None] * np.arange(_SLOTS)
     gains = np.zeros(low.shape)
     for block, each in enumerate(passengers):
         is_counted = is_open & (each > 0)
-        hopes = (at[is_counted] for at in (start, best, second, each))
-        _add_gains(gains, low + width[:, None] - 1, model, stakes.share[:, block], *hopes)
+        counted = (at[is_counted] for at in (start, best, second, each))
+        _add_gains(gains, low + width[:, None] - 1, model, reduced.share[:, block], *counted)
     return float(bound) + _most_within(gains, low, model.budget)
 
 
@@ -55,7 +55,7 @@ def _add_gains(
 
     A pair's riders follow their start's time from `second` to `best`, and then stay level.
     """
-    starts = model.space.stakes.starts
+    starts = model.space.reduced.starts
     used = np.flatnonzero(np.bincount(start, minlength=1))
     row, train = np.searchsorted(used, start), model.problem.train[starts["event"][used]]
     times = starts["leaves"][used, None] + high[train]
@@ -83,30 +83,30 @@ def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
 
 @kernel
 def _best_two(
-    stakes: Stakes, starts: Records, earliest: Ints, latest: Ints
+    reduced: ReducedGraph, starts: Records, earliest: Ints, latest: Ints
 ) -> tuple[Ints, Ints, Ints]:
     """By pair: the start that can leave latest, that time, and the latest of any other start.
 
     An origin's `starts` come latest first, so nothing counts after two that surely get there.
     """
-    count = len(stakes.origin_row) - 1
+    count = len(reduced.origin_row) - 1
     first, best, second = np.zeros((3, count, count), np.int64)
-    slack = np.empty((len(stakes.sure), 64), np.int32)
-    for word in range(stakes.sure.shape[1]):
-        sure, at_stake = stakes.sure[:, word].copy(), stakes.at_stake[:, word].copy()
-        _fill_slack(stakes, earliest, latest, sure, at_stake, slack)
+    slack = np.empty((len(reduced.sure), 64), np.int32)
+    for word in range(reduced.sure.shape[1]):
+        sure, undecided = reduced.sure[:, word].copy(), reduced.undecided[:, word].copy()
+        _fill_slack(reduced, earliest, latest, sure, undecided, slack)
         once = twice = np.uint64(0)
         for start in starts:
             event, node, origin = start["event"], start["node"], start["origin"]
             if origin == NONE:
                 once = twice = np.uint64(0)
-            own = stakes.start_sure[start["id"], word]
-            lanes = (own | sure[node] | at_stake[node]) & ~twice
+            own = reduced.start_sure[start["id"], word]
+            lanes = (own | sure[node] | undecided[node]) & ~twice
             once, twice = once | own, twice | once & own
             while lanes:
                 lane, lanes = lowest(lanes), without_lowest(lanes)
                 is_sure = (own | sure[node]) >> np.uint64(lane) & ONE
-                shift = _ANY if is_sure else _passed(stakes, slack, start["run"], node, lane)
+                shift = _ANY if is_sure else _passed(reduced, slack, start["run"], node, lane)
                 if shift >= earliest[event]:
                     time, to = start["leaves"] + min(shift, latest[event]), 64 * word + lane
                     second[origin, to] = max(second[origin, to], min(time, best[origin, to]))
@@ -117,27 +117,34 @@ def _best_two(
 
 @helper
 def _fill_slack(
-    stakes: Stakes, earliest: Ints, latest: Ints, sure: Sets, at_stake: Sets, slack: np.ndarray
+    reduced: ReducedGraph,
+    earliest: Ints,
+    latest: Ints,
+    sure: Sets,
+    undecided: Sets,
+    slack: np.ndarray,
 ) -> None:
-    """For those of 64 stations that are at stake: the latest shift of a node that gets there."""
+    """For those of 64 stations that are undecided: the latest shift of a node that gets there."""
     for node in range(len(slack)):
-        for lane in range(64 if at_stake[node] else 0):
+        for lane in range(64 if undecided[node] else 0):
             slack[node, lane] = _NEVER
     changed = True
     while changed:
         changed = False
-        for edge in stakes.edges_out.arcs:
+        for edge in reduced.edges_out.arcs:
             node, target = edge["source"], edge["target"]
-            lanes, event = at_stake[node] & (sure[target] | at_stake[target]), stakes.event[node]
+            lanes, event = undecided[node] & (sure[target] | undecided[target]), reduced.event[node]
             while lanes:
                 lane, lanes = lowest(lanes), without_lowest(lanes)
                 is_sure = sure[target] >> np.uint64(lane) & ONE
                 if edge["link"]:
-                    shift = latest[stakes.event[target]] if is_sure else slack[target, lane]
-                    shift -= stakes.links[edge["link"]]["gap"]
+                    shift = latest[reduced.event[target]] if is_sure else slack[target, lane]
+                    shift -= reduced.links[edge["link"]]["gap"]
                 else:
                     shift = (
-                        _ANY if is_sure else _passed(stakes, slack, stakes.run[node], target, lane)
+                        _ANY
+                        if is_sure
+                        else _passed(reduced, slack, reduced.run[node], target, lane)
                     )
                 shift = min(shift, latest[event])
                 if shift > slack[node, lane] and shift >= earliest[event]:
@@ -145,7 +152,7 @@ def _fill_slack(
 
 
 @helper
-def _passed(stakes: Stakes, slack: np.ndarray, run: int, target: int, lane: int) -> int:
+def _passed(reduced: ReducedGraph, slack: np.ndarray, run: int, target: int, lane: int) -> int:
     """Over a sure edge: a limit carries back only along the same run."""
-    rides_on = run != NONE and run == stakes.run[target]
+    rides_on = run != NONE and run == reduced.run[target]
     return int(slack[target, lane]) if rides_on or slack[target, lane] == _NEVER else _ANY

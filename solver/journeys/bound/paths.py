@@ -1,6 +1,6 @@
-"""Every way to get from a node to a station, as the changes that it needs.
+"""Every path from a node to a station, as the changes that it needs.
 
-A *way* is the links of one journey, in order, without those that always hold. A way is dropped
+A *path* is the links of one journey, in order, without those that always hold. A path is dropped
 where another needs no more. Where too many are left, two are replaced by what they have in
 common, which can only raise a bound.
 """
@@ -17,77 +17,80 @@ from solver.problem import NO_LIMIT
 
 Arc = tuple[int, int, int]
 """A source, a target and a gap. The event after the last stands for the fixed trains."""
-Way = tuple[Arc, ...]
-Ways = tuple[Way, ...]
+Path = tuple[Arc, ...]
+Paths = tuple[Path, ...]
 
-NO_WAY, SURE_WAY = 0, 1
-MOST_WAYS = 12
+NO_PATH, SURE_PATH = 0, 1
+MOST_PATHS = 12
 
 
-class WayFinder:
+class PathFinder:
     def __init__(self, model: JourneysModel) -> None:
-        self._model, self._stakes = model, model.space.stakes
+        self._model, self._reduced = model, model.space.reduced
         self.lead: list[list[int]] = _least_leads(model).tolist()
         """In every plan, event b's shift passes event a's by at least `lead[a][b]`."""
         self.fixed = len(self.lead) - 1
-        self.known: list[Ways] = [(), ((),)]
-        self._number = {ways: nth for nth, ways in enumerate(self.known)}
-        self._arcs = [*map(tuple, self._stakes.links[["source", "target", "gap"]].tolist())]
-        self._edges: list[list[tuple[int, int]]] = [[] for _ in self._stakes.sure]
-        for source, target, link in self._stakes.edges_out.arcs.tolist():
+        self.known: list[Paths] = [(), ((),)]
+        self._number = {paths: nth for nth, paths in enumerate(self.known)}
+        self._arcs = [*map(tuple, self._reduced.links[["source", "target", "gap"]].tolist())]
+        self._edges: list[list[tuple[int, int]]] = [[] for _ in self._reduced.sure]
+        for source, target, link in self._reduced.edges_out.arcs.tolist():
             self._edges[source].append((target, link))
-        self._sure, self._at_stake = unpacked(self._stakes.sure), unpacked(self._stakes.at_stake)
+        self._sure, self._undecided = (
+            unpacked(self._reduced.sure),
+            unpacked(self._reduced.undecided),
+        )
         self._spare = model.budget - model.spent(model.problem.earliest)
         self._is_end = [*model.space.is_end.tolist(), 0]
         self._joined, self.implies = cache(self._join), cache(self._implies)
         self.extended = cache(self._extend)
 
     def to(self, destination: int) -> list[int]:
-        """For each node, the number of its ways in `known`."""
+        """For each node, the number of its paths in `known`."""
         found: list[int] = self._sure[:, destination].astype(int).tolist()
-        nodes, changed = np.flatnonzero(self._at_stake[:, destination]).tolist(), True
+        nodes, changed = np.flatnonzero(self._undecided[:, destination]).tolist(), True
         while changed:
             changed = False
             for node in nodes:
                 onward = tuple((found[to], link) for to, link in self._edges[node] if found[to])
-                ways = self._joined(found[node], onward)
-                found[node], changed = ways, changed or ways != found[node]
+                paths = self._joined(found[node], onward)
+                found[node], changed = paths, changed or paths != found[node]
         return found
 
     def _join(self, had: int, onward: tuple[tuple[int, int], ...]) -> int:
-        ways = list(self.known[had])
+        paths = list(self.known[had])
         for number, link in onward:
             for rest in self.known[number]:
-                way = self.extended(self._arcs[link], rest) if link else rest
-                if way is not None:
-                    ways = self._with(ways, way)
-        while len(ways) > MOST_WAYS:
-            *ways, other, last = ways
-            ways = self._with(ways, tuple(arc for arc in last if self.implies(other, (arc,))))
-        found = tuple(sorted(ways, key=lambda way: (len(way), way)))
+                path = self.extended(self._arcs[link], rest) if link else rest
+                if path is not None:
+                    paths = self._with(paths, path)
+        while len(paths) > MOST_PATHS:
+            *paths, other, last = paths
+            paths = self._with(paths, tuple(arc for arc in last if self.implies(other, (arc,))))
+        found = tuple(sorted(paths, key=lambda path: (len(path), path)))
         if self._number.setdefault(found, len(self.known)) == len(self.known):
             self.known.append(found)
         return self._number[found]
 
-    def _with(self, ways: Iterable[Way], new: Way) -> list[Way]:
-        if any(self.implies(new, way) for way in ways):
-            return list(ways)
-        return [*(way for way in ways if not self.implies(way, new)), new]
+    def _with(self, paths: Iterable[Path], new: Path) -> list[Path]:
+        if any(self.implies(new, path) for path in paths):
+            return list(paths)
+        return [*(path for path in paths if not self.implies(path, new)), new]
 
-    def _extend(self, first: Arc, rest: Way) -> Way | None:
-        """None if no plan within the windows and the budget has this way."""
-        way = rest if self.implies((), (first,)) else (first, *rest)
+    def _extend(self, first: Arc, rest: Path) -> Path | None:
+        """None if no plan within the windows and the budget has this path."""
+        path = rest if self.implies((), (first,)) else (first, *rest)
         lead, least = self.lead, {self.fixed: 0}
-        for source, target, gap in way:
+        for source, target, gap in path:
             for event in (source, target):
                 least[event] = max(shift + lead[before][event] for before, shift in least.items())
             least[target] = max(least[target], least[source] + gap)
             if least[target] > -lead[target][self.fixed] or gap + lead[target][source] > 0:
                 return None
         spent = sum((at - lead[self.fixed][k]) * self._is_end[k] for k, at in least.items())
-        return way if spent <= self._spare else None
+        return path if spent <= self._spare else None
 
-    def _implies(self, given: Way, asked: Way) -> bool:
+    def _implies(self, given: Path, asked: Path) -> bool:
         lead = self.lead
         return all(
             lead[source][target] >= gap

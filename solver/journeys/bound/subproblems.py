@@ -11,16 +11,18 @@ from solver.arrays import Flags, Floats, Ints, expand
 from solver.journeys.bound.dual import dual_of, sweep
 from solver.journeys.bound.factors import Factors
 
-_FIRST_PRICE_STEP = 0.15
+_FIRST_PRICE_STEP, _STEP_GROWTH, _STEP_CUT = 0.15, 1.3, 0.5
 _ROUNDS_TO_JUDGE = 3
+# Tightening stops once a few rounds close less than this share of the gap.
 STALL = 0.02
-WARM = 0.01
+# A slot's odds fall by e for a regret of this share of the gap.
+SOFTNESS = 0.01
 
 
 @dataclass(slots=True)
-class Box:
+class Subproblem:
     bound: float
-    level: "Level"
+    level: "SlotLevel"
     is_open: Flags
     """By slot of its level."""
     messages: np.ndarray
@@ -28,7 +30,7 @@ class Box:
     price: float
 
 
-class Leaning(NamedTuple):
+class Beliefs(NamedTuple):
     """Where each event's belief lies, in slots."""
 
     mean: Floats
@@ -36,41 +38,41 @@ class Leaning(NamedTuple):
     favourite: Ints
 
 
-class Level:
+class SlotLevel:
     """The factors at one size of slot."""
 
     def __init__(self, factors: Factors, slot_s: int, budget: int) -> None:
         self.factors, self.slot_s, self._budget = factors, slot_s, budget
         self._dual, self._first = dual_of(factors), factors.slot_start[:-1]
         self.event, self.slot = expand(np.diff(factors.slot_start))
-        self.seats = np.diff(factors.seat_start)
+        self.memberships = np.diff(factors.membership_start)
         member, slot = expand(np.diff(factors.message_start))
         self._slot_of_cell = (self._first[factors.member_event[member]] + slot).astype(np.int32)
 
-    def whole(self, bound: float, price: float) -> Box:
-        return self._box(bound, self.factors.own > -np.inf, price)
+    def whole(self, bound: float, price: float) -> Subproblem:
+        return self._subproblem(bound, self.factors.own > -np.inf, price)
 
-    def part(self, box: Box, is_open: Flags) -> Box:
-        """Straight after `tighten` on that box."""
-        return self._box(box.bound, box.is_open & is_open, box.price)
+    def part(self, sub: Subproblem, is_open: Flags) -> Subproblem:
+        """Straight after `tighten` on that subproblem."""
+        return self._subproblem(sub.bound, sub.is_open & is_open, sub.price)
 
-    def refined(self, box: Box) -> Box:
+    def refined(self, sub: Subproblem) -> Subproblem:
         """The same plans at this level, straight after `tighten` on a coarser one."""
-        coarse, factors = box.level, self.factors
+        coarse, factors = sub.level, self.factors
         base = coarse.factors.shift[coarse._first] // coarse.slot_s
         slot = factors.shift // coarse.slot_s - base[self.event]
         starts = np.repeat(coarse.factors.message_start[:-1], np.diff(factors.message_start))
         self._dual.messages[:] = coarse._dual.messages[starts + slot[self._slot_of_cell]]
-        is_open = box.is_open[coarse._first[self.event] + slot] & (factors.own > -np.inf)
-        return self._box(box.bound, is_open, box.price)
+        is_open = sub.is_open[coarse._first[self.event] + slot] & (factors.own > -np.inf)
+        return self._subproblem(sub.bound, is_open, sub.price)
 
     def tighten(
-        self, box: Box, floor: float, halt: Flags, tell: Callable[[], None]
-    ) -> Leaning | None:
-        """Lower the box's bound and shut its slots. None once no plan in it passes `floor`."""
-        dual, price, bounds = self._dual, box.price, [np.inf] * _ROUNDS_TO_JUDGE
-        dual.messages[box.is_open[self._slot_of_cell]] = box.messages
-        dual.shut[:] = np.where(box.is_open, 0, -np.inf)
+        self, sub: Subproblem, floor: float, halt: Flags, tell: Callable[[], None]
+    ) -> Beliefs | None:
+        """Lower its bound and shut its slots. None once no plan in it passes `floor`."""
+        dual, price, bounds = self._dual, sub.price, [np.inf] * _ROUNDS_TO_JUDGE
+        dual.messages[sub.is_open[self._slot_of_cell]] = sub.messages
+        dual.shut[:] = np.where(sub.is_open, 0, -np.inf)
         step, last_way = _FIRST_PRICE_STEP, 0.0
         while self._keep_budget():
             price *= (
@@ -82,20 +84,20 @@ class Level:
             for rising in (True, False):
                 bound = sweep(self.factors, dual, price, rising, bound - floor, halt)
                 bound += price * self._budget
-                box.bound = min(box.bound, bound)
-                if box.bound <= floor or halt[0]:
+                sub.bound = min(sub.bound, bound)
+                if sub.bound <= floor or halt[0]:
                     return None
             tell()
             bounds.append(min(bound, bounds[-1]))
-            odds = np.exp(dual.shut - dual.regret / (WARM * (box.bound - floor)))
+            odds = np.exp(dual.shut - dual.regret / (SOFTNESS * (sub.bound - floor)))
             odds /= np.add.reduceat(odds, self._first)[self.event]
             if bounds[-1 - _ROUNDS_TO_JUDGE] - bounds[-1] < STALL * (bounds[-1] - floor):
-                box.is_open, box.price = dual.shut == 0, price
-                return self._leaning(odds)
+                sub.is_open, sub.price = dual.shut == 0, price
+                return self._beliefs(odds)
             way = np.sign(odds @ self.factors.spent - self._budget)
-            step = min(_FIRST_PRICE_STEP, step * (1.3 if way == last_way else 0.5))
+            step = min(_FIRST_PRICE_STEP, step * (_STEP_GROWTH if way == last_way else _STEP_CUT))
             price, last_way = price * exp(step * way), float(way)
-        box.bound = -np.inf
+        sub.bound = -np.inf
         return None
 
     def _keep_budget(self) -> bool:
@@ -106,11 +108,11 @@ class Level:
             shut[spent > least[self.event] + spare] = -np.inf
         return bool(spare >= 0)
 
-    def _leaning(self, odds: Floats) -> Leaning:
+    def _beliefs(self, odds: Floats) -> Beliefs:
         mean = np.add.reduceat(odds * self.slot, self._first)
         variance = np.add.reduceat(odds * (self.slot - mean[self.event]) ** 2, self._first)
-        return Leaning(mean, np.sqrt(variance), np.lexsort((-odds, self.event))[self._first])
+        return Beliefs(mean, np.sqrt(variance), np.lexsort((-odds, self.event))[self._first])
 
-    def _box(self, bound: float, is_open: Flags, price: float) -> Box:
+    def _subproblem(self, bound: float, is_open: Flags, price: float) -> Subproblem:
         messages = self._dual.messages[is_open[self._slot_of_cell]].astype(np.float32)
-        return Box(bound, self, is_open, messages, price)
+        return Subproblem(bound, self, is_open, messages, price)

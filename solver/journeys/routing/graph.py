@@ -76,10 +76,8 @@ def _changes(
     feeder, change = onward_changes(hops)
     berth, ready = hops.change_to[change], hops.arrives[feeder] + hops.walk_s[change]
     least, most = windows.earliest[windows.event], windows.latest[windows.event]
-    leaves, is_ready = (
-        hops.start[queue] * _BERTH_SPAN + hops.leaves[queue],
-        berth * _BERTH_SPAN + ready,
-    )
+    leaves = hops.start[queue] * _BERTH_SPAN + hops.leaves[queue]
+    is_ready = berth * _BERTH_SPAN + ready
     first_sure = np.searchsorted(leaves + least[queue], is_ready + most[feeder])
     first = np.searchsorted(np.maximum.accumulate(leaves + most[queue]), is_ready + least[feeder])
     end = np.searchsorted(hops.start[queue], berth, side="right")

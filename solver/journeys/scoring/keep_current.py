@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, group_starts
 from solver.jit import helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, size
-from solver.journeys.scoring.reduced_graph import Stakes
+from solver.journeys.scoring.reduced_graph import ReducedGraph
 from solver.journeys.scoring.score import Score, move
 
 
@@ -20,38 +20,40 @@ class Promises(NamedTuple):
     """Those that must be reached by leaving then or later."""
 
 
-def promises_of(stakes: Stakes, latest: Ints, is_promised: Flags) -> Promises:
+def promises_of(reduced: ReducedGraph, latest: Ints, is_promised: Flags) -> Promises:
     origin, destination = np.nonzero(is_promised & (latest >= 0))
     span = int(latest.max()) + 1
     keys, row = np.unique(
         (origin + 1) * span - 1 - latest[origin, destination], return_inverse=True
     )
-    stations = np.zeros((len(keys), stakes.sure.shape[1]), np.uint64)
+    stations = np.zeros((len(keys), reduced.sure.shape[1]), np.uint64)
     np.bitwise_or.at(
         stations, (row, destination // 64), ONE << (destination % 64).astype(np.uint64)
     )
-    leaves = (span - 1 - keys % span - stakes.opens).clip(min=1)
+    leaves = (span - 1 - keys % span - reduced.opens).clip(min=1)
     return Promises(group_starts(keys // span, len(latest)), leaves, stations)
 
 
 @helper
-def count_harm(stakes: Stakes, promises: Promises, score: Score) -> int:
+def count_worse(reduced: ReducedGraph, promises: Promises, score: Score) -> int:
     total = 0
-    for origin in range(len(score.harm) if len(promises.leaves) else 0):
+    for origin in range(len(score.worse) if len(promises.leaves) else 0):
         if score.is_altered[origin]:
-            harm, rung = 0, stakes.origin_row[origin]
+            worse, rung = 0, reduced.origin_row[origin]
             for row in range(promises.start[origin], promises.start[origin + 1]):
                 while score.leaves[rung + 1] >= promises.leaves[row]:
                     rung += 1
                 for word in range(promises.stations.shape[1]):
-                    harm += size(promises.stations[row, word] & ~score.reached[rung, word])
-            score.is_altered[origin], score.harm[origin] = False, harm
-        total += score.harm[origin]
+                    worse += size(promises.stations[row, word] & ~score.reached[rung, word])
+            score.is_altered[origin], score.worse[origin] = False, worse
+        total += score.worse[origin]
     return total
 
 
 @kernel
-def rescore(stakes: Stakes, promises: Promises, score: Score, events: Ints, plan: Ints) -> int:
+def rescore(
+    reduced: ReducedGraph, promises: Promises, score: Score, events: Ints, plan: Ints
+) -> int:
     """Move these events as in the plan, and return the pairs worse off."""
-    move(stakes, score, events, plan)
-    return count_harm(stakes, promises, score)
+    move(reduced, score, events, plan)
+    return count_worse(reduced, promises, score)

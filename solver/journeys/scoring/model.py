@@ -10,10 +10,10 @@ from solver.arrays import Floats, Ints, Records
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.graph import Windows
 from solver.journeys.scoring.keep_current import Promises, promises_of, rescore
-from solver.journeys.scoring.reduced_graph import Stakes, stakes_of
+from solver.journeys.scoring.reduced_graph import ReducedGraph, reduced_graph_of
 from solver.journeys.scoring.score import Score, unscored
 from solver.moments import Moments
-from solver.problem import NO_LIMIT, Problem, arcs, index_by
+from solver.problem import NO_LIMIT, Problem, arcs, index_by, strongest
 from solver.rules import nearest_allowed, with_tight_windows
 
 _TIGHTENINGS = 2
@@ -23,7 +23,7 @@ class Space(NamedTuple):
     """All that the kernels need to know of the plans that may be tried."""
 
     problem: Problem
-    stakes: Stakes
+    reduced: ReducedGraph
     promises: Promises
     is_end: Ints
     """1 for an event that is a train's last arrival, and so spends the budget."""
@@ -48,14 +48,14 @@ class JourneysModel:
         return int(plan @ self._is_end)
 
     def score(self, plan: Ints) -> Score:
-        score = unscored(self.space.stakes, plan)
+        score = unscored(self.space.reduced, plan)
         self.rescore(score, plan)
         return score
 
     def rescore(self, score: Score, plan: Ints) -> int:
         """Bring the score to this plan, and return the pairs worse off."""
         moved = np.flatnonzero(plan != score.shift[:-1])
-        return rescore(self.space.stakes, self.space.promises, score, moved, plan)
+        return rescore(self.space.reduced, self.space.promises, score, moved, plan)
 
     def gain(self, plan: Ints, near: Score | None = None) -> int:
         """Riders home, in units. A plan that breaks promises gets less than any that keeps them."""
@@ -78,7 +78,7 @@ class JourneysModel:
     @cached_property
     def neighbours(self) -> list[tuple[Ints, Floats]]:
         """For each train: those that it has changes or rules with, and the root of how many."""
-        problem, links = self.problem, self.space.stakes.links[1:]
+        problem, links = self.problem, self.space.reduced.links[1:]
         links = links[np.maximum(links["source"], links["target"]) < len(problem.train)]
         ends = [
             problem.train[np.append(links[at], problem.rules[at])] for at in ("source", "target")
@@ -113,23 +113,16 @@ class JourneysModel:
         spare = max(0, self.budget - self.spent(problem.earliest))
         affordable = np.where(self._is_end, problem.earliest + spare, NO_LIMIT)
         problem = with_tight_windows(problem._replace(latest=problem.latest.clip(max=affordable)))
-        hops, riders, latest_today = (
-            self.evening.hops,
-            self.evening.riders,
-            self.evening.today.latest,
-        )
-        event, moves = (
-            np.full_like(hops.train, len(problem.train)),
-            hops.train < len(self.moments.ends),
-        )
+        hops, riders, today = self.evening.hops, self.evening.riders, self.evening.today
+        event = np.full_like(hops.train, len(problem.train))
+        moves = hops.train < len(self.moments.ends)
         event[moves] = self.event_of[self.moments.first[hops.train[moves]] + hops.stop[moves] + 1]
         windows = Windows(event, np.append(problem.earliest, 0), np.append(problem.latest, 0))
-        stakes = stakes_of(hops, windows, riders)
-        promises = promises_of(
-            stakes, latest_today, riders.travels & self.request.options.keep_current
-        )
+        reduced = reduced_graph_of(hops, windows, riders)
+        is_promised = riders.travels & self.request.options.keep_current
+        promises = promises_of(reduced, today.latest, is_promised)
         train_start = np.searchsorted(problem.train, np.arange(len(self.moments.ends) + 1))
-        return Space(problem, stakes, promises, self._is_end, train_start)
+        return Space(problem, reduced, promises, self._is_end, train_start)
 
     def _require_promised_changes(self) -> None:
         """A change without which some pair is worse off, whatever else holds, is a rule.
@@ -140,11 +133,11 @@ class JourneysModel:
         today = np.zeros_like(problem.train)
         if not np.array_equal(nearest_allowed(problem, today), today):
             return
-        hopeful, links = unscored(space.stakes, problem.latest), space.stakes.links
-        hopeful.holds[:] = True
+        all_made, links = unscored(space.reduced, problem.latest), space.reduced.links
+        all_made.holds[:] = True
         needed = links[
             [
-                k > 0 and gap <= 0 and _is_needed(space, hopeful, k)
+                k > 0 and gap <= 0 and _is_needed(space, all_made, k)
                 for k, gap in enumerate(links["gap"].tolist())
             ]
         ]
@@ -158,11 +151,8 @@ def _with_rules(problem: Problem, rules: Records) -> Problem:
     earliest, latest, gap = problem.earliest.copy(), problem.latest.copy(), rules["gap"]
     np.maximum.at(earliest, target[source == count], gap[source == count])
     np.minimum.at(latest, source[target == count], -gap[target == count])
-    between = np.concatenate(
-        (problem.rules, arcs(source, target, gap)[np.maximum(source, target) < count])
-    )
-    between = between[np.lexsort((-between["gap"], between["target"], between["source"]))]
-    between = between[np.diff(between["source"] * count + between["target"], prepend=-1) != 0]
+    between = arcs(source, target, gap)[np.maximum(source, target) < count]
+    between = strongest(np.concatenate((problem.rules, between)))
     return with_tight_windows(
         problem._replace(
             earliest=earliest,
@@ -173,12 +163,12 @@ def _with_rules(problem: Problem, rules: Records) -> Problem:
     )
 
 
-def _is_needed(space: Space, hopeful: Score, link: int) -> bool:
-    node, nothing = int(space.stakes.links[link]["node"]), hopeful.shift[:0]
+def _is_needed(space: Space, all_made: Score, link: int) -> bool:
+    node, nothing = int(space.reduced.links[link]["node"]), all_made.shift[:0]
     stale = np.uint64(1 << node % 64)
-    hopeful.holds[link] = False
-    hopeful.stale_nodes[node // 64] |= stale
-    harm = rescore(space.stakes, space.promises, hopeful, nothing, nothing)
-    hopeful.holds[link] = True
-    hopeful.stale_nodes[node // 64] |= stale
-    return harm > 0
+    all_made.holds[link] = False
+    all_made.stale_nodes[node // 64] |= stale
+    worse = rescore(space.reduced, space.promises, all_made, nothing, nothing)
+    all_made.holds[link] = True
+    all_made.stale_nodes[node // 64] |= stale
+    return worse > 0

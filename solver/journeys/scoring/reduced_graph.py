@@ -1,6 +1,6 @@
 """The part of the graph that a plan can change, in the form that the scorer takes.
 
-A station is *at stake* at a node if some plans reach it from there and others do not, and some
+A station is *undecided* at a node if some plans reach it from there and others do not, and some
 pair's latest departure may hang on that. Everything else is a constant.
 """
 
@@ -22,19 +22,19 @@ LINK = np.dtype([(name, np.int64) for name in ("source", "target", "gap", "id", 
 START = np.dtype([(name, np.int64) for name in ("origin", "event", "run", "leaves", "node", "id")])
 
 
-class Stakes(NamedTuple):
+class ReducedGraph(NamedTuple):
     """Nodes are numbered latest first. Node 0 reaches nothing, and times count from `opens`."""
 
     sure: Sets
-    at_stake: Sets
+    undecided: Sets
     event: Ints
     run: Ints
     """Nodes on one run are joined by staying aboard. A wait has neither a run nor an event."""
     edges_out: ArcIndex
     edges_in: ArcIndex
-    knot: Ints
-    is_knotted: Flags
-    """Hops of 0 s can form a ring, in which a set could be its own support."""
+    ring_nodes: Ints
+    is_on_ring: Flags
+    """Hops of 0 s can form a ring, in which a set could keep itself alive."""
     links: Records
     """The changes that a plan can make or miss, between events. Link 0 always holds."""
     links_in: ArcIndex
@@ -53,16 +53,16 @@ class Stakes(NamedTuple):
     opens: int
 
 
-def stakes_of(hops: Hops, windows: Windows, riders: Riders) -> Stakes:
+def reduced_graph_of(hops: Hops, windows: Windows, riders: Riders) -> ReducedGraph:
     graph = graph_of(hops, windows, shortcuts_of(hops))
     soonest, last = (hops.leaves + shift[windows.event] for shift in windows[1:])
-    sure, at_stake, is_start, is_used = _marked(hops, graph, riders, soonest, last)
+    sure, undecided, is_start, is_used = _marked(hops, graph, riders, soonest, last)
     source, target, gap = (each[is_used] for each in (graph.edge_from, graph.edge_to, graph.gap))
     waits, events = len(graph.waits_for), len(windows.latest)
-    is_knotted = _knotted(
+    is_on_ring = _on_rings(
         source, target, np.append(hops.arrives == hops.leaves, np.ones(waits, np.bool_))
     )
-    number, nodes = _contracted(graph, source, target, gap, is_knotted)
+    number, nodes = _contracted(graph, source, target, gap, is_on_ring)
     event = np.append(windows.event, np.full(waits, events - 1))
     run = np.append(_runs(hops), np.full(waits, NONE))
 
@@ -86,15 +86,15 @@ def stakes_of(hops: Hops, windows: Windows, riders: Riders) -> Stakes:
     spaced[rows], start_sure[rows] = starts, sure[hop]
     share = riders.shares(np.arange(opens, last.max(initial=opens) + 1)).T.copy()
     share[0] = 0
-    return Stakes(
+    return ReducedGraph(
         sure=np.pad(sure[nodes], ((1, 0), (0, 0))),
-        at_stake=np.pad(at_stake[nodes], ((1, 0), (0, 0))),
+        undecided=np.pad(undecided[nodes], ((1, 0), (0, 0))),
         event=np.append(events - 1, event[nodes]),
         run=np.append(NONE, run[nodes]),
         edges_out=index_by("source", edges, count),
         edges_in=index_by("target", edges, count),
-        knot=1 + np.flatnonzero(is_knotted[nodes]),
-        is_knotted=np.append(False, is_knotted[nodes]),
+        ring_nodes=1 + np.flatnonzero(is_on_ring[nodes]),
+        is_on_ring=np.append(False, is_on_ring[nodes]),
         links=np.append(np.zeros(1, LINK), links),
         links_in=index_by("target", links, events),
         links_out=index_by("source", links, events),
@@ -112,16 +112,16 @@ def stakes_of(hops: Hops, windows: Windows, riders: Riders) -> Stakes:
 def _marked(
     hops: Hops, graph: Graph, riders: Riders, soonest: Ints, last: Ints
 ) -> tuple[Sets, Sets, Flags, Flags]:
-    """Each node's sure stations and its stakes; which hops are starts; which edges matter."""
+    """Each node's sure and undecided stations; which hops are starts; which edges matter."""
     sure = reach(hops, graph, graph.gap == SURE)
     possible = reach(hops, graph, np.ones(len(graph.gap), np.bool_))
-    boarded, at_stake = graph.waits_for, np.zeros_like(sure)
+    boarded, undecided = graph.waits_for, np.zeros_like(sure)
     by_soonest, by_last = (boarded[np.argsort(-at[boarded])] for at in (soonest, last))
     wanted = packed(riders.travels)
-    is_start = _open_stakes(
-        by_soonest, by_last, soonest, last, hops.origin, wanted, sure, possible, at_stake
+    is_start = _mark_undecided(
+        by_soonest, by_last, soonest, last, hops.origin, wanted, sure, possible, undecided
     )
-    return sure, at_stake, is_start, _spread_forward(graph, sure, possible, at_stake)
+    return sure, undecided, is_start, _spread_forward(graph, sure, possible, undecided)
 
 
 def _records(kind: np.dtype[np.void], *columns: Ints | int) -> Records:
@@ -143,7 +143,7 @@ def _running_sums(passengers: Floats, width: int) -> Floats:
     return np.cumsum(sums, axis=2, out=sums)
 
 
-def _knotted(source: Ints, target: Ints, takes_no_time: Flags) -> Flags:
+def _on_rings(source: Ints, target: Ints, takes_no_time: Flags) -> Flags:
     """The nodes on rings that may take no time, and those between such rings."""
     inside = takes_no_time
     while True:
@@ -157,12 +157,12 @@ def _knotted(source: Ints, target: Ints, takes_no_time: Flags) -> Flags:
 
 
 def _contracted(
-    graph: Graph, source: Ints, target: Ints, gap: Ints, is_knotted: Flags
+    graph: Graph, source: Ints, target: Ints, gap: Ints, is_on_ring: Flags
 ) -> tuple[Ints, Ints]:
     """Each node's number, and the nodes kept. One with a single sure edge shares the next one's."""
     count = len(graph.latest_first)
     edge_count = np.bincount(source, minlength=count)
-    is_kept = (edge_count > 1) | is_knotted
+    is_kept = (edge_count > 1) | is_on_ring
     is_kept[source[gap != SURE]] = is_kept[target[gap != SURE]] = True
     stands_for = np.arange(count)
     stands_for[source[~is_kept[source]]] = target[~is_kept[source]]
@@ -174,7 +174,7 @@ def _contracted(
 
 
 @kernel
-def _open_stakes(
+def _mark_undecided(
     by_soonest: Ints,
     by_last: Ints,
     soonest: Ints,
@@ -183,7 +183,7 @@ def _open_stakes(
     unserved: Sets,
     sure: Sets,
     possible: Sets,
-    at_stake: Sets,
+    undecided: Sets,
 ) -> Flags:
     """A hop may be the latest to any station that no departure surely after it surely reaches."""
     is_start, passed = np.zeros(len(origin), np.bool_), 0
@@ -195,13 +195,13 @@ def _open_stakes(
         for word in range(sure.shape[1]):
             wanted = unserved[origin[hop], word] & possible[hop, word]
             is_start[hop] |= wanted != 0
-            at_stake[hop, word] = wanted & ~sure[hop, word]
+            undecided[hop, word] = wanted & ~sure[hop, word]
     return is_start
 
 
 @kernel
-def _spread_forward(graph: Graph, sure: Sets, possible: Sets, at_stake: Sets) -> Flags:
-    """Pass each node's stakes on to those that could settle them. Return the edges so used."""
+def _spread_forward(graph: Graph, sure: Sets, possible: Sets, undecided: Sets) -> Flags:
+    """Pass undecided stations on to the nodes that could settle them. Return the edges so used."""
     is_used, is_due = np.zeros(len(graph.edge_to), np.bool_), np.ones(len(sure), np.bool_)
     changed = True
     while changed:
@@ -209,10 +209,10 @@ def _spread_forward(graph: Graph, sure: Sets, possible: Sets, at_stake: Sets) ->
         for node in graph.latest_first[::-1]:
             if not is_due[node]:
                 continue
-            is_due[node], mine = False, at_stake[node]
+            is_due[node], mine = False, undecided[node]
             for edge in range(graph.edge_start[node], graph.edge_start[node + 1]):
                 target, any_sought, any_new = graph.edge_to[edge], np.uint64(0), np.uint64(0)
-                may, will, theirs = possible[target], sure[target], at_stake[target]
+                may, will, theirs = possible[target], sure[target], undecided[target]
                 for word in range(len(mine)):
                     new = mine[word] & may[word] & ~will[word] & ~theirs[word]
                     any_sought, any_new = any_sought | mine[word] & may[word], any_new | new

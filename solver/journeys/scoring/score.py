@@ -12,7 +12,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.jit import helper, routine
 from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
-from solver.journeys.scoring.reduced_graph import Stakes
+from solver.journeys.scoring.reduced_graph import ReducedGraph
 
 
 class Score(NamedTuple):
@@ -30,69 +30,69 @@ class Score(NamedTuple):
     stale_nodes: Sets
     stale_rungs: Sets
     is_altered: Flags
-    """By origin: its harm must be counted again."""
-    harm: Ints
+    """By origin: its pairs worse off must be counted again."""
+    worse: Ints
     """By origin: the pairs worse off, as last counted."""
     spare: Sets
 
 
-def unscored(stakes: Stakes, plan: Ints) -> Score:
+def unscored(reduced: ReducedGraph, plan: Ints) -> Score:
     """Everything is stale, for `catch_up` to work out."""
-    shift, starts, links = np.append(plan, 0), stakes.starts, stakes.links
+    shift, starts, links = np.append(plan, 0), reduced.starts, reduced.links
     leaves = starts["leaves"] + shift[starts["event"]]
     is_gap = starts["origin"] < 0
     start_at = np.lexsort((-leaves, ~is_gap, np.cumsum(is_gap)))
     return Score(
         shift=shift,
         holds=shift[links["target"]] - shift[links["source"]] >= links["gap"],
-        sets=stakes.sure.copy(),
+        sets=reduced.sure.copy(),
         start_at=start_at,
         rung_of=np.argsort(start_at),
         leaves=leaves[start_at],
-        reached=np.zeros_like(stakes.start_sure),
-        riders=np.zeros((len(starts), stakes.share.shape[1])),
+        reached=np.zeros_like(reduced.start_sure),
+        riders=np.zeros((len(starts), reduced.share.shape[1])),
         home=np.zeros(1),
-        stale_nodes=packed(np.ones((1, len(stakes.sure)), np.bool_))[0],
+        stale_nodes=packed(np.ones((1, len(reduced.sure)), np.bool_))[0],
         stale_rungs=packed(np.ones((1, len(starts)), np.bool_))[0],
-        is_altered=np.ones(len(stakes.origin_row) - 1, np.bool_),
-        harm=np.zeros(len(stakes.origin_row) - 1, np.int64),
-        spare=np.zeros((1 + len(stakes.knot), stakes.sure.shape[1]), np.uint64),
+        is_altered=np.ones(len(reduced.origin_row) - 1, np.bool_),
+        worse=np.zeros(len(reduced.origin_row) - 1, np.int64),
+        spare=np.zeros((1 + len(reduced.ring_nodes), reduced.sure.shape[1]), np.uint64),
     )
 
 
 @routine
-def move(stakes: Stakes, score: Score, events: Ints, shifts: Ints) -> int:
+def move(reduced: ReducedGraph, score: Score, events: Ints, shifts: Ints) -> int:
     """Give these events their `shifts`, and return how many changes flipped."""
     for event in events:
         if shifts[event] != score.shift[event]:
-            score.shift[event], index = shifts[event], stakes.starts_of_event
+            score.shift[event], index = shifts[event], reduced.starts_of_event
             for position in range(index.start[event], index.start[event + 1]):
                 start = index.arcs[position]
                 score.is_altered[start["origin"]] = True
-                _retime(stakes, score, score.rung_of[start["id"]], start["leaves"] + shifts[event])
+                _retime(reduced, score, score.rung_of[start["id"]], start["leaves"] + shifts[event])
     flips = 0
     for event in events:
-        for index in (stakes.links_in, stakes.links_out):
+        for index in (reduced.links_in, reduced.links_out):
             for position in range(index.start[event], index.start[event + 1]):
                 link = index.arcs[position]
                 holds = score.shift[link["target"]] - score.shift[link["source"]] >= link["gap"]
                 if holds != score.holds[link["id"]]:
-                    flip(stakes, score, link["id"])
+                    flip(reduced, score, link["id"])
                     flips += 1
-    catch_up(stakes, score)
+    catch_up(reduced, score)
     return flips
 
 
 @helper
-def flip(stakes: Stakes, score: Score, link: int) -> None:
+def flip(reduced: ReducedGraph, score: Score, link: int) -> None:
     score.holds[link] = not score.holds[link]
-    _mark(score.stale_nodes, stakes.links[link]["node"])
+    _mark(score.stale_nodes, reduced.links[link]["node"])
 
 
 @helper
-def opened_by(stakes: Stakes, score: Score, link: int) -> int:
+def opened_by(reduced: ReducedGraph, score: Score, link: int) -> int:
     """How many stations the change's feeder reaches by it, and in no other way."""
-    node, index, count = stakes.links[link]["node"], stakes.edges_out, 0
+    node, index, count = reduced.links[link]["node"], reduced.edges_out, 0
     for word in range(score.sets.shape[1]):
         own, others = np.uint64(0), np.uint64(0)
         for position in range(index.start[node], index.start[node + 1]):
@@ -101,60 +101,60 @@ def opened_by(stakes: Stakes, score: Score, link: int) -> int:
                 own = score.sets[edge["target"], word]
             elif score.holds[edge["link"]]:
                 others |= score.sets[edge["target"], word]
-        count += size(own & ~others & stakes.at_stake[node, word])
+        count += size(own & ~others & reduced.undecided[node, word])
     return count
 
 
 @helper
-def own_gain(stakes: Stakes, score: Score, event: int, shift: int) -> float:
+def own_gain(reduced: ReducedGraph, score: Score, event: int, shift: int) -> float:
     """What the event's own departures gain from this shift, if all journeys stay as they are."""
-    gain, index = 0.0, stakes.starts_of_event
+    gain, index = 0.0, reduced.starts_of_event
     for position in range(index.start[event], index.start[event + 1]):
         start = index.arcs[position]
-        gain += _gain_at(stakes, score, score.rung_of[start["id"]], start["leaves"] + shift)
+        gain += _gain_at(reduced, score, score.rung_of[start["id"]], start["leaves"] + shift)
     return gain
 
 
 @helper
-def _gain_at(stakes: Stakes, score: Score, rung: int, leaves: int) -> float:
+def _gain_at(reduced: ReducedGraph, score: Score, rung: int, leaves: int) -> float:
     gain = 0.0
-    for block in range(stakes.share.shape[1]):
+    for block in range(reduced.share.shape[1]):
         own = score.riders[rung, block] - score.riders[rung - 1, block]
-        gain += own * (stakes.share[leaves, block] - stakes.share[score.leaves[rung], block])
+        gain += own * (reduced.share[leaves, block] - reduced.share[score.leaves[rung], block])
     return gain
 
 
 @helper
-def _retime(stakes: Stakes, score: Score, rung: int, leaves: int) -> None:
+def _retime(reduced: ReducedGraph, score: Score, rung: int, leaves: int) -> None:
     """Move a start along its ladder. The rungs that it passes go stale, but `home` fits them."""
     start, way = score.start_at[rung], -1 if leaves > score.leaves[rung] else 1
     while score.leaves[rung + way] and (score.leaves[rung + way] - leaves) * way > 0:
-        _occupy(stakes, score, rung, score.start_at[rung + way], score.leaves[rung + way])
+        _occupy(reduced, score, rung, score.start_at[rung + way], score.leaves[rung + way])
         _mark(score.stale_rungs, rung)
         rung += way
         _mark(score.stale_rungs, rung)
-    _occupy(stakes, score, rung, start, leaves)
+    _occupy(reduced, score, rung, start, leaves)
 
 
 @helper
-def _occupy(stakes: Stakes, score: Score, rung: int, start: int, leaves: int) -> None:
-    score.home[0] += _gain_at(stakes, score, rung, leaves)
+def _occupy(reduced: ReducedGraph, score: Score, rung: int, start: int, leaves: int) -> None:
+    score.home[0] += _gain_at(reduced, score, rung, leaves)
     score.start_at[rung], score.rung_of[start], score.leaves[rung] = start, rung, leaves
 
 
 @routine
-def catch_up(stakes: Stakes, score: Score) -> None:
+def catch_up(reduced: ReducedGraph, score: Score) -> None:
     """Afterwards nothing is stale."""
     word = 0
     while word < len(score.stale_nodes):
         if score.stale_nodes[word]:
             node = 64 * word + lowest(score.stale_nodes[word])
             score.stale_nodes[word] = without_lowest(score.stale_nodes[word])
-            if stakes.is_knotted[node]:
-                word = min(word, _untie(stakes, score) >> 6)
+            if reduced.is_on_ring[node]:
+                word = min(word, _regrow_rings(reduced, score) >> 6)
             else:
-                _gather(stakes, score, node, 0)
-                word = min(word, _store(stakes, score, node, 0) >> 6)
+                _gather(reduced, score, node, 0)
+                word = min(word, _store(reduced, score, node, 0) >> 6)
         else:
             word += 1
     for word in range(len(score.stale_rungs)):
@@ -162,13 +162,13 @@ def catch_up(stakes: Stakes, score: Score) -> None:
             rung = 64 * word + lowest(score.stale_rungs[word])
             score.stale_rungs[word] = without_lowest(score.stale_rungs[word])
             if score.leaves[rung]:
-                _refill(stakes, score, rung)
+                _refill(reduced, score, rung)
 
 
 @helper
-def _gather(stakes: Stakes, score: Score, node: int, row: int) -> None:
+def _gather(reduced: ReducedGraph, score: Score, node: int, row: int) -> None:
     """Put the node's set, as its successors' now give it, in a spare row."""
-    words, index = score.sets.shape[1], stakes.edges_out
+    words, index = score.sets.shape[1], reduced.edges_out
     for word in range(words):
         score.spare[row, word] = 0
     for position in range(index.start[node], index.start[node + 1]):
@@ -177,79 +177,81 @@ def _gather(stakes: Stakes, score: Score, node: int, row: int) -> None:
             for word in range(words):
                 score.spare[row, word] |= score.sets[edge["target"], word]
     for word in range(words):
-        score.spare[row, word] &= stakes.at_stake[node, word]
-        score.spare[row, word] |= stakes.sure[node, word]
+        score.spare[row, word] &= reduced.undecided[node, word]
+        score.spare[row, word] |= reduced.sure[node, word]
 
 
 @helper
-def _store(stakes: Stakes, score: Score, node: int, row: int) -> int:
+def _store(reduced: ReducedGraph, score: Score, node: int, row: int) -> int:
     """Make a spare row the node's set. Return the first node that this makes stale, or its own."""
     differs, first = np.uint64(0), node
     for word in range(score.sets.shape[1]):
         differs |= score.sets[node, word] ^ score.spare[row, word]
         score.sets[node, word] = score.spare[row, word]
     if differs:
-        for position in range(stakes.edges_in.start[node], stakes.edges_in.start[node + 1]):
-            edge = stakes.edges_in.arcs[position]
+        for position in range(reduced.edges_in.start[node], reduced.edges_in.start[node + 1]):
+            edge = reduced.edges_in.arcs[position]
             if score.holds[edge["link"]]:
                 _mark(score.stale_nodes, edge["source"])
                 first = min(first, edge["source"])
-        index = stakes.starts_of_node
+        index = reduced.starts_of_node
         for position in range(index.start[node], index.start[node + 1]):
             _mark(score.stale_rungs, score.rung_of[index.arcs[position]["id"]])
     return first
 
 
 @routine
-def _untie(stakes: Stakes, score: Score) -> int:
-    """Grow the knot's sets from nothing, and then swap the old ones back in to store the new."""
+def _regrow_rings(reduced: ReducedGraph, score: Score) -> int:
+    """Grow the rings' sets from nothing, and then swap the old ones back in to store the new."""
     words, first = score.sets.shape[1], len(score.sets)
-    for row, node in enumerate(stakes.knot, 1):
+    for row, node in enumerate(reduced.ring_nodes, 1):
         for word in range(words):
             score.spare[row, word] = score.sets[node, word]
-            score.sets[node, word] = stakes.sure[node, word]
+            score.sets[node, word] = reduced.sure[node, word]
     grown = True
     while grown:
         grown = False
-        for node in stakes.knot:
-            _gather(stakes, score, node, 0)
+        for node in reduced.ring_nodes:
+            _gather(reduced, score, node, 0)
             for word in range(words):
                 grown |= score.sets[node, word] != score.spare[0, word]
                 score.sets[node, word] = score.spare[0, word]
-    for row, node in enumerate(stakes.knot, 1):
+    for row, node in enumerate(reduced.ring_nodes, 1):
         for word in range(words):
             new = score.sets[node, word]
             score.sets[node, word], score.spare[row, word] = score.spare[row, word], new
-        first = min(first, _store(stakes, score, node, row))
+        first = min(first, _store(reduced, score, node, row))
     return first
 
 
 @helper
-def _refill(stakes: Stakes, score: Score, rung: int) -> None:
-    start = stakes.starts[score.start_at[rung]]
+def _refill(reduced: ReducedGraph, score: Score, rung: int) -> None:
+    start = reduced.starts[score.start_at[rung]]
     for word in range(score.sets.shape[1]):
         old = score.reached[rung, word]
-        new = score.reached[rung - 1, word] | stakes.start_sure[start["id"], word]
+        new = score.reached[rung - 1, word] | reduced.start_sure[start["id"], word]
         new |= score.sets[start["node"], word]
         if new == old:
             continue
         score.reached[rung, word], score.is_altered[start["origin"]] = new, True
         _mark(score.stale_rungs, rung + 1)
-        for block in range(stakes.share.shape[1]):
-            more = _riders_to(stakes, start["origin"], block, word, new & ~old)
-            more -= _riders_to(stakes, start["origin"], block, word, old & ~new)
+        for block in range(reduced.share.shape[1]):
+            more = _riders_to(reduced, start["origin"], block, word, new & ~old)
+            more -= _riders_to(reduced, start["origin"], block, word, old & ~new)
             score.riders[rung, block] += more
             above, below = score.leaves[rung], score.leaves[rung + 1]
-            score.home[0] += more * (stakes.share[above, block] - stakes.share[below, block])
+            score.home[0] += more * (reduced.share[above, block] - reduced.share[below, block])
 
 
 @helper
-def _riders_to(stakes: Stakes, origin: int, block: int, word: int, stations: np.uint64) -> float:
+def _riders_to(
+    reduced: ReducedGraph, origin: int, block: int, word: int, stations: np.uint64
+) -> float:
     """Stations are numbered along the lines, so a set is a few runs, each a difference of sums."""
     firsts, lasts, riders = stations & ~(stations << ONE), stations & ~(stations >> ONE), 0.0
     while firsts:
-        riders += stakes.riders_before[origin, block, 64 * word + lowest(lasts) + 1]
-        riders -= stakes.riders_before[origin, block, 64 * word + lowest(firsts)]
+        riders += reduced.riders_before[origin, block, 64 * word + lowest(lasts) + 1]
+        riders -= reduced.riders_before[origin, block, 64 * word + lowest(firsts)]
         firsts, lasts = without_lowest(firsts), without_lowest(lasts)
     return riders
 

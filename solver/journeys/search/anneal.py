@@ -30,12 +30,23 @@ SWEEP = np.dtype(
 the budget, and `copying` that of taking a train's time from the donor."""
 
 _TRIES = 4
+# A move drags about this many trains along at most.
 _GROUP = 3
 _MOST_STREAK = 5
-_PRICE_RANGE = 100
+PRICE_RANGE = 100
 # The guess misses what two changes bring only together, so some moves are scored without it.
 _BLIND = 0.02
+# The chance that a move is tried again, only up to something that it ran into.
 _STOPS_SHORT = 0.4
+# One roll picks how far to move. Below these it aims at any change, at a change that brings riders,
+# or anywhere; above them, at an end of the window.
+_TO_ANY_CHANGE, _TO_USEFUL_CHANGE, _TO_ANYWHERE = 0.05, 0.6, 0.9
+# The chance that the move of a held train runs on to its first stop, and likewise to its last.
+_TO_THE_END = 0.6
+# The chance that every useful change is kept. Otherwise those are that bring a toll for each
+# second, which is drawn from this range of multiples of the price.
+_KEEP_ALL, _LEAST_TOLL, _TOLL_RANGE = 0.3, 0.03, 100
+_TOW = 0.5
 
 
 @kernel
@@ -51,16 +62,16 @@ def anneal(
     halt: Flags,
 ) -> None:
     """If any plan on the way keeps the budget, `best` becomes the best of those."""
-    tally, most_home, least_harm = trial.tally[0], -np.inf, np.inf
-    first_price, streak = tally["price"], 0
+    tally, most_home, least_worse = trial.tally[0], -np.inf, np.inf
+    least_price, most_price, streak = tally["price"] / PRICE_RANGE, tally["price"] * PRICE_RANGE, 0
     for sweep in sweeps:
         for _ in trains:
             if not halt[0]:
                 train = trains[_below(trial, len(trains))]
                 _try_move(space, score, trial, train, sweep, budget, donor)
-            is_better = tally["harm"] < least_harm or score.home[0] > most_home
-            if tally["spent"] <= budget and tally["harm"] <= least_harm and is_better:
-                most_home, least_harm = score.home[0], tally["harm"]
+            is_better = tally["worse"] < least_worse or score.home[0] > most_home
+            if tally["spent"] <= budget and tally["worse"] <= least_worse and is_better:
+                most_home, least_worse = score.home[0], tally["worse"]
                 for event in range(len(best)):
                     best[event] = score.shift[event]
             if halt[0]:
@@ -69,9 +80,7 @@ def anneal(
         way = np.sign(tally["spent"] - budget)
         streak = streak + way if streak * way > 0 else way
         tally["price"] *= sweep["price_step"] ** min(max(streak, -_MOST_STREAK), _MOST_STREAK)
-        tally["price"] = min(
-            max(tally["price"], first_price / _PRICE_RANGE), first_price * _PRICE_RANGE
-        )
+        tally["price"] = min(max(tally["price"], least_price), most_price)
 
 
 @helper
@@ -110,19 +119,20 @@ def _cost(sweep: np.void, overspent: int) -> float:
 def _distance(space: Space, score: Score, trial: Trial, event: int) -> int:
     """To where a change just holds, or to an end of the window, or anywhere."""
     problem, shift, kind = space.problem, score.shift[event], roll(trial.dice)
-    for _ in range(_TRIES if kind < 0.6 else 0):
+    for _ in range(_TRIES if kind < _TO_USEFUL_CHANGE else 0):
         receives = roll(trial.dice) < 0.5
-        index = space.stakes.links_in if receives else space.stakes.links_out
+        index = space.reduced.links_in if receives else space.reduced.links_out
         count = index.start[event + 1] - index.start[event]
         if count:
             link = index.arcs[index.start[event] + _below(trial, count)]
             short = score.shift[link["source"]] + link["gap"] - score.shift[link["target"]]
-            if short and (kind < 0.05 or worth(space, score, trial, link["id"]) > NOTHING):
+            takes_any = kind < _TO_ANY_CHANGE
+            if short and (takes_any or worth(space, score, trial, link["id"]) > NOTHING):
                 step = problem.step[event]
                 return int((short + -short % step) * (1 if receives else -1))
     limit = problem.latest[event] if roll(trial.dice) < 0.5 else problem.earliest[event]
     room = limit - shift
-    if kind > 0.9 or not room:
+    if kind > _TO_ANYWHERE or not room:
         return int(room)
     return int(np.sign(room) * abs(room) ** np.sqrt(roll(trial.dice)))
 
@@ -143,15 +153,14 @@ def _partner(space: Space, trial: Trial, by: int) -> int:
 def _shove(space: Space, score: Score, trial: Trial, event: int, by: int) -> None:
     """A train that may be held moves whole, or from the event on, or up to it, or only there."""
     train = space.problem.train[event]
-    first = space.train_start[train] if roll(trial.dice) < 0.6 else event
-    end = space.train_start[train + 1] if roll(trial.dice) < 0.6 else event + 1
+    first = space.train_start[train] if roll(trial.dice) < _TO_THE_END else event
+    end = space.train_start[train + 1] if roll(trial.dice) < _TO_THE_END else event + 1
     for each in range(first, end if by else first):
         nudge(space, trial, each, by)
-    # Three times in ten every change of any worth is kept; otherwise those worth about the price.
-    toll = (
-        0.0 if roll(trial.dice) < 0.3 else trial.tally[0]["price"] * 0.03 * 100 ** roll(trial.dice)
-    )
-    push(space, score, trial, by > 0, toll, roll(trial.dice) < 0.5)
+    toll = 0.0
+    if roll(trial.dice) >= _KEEP_ALL:
+        toll = trial.tally[0]["price"] * _LEAST_TOLL * _TOLL_RANGE ** roll(trial.dice)
+    push(space, score, trial, by > 0, toll, roll(trial.dice) < _TOW)
 
 
 @helper

@@ -8,7 +8,7 @@ from numpy.random import Generator, SeedSequence, default_rng
 
 from solver.arrays import Flags, Ints, Records
 from solver.journeys.scoring.model import JourneysModel
-from solver.journeys.search.anneal import SWEEP, anneal
+from solver.journeys.search.anneal import PRICE_RANGE, SWEEP, anneal
 from solver.journeys.search.trial import recall, remembered, trial_of
 from solver.problem import NO_LIMIT
 from solver.rules import nearest_allowed
@@ -30,18 +30,22 @@ WORDS_AT_PACE_1 = 100_000
 # How far the prices of overspending and of saving lie apart, at first and at last.
 SPREAD = 0.1, 3.0
 PRICE_DRIFT = 0.25
+# The closing sweeps make overspending dearer and saving worth less, as multiples of the price.
+CLOSING_OVER, CLOSING_UNDER = (1.5, 30), (0.8, 0.01)
+# What a pair worse off costs, in the units of the heats.
+WORSE_COST = 10
 # The gain of one that a halt came before: below that of any plan.
 UNSCORED = -NO_LIMIT
 
 
-class Individual(NamedTuple):
+class PricedPlan(NamedTuple):
     gain: int
     plan: Ints
     price: float
     """The riders that a second of the budget was last worth."""
     known: Records | None = None
     """What its changes were last worth, which spares its children most probes."""
-    shape: "Individual | None" = None
+    base: "PricedPlan | None" = None
     """Where trains may be held: the plan without holds that this one grew from."""
 
 
@@ -56,18 +60,18 @@ class JourneysBreeder:
         self._budget = min(budget, most)
         in_play = np.clip(budget - least, (most - least) / 20, (most - least) / 3)
         self._unit = model.slope * max(1, in_play) / len(self._trains)
-        self._pace = float(np.clip(WORDS_AT_PACE_1 / model.space.stakes.sure.size, *PACE))
+        self._pace = float(np.clip(WORDS_AT_PACE_1 / model.space.reduced.sure.size, *PACE))
 
-    def rate(self, plan: Ints) -> Individual:
-        return Individual(self._model.gain(plan), plan, self._price)
+    def rate(self, plan: Ints) -> PricedPlan:
+        return PricedPlan(self._model.gain(plan), plan, self._price)
 
-    def found(self, sweeps: int, seed: SeedSequence) -> Individual:
-        first = Individual(0, self._start, self._price)
+    def found(self, sweeps: int, seed: SeedSequence) -> PricedPlan:
+        first = PricedPlan(0, self._start, self._price)
         return self.improve(first, MELTING_HEAT, sweeps, default_rng(seed))
 
     def breed(
-        self, sweeps: int, population: list[Individual], mother: Individual, seed: SeedSequence
-    ) -> Individual:
+        self, sweeps: int, population: list[PricedPlan], mother: PricedPlan, seed: SeedSequence
+    ) -> PricedPlan:
         """Blend in the father's times train by train, or graft a region of his, or reheat one.
 
         The child is at least as good as the mother.
@@ -76,10 +80,8 @@ class JourneysBreeder:
         others = [each for each in population if each is not mother] or population
         father, child = others[dice.integers(len(others))], mother
         differs, kind = np.unique(problem.train[father.plan != mother.plan]), dice.random()
-        region, heat = (
-            self._region(dice.choice(differs if len(differs) else self._trains), dice),
-            MELTING_HEAT,
-        )
+        region = self._region(dice.choice(differs if len(differs) else self._trains), dice)
+        heat = MELTING_HEAT
         if len(differs) and kind < BLEND_RATE:
             region, heat = differs, BLENDING_HEAT
         elif len(differs) and kind < BLEND_RATE + GRAFT_RATE:
@@ -89,11 +91,11 @@ class JourneysBreeder:
         child = self._anneal(child, region, heat, sweeps // 2, dice, father.plan)
         return self.combine(child, mother)
 
-    def combine(self, first: Individual, second: Individual) -> Individual:
+    def combine(self, first: PricedPlan, second: PricedPlan) -> PricedPlan:
         """The budget ties all parts of a plan together, so this is the better one."""
         return first if first.gain >= second.gain else second
 
-    def improve(self, start: Individual, heat: float, sweeps: int, dice: Generator) -> Individual:
+    def improve(self, start: PricedPlan, heat: float, sweeps: int, dice: Generator) -> PricedPlan:
         return self._anneal(start, self._trains, heat, sweeps, dice)
 
     def _region(self, centre: int, dice: Generator) -> Ints:
@@ -110,19 +112,21 @@ class JourneysBreeder:
 
     def _anneal(
         self,
-        start: Individual,
+        start: PricedPlan,
         trains: Ints,
         heat: float,
         sweeps: int,
         dice: Generator,
         donor: Ints | None = None,
-    ) -> Individual:
+    ) -> PricedPlan:
         """Only `trains` feel the heat. Then all take up what is left of the budget."""
         model, budget, halt = self._model, self._budget, self._halt
         if halt[0]:
-            return Individual(UNSCORED, start.plan, start.price)
+            return PricedPlan(UNSCORED, start.plan, start.price)
         score, best = model.score(start.plan), model.within(budget, start.plan)
-        trial = trial_of(model.space, score, start.price, 10 * self._unit, kernel_dice(dice))
+        trial = trial_of(
+            model.space, score, start.price, WORSE_COST * self._unit, kernel_dice(dice)
+        )
         cooling, closing = self._schedule(heat, ceil(sweeps * self._pace), trains)
         if start.known is not None:
             recall(trial, start.known)
@@ -130,9 +134,10 @@ class JourneysBreeder:
         anneal(model.space, score, trial, trains, cooling, budget, donor, best, halt)
         last = model.within(budget, score.shift[:-1])
         anneal(model.space, score, trial, self._trains, closing, budget, donor, last, halt)
-        price = float(np.clip(trial.tally["price"][0], self._price / 100, self._price * 100))
+        prices = self._price / PRICE_RANGE, self._price * PRICE_RANGE
+        price = float(np.clip(trial.tally["price"][0], *prices))
         known = remembered(trial)
-        found = (Individual(model.gain(plan, score), plan, price, known) for plan in (last, best))
+        found = (PricedPlan(model.gain(plan, score), plan, price, known) for plan in (last, best))
         return self.combine(*found)
 
     def _schedule(self, heat: float, count: int, trains: Ints) -> tuple[Records, Records]:
@@ -149,6 +154,6 @@ class JourneysBreeder:
             ceil(4 * self._pace + count / 8 * len(trains) / len(self._trains)), SWEEP
         )
         closing["pairing"], closing["price_step"] = 2 * PAIRED_MOVES, 1
-        closing["over"] = np.geomspace(30, 1.5, len(closing))[::-1]
-        closing["under"] = np.linspace(0.01, 0.8, len(closing))[::-1]
+        closing["over"] = np.geomspace(*CLOSING_OVER[::-1], len(closing))[::-1]
+        closing["under"] = np.linspace(*CLOSING_UNDER[::-1], len(closing))[::-1]
         return cooling, closing

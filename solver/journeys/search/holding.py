@@ -1,18 +1,18 @@
 """Breeding plans with holds, from plans without.
 
 Holds give each train dozens of times, and make a move dozens of times less likely to matter. So a
-plan takes shape without them. Where they then add little, it is mostly the shapes that breed.
+plan is first found without them: its *base*. Where holds add little, mostly the bases are bred.
 """
 
 from numpy.random import Generator, SeedSequence, default_rng
 
 from solver.arrays import Flags, Ints
 from solver.journeys.scoring.model import JourneysModel
-from solver.journeys.search.breeder import FREEZING_HEAT, MENDING_HEAT, Individual, JourneysBreeder
+from solver.journeys.search.breeder import FREEZING_HEAT, MENDING_HEAT, JourneysBreeder, PricedPlan
 
 # Of the gain over today.
 _LITTLE = 0.02
-_SHAPE_RATE = 0.7
+_BASE_RATE = 0.7
 
 
 class HoldingBreeder(JourneysBreeder):
@@ -23,30 +23,30 @@ class HoldingBreeder(JourneysBreeder):
     ) -> None:
         super().__init__(model, budget, start, halt)
         self._unheld, plain = unheld, unheld.plan_near(start[model.event_of], budget)
-        self._shaper = JourneysBreeder(unheld, budget, plain, halt)
+        self._base_breeder = JourneysBreeder(unheld, budget, plain, halt)
 
-    def found(self, sweeps: int, seed: SeedSequence) -> Individual:
+    def found(self, sweeps: int, seed: SeedSequence) -> PricedPlan:
         dice = default_rng(seed.spawn(1)[0])
         heat = MENDING_HEAT if dice.random() < 0.5 else FREEZING_HEAT
-        return self._grown(self._shaper.found(sweeps, seed), heat, sweeps, dice)
+        return self._grown(self._base_breeder.found(sweeps, seed), heat, sweeps, dice)
 
     def breed(
-        self, sweeps: int, population: list[Individual], mother: Individual, seed: SeedSequence
-    ) -> Individual:
-        dice, shape = default_rng(seed.spawn(1)[0]), mother.shape
+        self, sweeps: int, population: list[PricedPlan], mother: PricedPlan, seed: SeedSequence
+    ) -> PricedPlan:
+        dice, base = default_rng(seed.spawn(1)[0]), mother.base
         gain = abs(mother.gain - self._model.evening.current * self._model.scale)
-        if shape and mother.gain - shape.gain < _LITTLE * gain and dice.random() < _SHAPE_RATE:
-            shapes = [each.shape for each in population if each.shape]
-            better = self._shaper.breed(sweeps, shapes, shape, seed)
-            if better.gain > shape.gain:
+        if base and mother.gain - base.gain < _LITTLE * gain and dice.random() < _BASE_RATE:
+            bases = [each.base for each in population if each.base]
+            better = self._base_breeder.breed(sweeps, bases, base, seed)
+            if better.gain > base.gain:
                 mother = self.combine(self._grown(better, FREEZING_HEAT, sweeps // 2, dice), mother)
-            return mother._replace(shape=better)
-        return super().breed(sweeps, population, mother, seed)._replace(shape=shape)
+            return mother._replace(base=better)
+        return super().breed(sweeps, population, mother, seed)._replace(base=base)
 
-    def _grown(self, shape: Individual, heat: float, sweeps: int, dice: Generator) -> Individual:
-        plan = self._model.plan_near(shape.plan[self._unheld.event_of], self._budget)
-        plain = Individual(shape.gain, plan, shape.price)
-        return self.combine(self.improve(plain, heat, sweeps, dice), plain)._replace(shape=shape)
+    def _grown(self, base: PricedPlan, heat: float, sweeps: int, dice: Generator) -> PricedPlan:
+        plan = self._model.plan_near(base.plan[self._unheld.event_of], self._budget)
+        plain = PricedPlan(base.gain, plan, base.price)
+        return self.combine(self.improve(plain, heat, sweeps, dice), plain)._replace(base=base)
 
 
 def breeder_for(

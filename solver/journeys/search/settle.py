@@ -17,7 +17,7 @@ class Settler:
         self._model, self._budget = model, budget
         self.plan, self._score = plan, model.score(plan)
         self.is_settled = False
-        self._harm = int(self._score.harm.sum())
+        self._worse = int(self._score.worse.sum())
         self._least_home = self._score.home[0] * (1 - _ROUNDING)
         self._gain = abs(self._least_home - model.evening.current)
         self._today = nearest_allowed(model.problem, np.zeros_like(plan))
@@ -38,9 +38,9 @@ class Settler:
         """Whether the train's own move brings next to nobody, for its part of all the movement."""
         model, plan, is_its = self._model, self.plan, self._model.problem.train == train
         share = abs(plan[is_its]).max() / max(1, abs(plan) @ model.space.is_end)
-        harm = model.rescore(self._score, np.where(is_its, self._today, plan))
+        worse = model.rescore(self._score, np.where(is_its, self._today, plan))
         loss = self._least_home - self._score.home[0]
-        return harm <= self._harm and bool(loss <= _NEXT_TO_NOBODY * share * self._gain)
+        return worse <= self._worse and bool(loss <= _NEXT_TO_NOBODY * share * self._gain)
 
     def _stretches(self) -> Iterator[slice]:
         """Each moved train as a whole, and then from each of its holds on and up to each."""
@@ -80,5 +80,5 @@ class Settler:
         return is_taken
 
     def _loses_nobody(self, plan: Ints) -> bool:
-        harm = self._model.rescore(self._score, plan)
-        return harm <= self._harm and bool(self._score.home[0] >= self._least_home)
+        worse = self._model.rescore(self._score, plan)
+        return worse <= self._worse and bool(self._score.home[0] >= self._least_home)

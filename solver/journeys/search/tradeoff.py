@@ -30,13 +30,13 @@ _TOO_CLOSE = 0.04
 _SAME = 1
 
 
-class Point(NamedTuple):
+class CurvePlan(NamedTuple):
     spent: int
     gain: int
     plan: Ints
 
 
-class Curve:
+class TradeoffSearch:
     """`model` has no budget of its own."""
 
     def __init__(self, model: JourneysModel, unheld: JourneysModel | None, budget: int) -> None:
@@ -109,7 +109,7 @@ class Curve:
             budgets |= {(low.spent + high.spent) // 2 for low, high in gaps[: POINTS // 2]}
         return sorted(budgets)
 
-    def _search(self, sweeps: int, halt: Flags, budget: int, seed: SeedSequence) -> Point:
+    def _search(self, sweeps: int, halt: Flags, budget: int, seed: SeedSequence) -> CurvePlan:
         model, dice, start = self._model, default_rng(seed), self.best_within(budget)
         if above := [each.plan for each in self._points if each.spent > budget]:
             start = max(start, model.within(budget, above[0]), key=model.gain)
@@ -120,8 +120,8 @@ class Curve:
             found = breeder.improve(breeder.rate(start), MENDING_HEAT, sweeps, dice)
         return self._point(Settler(model, found.plan, budget).settle(lambda: bool(halt[0])))
 
-    def _point(self, plan: Ints) -> Point:
-        return Point(self._model.spent(plan), self._model.gain(plan), plan)
+    def _point(self, plan: Ints) -> CurvePlan:
+        return CurvePlan(self._model.spent(plan), self._model.gain(plan), plan)
 
     def _proposal(self, plan: Ints) -> tuple[ProposedTrain, ...]:
         trains = map(planned, self._model.request.trains, self._model.times(plan))
@@ -132,21 +132,21 @@ class Curve:
         )
 
 
-def _rising(points: Iterable[Point]) -> list[Point]:
+def _rising(points: Iterable[CurvePlan]) -> list[CurvePlan]:
     """Those that keep every promise, and bring more riders than any that spends no more."""
-    kept: list[Point] = []
+    kept: list[CurvePlan] = []
     for point in sorted(points, key=lambda each: (each.spent, -each.gain)):
         if point.gain > (kept[-1].gain + _SAME if kept else -1):
             kept.append(point)
     return kept
 
 
-def _through(own: Point, points: list[Point]) -> list[Point]:
+def _through(own: CurvePlan, points: list[CurvePlan]) -> list[CurvePlan]:
     below = [each for each in points if each.spent < own.spent and each.gain < own.gain - _SAME]
     above = [each for each in points if each.spent > own.spent and each.gain > own.gain + _SAME]
     return [*below, own, *above]
 
 
-def _distance(curve: list[Point], low: Point, high: Point) -> float:
+def _distance(curve: list[CurvePlan], low: CurvePlan, high: CurvePlan) -> float:
     across = (high.spent - low.spent) / (curve[-1].spent - curve[0].spent)
     return across + (high.gain - low.gain) / (curve[-1].gain - curve[0].gain)

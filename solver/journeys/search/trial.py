@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints, Records
 from solver.jit import helper, routine
-from solver.journeys.scoring.keep_current import count_harm
+from solver.journeys.scoring.keep_current import count_worse
 from solver.journeys.scoring.model import Space
 from solver.journeys.scoring.score import Score, catch_up, flip, move, opened_by, own_gain
 from solver.rules import rounded_down, rounded_up
@@ -22,8 +22,8 @@ TALLY = np.dtype(
             (name, np.int64)
             for name in ("moved", "most_moved", "waiting", "obstacles", "overshoot")
         ),
-        *((name, np.int64) for name in ("spent", "harm", "clock")),
-        *((name, np.float64) for name in ("harm_cost", "price")),
+        *((name, np.int64) for name in ("spent", "worse", "clock")),
+        *((name, np.float64) for name in ("worse_cost", "price")),
     ]
 )
 """The move's counts, and the plan's. The clock counts the moves made that flipped a change."""
@@ -54,10 +54,12 @@ class Trial(NamedTuple):
     dice: np.ndarray
 
 
-def trial_of(space: Space, score: Score, price: float, harm_cost: float, dice: np.ndarray) -> Trial:
+def trial_of(
+    space: Space, score: Score, price: float, worse_cost: float, dice: np.ndarray
+) -> Trial:
     events, links, tally = len(score.shift), len(score.holds), np.zeros(1, TALLY)
-    tally["spent"], tally["harm"] = score.shift[:-1] @ space.is_end, score.harm.sum()
-    tally["price"], tally["harm_cost"] = price, harm_cost
+    tally["spent"], tally["worse"] = score.shift[:-1] @ space.is_end, score.worse.sum()
+    tally["price"], tally["worse_cost"] = price, worse_cost
     tally["clock"] = _MEMORY * len(space.train_start)
     return Trial(
         shift=score.shift.copy(),
@@ -115,9 +117,9 @@ def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow
     With `tow`, those that were right behind follow if that pays. The tally's `overshoot` is how
     far the move ran past one of the things that it met, chosen at random.
     """
-    problem, stakes, tally = space.problem, space.stakes, trial.tally[0]
+    problem, reduced, tally = space.problem, space.reduced, trial.tally[0]
     rules = problem.rules_out if later else problem.rules_in
-    links = stakes.links_out if later else stakes.links_in
+    links = reduced.links_out if later else reduced.links_in
     way = 1 if later else -1
     while tally["waiting"]:
         tally["waiting"] -= 1
@@ -164,7 +166,7 @@ def _has_room(space: Space, trial: Trial, event: int, by: int) -> bool:
 @helper
 def _tow(space: Space, score: Score, trial: Trial, event: int, later: bool) -> None:
     rules = space.problem.rules_in if later else space.problem.rules_out
-    links = space.stakes.links_in if later else space.stakes.links_out
+    links = space.reduced.links_in if later else space.reduced.links_out
     for position in range(rules.start[event], rules.start[event + 1]):
         _follow(space, score, trial, rules.arcs[position], later)
     for position in range(links.start[event], links.start[event + 1]):
@@ -179,7 +181,7 @@ def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool)
     if trial.is_moved[other] or (by > 0) != later or not _has_room(space, trial, other, by):
         return
     if 0 <= slack < space.problem.step[other]:
-        gain = own_gain(space.stakes, score, other, trial.shift[other] + by)
+        gain = own_gain(space.reduced, score, other, trial.shift[other] + by)
         if gain >= trial.tally[0]["price"] * space.is_end[other] * by:
             nudge(space, trial, other, by)
 
@@ -195,7 +197,7 @@ def worth(space: Space, score: Score, trial: Trial, link: int) -> float:
 @routine
 def _look_again(space: Space, score: Score, trial: Trial, link: int) -> None:
     tally, known = trial.tally[0], trial.known[link]
-    known["checked_at"], known["opens"] = tally["clock"], opened_by(space.stakes, score, link)
+    known["checked_at"], known["opens"] = tally["clock"], opened_by(space.reduced, score, link)
     memory = _MEMORY if known["opens"] == known["opened"] else _BRIEF_MEMORY
     if known["opens"] and tally["clock"] - known["priced_at"] >= memory * len(space.train_start):
         known["riders_each"] = _probe(space, score, trial, link) / known["opens"]
@@ -205,14 +207,14 @@ def _look_again(space: Space, score: Score, trial: Trial, link: int) -> None:
 @helper
 def _probe(space: Space, score: Score, trial: Trial, link: int) -> float:
     tally, home = trial.tally[0], score.home[0]
-    flip(space.stakes, score, link)
-    catch_up(space.stakes, score)
+    flip(space.reduced, score, link)
+    catch_up(space.reduced, score)
     change = abs(score.home[0] - home)
-    if tally["harm"] or not score.holds[link]:
-        harm = count_harm(space.stakes, space.promises, score)
-        change += tally["harm_cost"] * abs(harm - tally["harm"])
-    flip(space.stakes, score, link)
-    catch_up(space.stakes, score)
+    if tally["worse"] or not score.holds[link]:
+        worse = count_worse(space.reduced, space.promises, score)
+        change += tally["worse_cost"] * abs(worse - tally["worse"])
+    flip(space.reduced, score, link)
+    catch_up(space.reduced, score)
     score.home[0] = home
     return float(change)
 
@@ -227,10 +229,10 @@ def extra_spent(space: Space, score: Score, trial: Trial) -> int:
 
 @helper
 def guessed_gain(space: Space, score: Score, trial: Trial) -> float:
-    gain, stakes = 0.0, space.stakes
+    gain, reduced = 0.0, space.reduced
     for event in trial.moved[: trial.tally[0]["moved"]]:
-        gain += own_gain(stakes, score, event, trial.shift[event])
-        for index in (stakes.links_in, stakes.links_out):
+        gain += own_gain(reduced, score, event, trial.shift[event])
+        for index in (reduced.links_in, reduced.links_out):
             for position in range(index.start[event], index.start[event + 1]):
                 link = index.arcs[position]
                 holds = trial.shift[link["target"]] - trial.shift[link["source"]] >= link["gap"]
@@ -242,22 +244,22 @@ def guessed_gain(space: Space, score: Score, trial: Trial) -> float:
 
 @routine
 def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> None:
-    """Score the move, and make it if it gains that much. A plan without harm stays so."""
+    """Score the move, and make it if it gains that much. Kept promises stay kept."""
     tally, home = trial.tally[0], score.home[0]
     moved, extra = trial.moved[: tally["moved"]], extra_spent(space, score, trial)
     for event in moved:
         trial.before[event] = score.shift[event]
-    flips = move(space.stakes, score, moved, trial.shift)
-    gain, harm = score.home[0] - home, tally["harm"]
-    if gain >= least_gain or harm:
-        harm = count_harm(space.stakes, space.promises, score)
-        gain += tally["harm_cost"] * (tally["harm"] - harm)
-    if gain >= least_gain and (harm == 0 or tally["harm"] > 0):
+    flips = move(space.reduced, score, moved, trial.shift)
+    gain, worse = score.home[0] - home, tally["worse"]
+    if gain >= least_gain or worse:
+        worse = count_worse(space.reduced, space.promises, score)
+        gain += tally["worse_cost"] * (tally["worse"] - worse)
+    if gain >= least_gain and (worse == 0 or tally["worse"] > 0):
         tally["spent"] += extra
         tally["clock"] += min(flips, 1)
-        tally["harm"] = harm
+        tally["worse"] = worse
     else:
-        move(space.stakes, score, moved, trial.before)
+        move(space.reduced, score, moved, trial.before)
         score.home[0] = home
 
 

@@ -69,22 +69,25 @@ def test_a_request_is_refused_exactly_when_no_plan_keeps_its_rules():
 
 def test_in_the_wide_evenings_a_plan_decides_stations_in_every_word_of_a_set():
     models = [JourneysPlanner(request, weigh(request)).model for request, _ in wide()]
-    words = [int(model.space.stakes.at_stake.any(axis=0).sum()) for model in models]
+    words = [int(model.space.reduced.undecided.any(axis=0).sum()) for model in models]
     assert {2, 3} <= set(words)
 
 
 def test_the_scorer_agrees_with_the_oracle_as_it_moves_from_plan_to_plan():
-    knots = 0
+    rings = 0
     for request, plans in feasible():
         model = JourneysPlanner(request, weigh(request)).model
-        score, knots = model.score(model.problem.latest), knots + bool(len(model.space.stakes.knot))
+        score, rings = (
+            model.score(model.problem.latest),
+            rings + bool(len(model.space.reduced.ring_nodes)),
+        )
         for runs, home in plans.items():
             shifts = np.concatenate(runs)
             plan = model.plan_near(shifts, model.budget)
             assert np.array_equal(plan[model.event_of], shifts)
             assert model.rescore(score, plan) == 0
             assert score.home[0] == pytest.approx(home, abs=CLOSE)
-    assert knots > 5
+    assert rings > 5
 
 
 def test_a_solve_proves_the_optimum_and_moves_no_train_for_nothing():
@@ -108,12 +111,12 @@ def test_the_genetic_algorithm_alone_reaches_the_optimum_under_a_true_bound():
     assert searched > 20
 
 
-@pytest.mark.parametrize(("first_slots", "most_ways"), [(24, 12), (1, 12), (1, 1)])
-def test_the_proof_alone_reaches_the_optimum(first_slots, most_ways, monkeypatch):
-    """With coarse slots or with ways merged, the bounds are looser and must still be true."""
+@pytest.mark.parametrize(("first_slots", "most_paths"), [(24, 12), (1, 12), (1, 1)])
+def test_the_proof_alone_reaches_the_optimum(first_slots, most_paths, monkeypatch):
+    """With coarse slots or with paths merged, the bounds are looser and must still be true."""
     monkeypatch.setattr(proof, "FIRST_SLOTS", first_slots)
     monkeypatch.setattr(proof, "CELLS_TO_REFINE", 0)
-    monkeypatch.setattr(paths, "MOST_WAYS", most_ways)
+    monkeypatch.setattr(paths, "MOST_PATHS", most_paths)
     proofs = 0
     for request, plans in feasible():
         weights = weigh(request)
