@@ -5,17 +5,16 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
-from http.client import HTTPConnection, HTTPException
+from contextlib import ExitStack
+from http.client import HTTPException
 from math import inf
 from statistics import median
-from urllib.parse import urlsplit
 
 import click
 
 from benchmarks.metro import metro
 from benchmarks.runs import print_table
-from benchmarks.stack import PATIENCE_S, Server
+from benchmarks.stack import Server
 
 CALLERS = 60
 STALLED = 100
@@ -59,7 +58,7 @@ def _crowd(
     with ThreadPoolExecutor(CALLERS + len(probed)) as threads, ExitStack() as held:
         held.callback(over.set)
         for _ in range(stalled):
-            sender = held.enter_context(_connection(api))
+            sender = held.enter_context(api.connection())
             sender.request("POST", path, body[:1_000], {"Content-Length": str(len(body))})
         probes = [threads.submit(_probe, api, each, over) for each in probed]
         callers = [threads.submit(_call_until_served, api, path, body) for _ in range(CALLERS)]
@@ -93,12 +92,8 @@ def _probe(api: Server, path: str, over: threading.Event) -> list[float]:
 
 
 def _call(api: Server, method: str, path: str, body: bytes | None = None) -> tuple[int, str | None]:
-    with _connection(api) as connection:
+    with api.connection() as connection:
         connection.request(method, path, body)
         reply = connection.getresponse()
         reply.read()
         return reply.status, reply.getheader("Retry-After")
-
-
-def _connection(api: Server) -> closing[HTTPConnection]:
-    return closing(HTTPConnection(urlsplit(api.url).netloc, timeout=PATIENCE_S))

@@ -6,13 +6,11 @@ Two services that are compared take turns, so that a slow spell of the machine f
 import gc
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from functools import partial
 from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median, quantiles
 from tempfile import TemporaryDirectory
-from urllib.parse import urlsplit
 
 import click
 
@@ -87,7 +85,7 @@ def polls(stack: Stack) -> None:
 def _poll(api: Server, path: str, started: float, client: int) -> list[float]:
     """A wait counts from when the poll was due, so a stall is not hidden by polling less."""
     waits = []
-    with closing(HTTPConnection(urlsplit(api.url).netloc, timeout=10)) as connection:
+    with api.connection() as connection:
         for poll in range(client, POLLS_PER_S * POLLING_S, CLIENTS):
             due = started + poll / POLLS_PER_S
             time.sleep(max(0, due - time.monotonic()))
@@ -103,8 +101,7 @@ def listing(stack: Stack) -> None:
         api, store = stack.serve(slots=0, redis_url=url), Store(QueueSettings(url))
         for _ in range(stored):
             store.submit(request)
-        connections.append(HTTPConnection(urlsplit(api.url).netloc, timeout=10))
-        stack.callback(connections[-1].close)
+        connections.append(stack.enter_context(api.connection()))
     turns = [[1000 * _get(each, "/v1/jobs") for each in connections] for _ in range(500)]
     medians = [median(waits) for waits in zip(*turns, strict=True)]
     rows = (

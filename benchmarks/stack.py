@@ -9,9 +9,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any, Self, TypeVar
+from urllib.parse import urlsplit
 
 import psutil
 import requests
@@ -152,6 +154,10 @@ class Server(Program):
             session.trust_env = False
             session.headers.update(self.headers)
             return session.request(method, self.url + path, timeout=PATIENCE_S, **more)
+
+    def connection(self) -> closing[HTTPConnection]:
+        """For timing, where `call` would add too much of its own."""
+        return closing(HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE_S))
 
     def submit(self, document: dict[str, Any]) -> str:
         reply = self.call("POST", "/v1/jobs", json=document)

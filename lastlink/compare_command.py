@@ -18,8 +18,7 @@ def compare_command(first: Path, second: Path, report: Path | None) -> None:
     from formats.results.file import read_result
     from report.compare.comparison import Comparison
 
-    files.check_inputs([first, second])
-    files.check_outputs([report], [first, second])
+    files.check([first, second], [report])
     caps = read_settings().caps
     a, b = (read_result(files.shown(path), files.read(path), caps) for path in (first, second))
     # Two runs' files often differ only by their folder.

@@ -25,8 +25,7 @@ def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path)
     from formats.results.file import read_result
     from formats.sheets.decoding import checked_encoding
 
-    files.check_inputs([result, gtfs])
-    files.check_outputs([output], [result, gtfs])
+    files.check([result, gtfs], [output])
     if encoding:
         checked_encoding(encoding)
     caps = read_settings().caps

@@ -92,13 +92,10 @@ def tell(messages: Sequence[Message], *afterword: str) -> None:
     say([*notes, *afterword, *warnings], err=True)
 
 
-def check_inputs(inputs: Iterable[Path | None]) -> None:
-    if list(inputs).count(STANDARD_STREAM) > 1:
-        raise BadInputError("one_standard_input")
-
-
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+def check(inputs: Sequence[Path | None], outputs: Iterable[Path | None]) -> None:
     """Refuse now what would fail, or overwrite an input, after the work is done."""
+    if inputs.count(STANDARD_STREAM) > 1:
+        raise BadInputError("one_standard_input")
     taken = {path.resolve() for path in inputs if path and path != STANDARD_STREAM}
     for path in filter(None, outputs):
         target = path.resolve()

@@ -60,7 +60,7 @@ def import_command(
     templates = [flows_template, walks_template]
     if output is None and files.STANDARD_STREAM not in templates:
         output = files.STANDARD_STREAM
-    files.check_outputs([output, *templates], chain(*paths.values()))
+    files.check([*chain(*paths.values())], [output, *templates])
     for template in filter(None, templates):
         _check_template(template)
     texts = {name: [*map(str, values)] for name, values in given.items() if name not in paths}
@@ -76,7 +76,6 @@ def import_command(
 
 
 def _sources(paths: dict[str, tuple[Path, ...]], texts: dict[str, list[str]]) -> Sources:
-    files.check_inputs(chain(*paths.values()))
     opened = {name: [*map(files.opened, each)] for name, each in paths.items()}
     try:
         return Sources.of(opened, texts)

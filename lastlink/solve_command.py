@@ -73,8 +73,7 @@ def _budget(text: str) -> int | str:
 def solve_command(request_file: Path, proposal: Path | None, **flags: Any) -> None:
     """Solve a request, with no server. Flags override the request's options and limits."""
     outputs = {name: path for name in _OUTPUTS if (path := flags.pop(name))}
-    files.check_inputs([request_file, proposal])
-    files.check_outputs(outputs.values(), [request_file, proposal])
+    files.check([request_file, proposal], outputs.values())
     request = _request(request_file, proposal, flags)
     if "timetable_csv" in outputs and not request.timed:
         raise BadInputError("The request has no times, so there is no timetable to write.")

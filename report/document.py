@@ -3,13 +3,13 @@
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
+from inspect import getmembers, isfunction
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from report import answer, journey_words, rules, wording
-from schemas.clock import train_minutes
 from schemas.sentences import label
 
 _ASSETS = files("report") / "templates"
@@ -43,18 +43,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-_TEMPLATES.filters |= {
-    spelling.__name__: spelling
-    for spelling in (
-        wording.number,
-        wording.riders,
-        wording.plural,
-        wording.duration,
-        train_minutes,
-        wording.shift,
-        wording.letters,
-    )
-}
+_TEMPLATES.filters |= dict(getmembers(wording, isfunction))
 _TEMPLATES.filters["stressed"] = _stressed
 _TEMPLATES.globals |= {
     "answer": answer,

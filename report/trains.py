@@ -63,15 +63,12 @@ def chart_trains(result: Result, anchors: dict[str, str]) -> Chart:
 
 class _Marker:
     def __init__(self, feeding: Feeding, anchors: dict[str, str]) -> None:
-        self._feeding, self._anchors = feeding, anchors
+        self.feeding, self._anchors = feeding, anchors
         calls = (rows for stations in feeding.values() for rows in stations.values())
         self._busiest = max((_passengers(rows) for rows in calls), default=0) or 1
 
-    def stations(self, train: Train) -> Sequence[str]:
-        return list(self._feeding[train])
-
     def row(self, train: Train, places: dict[str, float], run: tuple[float, float]) -> ChartRow:
-        calls = self._feeding[train]
+        calls = self.feeding[train]
         rows = [row for at_station in calls.values() for row in at_station]
         marks = [self._mark(station, places[station], calls[station]) for station in calls]
         made = _passengers([row for row in rows if row.connected])
@@ -112,10 +109,10 @@ def _in_calling_order(order: Sequence[OrderedCall], marker: _Marker) -> Chart:
     calls: dict[Train, dict[str, int]] = defaultdict(dict)
     for each in order:
         calls[each.line, each.direction][each.station] = each.call
-    scale = Scale(-0.5, max((len(marker.stations(train)) for train in calls), default=0) - 0.5)
+    scale = Scale(-0.5, max((len(marker.feeding[train]) for train in calls), default=0) - 0.5)
     rows = []
     for train in sorted(calls, key=lambda train: [natural(part) for part in train]):
-        if stations := sorted(marker.stations(train), key=calls[train].__getitem__):
+        if stations := sorted(marker.feeding[train], key=calls[train].__getitem__):
             places = {station: scale.percent(nth) for nth, station in enumerate(stations)}
             rows.append(marker.row(train, places, (0, scale.percent(len(stations) - 0.5))))
     return Chart(rows, [])

@@ -8,6 +8,7 @@ from report import journey_words
 from report.answer import total_delay_s
 from report.colours import line_colours
 from report.compare import figures, network
+from report.diagram.runs import planned_times
 from report.document import render
 from report.latest import Departures
 from report.wording import Stress, clock_for, letters, minutes, number, plural, shift, unit
@@ -41,9 +42,6 @@ class Comparison:
         self.trains = _trains_that_differ(a, b) if self.timed else []
         self.only_in_a, self.only_in_b = _made_only_in(a, b), _made_only_in(b, a)
         self.departures = _departures(a.latest_departures, b.latest_departures)
-        origins = self.departures.stations() if self.departures else []
-        self.pairs_later = sum(each.later for each in origins)
-        self.pairs_earlier = sum(each.earlier for each in origins)
 
     def answer(self, stress: Stress = str) -> list[str]:
         """The first sentence is the headline."""
@@ -70,10 +68,11 @@ class Comparison:
     def journeys_told(self) -> str | None:
         if self.departures is None:
             return None
-        later = journey_words.pairs(self.pairs_later)
+        origins = self.departures.stations()
+        later = journey_words.pairs(sum(each.later for each in origins))
         return (
             f"In B, the latest departure is later than in A for {later}, "
-            f"and earlier for {self.pairs_earlier:,}."
+            f"and earlier for {sum(each.earlier for each in origins):,}."
         )
 
     def summary(self) -> list[str]:
@@ -135,7 +134,7 @@ def _trains_that_differ(a: Result, b: Result) -> list[TrainPair]:
         TrainPair(of_a.get(key) or _as_today(train), of_b.get(key) or _as_today(train))
         for key, train in (of_a | of_b).items()
     )
-    return [pair for pair in pairs if _times(pair.a) != _times(pair.b)]
+    return [pair for pair in pairs if planned_times(pair.a) != planned_times(pair.b)]
 
 
 def _as_today(train: PlannedTrain) -> PlannedTrain:
@@ -144,10 +143,6 @@ def _as_today(train: PlannedTrain) -> PlannedTrain:
         for at in train.stops
     )
     return replace(train, shift_s=0, max_shift_s=0, hold_s=0, stops=tuple(stops))
-
-
-def _times(train: PlannedTrain) -> list[tuple[int, int]]:
-    return [(stop.arrival, stop.departure) for stop in train.stops]
 
 
 def _made_only_in(one: Result, other: Result) -> list[TransferOutcome]:

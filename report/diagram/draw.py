@@ -81,9 +81,8 @@ class _Sheet:
     ) -> None:
         self._line, self._runs = line, runs
         self._own = [runs[number] for number in calls if runs[number].train.line == line]
-        self._time = _window(
-            [run for run in self._own if run.planned] or [max(self._own, key=_end)]
-        )
+        directions = [run for run in self._own if run.planned]
+        self._time = _window(directions or [max(self._own, key=lambda run: run.end)])
         shown = {
             number: stops for number, stops in calls.items() if self._shows(runs[number], stops)
         }
@@ -198,10 +197,6 @@ class _Sheet:
                 yield spot, violation
 
 
-def _end(run: DrawnTrain) -> int:
-    return run.end
-
-
 def interchanges(request: Request) -> set[str]:
     """Where lines meet or part, and not each station of the track that they share."""
     lines_at: dict[str, set[str]] = defaultdict(set)
@@ -218,7 +213,7 @@ def interchanges(request: Request) -> set[str]:
 
 def _window(directions: list[DrawnTrain]) -> Scale:
     """The last hour, and further back to where the last trains and the moved ones set out."""
-    end = max(map(_end, directions))
+    end = max(run.end for run in directions)
     matter = (
         run.start
         for run in directions

@@ -42,16 +42,17 @@ class Gap(NamedTuple):
     behind: Train
 
 
+def planned_times(train: PlannedTrain) -> Times:
+    return Times(tuple(at.arrival for at in train.stops), tuple(at.departure for at in train.stops))
+
+
 def evening(request: Request, timetable: Sequence[PlannedTrain]) -> list[DrawnTrain]:
     """In the order of `Request.all_trains`."""
     runs = []
     for number, train in enumerate(request.all_trains):
-        today = plan = Times(train.arrivals, train.departures)
+        today = Times(train.arrivals, train.departures)
         planned = timetable[number] if number < len(timetable) else None
-        if planned:
-            stops = planned.stops
-            plan = Times(tuple(at.arrival for at in stops), tuple(at.departure for at in stops))
-        runs.append(DrawnTrain(train, today, plan, planned))
+        runs.append(DrawnTrain(train, today, planned_times(planned) if planned else today, planned))
     return runs
 
 
