@@ -17,14 +17,21 @@ CITY = Path(__file__).with_name("city.json")
 REPORT = Path("report.html")
 
 
-def call(url: str, body: bytes | None = None) -> bytes:
+def call(url: str, document: Any = None) -> bytes:
+    body = document and json.dumps(document).encode()
     request = Request(url, body, {"Content-Type": "application/json"})
     with build_opener(ProxyHandler({})).open(request, timeout=60) as reply:
         return reply.read()
 
 
-def solve(service: str, request: bytes) -> tuple[Any, bytes]:
-    """The result, and the report."""
+def solve(service: str, request: dict[str, Any]) -> tuple[Any, bytes]:
+    """The result and the report, with the suggested settings wherever the request has none."""
+    suggested = json.loads(call(f"{service}/v1/validate", request))["suggested"]
+    print(f"POST /v1/validate: suggested {json.dumps(suggested)}")
+    request = request | {
+        key: request.get(key, {}) | value if isinstance(value, dict) else value
+        for key, value in suggested.items()
+    }
     job = json.loads(call(f"{service}/v1/jobs", request))
     address, said = f"{service}/v1/jobs/{job['id']}", None
     print(f"POST /v1/jobs: job {job['id']}")
@@ -38,6 +45,9 @@ def solve(service: str, request: bytes) -> tuple[Any, bytes]:
 
 
 def main() -> None:
+    # The demo asks only that nobody be worse off, and leaves the other settings to Lastlink.
+    city = json.loads(CITY.read_bytes()) | {"options": {"keep_current": True}}
+    del city["limits"], city["max_total_delay_s"]
     lastlink = [sys.executable, "-m", "lastlink"]
     with TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
         print("Starting gunicorn, a Celery worker and Valkey.")
@@ -55,7 +65,7 @@ def main() -> None:
                 if not greeting:
                     sys.exit(Path(log.name).read_text())
                 print(greeting, end="")
-                result, report = solve(greeting.split()[-1], CITY.read_bytes())
+                result, report = solve(greeting.split()[-1], city)
             finally:
                 serve.terminate()
     REPORT.write_bytes(report)

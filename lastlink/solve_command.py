@@ -1,7 +1,7 @@
 """`lastlink solve`."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from lastlink.settings import read_settings
 from report.summary import summary
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json, encode_json
+from schemas.messages import Notes
 from schemas.request import Algorithm, Limits, Model, Request
 from schemas.result import Result, StopReason
 
@@ -45,6 +46,7 @@ def _budget(text: str) -> int | str:
     type=FILE,
     help="A result or an edited timetable to start from; --algorithm check only scores it.",
 )
+@click.option("--suggested", "suggests", is_flag=True, help="Fill in the recommended settings.")
 @click.option("--model", type=click.Choice([each.value for each in Model]))
 @click.option("--algorithm", type=click.Choice([each.value for each in Algorithm]))
 @click.option("--seed", type=int, help="Seeds every random choice.")
@@ -70,17 +72,15 @@ def _budget(text: str) -> int | str:
     default=None,
     help="Lose none of today's connections, or latest departures.",
 )
-def solve_command(request_file: Path, proposal: Path | None, **flags: Any) -> None:
+def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **flags: Any) -> None:
     """Solve a request, with no server. Flags override the request's options and limits."""
     outputs = {name: path for name in _OUTPUTS if (path := flags.pop(name))}
     files.check([request_file, proposal], outputs.values())
-    request = _request(request_file, proposal, flags)
+    request = _request(request_file, proposal, suggests, flags)
     if "timetable_csv" in outputs and not request.timed:
-        raise BadInputError("The request has no times, so there is no timetable to write.")
+        raise BadInputError("no_timetable_to_write")
     if "latest_csv" in outputs and (not request.demand or request.options.model is Model.SCHEME):
-        raise BadInputError(
-            "--latest-csv needs a request with demand, and the journeys or the timetable model."
-        )
+        raise BadInputError("no_latest_to_write")
 
     from lastlink.progress import solve_with_progress
 
@@ -93,8 +93,11 @@ def solve_command(request_file: Path, proposal: Path | None, **flags: Any) -> No
         sys.exit(_INTERRUPTED)
 
 
-def _request(request_file: Path, proposal: Path | None, flags: dict[str, Any]) -> Request:
+def _request(
+    request_file: Path, proposal: Path | None, suggests: bool, flags: dict[str, Any]
+) -> Request:
     from schemas.load import load_request
+    from schemas.suggested import merged, suggested
 
     caps = read_settings().caps
     document = _overridden(decode_json(files.read(request_file), caps), flags)
@@ -104,11 +107,22 @@ def _request(request_file: Path, proposal: Path | None, flags: dict[str, Any]) -
 
         # The file's trains are matched against the request's, so that is read first.
         request = load_request(document | {"proposal": []}, caps)
-        notes: list[str] = []
+        notes = Notes()
         file = TableFile(files.shown(proposal), files.read(proposal))
         document["proposal"] = read_proposal(file, request, caps, notes)
         files.say((f"- {note}" for note in notes), err=True)
+    if suggests:
+        patch = suggested(document, load_request(document, caps), caps)
+        if flags["max_total_delay_s"] == _NO_BUDGET:
+            patch.pop("max_total_delay_s", None)
+        document = merged(document, patch)
+        files.say([f"Set as suggested: {', '.join(_settings(patch)) or 'nothing'}."], err=True)
     return load_request(document, caps)
+
+
+def _settings(patch: dict[str, Any]) -> Iterator[str]:
+    for key, value in patch.items():
+        yield from _settings(value) if isinstance(value, dict) else [f"{key} {value}".lower()]
 
 
 def _overridden(document: Any, flags: dict[str, Any]) -> Any:

@@ -4,8 +4,9 @@ from typing import Any
 
 from marshmallow import Schema, fields
 
+from schemas.faults import Fault
 from schemas.messages import Message, all_recalled, recalled
-from schemas.sentences import Level
+from schemas.sentences import Level, Mention, words
 from schemas.value_schema import about
 
 
@@ -13,6 +14,43 @@ class MessageSchema(Schema):
     code = fields.String(**about("A stable word for its kind."))
     level = fields.Enum(Level, by_value=True, required=True)
     facts = fields.Dict(**about("The values that its text tells of."))
+
+
+class WordsSchema(Schema):
+    text = fields.String(required=True)
+    setting = fields.String(**about("The field or part that the text names.", required=False))
+
+
+class WordedSchema(MessageSchema):
+    """A message in both of its readings. Only replies have this shape; it is never stored."""
+
+    detail = fields.String(**about("In flags, fields and seconds."))
+    words = fields.List(fields.Nested(WordsSchema), **about("For a planner: labels and minutes."))
+
+    def dump(self, obj: Any, **_: Any) -> dict[str, Any]:
+        return worded(obj)
+
+
+class FaultSchema(WordedSchema):
+    pointer = fields.String(**about("A JSON pointer into the request; empty for the whole of it."))
+    input = fields.String(**about("In an upload: the part at fault.", required=False))
+    file = fields.String(**about("In an upload: the name of the file at fault.", required=False))
+
+
+def worded(told: Message | Fault) -> dict[str, Any]:
+    if isinstance(told, Fault):
+        upload = {"input": told.input, "file": told.message.find("file")}
+        known = {key: name for key, name in upload.items() if name}
+        return {"pointer": told.pointer} | worded(told.message) | known
+    parts = words(told.code, told.facts, for_planner=True)
+    shown = [part._asdict() if isinstance(part, Mention) else {"text": part} for part in parts]
+    return {"detail": str(told), **told.stored(), "words": shown}
+
+
+def worded_list(meaning: str, attribute: str | None = None) -> fields.Field[Any]:
+    return fields.List(
+        fields.Nested(WordedSchema), attribute=attribute, dump_only=True, **about(meaning)
+    )
 
 
 class _Detail(fields.String):

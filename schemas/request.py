@@ -18,6 +18,15 @@ IMPORT_NOTES = "import_notes"
 IMPORT_DETAILS = "import_note_details"
 PLAIN_NAME = "plain_name"
 
+# The limits that freeze a train, whatever those above it are.
+FREEZING = {"max_advance_s": 0, "max_delay_s": 0}
+
+
+def plain_name(name: str | None, metadata: Mapping[str, Any] | None) -> str | None:
+    """Without an import's remark on flows, which is true of only one goal."""
+    plain = str((metadata or {}).get(PLAIN_NAME))
+    return plain if name == str(Message("name_without_flows", name=plain)) else name
+
 
 class Model(StrEnum):
     SCHEME = "scheme"
@@ -205,9 +214,7 @@ class Request:
 
     @property
     def plain_name(self) -> str | None:
-        """Without an import's remark on flows, which is true of only one goal."""
-        plain = str((self.metadata or {}).get(PLAIN_NAME))
-        return plain if self.name == str(Message("name_without_flows", name=plain)) else self.name
+        return plain_name(self.name, self.metadata)
 
     @property
     def total_passengers(self) -> float:

@@ -1,11 +1,14 @@
 """What can be said of a valid request without solving it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from statistics import median
-from typing import Annotated
+from typing import Annotated, Any
 
 from schemas.clock import HOUR_S
+from schemas.faults import pointer
 from schemas.messages import Message, Notes
 from schemas.request import Algorithm, Model, Options, Request
 
@@ -13,40 +16,59 @@ _LONG_BEFORE_S = 6 * HOUR_S
 _PAPER_PARAMETERS = ("population", "crossover_rate", "theta", "mutation_start", "mutation_end")
 
 
+class Unit(StrEnum):
+    RIDERS = "riders"
+    EVEN = "even"
+    PASSENGERS = "passengers"
+    TRANSFERS = "transfers"
+
+
 @dataclass(frozen=True, slots=True)
-class Demand:
+class Units:
+    journeys: Annotated[Unit | None, "riders, or even: demand that is alike for all pairs."]
+    timetable: Annotated[Unit | None, "passengers, or transfers if each counts 1."]
+
+
+@dataclass(frozen=True, slots=True)
+class PassengerTotals:
     total: Annotated[float, "On all transfers."]
     current: Annotated[float | None, "With times: connected by today's timetable."] = None
 
 
-@dataclass(frozen=True, slots=True)
-class Summary:
-    model: Annotated[Model, "The model that a job would solve."]
-    lines: int
-    directions: int
-    stations: int
-    transfers: int
-    passengers: Demand
-    warnings: tuple[Message, ...]
-
-
-def summarise(request: Request) -> Summary:
-    return Summary(
-        model=request.options.model,
-        lines=len({train.line for train in request.all_trains}),
-        directions=len(request.trains),
-        stations=len(request.stations),
-        transfers=len(request.transfers),
-        passengers=_passengers(request),
-        warnings=request_warnings(request),
+def units(request: Request) -> Units:
+    is_even = all(block.is_even for block in request.demand)
+    journeys = Unit.EVEN if is_even else Unit.RIDERS
+    counts_one = all(transfer.passengers == 1 for transfer in request.transfers)
+    timetable = Unit.TRANSFERS if counts_one else Unit.PASSENGERS
+    return Units(
+        journeys if request.timed and request.demand else None,
+        timetable if request.transfers else None,
     )
 
 
-def _passengers(request: Request) -> Demand:
+def frozen_parts(document: Mapping[str, Any], request: Request) -> Iterator[str]:
+    """The pointers of the lines and directions that limits of their own freeze."""
+
+    def has_own(part: Mapping[str, Any]) -> bool:
+        return (part.get("limits") or {}).get("max_delay_s") is not None
+
+    is_frozen = defaultdict(list)
+    for train in request.trains:
+        is_frozen[train.line].append(train.limits.is_frozen)
+    for at, (name, line) in enumerate(zip(request.lines, document["lines"], strict=True)):
+        if has_own(line) and is_frozen[name] and all(is_frozen[name]):
+            yield pointer("lines", at)
+        for nth, direction in enumerate(line.get("directions") or ()):
+            if has_own(direction) and is_frozen[name][nth]:
+                yield pointer("lines", at, "directions", nth)
+
+
+def passenger_totals(request: Request) -> PassengerTotals:
     """How many riders get home today takes routing, which is left to the solve."""
     if request.options.model is Model.JOURNEYS:
-        return Demand(request.total_riders, None)
-    return Demand(request.total_passengers, request.current_passengers if request.timed else None)
+        return PassengerTotals(request.total_riders, None)
+    current = request.current_passengers if request.timed else None
+    return PassengerTotals(request.total_passengers, current)
 
 
 def request_warnings(request: Request) -> tuple[Message, ...]:

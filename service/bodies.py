@@ -16,7 +16,6 @@ from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.request import Request
 from schemas.request_schema import RequestSchema
-from schemas.sentences import quote
 from service.backend import backend
 from service.crowds import heavy_work, hold_bytes, hold_upload
 
@@ -48,23 +47,22 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
         except NotJsonError:
             if (coding := request.content_encoding or "gzip").lower() in ("gzip", "identity"):
                 raise
-            problem = f"Content-Encoding {quote(coding)} is not read. Use gzip, or none."
-            raise NotJsonError(problem) from None
+            raise NotJsonError("unread_encoding", encoding=coding) from None
         yield document, load_request(document, caps)
 
 
 def _body(cap: str) -> Iterator[bytes]:
     most = getattr(backend().caps, cap)
     if (request.content_length or 0) > most:
-        raise _too_large(cap, "The body")
+        raise _too_large(cap)
     hold_upload()
-    sent = _capped(_received(), cap, "The body")
+    sent = _capped(_received(), cap)
     first = next(sent, b"")
     chunks: Iterator[bytes] = chain([first], sent)
     # The mark decides, not the header: curl sends a .gz file without one, and a gateway that
     # unpacks may leave it in place.
     if first.startswith(_GZIP_MARK):
-        chunks = _capped(_unpacked(chunks), cap, "Unpacked, the body")
+        chunks = _capped(_unpacked(chunks), cap, unpacked=True)
     for chunk in chunks:
         hold_bytes(len(chunk), cap, most)
         yield chunk
@@ -90,17 +88,17 @@ def _unpacked(chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise BadRequest("The body is gzip, but damaged or cut short.") from None
 
 
-def _capped(chunks: Iterator[bytes], cap: str, what: str) -> Iterator[bytes]:
+def _capped(chunks: Iterator[bytes], cap: str, unpacked: bool = False) -> Iterator[bytes]:
     """A chunked or packed body declares no length, so it is counted as it comes."""
     left = getattr(backend().caps, cap)
     for chunk in chunks:
         if (left := left - len(chunk)) < 0:
-            raise _too_large(cap, what)
+            raise _too_large(cap, unpacked)
         yield chunk
 
 
-def _too_large(cap: str, what: str) -> TooLargeError:
-    return TooLargeError(backend().caps.refusal(cap, f"{what} has too many bytes"))
+def _too_large(cap: str, unpacked: bool = False) -> TooLargeError:
+    return TooLargeError(backend().caps.refusal(cap, "body_bytes", unpacked=unpacked))
 
 
 def _as_stream(chunks: Iterator[bytes]) -> IO[bytes]:

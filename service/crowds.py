@@ -20,7 +20,7 @@ _ROOM_BYTES = 2**29
 _RETRY_S = 5
 
 
-class _Room:
+class _Allowance:
     """An amount that threads share. One who is alone may take more than all of it."""
 
     def __init__(self) -> None:
@@ -45,9 +45,9 @@ class Crowds:
 
     def __init__(self, app: WSGIApplication, settings: ApiSettings) -> None:
         self._app, self.settings = app, settings
-        self.uploads = _Room()
-        self.bytes: defaultdict[str, _Room] = defaultdict(_Room)
-        self.lines = {is_large: (_Room(), threading.Lock()) for is_large in (False, True)}
+        self.uploads = _Allowance()
+        self.bytes: defaultdict[str, _Allowance] = defaultdict(_Allowance)
+        self.lines = {is_large: (_Allowance(), threading.Lock()) for is_large in (False, True)}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         with ExitStack() as held:

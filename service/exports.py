@@ -1,8 +1,10 @@
 """/v1/jobs/{id}/gtfs: a job's plan, written into the feed that it came from."""
 
 import json
+from collections.abc import Callable
 from contextlib import ExitStack
 from tempfile import TemporaryFile
+from typing import Any
 
 from flask import Response, send_file
 from flask_smorest import Blueprint
@@ -11,7 +13,10 @@ from formats.gtfs.export import export_feed
 from formats.importing.inputs import INPUTS, Input, Sources
 from formats.sheets.decoding import checked_encoding
 from schemas.faults import blamed_on
+from schemas.message_schema import worded
+from schemas.messages import Message
 from schemas.result_schema import load_result
+from schemas.sentences import Level
 from service.backend import backend
 from service.crowds import heavy_work
 from service.problems import may_refuse
@@ -21,7 +26,11 @@ from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
 
 blueprint = Blueprint("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
 
-_PARTS = {"gtfs": Input("The feed that the request came from."), "encoding": INPUTS["encoding"]}
+_PARTS = {
+    "gtfs": Input("The feed that the request came from."),
+    "encoding": INPUTS["encoding"],
+    "words": Input("Give any text to get each note as an object: code, level, words.", parse=str),
+}
 _NOTES = "Lastlink-Notes"
 _ABOUT_NOTES = {"description": "What was written, as a JSON list of sentences.", "schema": TEXT}
 # By default nginx refuses a reply whose headers pass 4 kB.
@@ -51,15 +60,21 @@ def export(job_id: str) -> Response:
         reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")
         unless_sent.pop_all()
     reply.content_length = size
-    reply.headers.update({"Cache-Control": "no-store", _NOTES: _as_header(form.notes + notes)})
+    header = _as_header(form.notes + notes, _brief if any(form.texts["words"]) else str)
+    reply.headers.update({"Cache-Control": "no-store", _NOTES: header})
     return reply
 
 
-def _as_header(notes: list[str]) -> str:
+def _brief(note: Message) -> dict[str, Any]:
+    return {key: value for key, value in worded(note).items() if key not in ("detail", "facts")}
+
+
+def _as_header(notes: list[Message], shape: Callable[[Message], Any]) -> str:
     """JSON spells everything in ASCII, and has no line breaks."""
     kept = list(notes)
-    while len(header := json.dumps(kept)) > _LONGEST_HEADER_BYTES:
+    while len(header := json.dumps([*map(shape, kept)])) > _LONGEST_HEADER_BYTES:
         last = kept.pop()
-        if len(last) > _SHORTEST_NOTE:
-            kept.append(f"{last[: len(last) // 2]}…")
+        if len(text := str(last) if shape is str else last.for_planner()) > _SHORTEST_NOTE:
+            code = "stored_warning" if last.level is Level.WARNING else "stored_note"
+            kept.append(Message(code, text=f"{text[: len(text) // 2]}…"))
     return header

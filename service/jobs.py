@@ -8,6 +8,7 @@ from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate
 from werkzeug.exceptions import NotFound
 
 from schemas.faults import BadInputError, Fault, pointer
+from schemas.messages import Message
 from service.backend import backend
 from service.bodies import REQUEST_BODY, opened_request
 from service.problems import may_refuse
@@ -67,7 +68,8 @@ def page() -> dict[str, Any]:
         query = PageQuerySchema().load(request.args, unknown=EXCLUDE)
     except ValidationError as error:
         found = error.messages_dict.items()
-        raise BadInputError(Fault(pointer(name), why[0]) for name, why in found) from None
+        faults = (Fault(Message("bad_query", cause=why[0]), pointer(name)) for name, why in found)
+        raise BadInputError(faults) from None
     before = int(query["cursor"]) if "cursor" in query else None
     jobs = backend().store.page(query.get("status"), before, query["limit"] + 1)
     shown = jobs[: query["limit"]]

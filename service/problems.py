@@ -14,7 +14,7 @@ from werkzeug.exceptions import HTTPException
 
 from schemas.faults import BadInputError, NotJsonError, TooLargeError
 from schemas.json_input import encode_json
-from schemas.value_schema import about
+from schemas.message_schema import FaultSchema, worded
 from service.backend import backend
 from worker.events import log_event
 from worker.redis_server import cause_of
@@ -40,12 +40,6 @@ _HEADERS = {
     429: {"Retry-After": "5"},
     503: {"Retry-After": "2"},
 }
-
-
-class FaultSchema(Schema):
-    pointer = fields.String(**about("A JSON pointer into the request; empty for the whole of it."))
-    detail = fields.String(required=True)
-    input = fields.String(**about("In an upload: the part at fault.", required=False))
 
 
 class ProblemSchema(Schema):
@@ -89,15 +83,7 @@ def _bad_input(error: BadInputError) -> Response:
     status = {NotJsonError: 400, TooLargeError: 413}.get(type(error), 422)
     first, *others = error.faults
     detail = f"{first} ({len(others)} more in errors.)" if others else str(first)
-    return problem(
-        status,
-        detail,
-        errors=[
-            {"pointer": fault.pointer, "detail": str(fault.message)}
-            | ({"input": fault.input} if fault.input else {})
-            for fault in error.faults
-        ],
-    )
+    return problem(status, detail, errors=[*map(worded, error.faults)])
 
 
 def _http_error(error: HTTPException) -> Response:

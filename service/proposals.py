@@ -12,6 +12,8 @@ from formats.sheets.source import File, TableFile
 from schemas.faults import TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request
+from schemas.message_schema import worded_list
+from schemas.messages import Notes
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
@@ -30,6 +32,7 @@ _PARTS = _FILES | {name: INPUTS[name] for name in ("columns", "encoding", "decim
 class ProposalSchema(Schema):
     proposal = fields.List(fields.Dict(), **about("For the request's field of this name."))
     notes = fields.List(fields.String(), **about("What was assumed in reading the file."))
+    note_details = worded_list("Each of notes.", "notes")
 
 
 @blueprint.route("/proposals", methods=["POST"])
@@ -39,7 +42,7 @@ class ProposalSchema(Schema):
 def make_proposal() -> dict[str, Any]:
     """Read a plan, to check it or to search from it. It may break the request's limits."""
     caps = backend().caps
-    notes: list[str] = []
+    notes = Notes()
     with uploaded(_PARTS) as form:
         request_file, plan = form.file("request"), form.file("proposal")
         reading = Sources.of({}, form.texts)
@@ -65,5 +68,5 @@ def _content(file: File) -> bytes:
     with file.opened() as stream:
         content = stream.read(caps.max_body_bytes + 1)
     if len(content) > caps.max_body_bytes:
-        raise TooLargeError(caps.refusal("max_body_bytes", f"{file.name} has too many bytes"))
+        raise TooLargeError(caps.refusal("max_body_bytes", "upload_bytes", file=file.name))
     return content

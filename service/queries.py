@@ -2,8 +2,8 @@
 
 from flask import request
 
+from schemas.messages import Message
 from schemas.request_schema import LimitsSchema, OptionsSchema, RequestSchema
-from schemas.sentences import quote
 
 _MOST_NAMED = 10
 _PLACES = {
@@ -17,15 +17,13 @@ _PLACES = {
 }
 
 
-def query_warnings() -> tuple[str, ...]:
+def query_warnings() -> tuple[Message, ...]:
     """For a route that takes no query. The values are not repeated, since one may be a key."""
     names = list(request.args)
-    warnings = [f"{quote(name)} in the URL is ignored. {_advice(name)}" for name in names]
+    warnings = [
+        Message("query_ignored", name=name, field=_PLACES.get(name.rpartition(".")[2]))
+        for name in names[:_MOST_NAMED]
+    ]
     if len(names) > _MOST_NAMED:
-        warnings[_MOST_NAMED:] = [f"So are {len(names) - _MOST_NAMED:,} more names in the URL."]
+        warnings.append(Message("more_query_ignored", count=len(names) - _MOST_NAMED))
     return tuple(warnings)
-
-
-def _advice(name: str) -> str:
-    place = _PLACES.get(name.rpartition(".")[2])
-    return f"Set {place} in the JSON body." if place else "Settings go in the JSON body."

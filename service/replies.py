@@ -3,9 +3,9 @@
 from flask import Response
 from marshmallow import Schema, fields
 
-from schemas.message_schema import list_fields
+from schemas.message_schema import FaultSchema, worded_list
+from schemas.request import plain_name
 from schemas.result import Progress
-from schemas.summary import Summary
 from schemas.value_schema import about, schema_of
 from worker.job import ErrorCode, Status
 
@@ -21,6 +21,10 @@ class JobSchema(Schema):
     id = fields.String(required=True)
     status = fields.Enum(Status, by_value=True, required=True)
     name = fields.String(allow_none=True, **about("The request's name."))
+    plain_name = fields.Function(
+        lambda job: plain_name(job.name, job.metadata),
+        **about("Without an import's remark on flows.", type=["string", "null"]),
+    )
     metadata = fields.Dict(allow_none=True, **about("The request's metadata."))
     created_at = fields.DateTime(required=True)
     started_at = fields.DateTime(allow_none=True, **about("When the latest attempt began."))
@@ -30,17 +34,14 @@ class JobSchema(Schema):
     progress = fields.Nested(schema_of(Progress), allow_none=True, **about("Once it reports."))
     error = fields.String(allow_none=True, **about("Why the job failed."))
     error_code = fields.Enum(ErrorCode, by_value=True, allow_none=True, required=True)
+    errors = fields.List(fields.Nested(FaultSchema), attribute="faults", **about("Behind error."))
     warnings = fields.List(fields.String(), **about("What the submit sent that is not used."))
+    warning_details = worded_list("Each of warnings.", "warnings")
 
 
 class JobPageSchema(Schema):
     jobs = fields.List(fields.Nested(JobSchema), **about("Newest first."))
     next = fields.String(allow_none=True, **about("The cursor of the next page, if there is one."))
-
-
-SummarySchema = schema_of(
-    Summary, warnings=list_fields("warnings", "warning_details", "What is probably not meant.")
-)
 
 
 class HealthSchema(Schema):

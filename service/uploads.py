@@ -13,8 +13,8 @@ from werkzeug.sansio import multipart
 
 from formats.importing.inputs import Input
 from formats.sheets.source import File
-from schemas.faults import BadInputError, Faults, InputFault, pointer, suggestion
-from schemas.sentences import listed, quote
+from schemas.faults import BadInputError, Fault, Faults, pointer, suggestion
+from schemas.messages import Message, Notes
 from service.backend import backend
 from service.bodies import open_body
 from service.replies import TEXT
@@ -33,18 +33,18 @@ class Form(NamedTuple):
 
     files: dict[str, list[File]]
     texts: dict[str, list[str]]
-    notes: list[str]
+    notes: Notes
     """What the caller should know about the call itself."""
 
     def file(self, name: str) -> File:
         """A part that must be given once."""
         if len(found := self.files.get(name, [])) != 1:
-            detail = "This is given twice." if found else f"Give the part {quote(name)}."
-            raise BadInputError([InputFault(pointer(name), detail, name)])
+            message = Message("part_not_once", part=name, count=len(found))
+            raise BadInputError([Fault(message, pointer(name), name)])
         return found[0]
 
 
-class _Part(NamedTuple):
+class _SpooledPart(NamedTuple):
     name: str
     file_name: str
     content: IO[bytes]
@@ -69,13 +69,13 @@ def uploaded(inputs: Mapping[str, Input]) -> Iterator[Form]:
         yield _sorted(_parts(spooled), inputs)
 
 
-def _parts(spooled: ExitStack) -> list[_Part]:
-    parts: list[_Part] = []
+def _parts(spooled: ExitStack) -> list[_SpooledPart]:
+    parts: list[_SpooledPart] = []
     for event in _events():
         if isinstance(event, multipart.Field | multipart.File):
             file_name = event.filename if isinstance(event, multipart.File) else ""
             content = spooled.enter_context(SpooledTemporaryFile(_CHUNK_BYTES))  # noqa: SIM115
-            parts.append(_Part(event.name or "", file_name[:_LONGEST_FILE_NAME], content))
+            parts.append(_SpooledPart(event.name or "", file_name[:_LONGEST_FILE_NAME], content))
         elif isinstance(event, multipart.Data):
             parts[-1].content.write(event.data)
     return parts
@@ -103,26 +103,22 @@ def _events() -> Iterator[multipart.Event]:
         raise RequestEntityTooLarge(problem) from None
 
 
-def _sorted(parts: list[_Part], inputs: Mapping[str, Input]) -> Form:
-    form, faults = Form(defaultdict(list), defaultdict(list), _query_notes()), Faults()
+def _sorted(parts: list[_SpooledPart], inputs: Mapping[str, Input]) -> Form:
+    form, faults = Form(defaultdict(list), defaultdict(list), Notes()), Faults()
+    if request.args:
+        form.notes.add("form_query_ignored", names=list(request.args))
     for written, file_name, content in parts:
         name, size = written.replace("-", "_"), content.tell()
         content.seek(0)
         if name not in inputs:
-            faults.add(
-                pointer(written), f"Unknown part {quote(written)}.{suggestion(name, inputs)}"
-            )
+            advice = suggestion(name, inputs)
+            faults.add(pointer(written), "unknown_part", part=written, advice=advice)
         elif inputs[name].is_file:
             if size or file_name:
                 form.files[name].append(File(file_name or name, content))
         elif size > _LONGEST_TEXT_BYTES:
-            faults.add(pointer(written), f"This text has over {_LONGEST_TEXT_BYTES:,} bytes.")
+            faults.add(pointer(written), "long_part", most=_LONGEST_TEXT_BYTES)
         else:
             form.texts[name].append(content.read().decode(errors="replace"))
     faults.raise_any()
     return form
-
-
-def _query_notes() -> list[str]:
-    names = listed(map(quote, request.args))
-    return [f"Ignored in the URL: {names}. Settings are parts of the form."] if names else []

@@ -1,6 +1,7 @@
 """GET / and the files behind it. They hold no users' data, so they need no key."""
 
 from base64 import b64encode
+from dataclasses import asdict
 from hashlib import sha256
 from importlib.resources import files
 from io import BytesIO
@@ -8,7 +9,10 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from flask import Blueprint, Response, render_template
 
+from formats.importing.inputs import INPUTS, Sources
 from report.page import CONTENT_POLICY
+from schemas.request import FREEZING, Limits, Model, Options, Request
+from schemas.sentences import label
 
 blueprint = Blueprint(
     "page", __name__, static_folder="static", static_url_path="/page", template_folder="templates"
@@ -25,11 +29,22 @@ _FRAME_POLICY = (
     f"{CONTENT_POLICY} 'sha256-{_FRAME_HASH}'; "
     "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
 )
+# The page keeps no label or default of its own.
+_KNOWN = {
+    "label": label,
+    "roles": [*(name for name, about in INPUTS.items() if about.is_file), "request"],
+    "freezing": FREEZING,
+    "defaults": asdict(Sources())
+    | asdict(Request((), (), Options(Model.JOURNEYS)))
+    | asdict(Options(Model.JOURNEYS))
+    | asdict(Limits()),
+}
 
 
 @blueprint.route("/")
 def page() -> Response:
-    return Response(render_template("page.html"), headers={"Content-Security-Policy": _PAGE_POLICY})
+    html = render_template("page.html", **_KNOWN)
+    return Response(html, headers={"Content-Security-Policy": _PAGE_POLICY})
 
 
 @blueprint.route("/page/frame")

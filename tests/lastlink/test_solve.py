@@ -33,6 +33,17 @@ def test_pipes_carry_json_alone_and_flags_override_options():
     assert (result["model"], result["algorithm"], result["seed"]) == ("scheme", "paper", 5)
 
 
+def test_suggested_settings_fill_in_what_the_request_and_the_flags_leave_open():
+    demand = [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
+    request = json.dumps(two_lines(generations=1) | {"demand": demand, "transfers": []})
+    run = lastlink("solve", "-", "-o", "-", "--suggested", "--step", 60, stdin=request)
+    said = "Set as suggested: model journeys, time_limit_s 10, tradeoff true"
+    assert run.stderr == f"{said}, max_total_delay_s 600.\n"
+    assert json.loads(run.stdout)["timetable"][0]["limits"]["step_s"] == 60
+    run = lastlink("solve", "-", "--suggested", "--total-delay", "none", stdin=request)
+    assert run.stderr == f"{said}, step_s 30.\n"
+
+
 def test_bad_input_exits_2_and_touches_no_file(request_file, tmp_path):
     written = request_file.read_text()
     assert "No such file" in refused("solve", tmp_path / "missing.json")

@@ -6,7 +6,7 @@ from schemas.faults import BadInputError
 from schemas.load import load_request
 from schemas.request import Follows
 from schemas.riders import Period
-from schemas.summary import summarise
+from schemas.summary import passenger_totals, request_warnings
 from tests.networks import two_lines
 
 HOUR_S = 3600
@@ -43,8 +43,8 @@ def test_demand_without_transfers_means_journeys_and_its_periods_cross_midnight(
     assert load_request(evening()).options.model == "timetable"
     request = load_request(evening(transfers=[]))
     assert request.demand[0].periods == (Period(23 * HOUR_S, 25 * HOUR_S, 1),)
-    summary = summarise(request)
-    assert (summary.model, summary.passengers.total, summary.warnings) == ("journeys", 40, ())
+    assert (request.options.model, passenger_totals(request).total) == ("journeys", 40)
+    assert request_warnings(request) == ()
 
 
 MATRIX = {"stations": ["Mill", "Port"], "passengers": [[0, 1], [2, 0]]}
@@ -109,5 +109,5 @@ def test_a_fault_is_named_where_it_is(more, where, cause):
     ],
 )
 def test_what_is_probably_not_meant_gets_a_warning(more, warning):
-    [said] = summarise(load_request(evening(**more))).warnings
+    [said] = map(str, request_warnings(load_request(evening(**more))))
     assert warning in said

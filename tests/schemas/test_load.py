@@ -4,7 +4,7 @@ from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.load import UNCAPPED, load_request
 from schemas.request import Call, Limits
-from schemas.summary import summarise
+from schemas.summary import PassengerTotals, passenger_totals, request_warnings
 from tests.networks import timed_line, transfer, two_lines
 
 STOPS = "/lines/0/directions/0/stops"
@@ -163,7 +163,8 @@ def test_each_cap_is_refused_by_its_settings_name(cap, most, options):
 def test_the_summary_warns_of_what_is_allowed_but_odd():
     document = two_lines(theta=0.5)
     document["transfers"] *= 2
-    summary = summarise(load_request(document))
-    assert (summary.passengers.total, summary.passengers.current, summary.stations) == (240, 0, 5)
-    assert "more than one row" in summary.warnings[0]
-    assert "theta" in summary.warnings[1]
+    request = load_request(document)
+    assert (passenger_totals(request), len(request.stations)) == (PassengerTotals(240, 0), 5)
+    repeated, tuned = map(str, request_warnings(request))
+    assert "more than one row" in repeated
+    assert "theta" in tuned

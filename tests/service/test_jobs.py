@@ -127,7 +127,18 @@ def test_validate_describes_a_request_and_queues_nothing(server):
         "stations": 5,
         "transfers": 1,
         "passengers": {"total": 120, "current": 0},
+        "plain_name": "Two lines",
+        "timed": True,
+        "units": {"journeys": None, "timetable": "passengers"},
+        "frozen": [],
         "warnings": [],
+        "warning_details": [],
+        "import_notes": [],
+        "suggested": {
+            "options": {"model": "timetable", "time_limit_s": 10},
+            "limits": {"step_s": 30},
+        },
+        "suggested_for_journeys": {},
     }
     assert server.metrics()["jobs_submitted_total"] == before
 

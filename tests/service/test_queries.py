@@ -16,4 +16,6 @@ def test_settings_in_the_url_are_accepted_with_a_warning(server):
     assert (
         job["warnings"] == server.result(job["id"])["warnings"] == checked["warnings"] == warnings
     )
+    assert job["warning_details"] == checked["warning_details"]
+    assert job["warning_details"][0]["code"] == "query_ignored"
     assert server.job(server.submit(two_lines()))["warnings"] == []

@@ -50,6 +50,23 @@ def test_not_json(server, body):
     assert refusal(server.call("POST", "/v1/jobs", data=body), 400)["detail"]
 
 
+def test_a_fault_has_its_code_its_facts_and_a_planners_words(server):
+    request = two_lines() | {"limits": {"latest_arrival": "23:22"}}
+    [fault] = refusal(server.call("POST", "/v1/validate", json=request), 422)["errors"]
+    assert (fault["code"], fault["facts"]["train"]) == ("curfew_conflict", "Blue (north)")
+    assert "180 s are missing" in fault["detail"]
+    assert "3 min are missing" in fault["words"][0]["text"]
+    assert {"setting": "max_advance_s", "text": "“Each train may run earlier by”"} in fault["words"]
+
+
+@pytest.mark.parametrize("number", ["1e999", "NaN", "-Infinity"])
+def test_the_facts_of_a_fault_stay_json(server, number):
+    body = json.dumps(two_lines()).replace("120", number).replace("150", number)
+    reply = server.call("POST", "/v1/validate", data=body)
+    assert reply.status_code == 422
+    json.loads(reply.text, parse_constant=pytest.fail)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_json_as_windows_saves_it(server, encoding):
     body = json.dumps(two_lines()).encode(encoding)

@@ -7,13 +7,17 @@ import { bytes } from "./wording.js";
 const UNREACHABLE = 0;
 const MAY_PASS = [UNREACHABLE, 429, 502, 503, 504];
 const PATIENCE_MS = 120_000;
-const TOO_LARGE = /^The body has too many bytes; the limit is ([\d,]+) \((\w+)\)/;
-const WITHOUT_DETAIL = {
+// The detail of these is for whoever runs the service, if they have one at all.
+const BY_STATUS = {
   [UNREACHABLE]: "The service cannot be reached.",
-  413: "The files are larger than a server in front of Lastlink allows.",
+  403: "This service has no key, so it works only on its own machine. Ask whoever runs it.",
+  408: "The connection stalled. Try again.",
+  413: "The files are larger than Lastlink, or a server in front of it, allows.",
+  429: "Too many runs are waiting.",
+  503: "The service is busy, or cannot take work just now.",
 };
 
-/** What the user should be told. Each fault has a `detail`, and may have `pointer` and `input`. */
+/** What the user should be told. A fault is one of the API's `errors`, or has just a `detail`. */
 export class Refusal extends Error {
   constructor(faults, status) {
     super(faults[0].detail);
@@ -29,11 +33,14 @@ export async function post(path, body, options) {
   return JSON.parse(await (await call("POST", path, { ...options, body })).text());
 }
 
+/** Resolves to what the service says of a request: its size, its units and what it suggests. */
+export const validate = (request, signal) => post("v1/validate", request, { signal });
+
 /**
  * Resolves to the reply as a Blob. Asks for the key if that is wanting, and waits as told while
  * the service is busy or away, so only calls that are safe to repeat may be made.
  * Options: `body` (FormData, or a value to send as JSON), `headers`, `signal`, `onUpload(share)`,
- * `onNotes(sentences)` and `patienceMs`.
+ * `onNotes(notes)` and `patienceMs`.
  */
 export async function call(method, path, options = {}) {
   const givesUp = Date.now() + (options.patienceMs ?? PATIENCE_MS);
@@ -88,20 +95,15 @@ function send(method, path, { body, headers, signal, onUpload }) {
   });
 }
 
-async function refusalIn(reply) {
-  const { status } = reply;
-  if (reply.response?.type.startsWith("application/problem+json")) {
-    const { detail, errors } = JSON.parse(await reply.response.text());
-    const [, most, setting] = TOO_LARGE.exec(detail) ?? [];
-    if (!most) return new Refusal(errors ?? [{ detail }], status);
-    const limit = `${bytes(Number(most.replaceAll(",", "")))} at a time`;
-    return new Refusal(
-      [{ detail: `This service takes up to ${limit}. Whoever runs it can raise ${setting}.` }],
-      status,
-    );
-  }
-  const detail = WITHOUT_DETAIL[status] ?? `The service answered with error ${status}.`;
-  return new Refusal([{ detail }], status);
+async function refusalIn({ status, response }) {
+  const isProblem = response?.type.startsWith("application/problem+json");
+  const { detail, errors } = isProblem ? JSON.parse(await response.text()) : {};
+  const { problem, limit } = errors?.[0].facts ?? {};
+  if (errors && problem?.code !== "body_bytes") return new Refusal(errors, status);
+  const said = errors
+    ? `This service takes up to ${bytes(limit)} at a time. Whoever runs it can raise that.`
+    : (BY_STATUS[status] ?? detail ?? `The service answered with error ${status}.`);
+  return new Refusal([{ detail: said }], status);
 }
 
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */

@@ -1,8 +1,8 @@
 // The files of a finished run.
 
 import { call, isReadable } from "./api.js";
-import { all, byId, el, offerFiles, saveFile, setText, whileBusy } from "./dom.js";
-import { clearFaults, inPageTerms, showFaults } from "./faults.js";
+import { all, byId, offerFiles, saveFile, setText, whileBusy } from "./dom.js";
+import { clearFaults, showFaults, showNotes } from "./faults.js";
 import { filesAs } from "./files.js";
 import { jobPath, nameOf } from "./jobs.js";
 import { sending } from "./wording.js";
@@ -24,7 +24,7 @@ export function offerDownloads(shown, result) {
     button.hidden = Boolean(lacks[button.dataset.download]);
   byId("feed").hidden = !result.timetable?.some((train) => train.metadata?.trip_id);
   byId("feed-asking").hidden = true;
-  byId("download-notes").replaceChildren();
+  showNotes("download", []);
   setText(byId("download-status"), "");
 }
 
@@ -42,7 +42,7 @@ function download(button, ending, fetchFile) {
   const name = fileName(job, ending);
   return whileBusy(button, async () => {
     clearFaults(byId("result"));
-    byId("download-notes").replaceChildren();
+    showNotes("download", []);
     setText(byId("download-status"), "Preparing the file…");
     try {
       saveFile(await fetchFile(), name);
@@ -57,15 +57,14 @@ function download(button, ending, fetchFile) {
 function downloadFeed([file]) {
   const body = new FormData();
   body.append("gtfs", file);
+  body.append("words", "true");
   if (filesAs("gtfs").includes(file)) body.append("encoding", byId("encoding").value);
   const onUpload = (share) =>
     setText(byId("download-status"), sending(share, "Writing the plan into the feed…"));
   const onNotes = (notes) => {
     if (byId("feed-asking").contains(document.activeElement)) byId("feed").focus();
     byId("feed-asking").hidden = true;
-    byId("download-notes").replaceChildren(
-      ...notes.map((text) => el("li", {}, ...inPageTerms(text))),
-    );
+    showNotes("download", notes);
   };
   const exported = () => call("POST", jobPath(job.id, "gtfs"), { body, onUpload, onNotes });
   return download(byId("feed"), "gtfs.zip", () => exported().catch(askForFeed));

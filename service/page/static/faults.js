@@ -1,38 +1,30 @@
-// Putting each fault beside the file or control that caused it.
+// Showing the service's messages, and each fault beside the file or control that caused it.
 
 import { Refusal } from "./api.js";
 import { all, byId, el, unfoldTo } from "./dom.js";
 
-const FLAG_OR_FIELD = /`?(--[a-z]+(?:-[a-z]+)*|\b(?:[a-z]+_)+(?:s|arrival|current)\b)`?/;
 const MOST_UNFOLDED = 4;
 
-// Flags of the command line that have no control of their own name.
-const FLAG_WORDS = {
-  gtfs: "a GTFS feed",
-  timetable: "a timetable",
-  trips: "a file of trip counts",
-  flows: "a file of transfer counts",
-  limits: "a file of limits",
-  walks: "a file of walks",
-  "walks-template": "the list of interchanges",
-  "flows-template": "the table of transfers to fill in",
-};
-
-/** The service's words as nodes, with a link to the control wherever they name its flag or field. */
-export function inPageTerms(text) {
-  return text.split(FLAG_OR_FIELD).map((part, position) => {
-    if (position % 2 === 0) return part;
-    const name = part.replace("--", "");
-    const control = byId(name.replaceAll("-", "_"));
-    if (!control?.form) return FLAG_WORDS[name] ?? part;
+/** A message as nodes, with a link wherever it mentions a setting whose control is in view. */
+export function wordsOf({ detail, words = [{ text: detail }] }) {
+  return words.map(({ text, setting }) => {
+    const control = setting && byId(setting);
+    if (!control?.matches("input, select, button") || control.closest("[hidden]")) return text;
     const onclick = () => {
       unfoldTo(control);
       control.focus();
     };
-    const label = control.labels[0].firstChild.textContent;
-    if (control.closest("[hidden]")) return `“${label}”`;
-    return el("button", { type: "button", className: "quiet", onclick }, `“${label}”`);
+    return el("button", { type: "button", className: "quiet", onclick }, text);
   });
+}
+
+const plainItem = (message) => el("li", {}, ...wordsOf(message));
+
+/** Warnings go to `id`-warnings, which is in no fold, and the other messages to `id`-notes. */
+export function showNotes(id, messages, noteItem = plainItem) {
+  const isWarning = ({ level }) => level === "warning";
+  byId(`${id}-warnings`).replaceChildren(...messages.filter(isWarning).map(plainItem));
+  byId(`${id}-notes`)?.replaceChildren(...messages.filter((each) => !isWarning(each)).map(noteItem));
 }
 
 export function clearFaults(within) {
@@ -52,20 +44,19 @@ export function showFaults(error, fallback, placeOf = () => null) {
   for (const fault of faults) {
     const id = placeOf(fault);
     const place = id && byId(`${id}-fault`) ? id : fallback;
-    const pointer = place === fallback && !fault.input && fault.pointer;
-    const text = pointer ? `${fault.detail} (at ${pointer})` : fault.detail;
-    places.set(place, new Set(places.get(place)).add(text));
+    // Faults that read the same are told once.
+    places.set(place, new Map(places.get(place)).set(fault.detail, fault));
   }
-  for (const [id, texts] of places) fill(id, [...texts]);
+  for (const [id, distinct] of places) fill(id, [...distinct.values()]);
   const [first] = places.keys();
   if (byId(first)?.matches("input, select")) byId(first).focus();
   byId(`${first}-fault`).scrollIntoView({ block: "nearest" });
   if (!isRefusal) throw error;
 }
 
-function fill(id, texts) {
+function fill(id, faults) {
   const slot = byId(`${id}-fault`);
-  const lines = texts.map((text) => el("p", {}, ...inPageTerms(text)));
+  const lines = faults.map((fault) => el("p", {}, ...wordsOf(fault)));
   const more = lines.splice(MOST_UNFOLDED);
   slot.replaceChildren(...lines);
   if (more.length)

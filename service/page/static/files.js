@@ -35,9 +35,9 @@ export function forgetFiles() {
 }
 
 /** The id of the file that a fault of an import is about. */
-export function placeAmongFiles({ input, detail }) {
+export function placeAmongFiles({ input, file: name }) {
   const files = withRole(input);
-  return (files.find(({ file }) => detail.includes(file.name)) ?? files[0])?.select.id;
+  return (files.find(({ file }) => file.name === name) ?? files[0])?.select.id;
 }
 
 export const placeOfLargestFile = () =>
@@ -105,12 +105,8 @@ async function take(files) {
 }
 
 function add(file, role, marks) {
-  const options = Object.entries(ROLES).map(([value, label]) => new Option(label, value));
-  const select = el(
-    "select",
-    { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` },
-    ...options,
-  );
+  const select = el("select", { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` });
+  select.append(byId("roles").content.cloneNode(true));
   const removal = el("button", { className: "quiet", ariaLabel: `Remove ${file.name}` }, "Remove");
   const name = el("span", {}, el("strong", {}, file.name), " ", el("small", {}, bytes(file.size)));
   const entry = {

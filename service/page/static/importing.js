@@ -1,6 +1,6 @@
 // From what the first step holds to a network, through the API.
 
-import { call, post, Refusal } from "./api.js";
+import { call, post, Refusal, validate } from "./api.js";
 import { allCorrections, correctionsFile } from "./corrections.js";
 import { all, byId } from "./dom.js";
 import { checkFiles, filesAs, hasFiles } from "./files.js";
@@ -36,7 +36,7 @@ async function form() {
 /** Resolves to `request`, its `summary` and, from an import, its `interchanges`. */
 export async function readNetwork(signal, onUpload) {
   const found = await unchecked(signal, onUpload);
-  return { ...found, summary: await post("v1/validate", found.request, { signal }) };
+  return { ...found, summary: await validate(found.request, signal) };
 }
 
 async function unchecked(signal, onUpload) {

@@ -8,7 +8,7 @@ import { KINDS } from "./values.js";
 import { number, plural } from "./wording.js";
 
 const FIRST_ROWS = 8;
-const SOURCES = { default: "the files give no walk", "walks table": "as you gave it" };
+const SOURCES = { default: "the files give no walk", table: "as you gave it" };
 
 let imported = [];
 let linesAt = new Map();
@@ -108,7 +108,7 @@ function row(link, position) {
   const facts = [
     lines(link),
     link.distance_m && `${number(link.distance_m)} m apart`,
-    SOURCES[link.source] ?? link.source,
+    SOURCES[link.source_code] ?? link.source,
   ];
   const tr = el(
     "tr",

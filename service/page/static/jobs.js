@@ -1,7 +1,7 @@
 // Runs, which the API calls jobs.
 
-import { getJson, pause, post } from "./api.js";
-import { inBrief, note, notedOn, plainName, unitOf, valueAt } from "./request.js";
+import { getJson, pause, post, validate } from "./api.js";
+import { inBrief, note, notedOn, valueAt } from "./request.js";
 import { moment } from "./wording.js";
 
 const POLL_MS = 1000;
@@ -15,7 +15,7 @@ export const hasEnded = (job) => !["queued", "running"].includes(job.status);
 export const mayHavePlan = (job) =>
   job.status === "succeeded" || (job.status === "cancelled" && Boolean(job.started_at));
 
-export const nameOf = (job) => plainName(job) || "A run without a name";
+export const nameOf = (job) => job.plain_name || "A run without a name";
 
 /** When it was made and with what limits, since runs often share a name. */
 export const aboutRun = (job) =>
@@ -23,11 +23,12 @@ export const aboutRun = (job) =>
 
 /** Submit the request, and go to its run. */
 export async function startRun(request, signal) {
+  const summary = await validate(request, signal);
   // A job echoes its metadata, so the list of runs need not fetch each one's request.
   note(request, {
-    limits: inBrief(request),
+    limits: inBrief(request, summary),
     is_check: request.options.algorithm === "check",
-    unit: unitOf(request, request.options.model),
+    unit: summary.units[summary.model === "journeys" ? "journeys" : "timetable"],
     time_limit_s: valueAt(request, "/options/time_limit_s"),
   });
   // crypto.randomUUID is missing on plain HTTP.

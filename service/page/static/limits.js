@@ -1,6 +1,6 @@
 // Step 2: the goal and the limits, for the first step's network or for that of an earlier run.
 
-import { getJson, Refusal } from "./api.js";
+import { getJson, Refusal, validate } from "./api.js";
 import { showValue, valueOf } from "./controls.js";
 import { all, byId, setText, whileBusy } from "./dom.js";
 import { clearFaults, showFaults } from "./faults.js";
@@ -8,16 +8,8 @@ import { jobPath, startRun } from "./jobs.js";
 import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js";
 import { currentNetwork, watchStartOver } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
-import {
-  asSubmitted,
-  isTimed,
-  lastTrains,
-  setValueAt,
-  unitOf,
-  valueAt,
-  withDefaults,
-} from "./request.js";
-import { duration, plural } from "./wording.js";
+import { draftOf, setValueAt, valueAt } from "./request.js";
+import { plural } from "./wording.js";
 
 // By goal, and by what there is to count.
 const GOAL_HINTS = {
@@ -54,9 +46,8 @@ export async function showLimits(signal, jobId, part) {
     byId("limits-network").textContent = "Loading…";
     source = null;
     const loaded = () => signal.aborted || setText(byId("limits-network"), "");
-    const request =
-      network ?? (await getJson(jobPath(jobId, "request"), { signal }).finally(loaded));
-    fill(jobId ? asSubmitted(request) : withDefaults(request), !jobId);
+    const { request, summary } = network ?? (await earlier(jobId, signal).finally(loaded));
+    fill(draftOf(request, summary, Boolean(jobId)), summary, !jobId);
     showProposal(base);
     source = jobId ?? network;
     form.hidden = false;
@@ -67,26 +58,34 @@ export async function showLimits(signal, jobId, part) {
   }
 }
 
+async function earlier(jobId, signal) {
+  const request = await getJson(jobPath(jobId, "request"), { signal });
+  return { request, summary: await validate(request, signal) };
+}
+
 /** With `keepsEdits`, what the user entered outlasts a new reading of the files. */
-function fill(request, keepsEdits) {
+function fill(request, summary, keepsEdits) {
   base = request;
   for (const control of controls.filter(({ name }) => !(keepsEdits && edited.has(name)))) {
-    showValue(control, valueAt(request, control.dataset.pointer));
+    // What only journeys take is kept ready, should the goal change.
+    const isSpare = request.options.model !== "journeys" && control.closest("[data-goals=journeys]");
+    const ready = isSpare ? valueAt(summary.suggested_for_journeys, control.dataset.pointer) : null;
+    showValue(control, ready ?? valueAt(request, control.dataset.pointer));
   }
-  offerGoals(request);
+  offerGoals(request, summary);
   const chosen = form.querySelector("[name=goal]:checked:enabled");
   if (!(keepsEdits && edited.has("goal") && chosen))
     form.elements.goal.value = request.options.model;
-  showLines(request, keepsEdits);
-  const trains = plural(lastTrains(request).length, "train");
+  showLines(request, summary, keepsEdits);
+  const trains = plural(summary.directions, "train");
   byId("limits-network").textContent = `${request.name ?? "Your network"}: ${trains} may move.`;
 }
 
-function offerGoals(request) {
+function offerGoals(request, { timed, units }) {
   for (const [goal, hints] of Object.entries(GOAL_HINTS)) {
-    const unit = unitOf(request, goal);
-    byId(`goal-${goal}`).disabled = !isTimed(request) || (!unit && goal !== request.options.model);
-    byId(`goal-${goal}-hint`).textContent = isTimed(request)
+    const unit = units[goal];
+    byId(`goal-${goal}`).disabled = !timed || (!unit && goal !== request.options.model);
+    byId(`goal-${goal}-hint`).textContent = timed
       ? hints[unit ?? "none"]
       : "This needs every train’s times.";
   }
@@ -117,30 +116,13 @@ function enteredRequest() {
   return request;
 }
 
-function controlFor({ pointer, detail }) {
+function controlFor({ place, pointer, code }) {
+  if (!pointer) return place;
   if (pointer.startsWith("/proposal")) return "proposal";
   if (pointer === "/limits") return "max_delay_s";
-  const own =
-    controls.find(({ dataset }) => dataset.pointer === pointer)?.id ?? placeAmongLines({ pointer });
-  return (
-    own ??
-    (detail.includes("curfew") && byId("latest_arrival").value ? "latest_arrival" : undefined)
-  );
-}
-
-/** The service counts in seconds and names its own fields, where the form has minutes and labels. */
-function placed(fault) {
-  if (!fault.pointer) return fault;
-  const place = controlFor(fault);
-  let detail = fault.detail.replace(/ \((latest_arrival|max_total_delay_s)\)/, "");
-  if (detail.includes(" s are missing")) {
-    detail = detail.replace(/(-?\d+) s\b/g, (_, seconds) => duration(Number(seconds)));
-    if (/curfew/.test(detail) && !/max_advance_s/.test(detail))
-      detail += " To end earlier than today, raise max_advance_s.";
-  } else if (byId(place)?.dataset.kind?.endsWith("minutes") && /\d/.test(detail)) {
-    detail += " These are seconds.";
-  }
-  return { ...fault, detail, place };
+  const own = controls.find(({ dataset }) => dataset.pointer === pointer);
+  const isCommonCurfew = code === "curfew_conflict" && byId("latest_arrival").value;
+  return own?.id ?? placeAmongLines({ pointer }) ?? (isCommonCurfew && "latest_arrival");
 }
 
 async function submit() {
@@ -150,8 +132,7 @@ async function submit() {
     setText(byId("limits-status"), "Starting…");
     await startRun(request, leaving);
   } catch (error) {
-    error.faults &&= error.faults.map(placed);
-    showFaults(error, "submit", ({ place }) => place);
+    showFaults(error, "submit", controlFor);
   } finally {
     setText(byId("limits-status"), "");
   }

@@ -3,7 +3,7 @@
 import { showValue, valueOf } from "./controls.js";
 import { byId, el } from "./dom.js";
 import { faultSlot } from "./faults.js";
-import { FROZEN, isFrozen, note, notedOn, setValueAt } from "./request.js";
+import { note, notedOn, setValueAt } from "./request.js";
 import { clockMinute, clockSeconds } from "./values.js";
 import { duration, number } from "./wording.js";
 
@@ -13,13 +13,17 @@ const NOT_IN_THE_TABLE = {
   step_s: "steps of",
 };
 
+const FREEZING = JSON.parse(byId("lines").dataset.freezing);
+
 const edited = new Set();
 let rows = [];
+let frozen = [];
 
 export const forgetLines = () => edited.clear();
 
 /** With `keepsEdits`, what the user entered for a line of the same name stays. */
-export function showLines(request, keepsEdits) {
+export function showLines(request, summary, keepsEdits) {
+  frozen = summary.frozen;
   const kept = new Map(
     rows.filter(({ key }) => keepsEdits && edited.has(key)).map((row) => [row.key, row]),
   );
@@ -48,10 +52,11 @@ function rowsOf(request, line, pointer) {
 }
 
 function makeRow(request, pointer, holder, trains, line) {
+  const isFrozen = frozen.includes(pointer);
   // Freezing overwrites limits, so a run notes what they were.
-  const before = isFrozen(holder.limits) ? notedOn(request).before_freezing?.[pointer] : undefined;
-  const limits = { ...(before ?? holder.limits) };
-  if (isFrozen(limits)) for (const key of Object.keys(FROZEN)) delete limits[key];
+  const before = isFrozen ? notedOn(request).before_freezing?.[pointer] : undefined;
+  const thawed = Object.entries(holder.limits ?? {}).filter(([, value]) => !isFrozen || value);
+  const limits = before ?? Object.fromEntries(thawed);
   const name = line ? `${line.name} ${holder.id}` : holder.id;
   const input = (what, label, more) =>
     el("input", { id: `${what}${pointer}`, ariaLabel: `${label}: ${name}`, ...more });
@@ -59,7 +64,7 @@ function makeRow(request, pointer, holder, trains, line) {
   const curfew = input("curfew", "Curfew", { autocomplete: "off" });
   const delay = input("delay", "Minutes later at most", { autocomplete: "off" });
   [curfew.dataset.kind, delay.dataset.kind] = ["clock", "minutes"];
-  showValue(freeze, isFrozen(holder.limits) && !(before && line?.freeze.checked));
+  showValue(freeze, isFrozen && !(before && line?.freeze.checked));
   showValue(curfew, limits.latest_arrival);
   showValue(delay, limits.max_delay_s);
   const row = {
@@ -135,7 +140,7 @@ export function applyLines(request, faults) {
     const limits = { ...row.limits, ...entered };
     const isSet = Object.values(limits).some((value) => value !== undefined);
     if (isHeld(row) && isSet) beforeFreezing[row.pointer] = limits;
-    const applied = isHeld(row) ? { ...limits, ...FROZEN } : limits;
+    const applied = isHeld(row) ? { ...limits, ...FREEZING } : limits;
     setValueAt(request, `${row.pointer}/limits`, isHeld(row) || isSet ? applied : undefined);
   }
   note(request, { before_freezing: beforeFreezing });

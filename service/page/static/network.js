@@ -2,7 +2,7 @@
 
 import { allCorrections, CORRECTIONS_NAME, undo, useCorrectionsFor } from "./corrections.js";
 import { all, byId, el, saveFile, setText, showFigures, whileBusy } from "./dom.js";
-import { clearFaults, inPageTerms, showFaults } from "./faults.js";
+import { clearFaults, showFaults, showNotes, wordsOf } from "./faults.js";
 import {
   filesAs,
   forgetFiles,
@@ -16,12 +16,12 @@ import {
 } from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
 import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./interchanges.js";
-import { linesByStation, plainName } from "./request.js";
+import { linesByStation } from "./request.js";
 import { number, sending } from "./wording.js";
 
 const LONG_NOTE = 600;
 // The table of interchanges stands for the one, and the choice of a goal for the other.
-const SAID_ELSEWHERE = /^(To correct an interchange|No flows were given)/;
+const SAID_ELSEWHERE = ["how_to_correct_links", "no_flows"];
 
 const view = byId("network");
 let found = null;
@@ -36,9 +36,9 @@ export function watchStartOver(listener) {
   startsOver = listener;
 }
 
-/** The request for what the step holds now, or null if it needs the user's attention. */
+/** The `request` and `summary` of what the step holds now, or null if it needs the user's attention. */
 export function currentNetwork() {
-  return found?.inputs === inputsNow() ? found.request : null;
+  return found?.inputs === inputsNow() ? found : null;
 }
 
 async function read() {
@@ -71,7 +71,7 @@ async function read() {
 }
 
 function placeOf(fault) {
-  if (fault.detail.includes(CORRECTIONS_NAME)) return "corrections";
+  if (fault.file === CORRECTIONS_NAME) return "corrections";
   const input = fault.input ?? (filesAs("request").length ? "request" : null);
   const isOption = input && byId("reading-form").elements[input];
   return fault.place ?? (isOption ? input : placeAmongFiles({ ...fault, input }));
@@ -90,27 +90,25 @@ function offerNextStep() {
 
 function present({ request, summary, interchanges }) {
   const others = request.lines.flatMap((line) => line.fixed_trains ?? []).length;
-  const notes = [request.metadata?.import_notes ?? []]
-    .flat()
-    .map(String)
-    .filter((text) => !SAID_ELSEWHERE.test(text));
-  byId("found-name").textContent = plainName(request) ?? "Your network";
+  const notes = summary.import_notes.filter(({ code }) => !SAID_ELSEWHERE.includes(code));
+  byId("found-name").textContent = summary.plain_name ?? "Your network";
   showFigures(byId("found-size"), [
     ["lines", number(summary.lines)],
     ["stations", number(summary.stations)],
     ["trains that may move", number(summary.directions)],
     ["other trains that evening", others && number(others)],
   ]);
-  byId("found-warnings").replaceChildren(...summary.warnings.map((text) => el("li", {}, text)));
-  byId("notes").replaceChildren(...notes.map(note));
-  byId("assumed").hidden = !notes.length;
   showInterchanges(interchanges, linesByStation(request));
+  // A mention is linked only if its control is in view, so this comes after the interchanges.
+  showNotes("found", [...summary.warning_details, ...notes], noteItem);
+  byId("assumed").hidden = !byId("found-notes").children.length;
   byId("found").hidden = byId("onward").hidden = false;
 }
 
-function note(text) {
-  if (text.length < LONG_NOTE) return el("li", {}, ...inPageTerms(text));
-  const words = el("span", { className: "clipped" }, ...inPageTerms(text));
+function noteItem(note) {
+  const words = el("span", {}, ...wordsOf(note));
+  if (words.textContent.length < LONG_NOTE) return el("li", {}, words);
+  words.className = "clipped";
   const more = el("button", { className: "quiet" }, "Show all of it");
   more.onclick = () => {
     more.textContent = words.classList.toggle("clipped") ? "Show all of it" : "Show less";

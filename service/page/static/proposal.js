@@ -1,12 +1,8 @@
 // The user's own plan, to be checked or searched from.
 
 import { isReadable, post, Refusal } from "./api.js";
-import { byId, el, offerFiles, setText } from "./dom.js";
-import { clearFaults, inPageTerms, showFaults } from "./faults.js";
-
-// The first step's column names are not applied to a plan.
-const COLUMNS_ADVICE = /To name a column, give --columns .*/;
-const WORKBOOK_ADVICE = "Start from the workbook of a run, and keep its headers.";
+import { byId, offerFiles, setText } from "./dom.js";
+import { clearFaults, showFaults, showNotes } from "./faults.js";
 
 let network = null;
 let proposal = null;
@@ -33,9 +29,7 @@ export function applyProposal(request) {
 function hold(plan, about, notes = []) {
   proposal = plan ?? null;
   setText(byId("proposal-status"), plan ? about : "");
-  byId("proposal-notes").replaceChildren(
-    ...notes.map((text) => el("li", {}, ...inPageTerms(text))),
-  );
+  showNotes("proposal", notes);
   byId("proposal-use").hidden = byId("proposal-remove").hidden = !plan;
   byId("own-count").textContent = plan ? "given" : "";
   byId("own").open ||= Boolean(plan);
@@ -55,11 +49,9 @@ async function read([file]) {
     parts.append("request", new File([JSON.stringify(trains)], "request.json"));
     parts.append("proposal", file);
     const found = await post("v1/proposals", parts);
-    if (request === network) hold(found.proposal, `${file.name} has been read.`, found.notes);
+    if (request === network) hold(found.proposal, `${file.name} has been read.`, found.note_details);
   } catch (error) {
     hold(null);
-    for (const fault of error.faults ?? [])
-      fault.detail = fault.detail.replace(COLUMNS_ADVICE, WORKBOOK_ADVICE);
     showFaults(error, "proposal");
   }
 }

@@ -1,17 +1,12 @@
 // What a file can be to an import, and a first guess at it. The user has the last word.
 
 import { isReadable, post } from "./api.js";
+import { all, byId } from "./dom.js";
 
 /** By the name of the part that takes it. A request is sent as it is, in place of an import. */
-export const ROLES = {
-  gtfs: "GTFS feed",
-  timetable: "Timetable",
-  trips: "Trip counts",
-  flows: "Transfer counts",
-  walks: "Walks",
-  limits: "Limits",
-  request: "Saved network and limits",
-};
+export const ROLES = Object.fromEntries(
+  all("option", byId("roles").content).map(({ value, text }) => [value, text]),
+);
 export const NETWORK_ROLES = ["gtfs", "timetable", "request"];
 export const REPEATING_ROLES = ["timetable", "walks"];
 

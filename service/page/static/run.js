@@ -3,7 +3,7 @@
 import { getJson, getText } from "./api.js";
 import { all, announce, byId, el, setText, showDocument } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
-import { inPageTerms } from "./faults.js";
+import { showNotes, wordsOf } from "./faults.js";
 import { aboutRun, follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { watchProgress } from "./progress.js";
 import { showTradeoff } from "./tradeoff.js";
@@ -49,7 +49,7 @@ function describe(job) {
   const facts = [aboutRun(job), job.status === "cancelled" && "stopped early"];
   setText(byId("run-name"), nameOf(job));
   setText(byId("run-limits"), facts.filter(Boolean).join(" · "));
-  byId("run-warnings").replaceChildren(...(job.warnings ?? []).map((text) => el("li", {}, text)));
+  showNotes("run", job.warning_details);
 }
 
 async function planOf(id, signal) {
@@ -74,9 +74,9 @@ function showResult(job, result, report, signal) {
 }
 
 function showNoPlan(job) {
-  byId("no-plan-why").replaceChildren(
-    ...inPageTerms(job.error ?? "The run was stopped before it had found one."),
-  );
+  const stopped = { detail: "The run was stopped before it had found one." };
+  const causes = job.errors.length ? job.errors : [stopped];
+  byId("no-plan-why").replaceChildren(...causes.map((cause) => el("p", {}, ...wordsOf(cause))));
   showOnly("no-plan");
   announce(`There is no plan. ${byId("no-plan-why").textContent}`);
 }

@@ -14,7 +14,7 @@ export function showTradeoff(
   { tradeoff, passengers: { current, connected }, journeys },
   signal,
 ) {
-  byId("tradeoff").hidden = !tradeoff?.length;
+  byId("curve").hidden = !tradeoff?.length;
   const unit = journeys?.even_demand ? "even" : "riders";
   const most = Math.max(...(tradeoff ?? []).map((point) => point.connected - current));
   const buttons = (tradeoff ?? []).map((point) => {
@@ -43,7 +43,7 @@ export function showTradeoff(
 }
 
 async function runFrom(job, { total_delay_s, proposal }, signal) {
-  clearFaults(byId("tradeoff"));
+  clearFaults(byId("curve"));
   try {
     const request = await getJson(jobPath(job.id, "request"), { signal });
     note(request, { from_curve: true });
@@ -51,6 +51,6 @@ async function runFrom(job, { total_delay_s, proposal }, signal) {
     const options = { ...request.options, model: "journeys", tradeoff: false };
     await startRun({ ...request, max_total_delay_s: total_delay_s, proposal, options }, signal);
   } catch (error) {
-    showFaults(error, "tradeoff");
+    showFaults(error, "curve");
   }
 }

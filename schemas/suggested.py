@@ -1,0 +1,114 @@
+"""The settings that Lastlink recommends, for the API, the command line and the page alike."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from schemas.caps import Caps
+from schemas.conflicts import today_keeps_the_rules
+from schemas.earliest import ConflictError, EarliestTimetable
+from schemas.faults import BadInputError
+from schemas.load import load_request
+from schemas.request import Algorithm, Model, Request
+from schemas.summary import Unit, units
+
+Document = dict[str, Any]
+
+_STEP_S = 30
+_BUDGET_PER_LINE_S = 300
+_SHORT_SEARCH_S, _LONG_SEARCH_S = 10, 30
+_MOST_TRAINS_FOR_A_SHORT_SEARCH = 30
+
+
+def suggested(
+    document: Document, request: Request, caps: Caps, model: Model | None = None
+) -> Document:
+    """A merge patch with what `document` lacks, for `model` or else for the one that suits it.
+
+    It leaves a valid request valid, and a feasible one feasible.
+    """
+    if model is None:
+        model = _model(request) if _lacks(document, "options.model") else request.options.model
+    by_journeys, searches = model is Model.JOURNEYS, request.options.algorithm != Algorithm.CHECK
+    is_small = len(request.trains) <= _MOST_TRAINS_FOR_A_SHORT_SEARCH
+    search_s = min(_SHORT_SEARCH_S if is_small else _LONG_SEARCH_S, caps.max_time_limit_s)
+    # A false value is no suggestion.
+    options = {
+        "options.model": model.value,
+        "options.time_limit_s": search_s,
+        "options.tradeoff": by_journeys and searches,
+    }
+    # These can rule plans out. Today's timetable keeps them all, and each sees those before it.
+    rules: dict[str, Callable[[Request], int]] = {
+        "limits.step_s": lambda now: model is not Model.SCHEME and _step_s(now),
+        "max_total_delay_s": lambda now: by_journeys and _budget_s(now),
+    }
+    patch: Document = {}
+    for field, value in options.items():
+        if value and _lacks(document, field):
+            patch = merged(patch, _nested(field, value))
+    if by_journeys and _only_a_search_can_tell(request):
+        return patch
+    # A check is not refused for its conflicts, so each rule is tried as if for a search.
+    searched = merged(document, {"options": {"model": model.value, "algorithm": None}})
+    for field, rule in rules.items():
+        with suppress(BadInputError, ConflictError):
+            if _lacks(document, field) and (value := rule(request)):
+                trial = merged(patch, _nested(field, value))
+                if not today_keeps_the_rules(request):
+                    request = load_request(merged(searched, trial), caps)
+                patch = trial
+    return patch
+
+
+def merged(document: Any, patch: Any) -> Any:
+    """RFC 7396. Neither argument is changed."""
+    if not isinstance(patch, dict):
+        return patch
+    whole = dict(document) if isinstance(document, dict) else {}
+    for key, value in patch.items():
+        if value is None:
+            whole.pop(key, None)
+        else:
+            whole[key] = merged(whole.get(key), value)
+    return whole
+
+
+def _model(request: Request) -> Model:
+    unit = units(request)
+    # Someone who gave transfer counts, and no trips, wants those counts used.
+    counts_transfers = unit.journeys is Unit.EVEN and unit.timetable is Unit.PASSENGERS
+    if not unit.journeys or counts_transfers or _only_a_search_can_tell(request):
+        return request.options.model
+    return Model.JOURNEYS
+
+
+def _only_a_search_can_tell(request: Request) -> bool:
+    """Whether any plan keeps every journey, once the rules force trains to move."""
+    return request.options.keep_current and not today_keeps_the_rules(request)
+
+
+def _step_s(request: Request) -> int:
+    """No step that would round a train's limit down to nothing."""
+    every = (train.limits for train in request.trains)
+    finest = (s for at in every for s in (at.max_delay_s, at.max_advance_s, at.max_hold_s) if s)
+    return _STEP_S if min(finest, default=_STEP_S) >= _STEP_S else 0
+
+
+def _budget_s(request: Request) -> int:
+    """The usual budget, or what the rules force the trains to spend if that is more."""
+    usual_s = _BUDGET_PER_LINE_S * len({train.line for train in request.trains})
+    if today_keeps_the_rules(request):
+        return usual_s
+    ends_s = map(EarliestTimetable(request).end_shift_s, range(len(request.trains)))
+    return max(usual_s, sum(ends_s))
+
+
+def _lacks(document: Document, field: str) -> bool:
+    part, _, key = field.rpartition(".")
+    return ((document.get(part) or {}) if part else document).get(key) is None
+
+
+def _nested(field: str, value: Any) -> Document:
+    part, _, key = field.rpartition(".")
+    return {part: {key: value}} if part else {key: value}
