@@ -11,12 +11,9 @@ from formats.importing.inputs import INPUTS, Input, Sources
 from lastlink import files
 from lastlink.files import FILE
 from lastlink.settings import read_settings
-from report.wording import plural
 from schemas.faults import BadInputError
-from schemas.messages import all_recalled
+from schemas.messages import Message, all_recalled
 from schemas.request import IMPORT_DETAILS, IMPORT_NOTES
-
-_OFFER = "To add passengers: --trips, or --flows-template flows.csv and then --flows."
 
 
 def _flag(name: str) -> str:
@@ -108,9 +105,10 @@ def _readable_json(value: Any, indent: str = "") -> str:
 
 def _describe(document: dict[str, Any], last_trains: int, offer_template: bool) -> None:
     lines, transfers, metadata = document["lines"], document["transfers"], document["metadata"]
-    size = f"{plural(len(lines), 'line')}, {plural(last_trains, 'last train')}"
-    if others := sum(len(line["directions"]) for line in lines) - last_trains:
-        size += f" and {plural(others, 'other')} that may move"
-    files.say([document["name"], f"{size}, {plural(len(transfers), 'transfer')}."], err=True)
+    others = sum(len(line["directions"]) for line in lines) - last_trains
+    size = {"lines": len(lines), "others": others, "transfers": len(transfers)}
+    files.say(
+        [document["name"], str(Message("import_size", last_trains=last_trains, **size))], err=True
+    )
     notes = all_recalled(metadata[IMPORT_NOTES], metadata.get(IMPORT_DETAILS))
-    files.tell(notes, *[_OFFER] * offer_template)
+    files.tell(notes, *[str(Message("how_to_add_passengers"))] * offer_template)

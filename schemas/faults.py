@@ -20,16 +20,8 @@ class Fault(NamedTuple):
     input: str | None = None
     """Which of an import's inputs is at fault, such as "flows"."""
 
-    @property
-    def detail(self) -> str:  # TRANSITIONAL
-        return str(self.message)
-
     def __str__(self) -> str:
         return f"{self.pointer}: {self.message}" if self.pointer else str(self.message)
-
-
-def InputFault(where: str, detail: Any, name: str) -> Fault:  # TRANSITIONAL  # noqa: N802
-    return Fault(Message(detail) if isinstance(detail, str) else detail, where, name)
 
 
 class BadInputError(Exception):

@@ -17,8 +17,6 @@ class Message:
     __slots__ = ("code", "facts")
 
     def __init__(self, code: str, /, **facts: Any) -> None:
-        if " " in code:  # TRANSITIONAL
-            code, facts = "stored_note", {"text": code}
         self.code = code
         if isinstance(advice := facts.get("advice"), Message):
             facts["advice"] = [advice]

@@ -15,7 +15,7 @@ _MIDWEEK, _WORKDAYS = range(1, 4), range(5)
 _YEAR_DAYS = 366
 
 
-class _Period(NamedTuple):
+class _ServiceWeeks(NamedTuple):
     service: str
     first: date
     last: date
@@ -30,7 +30,7 @@ class Calendar:
         self._trips = trips_by_service
         columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *WEEKDAYS)
         self._periods = [
-            _Period(
+            _ServiceWeeks(
                 row["service_id"],
                 _date(row, "start_date"),
                 _date(row, "end_date"),

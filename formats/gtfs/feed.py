@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
-from formats.gtfs.text import Text
+from formats.gtfs.text import FeedText
 from formats.sheets.archive import check_unpacked_size
 from formats.sheets.source import File
 from schemas.caps import Caps
@@ -29,7 +29,7 @@ class Member(NamedTuple):
     """One file of the archive or the folder."""
 
     size: int
-    open: Callable[[], IO[bytes]]
+    open: Callable[[], IO[Any]]
 
 
 class Row:
@@ -175,7 +175,7 @@ class Feed:
     def _read(
         self, file: str, stream: IO[bytes], needed: tuple[str, ...], only: Container[str] | None
     ) -> Iterator[Row]:
-        text = Text(stream)
+        text = FeedText(stream)
         rows_of = partial(csv.reader, delimiter=text.separator, skipinitialspace=True)
         reader = rows_of(text.lines)
         header = next(filter(any, reader), None)

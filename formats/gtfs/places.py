@@ -10,7 +10,7 @@ from schemas.faults import BadInputError
 _METRES_PER_DEGREE = 111_200
 
 
-class Place(NamedTuple):
+class FeedStop(NamedTuple):
     """A row of stops.txt."""
 
     name: str
@@ -21,20 +21,20 @@ class Place(NamedTuple):
 
 class Places:
     def __init__(self, feed: Feed) -> None:
-        self._places: dict[str, Place] = {}
+        self._places: dict[str, FeedStop] = {}
         self._faults: dict[str, BadInputError] = {}
         for row in feed.rows("stops.txt", "stop_id"):
             try:
                 self._places[row["stop_id"]] = _place(row)
             except BadInputError as fault:
                 # It matters only if a chosen route calls there.
-                self._places[row["stop_id"]] = Place("", row["parent_station"], None)
+                self._places[row["stop_id"]] = FeedStop("", row["parent_station"], None)
                 self._faults[row["stop_id"]] = fault
 
     def __contains__(self, stop: str) -> bool:
         return stop in self._places
 
-    def __getitem__(self, stop: str) -> Place:
+    def __getitem__(self, stop: str) -> FeedStop:
         if stop in self._faults:
             raise self._faults[stop]
         return self._places[stop]
@@ -77,11 +77,11 @@ class Places:
         return self._places[stop].position or self._places[self.site(stop)].position
 
 
-def _place(row: Row) -> Place:
+def _place(row: Row) -> FeedStop:
     north, east = (row.optional(each, _degrees, "in_degrees") for each in ("stop_lat", "stop_lon"))
     position = (north or 0.0, east or 0.0) if north or east else None
     name = row.name("stop_name") or row.name("stop_id")
-    return Place(name, row["parent_station"], position, as_text(row["stop_code"]))
+    return FeedStop(name, row["parent_station"], position, as_text(row["stop_code"]))
 
 
 def _degrees(text: str) -> float:

@@ -11,7 +11,7 @@ from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.lines import form_lines
 from formats.gtfs.places import Places
 from formats.gtfs.routes import Route, agency_names, choose_routes
-from formats.gtfs.stations import Pair, Stations, find_stations
+from formats.gtfs.stations import FeedStations, Pair, find_stations
 from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
 from formats.network.groups import grouped
@@ -148,7 +148,7 @@ def _codes(places: Places, runs: list[Run]) -> dict[str, set[str]]:
     return codes
 
 
-def _neighbours(stations: Stations, names: dict[str, str]) -> dict[str, set[str]]:
+def _neighbours(stations: FeedStations, names: dict[str, str]) -> dict[str, set[str]]:
     neighbours = defaultdict(set)
     for one, other in stations.links:
         if one in names and other in names:

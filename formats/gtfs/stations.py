@@ -36,7 +36,7 @@ class _Service(NamedTuple):
 
 
 @dataclass
-class Stations:
+class FeedStations:
     """Sites of one name that riders can walk between are one station."""
 
     places: Places
@@ -88,14 +88,14 @@ class Stations:
         }
 
 
-def find_stations(places: Places, runs: Iterable[Run], stated: Stated) -> Stations:
+def find_stations(places: Places, runs: Iterable[Run], stated: Stated) -> FeedStations:
     """The `runs` still call at the feed's stops."""
     at_site = _service_by_site(places, runs)
     transfers, pathways, forbidden = (_between(places, each, at_site) for each in stated)
     links = {(one, other) for one, other in transfers | pathways if one != other}
     near = sorted(_nearby(places, at_site))
     guessable = [*_open_to_guessing(places, near, transfers, len(at_site))]
-    stations = Stations(places, _merged(places, at_site, links, guessable))
+    stations = FeedStations(places, _merged(places, at_site, links, guessable))
 
     def of_stations(pairs: Iterable[Pair]) -> set[Pair]:
         found = {(stations.of_site[one], stations.of_site[other]) for one, other in pairs}
@@ -201,7 +201,7 @@ def _merged(
 
 
 def _guess_links(
-    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
 ) -> None:
     """Link stations that are next door, nearly of one name, or two routes' only meeting."""
     meeting = {pair for each in at.values() for pair in product(each.routes, each.routes)}
@@ -221,7 +221,7 @@ def _guess_links(
 
 
 def _find_unlinked(
-    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
 ) -> None:
     for one, other, metres, _ in _candidates(stations, at, near):
         is_new = (one, other) not in stations.unlinked and (other, one) not in stations.unlinked
@@ -230,7 +230,7 @@ def _find_unlinked(
 
 
 def _candidates(
-    stations: Stations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
 ) -> Iterator[tuple[str, str, float | None, Pair]]:
     """Near stations that nothing has settled yet, and that no train runs between."""
     for _, *sites in near:

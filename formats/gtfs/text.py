@@ -12,7 +12,7 @@ _LONGEST_LINE = 2**20
 _BLOCK = 2**17
 
 
-class Text:
+class FeedText:
     def __init__(self, stream: IO[bytes], newline: str | None = None) -> None:
         self.encoding = json.detect_encoding(stream.read(4))
         stream.seek(0)

@@ -10,7 +10,7 @@ from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.pathways import WALKING_M_PER_S, Pathways, whole_number
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
-from formats.network.runs import Change, Run, Source, Walk
+from formats.network.runs import Change, ChangeWalk, Run, Source
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
@@ -18,7 +18,7 @@ _TIME_REQUIRED, _FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "2", "3", "4", "5"
 _STAIRS_S = 120
 
 
-class _Rule(NamedTuple):
+class _TransferRule(NamedTuple):
     """A row of transfers.txt. A blank route or trip stands for any."""
 
     routes: tuple[str, str]
@@ -41,7 +41,7 @@ class Walks:
     def __init__(self, feed: Feed, places: Places, stops: Collection[str]) -> None:
         self._places = places
         self._known = {*stops, *map(places.site, stops)}
-        self._rules: dict[Pair, list[_Rule]] = defaultdict(list)
+        self._rules: dict[Pair, list[_TransferRule]] = defaultdict(list)
         self.stays_aboard: dict[Pair, bool] = {}
         for row in feed.rows("transfers.txt", optional=True):
             if not (row.has("from_stop_id") or row.has("from_trip_id")):
@@ -52,7 +52,9 @@ class Walks:
                 self.stays_aboard[trips] = kind == _IN_SEAT
             if self._known.issuperset(pair) and kind != _NOT_IN_SEAT:
                 routes = row["from_route_id"], row["to_route_id"]
-                self._rules[pair].append(_Rule(routes, trips, _seconds(row), kind == _FORBIDDEN))
+                self._rules[pair].append(
+                    _TransferRule(routes, trips, _seconds(row), kind == _FORBIDDEN)
+                )
         self._pathways = Pathways(feed, places)
 
     def stated(self) -> Stated:
@@ -64,28 +66,30 @@ class Walks:
         open_ = {pair for pair, rules in self._rules.items() if not all(r.forbids for r in rules)}
         return Stated(open_, set(self._pathways.links(self._known)), closed - open_)
 
-    def between(self, change: Change) -> Walk:
+    def between(self, change: Change) -> ChangeWalk:
         start, end = change.start.platform or "", change.end.platform or ""
         metres = self._places.metres(start, end)
         rules = self._rules_for(start, end, change.feeder, change.receiver)
         if rules and rules[0].forbids:
-            return Walk(None, True, Source.TRANSFERS, metres)
+            return ChangeWalk(None, True, Source.TRANSFERS, metres)
         if (seconds := _first_time(rules)) is not None:
-            return Walk(seconds, False, Source.TRANSFERS, metres)
+            return ChangeWalk(seconds, False, Source.TRANSFERS, metres)
         if (seconds := self._pathways.seconds(start, end)) is not None:
-            return Walk(seconds, False, Source.PATHWAYS, metres)
+            return ChangeWalk(seconds, False, Source.PATHWAYS, metres)
         if _is_same_track(change):
-            return Walk(0, False, Source.SAME_TRACK, metres)
+            return ChangeWalk(0, False, Source.SAME_TRACK, metres)
         if not change.is_in_one_station:
             back = self._rules_for(end, start, change.receiver, change.feeder)
             if seconds := _first_time(back):
-                return Walk(seconds, False, Source.OTHER_WAY, metres)
+                return ChangeWalk(seconds, False, Source.OTHER_WAY, metres)
         estimate_s = _STAIRS_S + (metres or 0) / WALKING_M_PER_S
         if estimate_s > DEFAULT_WALK_S:
-            return Walk(min(10 * ceil(estimate_s / 10), DAY_S), False, Source.DISTANCE, metres)
-        return Walk(metres=metres)
+            return ChangeWalk(
+                min(10 * ceil(estimate_s / 10), DAY_S), False, Source.DISTANCE, metres
+            )
+        return ChangeWalk(metres=metres)
 
-    def _rules_for(self, start: str, end: str, feeder: Run, receiver: Run) -> list[_Rule]:
+    def _rules_for(self, start: str, end: str, feeder: Run, receiver: Run) -> list[_TransferRule]:
         """The most specific first. Of two that rank alike, a platform's before its station's."""
         pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
         rules = (rule for pair in pairs for rule in self._rules.get(pair, ()))
@@ -102,7 +106,7 @@ def _seconds(row: Row) -> int | None:
     return seconds if kind == _TIME_REQUIRED else seconds or None
 
 
-def _first_time(rules: list[_Rule]) -> int | None:
+def _first_time(rules: list[_TransferRule]) -> int | None:
     return next((rule.seconds for rule in rules if rule.seconds is not None), None)
 
 

@@ -51,7 +51,6 @@ def request_document(
 
 
 def _written(notes: Sequence[Message]) -> Document:
-    notes = [Message(note) if isinstance(note, str) else note for note in notes]  # TRANSITIONAL
     return {IMPORT_NOTES: [*map(str, notes)], IMPORT_DETAILS: [*map(Message.stored, notes)]}
 
 

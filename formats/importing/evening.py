@@ -14,7 +14,7 @@ from formats.network.last_trains import (
 )
 from formats.network.links import note_links
 from formats.network.room import Succession, trains_before
-from formats.network.runs import Follows, ImportedNetwork, Run, Setting, Timetable
+from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
 from formats.network.span import (
     AROUND_S,
     QUARTER_S,
@@ -83,7 +83,7 @@ def build_network(
         fixed=[named[run] for run in fixed],
         adjacent=frozenset(named[run] for run in fixed if run in adjacent),
         follows={
-            named[run]: Follows(named[before], through)
+            named[run]: Predecessor(named[before], through)
             for run, (before, through) in follows.items()
             if run in named and before in named
         },

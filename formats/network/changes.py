@@ -9,28 +9,28 @@ from typing import NamedTuple
 from formats.network.runs import Change, ImportedNetwork, Run
 
 
-class Place(NamedTuple):
+class LineTrack(NamedTuple):
     station: str
     line: str
     track: str | None
 
 
-def places_of(change: Change) -> tuple[Place, Place]:
+def places_of(change: Change) -> tuple[LineTrack, LineTrack]:
     start, end = change.start, change.end
     return (
-        Place(start.station, change.feeder.line, start.track),
-        Place(end.station, change.receiver.line, end.track),
+        LineTrack(start.station, change.feeder.line, start.track),
+        LineTrack(end.station, change.receiver.line, end.track),
     )
 
 
 def typical_changes(network: ImportedNetwork, runs: Sequence[Run]) -> Iterator[Change]:
     """One for each pair of places. Its trains have no id, so no rule for a single trip applies."""
-    arriving: dict[str, dict[Place, tuple[Run, int]]] = defaultdict(dict)
-    leaving: dict[str, dict[Place, tuple[Run, int]]] = defaultdict(dict)
+    arriving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
+    leaving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
     for run in runs:
         anonymous = replace(run, id="")
         for at, stop in enumerate(run.stops):
-            place = Place(stop.station, run.line, stop.track)
+            place = LineTrack(stop.station, run.line, stop.track)
             if at > 0 and stop.lets_off:
                 arriving[stop.station].setdefault(place, (anonymous, at))
             if at + 1 < len(run.stops) and stop.takes_on:

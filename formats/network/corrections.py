@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 from formats.network.groups import grouped
-from formats.network.runs import Change, NearPair, Run, Source, Stop, Timetable, Walk
+from formats.network.runs import Change, ChangeWalk, NearPair, Run, Source, Stop, Timetable
 
 
 class Side(NamedTuple):
@@ -91,7 +91,7 @@ def _in_force(rows: list[Correction]) -> Iterator[Correction]:
             return
 
 
-def _walk(timetable: Timetable, between: _ByStations, change: Change) -> Walk:
+def _walk(timetable: Timetable, between: _ByStations, change: Change) -> ChangeWalk:
     start, end, given = change.start, change.end, timetable.walk(change)
     own = between.get((start.station, end.station), [])
     near = timetable.neighbours.get(start.station, ())
@@ -104,8 +104,10 @@ def _walk(timetable: Timetable, between: _ByStations, change: Change) -> Walk:
     if not fitting:
         # A row that links two stations for some lines does not link them for the others.
         is_for_others = not is_linked and any(not row.forbidden for row in own)
-        return Walk(None, True, Source.TABLE, given.metres) if is_for_others else given
+        return ChangeWalk(None, True, Source.TABLE, given.metres) if is_for_others else given
     row = max(fitting, key=lambda each: each.rank)
     if row.seconds is None and not row.forbidden:
-        return Walk(given.seconds, False, Source.TABLE, given.metres)
-    return Walk(None if row.forbidden else row.seconds, row.forbidden, Source.TABLE, given.metres)
+        return ChangeWalk(given.seconds, False, Source.TABLE, given.metres)
+    return ChangeWalk(
+        None if row.forbidden else row.seconds, row.forbidden, Source.TABLE, given.metres
+    )

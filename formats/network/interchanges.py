@@ -20,7 +20,7 @@ _LONGEST_WAIT_S = 6 * HOUR_S
 _MUCH_LONGER_WALK_S = 180
 
 
-class _Option(NamedTuple):
+class _Candidate(NamedTuple):
     change: Change
     origins: set[str]
     destinations: set[str]
@@ -44,7 +44,7 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
             origins = _origins(change.feeder, change.alights) - reach[change.receiver]
             destinations = _destinations(change.receiver, change.boards) - reach[change.feeder]
             if origins and destinations and not (walk := network.walk(change)).forbidden:
-                options.append(_Option(change, origins, destinations, walk.or_default_s))
+                options.append(_Candidate(change, origins, destinations, walk.or_default_s))
         best = map(_best_of, _stretches(options))
         joining = (option.change for option in best if _joins_last_trains(option, calling))
         chosen += filter(_is_one_night, joining)
@@ -105,9 +105,9 @@ def _are_end_to_end(feeder: Run, receiver: Run, calling: dict[str, list[Run]]) -
     )
 
 
-def _stretches(options: list[_Option]) -> list[list[_Option]]:
+def _stretches(options: list[_Candidate]) -> list[list[_Candidate]]:
     """Options are on one stretch until both trains have had a station to themselves."""
-    stretches: list[list[_Option]] = []
+    stretches: list[list[_Candidate]] = []
     for option in options:
         before = stretches[-1][-1] if stretches else None
         if before and (
@@ -119,7 +119,7 @@ def _stretches(options: list[_Option]) -> list[list[_Option]]:
     return stretches
 
 
-def _best_of(stretch: list[_Option]) -> _Option:
+def _best_of(stretch: list[_Candidate]) -> _Candidate:
     """Trains that run opposite ways: where they first meet. Else: where the most can change.
 
     Nobody takes a long walk to another station for a change that they can make inside one.
@@ -137,7 +137,7 @@ def _best_of(stretch: list[_Option]) -> _Option:
     )
 
 
-def _joins_last_trains(option: _Option, calling: dict[str, list[Run]]) -> bool:
+def _joins_last_trains(option: _Candidate, calling: dict[str, list[Run]]) -> bool:
     """False if later trains make all of the same journeys, to the change or from it."""
     change, origins, destinations, _ = option
     feeder, arriving, receiver, leaving = change.feeder, change.start, change.receiver, change.end

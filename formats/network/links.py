@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from formats.network.changes import Place, places_of, typical_changes
-from formats.network.runs import NEXT_DOOR_M, ImportedNetwork, NearPair, Setting, Source, Walk
+from formats.network.changes import LineTrack, places_of, typical_changes
+from formats.network.runs import NEXT_DOOR_M, ChangeWalk, ImportedNetwork, NearPair, Setting, Source
 from formats.sheets.delimited import write_csv
 from schemas.messages import Message, Notes
 
-_Pair = tuple[Place, Place]
+_Pair = tuple[LineTrack, LineTrack]
 _Detail = tuple[bool, bool]
 """Whether a row names its lines, and whether its platforms."""
 
@@ -41,7 +41,7 @@ class Link(NamedTuple):
 
 def list_links(network: ImportedNetwork) -> list[Link]:
     """Doubts come first, then the links between stations, and then the changes within one."""
-    between: dict[frozenset[str], dict[_Pair, Walk]] = defaultdict(dict)
+    between: dict[frozenset[str], dict[_Pair, ChangeWalk]] = defaultdict(dict)
     for change in typical_changes(network, network.runs):
         start, end = pair = places_of(change)
         if start != end or start.track is None:
@@ -96,9 +96,9 @@ def _bare(pair: NearPair, source: Source, forbidden: bool = False) -> Link:
     )
 
 
-def _fewest(walks: Mapping[_Pair, Walk], is_guess: bool) -> list[Link]:
+def _fewest(walks: Mapping[_Pair, ChangeWalk], is_guess: bool) -> list[Link]:
     """Rows that say what holds for every change that they cover."""
-    by_lines: dict[object, dict[_Pair, Walk]] = defaultdict(dict)
+    by_lines: dict[object, dict[_Pair, ChangeWalk]] = defaultdict(dict)
     for (start, end), walk in walks.items():
         if (start.station, start.line) != (end.station, end.line):
             ends = frozenset((start[:2], end[:2]))
@@ -113,7 +113,7 @@ def _fewest(walks: Mapping[_Pair, Walk], is_guess: bool) -> list[Link]:
     return brief if brief and len(brief) <= len(detailed) else detailed
 
 
-def _rows(walks: Mapping[_Pair, Walk], detail: _Detail, is_guess: bool) -> list[Link]:
+def _rows(walks: Mapping[_Pair, ChangeWalk], detail: _Detail, is_guess: bool) -> list[Link]:
     """None at all if this detail does not tell the walks apart."""
     by_line, by_platform = detail
     groups = defaultdict(list)
@@ -133,7 +133,7 @@ def _rows(walks: Mapping[_Pair, Walk], detail: _Detail, is_guess: bool) -> list[
     return [_described(link, group, is_guess) for link, group in groups.items()]
 
 
-def _described(link: Link, walks: list[Walk], is_guess: bool) -> Link:
+def _described(link: Link, walks: list[ChangeWalk], is_guess: bool) -> Link:
     seconds, forbidden, *_ = walks[0]
     metres = max((walk.metres for walk in walks if walk.metres is not None), default=None)
     sources = sorted({walk.source for walk in walks})

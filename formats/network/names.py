@@ -174,7 +174,3 @@ class Trains(NameMatcher):
         ):
             return None
         return self._runs[line, self.direction(line, written)]
-
-
-def spelling(written: str, known: Collection[str]) -> str:  # TRANSITIONAL
-    return min(found) if len(found := Names(known).fitting(written)) == 1 else written

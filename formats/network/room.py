@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from formats.network.runs import Follows, Run
+from formats.network.runs import Predecessor, Run
 from schemas.clock import HOUR_S
 
 _SERVICE_GOES_ON_S = HOUR_S
@@ -13,7 +13,7 @@ _SERVICE_GOES_ON_S = HOUR_S
 class Succession:
     """Who comes after whom, on each track and by each vehicle."""
 
-    def __init__(self, runs: Sequence[Run], follows: Mapping[Run, Follows]) -> None:
+    def __init__(self, runs: Sequence[Run], follows: Mapping[Run, Predecessor]) -> None:
         self._in_the_way: dict[Run, list[Run]] = defaultdict(list)
         self._next_to: dict[Run, set[Run]] = defaultdict(set)
         calls = defaultdict(list)

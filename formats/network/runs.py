@@ -126,7 +126,7 @@ class Source(StrEnum):
     NOT_LINKED = "near, not linked"
 
 
-class Walk(NamedTuple):
+class ChangeWalk(NamedTuple):
     seconds: int | None = None
     """None leaves it to the request's default."""
     forbidden: bool = False
@@ -144,11 +144,11 @@ class NearPair(NamedTuple):
     metres: float | None
 
 
-def walk_by_platform(change: Change) -> Walk:
+def walk_by_platform(change: Change) -> ChangeWalk:
     """For a table, which tells only whether two trains use the same platform."""
     if change.start.platform and change.end.platform and change.is_on_one_track:
-        return Walk(0, source=Source.SAME_TRACK)
-    return Walk()
+        return ChangeWalk(0, source=Source.SAME_TRACK)
+    return ChangeWalk()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +168,7 @@ class Setting:
     """Stations between which a file forbids every change."""
     left_out: frozenset[str] = frozenset()
     """Where only some of a feed's routes were chosen: the names of all its stops and routes."""
-    walk: Callable[[Change], Walk] = walk_by_platform
+    walk: Callable[[Change], ChangeWalk] = walk_by_platform
     positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     codes: Mapping[str, set[str]] = field(default_factory=dict)
     """Every id, code and name that the file has for a station."""
@@ -186,7 +186,7 @@ class Timetable(Setting):
     """By the ids of a vehicle's two runs, where the file says whether riders may."""
 
 
-class Follows(NamedTuple):
+class Predecessor(NamedTuple):
     run: Run
     through: bool
 
@@ -203,7 +203,7 @@ class ImportedNetwork(Setting):
     fixed: Sequence[Run] = ()
     adjacent: frozenset[Run] = frozenset()
     """The fixed trains that a direction must keep its distance from."""
-    follows: Mapping[Run, Follows] = field(default_factory=dict)
+    follows: Mapping[Run, Predecessor] = field(default_factory=dict)
     since: int | None = None
     """From then on no train is missing. None if the file has only last trains."""
     limits: Mapping[tuple[str | None, str | None], Mapping[str, Any]] = field(default_factory=dict)

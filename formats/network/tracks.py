@@ -38,7 +38,7 @@ class _Path:
         return self.runs[0].stops[end].arrives - self.runs[0].stops[start].leaves
 
 
-class _Call(NamedTuple):
+class _PathCall(NamedTuple):
     path: _Path
     at: int
 
@@ -57,14 +57,14 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: Notes) -
     calls_at = defaultdict(list)
     for path in paths.values():
         for at, spot in enumerate(path.spots):
-            calls_at[spot].append(_Call(path, at))
-    tracks: Groups[_Call] = Groups()
+            calls_at[spot].append(_PathCall(path, at))
+    tracks: Groups[_PathCall] = Groups()
     _join_side_by_side(list(paths.values()), calls_at, tracks)
     _join_expresses(calls_at, tracks)
     _join_at_one_way_stops(calls_at, tracks)
 
     at_spot = {spot: groups_of(calls, tracks.leader) for spot, calls in calls_at.items()}
-    names: dict[_Call, str] = {}
+    names: dict[_PathCall, str] = {}
     for (_, stop), groups in at_spot.items():
         if stop is not None or any(_platforms(group) != [None] for group in groups):
             names |= _track_names(stop, groups)
@@ -78,18 +78,18 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: Notes) -
 
 
 def _join_side_by_side(
-    paths: list[_Path], calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]
+    paths: list[_Path], calls_at: dict[_Spot, list[_PathCall]], tracks: Groups[_PathCall]
 ) -> None:
     """Two stations in a row do for one line, or where the feed tells platforms apart."""
     stops_in = Counter(station for station, _ in calls_at)
-    first: dict[object, _Call] = {}
+    first: dict[object, _PathCall] = {}
 
     def join(path: _Path, start: int, count: int, evidence: object) -> None:
         stations = path.stations[start : start + count]
         # A line's trains that reverse in a station are listed there twice, and may use one track.
         is_evidence = len(set(stations)) == count or evidence == path.line
         for at in range(start, start + count) if is_evidence else ():
-            call = _Call(path, at)
+            call = _PathCall(path, at)
             tracks.join(first.setdefault((evidence, stations, path.spots[at]), call), call)
 
     for path in paths:
@@ -98,12 +98,12 @@ def _join_side_by_side(
             join(path, at, _SHARED_STATIONS, None)
             if any(stops_in[station] > 1 for station, _ in hop):
                 join(path, at, 2, hop)
-        start, end = _Call(path, 0), _Call(path, len(path.spots) - 1)
+        start, end = _PathCall(path, 0), _PathCall(path, len(path.spots) - 1)
         if path.spots[0] == path.spots[-1] and start.station(1) != end.station(-1):
             tracks.join(start, end)
 
 
-def _join_expresses(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]) -> None:
+def _join_expresses(calls_at: dict[_Spot, list[_PathCall]], tracks: Groups[_PathCall]) -> None:
     """An express is on the track of its line's locals, and of any that it never passes."""
     skips = defaultdict(list)
     for calls in calls_at.values():
@@ -117,10 +117,12 @@ def _join_expresses(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]) -
             for express, local, rejoins in found:
                 tracks.join(express, local)
                 if express.path.spots[express.at + 1] == local.path.spots[rejoins]:
-                    tracks.join(_Call(express.path, express.at + 1), _Call(local.path, rejoins))
+                    tracks.join(
+                        _PathCall(express.path, express.at + 1), _PathCall(local.path, rejoins)
+                    )
 
 
-def _rejoins(express: _Call, local: _Call) -> int | None:
+def _rejoins(express: _PathCall, local: _PathCall) -> int | None:
     """Where the local reaches the express's next stop, if it calls on the way there."""
     ahead, stations = express.station(1), local.path.stations
     if ahead is None or ahead == local.station(1) or ahead not in stations[local.at :]:
@@ -133,7 +135,7 @@ def _rejoins(express: _Call, local: _Call) -> int | None:
     return None if goes_round or is_detour or is_slow else rejoins
 
 
-def _runs_along(skips: list[tuple[_Call, _Call, int]]) -> bool:
+def _runs_along(skips: list[tuple[_PathCall, _PathCall, int]]) -> bool:
     """Lines that only cross twice do not, nor is one last train each enough to tell."""
     return any(
         len(local.path.runs) > 1
@@ -145,7 +147,7 @@ def _runs_along(skips: list[tuple[_Call, _Call, int]]) -> bool:
     )
 
 
-def _passes(express: _Call, local: _Call, rejoins: int) -> bool:
+def _passes(express: _PathCall, local: _PathCall, rejoins: int) -> bool:
     stretches = ((express.path, express.at, express.at + 1), (local.path, local.at, rejoins))
     times = sorted(
         (run.stops[start].leaves, run.stops[end].arrives)
@@ -155,7 +157,9 @@ def _passes(express: _Call, local: _Call, rejoins: int) -> bool:
     return any(behind < ahead for (_, ahead), (_, behind) in pairwise(times))
 
 
-def _join_at_one_way_stops(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_Call]) -> None:
+def _join_at_one_way_stops(
+    calls_at: dict[_Spot, list[_PathCall]], tracks: Groups[_PathCall]
+) -> None:
     """Where a line has a stop for each way, a stop is one track unless it holds two trains."""
     stops_of = Counter(
         (station, line)
@@ -173,7 +177,7 @@ def _join_at_one_way_stops(calls_at: dict[_Spot, list[_Call]], tracks: Groups[_C
                     tracks.join(calls[0], group[0])
 
 
-def _run_opposite_ways(one: list[_Call], other: list[_Call]) -> bool:
+def _run_opposite_ways(one: list[_PathCall], other: list[_PathCall]) -> bool:
     """A train that ends here and one that starts back may well use one platform."""
     return any(
         a.station(step) is not None
@@ -185,7 +189,7 @@ def _run_opposite_ways(one: list[_Call], other: list[_Call]) -> bool:
     )
 
 
-def _are_there_at_once(one: list[_Call], other: list[_Call]) -> bool:
+def _are_there_at_once(one: list[_PathCall], other: list[_PathCall]) -> bool:
     visits = sorted(
         (stop.arrives, stop.leaves, side, bool(call.station(1)), call.at)
         for side, calls in enumerate((one, other))
@@ -198,11 +202,11 @@ def _are_there_at_once(one: list[_Call], other: list[_Call]) -> bool:
     )
 
 
-def _track_names(stop: str | None, groups: list[list[_Call]]) -> dict[_Call, str]:
+def _track_names(stop: str | None, groups: list[list[_PathCall]]) -> dict[_PathCall, str]:
     """A table's call without a platform takes that of the others on its track, if any has one."""
     ways = [min((c.path.line, c.station(1) or "~", c.station(-1) or "") for c in g) for g in groups]
     in_order = sorted(range(len(groups)), key=ways.__getitem__)
-    names: dict[_Call, str] = {}
+    names: dict[_PathCall, str] = {}
     for number, group in enumerate((groups[at] for at in in_order), 1):
         if stop is not None:
             name = stop if len(groups) == 1 else f"{stop}/{number}"
@@ -213,19 +217,19 @@ def _track_names(stop: str | None, groups: list[list[_Call]]) -> dict[_Call, str
     return names
 
 
-def _platforms(group: list[_Call]) -> list[str | None]:
+def _platforms(group: list[_PathCall]) -> list[str | None]:
     return [run.stops[call.at].platform for call in group for run in call.path.runs]
 
 
-def _tracked(run: Run, path: _Path, names: dict[_Call, str], as_given: bool) -> Run:
+def _tracked(run: Run, path: _Path, names: dict[_PathCall, str], as_given: bool) -> Run:
     stops = (
-        stop._replace(track=(as_given and stop.platform) or names.get(_Call(path, at)))
+        stop._replace(track=(as_given and stop.platform) or names.get(_PathCall(path, at)))
         for at, stop in enumerate(run.stops)
     )
     return replace(run, stops=tuple(stops))
 
 
-def _note(tracks: list[list[_Call]], platforms_are_tracks: bool, notes: Notes) -> None:
+def _note(tracks: list[list[_PathCall]], platforms_are_tracks: bool, notes: Notes) -> None:
     if platforms_are_tracks:
         tracks = [group for group in tracks if None in _platforms(group)]
     stations = defaultdict(set)

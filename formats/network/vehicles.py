@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from formats.network.groups import grouped
-from formats.network.runs import Follows, Run
+from formats.network.runs import Predecessor, Run
 from schemas.clock import HOUR_S
 from schemas.messages import Notes
 
@@ -14,13 +14,13 @@ _LONGEST_STATED_WAIT_S = 2 * HOUR_S
 
 def link_vehicles(
     runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool], notes: Notes
-) -> dict[Run, Follows]:
+) -> dict[Run, Predecessor]:
     """A run that goes back or round again is a new run, and may wait before it sets off.
 
     Were a ring's laps one through run, its last could move only with all those before it.
     """
     previous = dict(_by_block(runs, notes)) | dict(_as_stated(runs, stays_aboard))
-    follows: dict[Run, Follows] = {}
+    follows: dict[Run, Predecessor] = {}
     runs_on: set[Run] = set()
     passed: dict[Run, set[str]] = {}
     for run in sorted(previous, key=lambda run: run.leaves):
@@ -37,7 +37,7 @@ def link_vehicles(
         if through:
             runs_on.add(before)
             passed[run] = behind.union(run.stations)
-        follows[run] = Follows(before, through)
+        follows[run] = Predecessor(before, through)
     return follows
 
 

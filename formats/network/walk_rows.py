@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from formats.network.changes import Place, places_of, typical_changes
-from formats.network.runs import Change, ImportedNetwork, Run, Source, Walk
+from formats.network.changes import LineTrack, places_of, typical_changes
+from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
 _WalkRow = dict[str, Any]
-_Pair = tuple[Place, Place]
+_Pair = tuple[LineTrack, LineTrack]
 _Seconds = float | None
 """None is the request's default."""
 
@@ -32,10 +32,10 @@ def walk_rows(
     return [row for stations in sorted(between) for row in _fewest_rows(between[stations])]
 
 
-def typical_walks(network: ImportedNetwork, runs: Sequence[Run]) -> dict[_Pair, Walk]:
+def typical_walks(network: ImportedNetwork, runs: Sequence[Run]) -> dict[_Pair, ChangeWalk]:
     """Whatever a station's walk, there is none in waiting for the line's next train."""
     return {
-        places_of(change): Walk(0, source=Source.SAME_TRACK)
+        places_of(change): ChangeWalk(0, source=Source.SAME_TRACK)
         if change.is_on_one_track and change.feeder.line == change.receiver.line
         else network.walk(change)
         for change in typical_changes(network, runs)
@@ -93,7 +93,7 @@ def _rows(
                 yield _row(pairs[0], fields, usual)
 
 
-def _without_a_row(start: Place, end: Place) -> _Seconds:
+def _without_a_row(start: LineTrack, end: LineTrack) -> _Seconds:
     if start.station != end.station:
         return _FORBIDDEN
     return 0 if start.track is not None and start.track == end.track else None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from formats.network.names import spelling
+from formats.network.names import NameMatcher, NameNotFoundError
 from formats.sheets.cells import CellError, folded, read_name, read_number, read_time, text_of
 from formats.sheets.durations import with_units
 from formats.sheets.layout import Layout
@@ -56,10 +56,8 @@ class TrainRows:
 def read_plans(
     file: TableFile, request: Request, caps: Caps, notes: Notes
 ) -> tuple[Table, list[TrainRows]]:
-    names = {
-        name for each in request.trains for name in (each.line, each.direction, *each.stations)
-    }
-    table = open_table(file, PLAN, caps, notes, names)
+    names = NameMatcher(request.trains)
+    table = open_table(file, PLAN, caps, notes, names.names)
     has_times = "station" in table.columns and any(field in table.columns for field in _TIMES)
     if not has_times and not {"shift_s", "shift_min"} & table.columns.keys():
         raise BadInputError("no_plan_columns", place=table.sheet.place())
@@ -71,42 +69,46 @@ def read_plans(
     shift = partial(_seconds, table.number_reader(unit, file.decimal, notes), unit == "shift_min")
     whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
     plans = []
-    for number, rows in _rows_by_train(table, request, notes).items():
+    for number, rows in _rows_by_train(table, request, names, notes).items():
         train = request.trains[number]
-        row_at = _rows_by_stop(table, rows, train)
+        row_at = _rows_by_stop(table, rows, train, names)
         _check_today(table, row_at, train)
         column = partial(_column, table, row_at, len(train.stations))
         by_times = _by_times(table, row_at, train) if has_times else None
         shifts = column(unit, shift), column("hold_s", whole), column("exported_shift_s", whole)
         plans.append(TrainRows(number, rows[0], by_times, *shifts))
     table.faults.raise_any()
+    names.tell(table.sheet.place(), notes)
     return table, plans
 
 
-def _rows_by_train(table: Table, request: Request, notes: Notes) -> dict[int, list[int]]:
-    lines: dict[str, dict[str, int]] = defaultdict(dict)
-    for number, train in enumerate(request.trains):
-        lines[train.line][train.direction] = number
+def _rows_by_train(
+    table: Table, request: Request, names: NameMatcher, notes: Notes
+) -> dict[int, list[int]]:
+    numbers = {(train.line, train.direction): at for at, train in enumerate(request.trains)}
     rows_of = defaultdict(list)
     named = table.names({"line": None, "direction": "line"}, notes)
-    for row, names in zip(table.rows, named, strict=True):
-        line = spelling(names["line"], lines)
-        directions = lines.get(line, {})
-        if (direction := spelling(names["direction"], directions)) in directions:
-            rows_of[directions[direction]].append(row)
-        elif directions and direction:
-            fault = Message("unknown_train", line=line, kind="direction", name=direction)
-            table.refuse(row, "direction", fault.but(advice=suggestion(direction, directions)))
-        elif line and not directions:
-            table.refuse(row, "line", "unknown_line", line=line, advice=suggestion(line, lines))
+    for row, written in zip(table.rows, named, strict=True):
+        try:
+            if (line := written["line"] and names.line(written["line"])) and written["direction"]:
+                rows_of[numbers[line, names.direction(line, written["direction"])]].append(row)
+        except NameNotFoundError as error:
+            table.refuse(row, error.kind, error.message)
     return rows_of
 
 
-def _rows_by_stop(table: Table, rows: list[int], train: Train) -> dict[int, int]:
+def _rows_by_stop(
+    table: Table, rows: list[int], train: Train, names: NameMatcher
+) -> dict[int, int]:
     """The rows may have been sorted or filtered. A row without a station is for the first stop."""
     row_at: dict[int, int] = {}
     for row in rows:
-        station = spelling(table.read(row, "station", read_name) or "", train.stations)
+        station = table.read(row, "station", read_name) or ""
+        try:
+            station = names.find("station", names.stations, station, train.stations) or station
+        except NameNotFoundError as error:
+            table.refuse(row, error.kind, error.message)
+            continue
         calls = [stop for stop, at in enumerate(train.stations) if at == station]
         sequence = table.read(row, "sequence", partial(read_number, mark=None))
         calls.sort(key=lambda stop: stop + 1 != sequence)

@@ -34,8 +34,6 @@ class RowFaults:
         self, place: Message, row: int, column: object, cause: Message, any_value: bool = False
     ) -> None:
         """With `any_value`, a column's causes are one mistake if they have the same code."""
-        if isinstance(cause, str):  # TRANSITIONAL
-            cause = Message(cause)
         kind = column, cause.code if any_value else cause
         if (mistake := self._mistakes.get(kind)) is None:
             self._mistakes[kind] = _Mistake(cause.but(place=place), row)

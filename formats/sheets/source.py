@@ -56,10 +56,6 @@ class Sheet:
     ) -> None:
         self.faults.add(self.place(row, column, header), row, None, cause, any_value=True)
 
-    @property
-    def name(self) -> Message:  # TRANSITIONAL: use place()
-        return self.place()
-
     def place(
         self, row: int | None = None, column: int | None = None, header: object = None
     ) -> Message:

@@ -81,6 +81,7 @@ def read_limits(
         for target, rows in _rows_by_target(table, trains).items()
     }
     table.faults.raise_any()
+    trains.tell(table.sheet.place(), notes)
     if not by_row:
         notes.add("no_limits_given", table=table.sheet.place())
     requested: dict[_Target, Limits] = {(None, None): as_requested(given.get((None, None), {}))}
@@ -111,5 +112,5 @@ def _rows_by_target(table: Table, trains: Trains) -> dict[_Target, list[int]]:
             train = trains.train(found, direction) if found else None
             rows_of.setdefault((found, train.direction if train else None), []).append(row)
         except NameNotFoundError as error:
-            table.refuse(row, error.kind, str(error))
+            table.refuse(row, error.kind, error.message)
     return rows_of

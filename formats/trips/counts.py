@@ -27,7 +27,7 @@ from formats.trips.days import Day, read_dates, read_month
 from formats.trips.headers import IS_A_MEAN, is_total
 from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span
 from formats.trips.shapes import Shape
-from formats.trips.stations import Stations
+from formats.trips.stations import GateStations
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -88,7 +88,7 @@ class SheetReader:
         counts: Counts,
         sheet: Sheet,
         shape: Shape,
-        stations: Stations,
+        stations: GateStations,
         is_late: Callable[[Period], bool],
         title: Day | Period | None,
     ) -> None:

@@ -61,7 +61,7 @@ def read_month(year: Any, month: Any) -> str:
     return f"{first:%Y-%m}" if first else text
 
 
-class Nights:
+class MeanNight:
     """The weight of each day's rows in the mean night."""
 
     def __init__(

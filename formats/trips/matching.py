@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from formats.trips.counts import Labels, Written
 from formats.trips.decline import Vector
-from formats.trips.stations import Stations
+from formats.trips.stations import GateStations
 from schemas.faults import MOST_FAULTS, BadInputError, Fault
 from schemas.messages import Message, Notes
 
@@ -19,7 +19,7 @@ def matched_ends(
     labels: Labels[Written],
     ends: NDArray[np.intp],
     riders: Vector,
-    stations: Stations,
+    stations: GateStations,
     drop_unknown: bool,
     notes: Notes,
 ) -> NDArray[np.intp]:
@@ -57,7 +57,7 @@ def matched_ends(
     return found[ends]
 
 
-def _refusal(places: dict[str, Message], stations: Stations, share: Message) -> BadInputError:
+def _refusal(places: dict[str, Message], stations: GateStations, share: Message) -> BadInputError:
     told = list(places)[: MOST_FAULTS - 1]
     faults = [stations.why_not(name).but(place=places[name]) for name in told]
     likely = [

@@ -15,14 +15,14 @@ from formats.sheets.opening import lacking_headers, note_unread
 from formats.sheets.source import File, Sheet, TableFile
 from formats.sheets.stream import streamed_sheets
 from formats.trips.counts import Counts, SheetReader
-from formats.trips.days import Day, Nights, read_dates
+from formats.trips.days import Day, MeanNight, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
 from formats.trips.headers import TRIPS
 from formats.trips.matching import matched_ends
 from formats.trips.options import TripsOptions, TripsTime
 from formats.trips.periods import NamedPeriods, Period, Span, read_period
 from formats.trips.shapes import find_shape
-from formats.trips.stations import Stations
+from formats.trips.stations import GateStations
 from formats.trips.today import closing_times, trip_times
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_time
@@ -49,7 +49,7 @@ def read_trips(
     notes: Notes,
 ) -> Trips:
     """The file is streamed, so `how` gives only its encoding, decimal mark and columns."""
-    stations = Stations(network, options.trips_stations)
+    stations = GateStations(network, options.trips_stations)
     served = stations.served
     _check_network(network, len(served), caps, notes)
     closes = closing_times(network, served)
@@ -107,7 +107,7 @@ def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: N
 def _counts(
     file: File,
     how: TableFile,
-    stations: Stations,
+    stations: GateStations,
     named: NamedPeriods,
     close: int,
     caps: Caps,
@@ -162,7 +162,7 @@ def _mean_night(
 ) -> tuple[NDArray[np.intp], Vector]:
     """The keys of the counts that belong to it, and each one's part in it."""
     keys, riders = np.array(counts.keys, np.intp).reshape(-1, 4), np.array(counts.riders)
-    nights = Nights(counts.days.numbers, options.trips_days, network.day, table)
+    nights = MeanNight(counts.days.numbers, options.trips_days, network.day, table)
     nights.tell(notes)
     are_totals = not counts.are_means and bool((riders % 1 == 0).all())
     covered = {

@@ -13,7 +13,7 @@ from formats.sheets.table import find_columns, note_unused
 from formats.trips.days import read_dates
 from formats.trips.headers import COUNTS_SOMETHING, NAMES_DESTINATIONS, is_total
 from formats.trips.periods import NamedPeriods
-from formats.trips.stations import Stations
+from formats.trips.stations import GateStations
 from schemas.faults import BadInputError
 from schemas.messages import Notes
 
@@ -36,7 +36,7 @@ class Shape:
 
 
 def find_shape(
-    sheet: Sheet, layout: Layout, stations: Stations, periods: NamedPeriods, notes: Notes
+    sheet: Sheet, layout: Layout, stations: GateStations, periods: NamedPeriods, notes: Notes
 ) -> Shape | None:
     for row, cells in islice(sheet.rows.items(), MOST_TITLE_ROWS):
         if _is_a_count(cells, stations):
@@ -82,7 +82,7 @@ def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes
     return Shape(row, header, columns, periods=across)
 
 
-def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations) -> list[int]:
+def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: GateStations) -> list[int]:
     """In a matrix's header. Its names are known, or are also those of the rows below."""
     header = sheet.rows[row]
     below = _below(sheet, row)
@@ -107,7 +107,7 @@ def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: Stations)
 
 
 def _matrix(
-    sheet: Sheet, row: int, layout: Layout, across: list[int], stations: Stations, notes: Notes
+    sheet: Sheet, row: int, layout: Layout, across: list[int], stations: GateStations, notes: Notes
 ) -> Shape:
     header = sheet.rows[row]
     counts = set(across)
@@ -142,7 +142,7 @@ def _matrix(
     return Shape(row, header, columns, stations=across, is_transposed=is_transposed)
 
 
-def _is_a_count(cells: list[Any], stations: Stations) -> bool:
+def _is_a_count(cells: list[Any], stations: GateStations) -> bool:
     with suppress(CellError):
         return bool(
             len(cells) == len(_WITHOUT_HEADER)

@@ -12,7 +12,7 @@ from schemas.messages import Message
 _LONGEST_COMPARED = 80
 
 
-class Stations:
+class GateStations:
     """As fare gates see them, and with the user's own names for some."""
 
     def __init__(self, network: ImportedNetwork, renamed: Iterable[tuple[str, str]]) -> None:

@@ -23,7 +23,7 @@ def evening(**more):
 def faults(document):
     with pytest.raises(BadInputError) as raised:
         load_request(document)
-    return {fault.pointer: fault.detail for fault in raised.value.faults}
+    return {fault.pointer: str(fault.message) for fault in raised.value.faults}
 
 
 def test_limits_pass_from_the_request_to_the_line_to_the_direction():

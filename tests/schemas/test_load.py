@@ -22,7 +22,7 @@ def changed(document, where, value):
 def faults(document, caps=UNCAPPED):
     with pytest.raises(BadInputError) as refusal:
         load_request(document, caps)
-    return {fault.pointer: fault.detail for fault in refusal.value.faults}
+    return {fault.pointer: str(fault.message) for fault in refusal.value.faults}
 
 
 @pytest.mark.parametrize(

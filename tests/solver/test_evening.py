@@ -23,7 +23,7 @@ def shifts(result):
 def refusal(document):
     with pytest.raises(BadInputError) as raised:
         load_request(document)
-    return {fault.pointer: fault.detail for fault in raised.value.faults}
+    return {fault.pointer: str(fault.message) for fault in raised.value.faults}
 
 
 def side_by_side(platforms=True):

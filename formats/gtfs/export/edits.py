@@ -8,7 +8,7 @@ from itertools import groupby, product
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.rewrite import Cells, Edit
-from formats.gtfs.export.versions import Days, Names, Version
+from formats.gtfs.export.versions import Days, NewIds, Version
 from formats.gtfs.feed import Feed, Row
 from formats.gtfs.stop_times import is_call, stop_sequence, stop_times
 from formats.gtfs.trips import period_starts
@@ -52,7 +52,7 @@ def file_edits(feed: Feed, versions: _Versions) -> dict[str, Edit]:
 
 
 def _new_services(feed: Feed, versions: _Versions) -> dict[Days, str]:
-    names = Names(
+    names = NewIds(
         row["service_id"]
         for file in (*_CALENDARS, "trips.txt")
         for row in feed.rows(file, "service_id", optional=True, is_kept=False)

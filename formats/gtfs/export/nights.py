@@ -17,7 +17,7 @@ _Services = tuple[frozenset[str], frozenset[str]]
 """Those of a day and of the next."""
 
 
-class _Shape(NamedTuple):
+class _TripShape(NamedTuple):
     """What a trip does in one night. Trips of one shape differ only in their ids."""
 
     days_later: int
@@ -26,7 +26,7 @@ class _Shape(NamedTuple):
     starts: tuple[int, ...]
 
 
-class Nights:
+class PlanNights:
     def __init__(self, feed: Feed, service: ServiceDay, runs: Sequence[Retimed], ends: int) -> None:
         """`ends` is when the plan's last train arrives. The next day's trains matter till then."""
         self._calendar, self._listing, self._runs = service.calendar, service.listing, runs
@@ -59,12 +59,14 @@ class Nights:
         today, tomorrow = map(self._calendar.services, (night, day_after(night)))
         return frozenset(today), frozenset(tomorrow)
 
-    def _trips(self, services: _Services) -> dict[_Shape, list[str]]:
+    def _trips(self, services: _Services) -> dict[_TripShape, list[str]]:
         trips = defaultdict(list)
         for days_later, running in enumerate(services):
             for key in sorted(key for service in running for key in self._of_service[service]):
                 if starts := tuple(self._starts_that_night(key, days_later)):
-                    shape = _Shape(days_later, self._listing[key].route, self._calls[key], starts)
+                    shape = _TripShape(
+                        days_later, self._listing[key].route, self._calls[key], starts
+                    )
                     trips[shape].append(key)
         return trips
 
@@ -73,7 +75,7 @@ class Nights:
             if start < self._morning if days_later else start >= SERVICE_DAY_STARTS_S:
                 yield start
 
-    def _vehicles(self, trips: Mapping[_Shape, list[str]]) -> Counter[frozenset[_Shape]]:
+    def _vehicles(self, trips: Mapping[_TripShape, list[str]]) -> Counter[frozenset[_TripShape]]:
         """The same trips worked by other vehicles would have other turnarounds."""
         blocks = defaultdict(set)
         for shape, keys in trips.items():
@@ -82,7 +84,7 @@ class Nights:
                 blocks[shape.days_later, block, "" if block else key].add(shape)
         return Counter(map(frozenset, blocks.values()))
 
-    def _translated(self, trips: Mapping[_Shape, list[str]]) -> list[Retimed]:
+    def _translated(self, trips: Mapping[_TripShape, list[str]]) -> list[Retimed]:
         twins = {
             (key, shape.days_later): twin
             for shape, keys in self._imported.items()

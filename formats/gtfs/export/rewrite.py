@@ -7,7 +7,7 @@ from itertools import chain
 from typing import IO, NamedTuple
 
 from formats.gtfs.feed import Feed, Row, columns_of, with_cells
-from formats.gtfs.text import Text
+from formats.gtfs.text import FeedText
 
 Cells = list[str]
 
@@ -22,7 +22,7 @@ class Edit(NamedTuple):
 
 
 def rewrite(feed: Feed, file: str, edit: Edit, source: IO[bytes], target: IO[bytes]) -> None:
-    read = Text(source, newline="")
+    read = FeedText(source, newline="")
     separator = read.separator
     out = io.TextIOWrapper(target, read.encoding, errors="surrogateescape", newline="")
     records = _records(read.lines, separator)

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from formats.gtfs.calendar import day_before
-from formats.gtfs.export.nights import Nights
+from formats.gtfs.export.nights import PlanNights
 from formats.gtfs.export.plan import Retimed
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay, read_frequencies
@@ -36,7 +36,7 @@ class Version(NamedTuple):
         return bool(self.run and self.run.days_later and not self.clock_s)
 
 
-class Names:
+class NewIds:
     """New ids, none of which the feed has."""
 
     def __init__(self, taken: Iterator[str]) -> None:
@@ -51,10 +51,10 @@ class Names:
         return name
 
 
-def trip_versions(feed: Feed, service: ServiceDay, nights: Nights) -> dict[str, list[Version]]:
+def trip_versions(feed: Feed, service: ServiceDay, nights: PlanNights) -> dict[str, list[Version]]:
     dated = _plans_by_trip(service, nights)
     periods = read_frequencies(feed, dated)
-    names = Names(row["trip_id"] for row in feed.rows("trips.txt", "trip_id", is_kept=False))
+    names = NewIds(row["trip_id"] for row in feed.rows("trips.txt", "trip_id", is_kept=False))
     versions: dict[str, list[Version]] = defaultdict(list)
     for trip, plans in dated.items():
         starts = {start for period in periods.get(trip, ()) for start in period}
@@ -67,7 +67,7 @@ def trip_versions(feed: Feed, service: ServiceDay, nights: Nights) -> dict[str, 
 
 
 def _plans_by_trip(
-    service: ServiceDay, nights: Nights
+    service: ServiceDay, nights: PlanNights
 ) -> dict[str, dict[tuple[Retimed, ...], list[range]]]:
     """For each trip that changes: its dates, by which of its runs are retimed on them."""
     on_days: dict[range, dict[str, list[Retimed]]] = {}

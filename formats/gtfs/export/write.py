@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.edits import file_edits
-from formats.gtfs.export.nights import Nights
+from formats.gtfs.export.nights import PlanNights
 from formats.gtfs.export.plan import Retimed, find_trains, origin_of
 from formats.gtfs.export.rewrite import Edit, rewrite
 from formats.gtfs.export.versions import Version, trip_versions
@@ -37,7 +37,7 @@ def export_feed(
             max(train.stops[-1].arrival, train.stops[-1].today_arrival)
             for train in result.timetable or ()
         )
-        nights = Nights(files, service, runs, ends)
+        nights = PlanNights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
         _write_archive(files, file_edits(files, versions), output)
     notes = Notes(_what_changed(runs, versions, nights, service))
@@ -72,7 +72,7 @@ def _added(archive: ZipFile, path: PurePosixPath, size: int) -> IO[bytes]:
 def _what_changed(
     runs: Sequence[Retimed],
     versions: Mapping[str, list[Version]],
-    nights: Nights,
+    nights: PlanNights,
     service: ServiceDay,
 ) -> Iterator[Message]:
     if not runs:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from schemas.request import IMPORT_DETAILS
 from tests.files import TIMETABLE, imported, notes, refusal
 from tests.formats.trips.evening import about, riders, with_trips
 
@@ -83,3 +84,15 @@ def test_an_hour_that_is_cut_a_little_keeps_its_count_but_sets_no_decline():
     table = "train,Elm,Fort\n1,21:00,21:05\n2,23:55,24:00"
     request = imported(table, trips=HEADER + hourly({21: 4000, 22: 2000, 23: 470}, "Elm,Fort"))
     assert [riders(request, 23), riders(request, 24)] == [about(500), about(250)]
+
+
+def test_a_demand_far_from_the_late_counts_is_a_warning_with_both_figures():
+    def check(late):
+        request = with_trips(HEADER + hourly({22: 1000, 23: 600, 0: late}))
+        details = request["metadata"][IMPORT_DETAILS]
+        return next(each for each in details if each["code"].startswith("demand_check"))
+
+    failed = check(300)
+    assert (failed["level"], failed["facts"]["counted"]) == ("warning", about(300))
+    assert failed["facts"]["estimated"] < 100
+    assert check(3)["level"] == "note"

@@ -50,7 +50,7 @@ def shifts(result):
 def refusal(document, caps=None):
     with pytest.raises(BadInputError) as raised:
         load_request(document, caps or Caps())
-    return {fault.pointer: fault.detail for fault in raised.value.faults}
+    return {fault.pointer: str(fault.message) for fault in raised.value.faults}
 
 
 def test_the_budget_goes_first_to_the_second_change_and_then_to_leaving_later():
