@@ -1,7 +1,7 @@
 """`lastlink solve`."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from schemas.request import Algorithm, Limits, Model, Request
 from schemas.result import Result, StopReason
 
 _INTERRUPTED = 130
-_OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", "xlsx")
+_OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", "result_xlsx")
 _LIMITS = {limit.name for limit in fields(Limits)}
 _RULES = {"max_total_delay_s", "margin_s"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
@@ -40,7 +40,7 @@ def _budget(text: str) -> int | str:
 @click.option("--transfers-csv", type=Output("CSV"), help="Write each transfer and its outcome.")
 @click.option("--timetable-csv", type=Output("CSV"), help="Write the planned timetable.")
 @click.option("--latest-csv", type=Output("CSV"), help="Write each pair's latest departure.")
-@click.option("--xlsx", type=Output("XLSX"), help="Write the plan as one workbook.")
+@click.option("--xlsx", "result_xlsx", type=Output("XLSX"), help="Write the plan as one workbook.")
 @click.option(
     "--proposal",
     type=FILE,
@@ -110,7 +110,7 @@ def _request(
         notes = Notes()
         file = TableFile(files.shown(proposal), files.read(proposal))
         document["proposal"] = read_proposal(file, request, caps, notes)
-        files.say((f"- {note}" for note in notes), err=True)
+        files.tell(notes)
     if suggests:
         patch = suggested(document, load_request(document, caps), caps)
         if flags["max_total_delay_s"] == _NO_BUDGET:
@@ -142,20 +142,10 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
 
 
 def _content(output: str, result: Result, request: Request) -> bytes:
-    from formats.results import tables as results
-    from formats.results.workbook import result_workbook
-    from report.page import render_report
-    from report.rules import in_words
     from schemas.result_schema import dump_result
+    from service.downloads import DOWNLOADS
 
-    forms: dict[str, Callable[[], bytes]] = {
-        "output": lambda: encode_json(dump_result(result)) + b"\n",
-        "report": lambda: render_report(result, request),
-        "transfers_csv": lambda: results.transfers_csv(result),
-        "timetable_csv": lambda: results.timetable_csv(result),
-        "latest_csv": lambda: b"".join(results.latest_csv(result)),
-        "xlsx": lambda: result_workbook(
-            result, summary(result, request, for_planner=True), in_words
-        ),
-    }
-    return forms[output]()
+    if output == "output":
+        return encode_json(dump_result(result)) + b"\n"
+    form = DOWNLOADS[output.replace("_", ".")]
+    return form.write(result, request) if form.reads_request else form.write(result)

@@ -47,10 +47,8 @@ def worded(told: Message | Fault) -> dict[str, Any]:
     return {"detail": str(told), **told.stored(), "words": shown}
 
 
-def worded_list(meaning: str, attribute: str | None = None) -> fields.Field[Any]:
-    return fields.List(
-        fields.Nested(WordedSchema), attribute=attribute, dump_only=True, **about(meaning)
-    )
+def worded_list(meaning: str, attribute: str | None = None, of: Any = WordedSchema) -> Any:
+    return fields.List(fields.Nested(of), attribute=attribute, dump_only=True, **about(meaning))
 
 
 class _Detail(fields.String):

@@ -76,7 +76,10 @@ def schema_of(value_type: type, name: str = "", /, **own: Any) -> type[ValueSche
         declared: dict[str, Any] = {"value_type": value_type}
         for each in dataclasses.fields(value_type):
             required = each.default is dataclasses.MISSING
-            declared |= own.get(each.name) or {each.name: _field(each.type, required=required)}
+            if each.name in own:
+                declared |= own[each.name]
+            else:
+                declared[each.name] = _field(each.type, required=required)
         name = f"{name or value_type.__name__}Schema"
         _SCHEMAS[value_type] = type(name, (ValueSchema,), declared)
     return _SCHEMAS[value_type]

@@ -26,7 +26,7 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     app.url_map.merge_slashes = False
     api = describe(app, needs_key=bool(settings.api_keys))
     for views in (jobs, results, exports, validation, imports, proposals, operations):
-        api.register_blueprint(views.blueprint)
+        api.register_blueprint(views.routes)
     app.register_blueprint(page.blueprint)
     handle_errors(app)
     app.before_request(_start_clock)

@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from gzip import BadGzipFile, GzipFile
 from io import BufferedReader, RawIOBase
 from itertools import chain
-from typing import IO, Any
+from typing import Any
 
 from flask import request
-from werkzeug.exceptions import BadRequest, RequestTimeout
 
 from schemas.faults import NotJsonError, TooLargeError
 from schemas.json_input import decode_json
@@ -18,20 +17,12 @@ from schemas.request import Request
 from schemas.request_schema import RequestSchema
 from service.backend import backend
 from service.crowds import heavy_work, hold_bytes, hold_upload
+from service.problems import refusal
 
 REQUEST_BODY = {"required": True, "content": {"application/json": {"schema": RequestSchema}}}
 
 _CHUNK_BYTES = 2**18
 _GZIP_MARK = b"\x1f\x8b"
-
-
-def open_body(cap: str) -> IO[bytes]:
-    """The body as a stream to be read once. `cap` names the field of `Caps` that bounds it."""
-    return _as_stream(_body(cap))
-
-
-def read_body() -> bytes:
-    return b"".join(_body("max_body_bytes"))
 
 
 @contextmanager
@@ -40,7 +31,7 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
 
     The block is a turn at heavy work.
     """
-    body, caps = read_body(), backend().caps
+    body, caps = b"".join(body_chunks("max_body_bytes")), backend().caps
     with heavy_work(len(body)):
         try:
             document = decode_json(body, caps)
@@ -51,7 +42,8 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
         yield document, load_request(document, caps)
 
 
-def _body(cap: str) -> Iterator[bytes]:
+def body_chunks(cap: str) -> Iterator[bytes]:
+    """`cap` names the field of `Caps` that bounds the body."""
     most = getattr(backend().caps, cap)
     if (request.content_length or 0) > most:
         raise _too_large(cap)
@@ -73,19 +65,18 @@ def _received() -> Iterator[bytes]:
         while chunk := request.stream.read(_CHUNK_BYTES):
             yield chunk
     except TimeoutError:
-        limit = f"{backend().settings.stall_s:g} s (LASTLINK_STALL_S)"
-        raise RequestTimeout(f"No more of the body came for {limit}.") from None
+        raise refusal(408, "body_stalled", limit=backend().settings.stall_s) from None
     except OSError:
-        raise BadRequest("The body broke off, or its chunks are malformed.") from None
+        raise refusal(400, "body_broke_off") from None
 
 
 def _unpacked(chunks: Iterator[bytes]) -> Iterator[bytes]:
     try:
-        with GzipFile(fileobj=_as_stream(chunks)) as packed:
+        with GzipFile(fileobj=BufferedReader(_ChunkStream(chunks))) as packed:
             while chunk := packed.read(_CHUNK_BYTES):
                 yield chunk
     except (BadGzipFile, EOFError, zlib.error):
-        raise BadRequest("The body is gzip, but damaged or cut short.") from None
+        raise refusal(400, "damaged_gzip") from None
 
 
 def _capped(chunks: Iterator[bytes], cap: str, unpacked: bool = False) -> Iterator[bytes]:
@@ -101,17 +92,15 @@ def _too_large(cap: str, unpacked: bool = False) -> TooLargeError:
     return TooLargeError(backend().caps.refusal(cap, "body_bytes", unpacked=unpacked))
 
 
-def _as_stream(chunks: Iterator[bytes]) -> IO[bytes]:
-    class Chunks(RawIOBase):
-        rest = memoryview(b"")
+class _ChunkStream(RawIOBase):
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._rest = chunks, memoryview(b"")
 
-        def readable(self) -> bool:
-            return True
+    def readable(self) -> bool:
+        return True
 
-        def readinto(self, buffer: Any) -> int:
-            rest = self.rest or memoryview(next(chunks, b""))
-            count = min(len(buffer), len(rest))
-            buffer[:count], self.rest = rest[:count], rest[count:]
-            return count
-
-    return BufferedReader(Chunks())
+    def readinto(self, buffer: Any) -> int:
+        rest = self._rest or memoryview(next(self._chunks, b""))
+        count = min(len(buffer), len(rest))
+        buffer[:count], self._rest = rest[:count], rest[count:]
+        return count

@@ -4,12 +4,13 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import request
-from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.wsgi import ClosingIterator
 
+from service.problems import refusal
 from service.settings import ApiSettings
 
 MOST_UPLOADS = 200
@@ -28,10 +29,10 @@ class _Allowance:
         self._lock = threading.Lock()
 
     @contextmanager
-    def taking(self, amount: int, most: int, cause: str) -> Iterator[None]:
+    def taking(self, amount: int, most: int, code: str, **facts: Any) -> Iterator[None]:
         with self._lock:
             if self._taken and self._taken + amount > most:
-                raise _busy(cause)
+                raise refusal(503, code, _RETRY_S, **facts)
             self._taken += amount
         try:
             yield
@@ -69,10 +70,9 @@ def heavy_work(size: int | None = None) -> Iterator[None]:
     crowds, _ = _of_this_call()
     line, turn = crowds.lines[size is None or size > _LARGE_BYTES]
     most, most_s = crowds.settings.max_waiting_calls, crowds.settings.max_wait_s
-    cause = f"Too many large calls are waiting; the limit is {most:,} (LASTLINK_MAX_WAITING_CALLS)"
-    with line.taking(1, most + 1, cause):
+    with line.taking(1, most + 1, "too_many_waiting", limit=most):
         if not turn.acquire(timeout=min(most_s, threading.TIMEOUT_MAX)):
-            raise _busy(f"Other large calls took over {most_s:g} s (LASTLINK_MAX_WAIT_S)")
+            raise refusal(503, "waited_too_long", _RETRY_S, limit=most_s)
         try:
             yield
         finally:
@@ -82,18 +82,14 @@ def heavy_work(size: int | None = None) -> Iterator[None]:
 def hold_upload() -> None:
     """Each sender keeps a thread, however slow it is, and some must be left for the polls."""
     crowds, held = _of_this_call()
-    held.enter_context(crowds.uploads.taking(1, MOST_UPLOADS, "Too many uploads are under way"))
+    held.enter_context(crowds.uploads.taking(1, MOST_UPLOADS, "too_many_uploads"))
 
 
 def hold_bytes(count: int, kind: str, largest: int = 0) -> None:
     """Count documents of one kind until the reply is sent. A few of the `largest` always fit."""
     crowds, held = _of_this_call()
-    most, cause = max(_ROOM_BYTES, 8 * largest), "Too much data is on its way in or out"
-    held.enter_context(crowds.bytes[kind].taking(count, most, cause))
-
-
-def _busy(cause: str) -> ServiceUnavailable:
-    return ServiceUnavailable(f"{cause}. Try again shortly.", retry_after=_RETRY_S)
+    most = max(_ROOM_BYTES, 8 * largest)
+    held.enter_context(crowds.bytes[kind].taking(count, most, "too_much_data"))
 
 
 def _of_this_call() -> tuple[Crowds, ExitStack]:

@@ -7,24 +7,20 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from flask import Response, send_file
-from flask_smorest import Blueprint
 
 from formats.gtfs.export import export_feed
-from formats.importing.inputs import INPUTS, Input, Sources
-from formats.sheets.decoding import checked_encoding
-from schemas.faults import blamed_on
+from formats.importing.inputs import INPUTS, Input
 from schemas.message_schema import worded
 from schemas.messages import Message
 from schemas.result_schema import load_result
 from schemas.sentences import Level
 from service.backend import backend
 from service.crowds import heavy_work
-from service.problems import may_refuse
-from service.replies import TEXT
-from service.stored import finished_result
-from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
+from service.jobs import stored
+from service.routes import ABOUT_A_BODY, Routes
+from service.uploads import form_body, uploaded
 
-blueprint = Blueprint("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
+routes = Routes("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
 
 _PARTS = {
     "gtfs": Input("The feed that the request came from."),
@@ -32,35 +28,35 @@ _PARTS = {
     "words": Input("Give any text to get each note as an object: code, level, words.", parse=str),
 }
 _NOTES = "Lastlink-Notes"
-_ABOUT_NOTES = {"description": "What was written, as a JSON list of sentences.", "schema": TEXT}
+_HEADERS = {_NOTES: "What was written, as a JSON list of sentences."}
+_FORM = form_body(_PARTS, required=["gtfs"])
 # By default nginx refuses a reply whose headers pass 4 kB.
 _LONGEST_HEADER_BYTES = 2_500
 _SHORTEST_NOTE = 100
 
 
-@blueprint.route("/<job_id>/gtfs", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD, 404, 409)
-@blueprint.doc(requestBody=form_body(_PARTS, required=["gtfs"]))
-@blueprint.response(
-    200, TEXT | {"format": "binary"}, content_type="application/zip", headers={_NOTES: _ABOUT_NOTES}
+@routes.serves(
+    "POST /<job_id>/gtfs",
+    "application/zip",
+    (*ABOUT_A_BODY, 404, 409),
+    headers=_HEADERS,
+    requestBody=_FORM,
 )
 def export(job_id: str) -> Response:
     """The feed with the plan in it, on the nights that run the imported timetable."""
-    stored = finished_result(job_id)
+    plan = stored("result", job_id)
     with uploaded(_PARTS) as form, ExitStack() as unless_sent:
         feed, written = form.file("gtfs"), unless_sent.enter_context(TemporaryFile())
-        with blamed_on("encoding"):
-            encoding = Sources.of({}, form.texts).encoding
-            encoding = encoding and checked_encoding(encoding)
+        encoding = form.encoding()
         with heavy_work():
-            result = load_result(json.loads(stored))
-            notes = [*map(str, export_feed(result, feed, written, backend().caps, encoding))]
+            result = load_result(json.loads(plan))
+            notes = export_feed(result, feed, written, backend().caps, encoding)
         size = written.tell()
         written.seek(0)
         reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")
         unless_sent.pop_all()
     reply.content_length = size
-    header = _as_header(form.notes + notes, _brief if any(form.texts["words"]) else str)
+    header = _as_header([*form.notes, *notes], _brief if any(form.texts["words"]) else str)
     reply.headers.update({"Cache-Control": "no-store", _NOTES: header})
     return reply
 

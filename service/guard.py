@@ -4,9 +4,9 @@ from hashlib import sha256
 from hmac import compare_digest
 
 from flask import request
-from werkzeug.exceptions import Forbidden, Unauthorized
 
 from service.backend import backend
+from service.problems import refusal
 from service.proxies import address_in, forwarded_from
 
 
@@ -25,7 +25,7 @@ def _require_key(keys: tuple[str, ...]) -> None:
     digest = sha256(offered.strip().encode()).digest()
     matches = [compare_digest(digest, sha256(key.encode()).digest()) for key in keys]
     if scheme.lower() != "bearer" or not any(matches):
-        raise Unauthorized('Send a valid API key as "Authorization: Bearer KEY".')
+        raise refusal(401, "key_wanted")
 
 
 def _require_local_caller() -> None:
@@ -34,12 +34,12 @@ def _require_local_caller() -> None:
     Any proxy is believed here, trusted or not, since its word can only shut a caller out.
     """
     if not all(map(_is_loopback, forwarded_from(request.headers))):
-        raise Forbidden("Without LASTLINK_API_KEYS, calls forwarded from elsewhere are refused.")
+        raise refusal(403, "forwarded_call")
     if not _is_loopback(request.host):
-        raise Forbidden("Without LASTLINK_API_KEYS, call this service by a loopback name.")
+        raise refusal(403, "foreign_host")
     own_origin = request.host_url.rstrip("/")
     if request.headers.get("Origin", own_origin) != own_origin:
-        raise Forbidden("Without LASTLINK_API_KEYS, pages of other origins are refused.")
+        raise refusal(403, "foreign_origin")
 
 
 def _is_loopback(place: str) -> bool:

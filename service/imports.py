@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from flask import Response
-from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
@@ -16,14 +15,14 @@ from schemas.request_schema import RequestSchema
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
-from service.problems import may_refuse
-from service.replies import TEXT, csv_download
-from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
+from service.routes import ABOUT_A_BODY, Routes, attachment
+from service.uploads import form_body, uploaded
 
-blueprint = Blueprint("imports", __name__, url_prefix="/v1", description="Planners' own files.")
+routes = Routes("imports", __name__, url_prefix="/v1", description="Planners' own files.")
 
 _FORM = form_body(INPUTS)
 _ANY_FILE = {"file": Input("A feed or a table. Of a text file, the start is enough.")}
+_FILE_FORM = form_body(_ANY_FILE, required=_ANY_FILE)
 
 
 class InterchangeSchema(Schema):
@@ -53,20 +52,14 @@ class KindSchema(Schema):
     kind = fields.String(allow_none=True, **about('Such as "trips". Null if nothing tells.'))
 
 
-@blueprint.route("/imports", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=_FORM)
-@blueprint.response(200, RequestSchema)
+@routes.serves("POST /imports", RequestSchema, ABOUT_A_BODY, requestBody=_FORM)
 def make_request() -> Response:
     """Make a request. What was assumed is in its metadata.import_notes."""
     content = _imported(lambda found: encode_json(found.request))
     return Response(content, mimetype="application/json")
 
 
-@blueprint.route("/imports/review", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=_FORM)
-@blueprint.response(200, ReviewSchema)
+@routes.serves("POST /imports/review", ReviewSchema, ABOUT_A_BODY, requestBody=_FORM)
 def review() -> Response:
     """The same import's request, with its interchanges to check."""
 
@@ -77,30 +70,21 @@ def review() -> Response:
     return Response(_imported(written), mimetype="application/json")
 
 
-@blueprint.route("/imports/walks.csv", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=_FORM)
-@blueprint.response(200, TEXT, content_type="text/csv")
+@routes.serves("POST /imports/walks.csv", "text/csv", ABOUT_A_BODY, requestBody=_FORM)
 def walks_template() -> Response:
     """The same import's interchanges, as a walks table to correct."""
     content = _imported(lambda found: write_links(list_links(found.network)))
-    return csv_download("walks.csv", content)
+    return attachment("walks.csv", content)
 
 
-@blueprint.route("/imports/flows.csv", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=_FORM)
-@blueprint.response(200, TEXT, content_type="text/csv")
+@routes.serves("POST /imports/flows.csv", "text/csv", ABOUT_A_BODY, requestBody=_FORM)
 def flows_template() -> Response:
     """The same import's transfers, as a flows table to fill in."""
     content = _imported(lambda found: write_flows(found.request["transfers"]))
-    return csv_download("flows.csv", content)
+    return attachment("flows.csv", content)
 
 
-@blueprint.route("/imports/kind", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=form_body(_ANY_FILE, required=_ANY_FILE))
-@blueprint.response(200, KindSchema)
+@routes.serves("POST /imports/kind", KindSchema, ABOUT_A_BODY, requestBody=_FILE_FORM)
 def kind() -> dict[str, str | None]:
     """Guess which part of an import a file is."""
     with uploaded(_ANY_FILE) as form, heavy_work():

@@ -1,36 +1,53 @@
 """/v1/jobs: submit, follow, list, cancel and delete."""
 
-from typing import Any
+from typing import Any, Literal, TypeVar
 
 from flask import g, request, url_for
-from flask_smorest import Blueprint
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate
-from werkzeug.exceptions import NotFound
 
 from schemas.faults import BadInputError, Fault, pointer
+from schemas.message_schema import FaultSchema, worded_list
 from schemas.messages import Message
+from schemas.value_schema import about, schema_of
 from service.backend import backend
 from service.bodies import REQUEST_BODY, opened_request
-from service.problems import may_refuse
+from service.crowds import hold_bytes
+from service.problems import refusal
 from service.queries import query_warnings
-from service.replies import JobPageSchema, JobSchema
+from service.routes import ABOUT_A_BODY, ABOUT_ONE_JOB, TEXT, Routes
 from worker.events import log_event
 from worker.job import Job, Status
 from worker.room import result_bytes
 
-blueprint = Blueprint("jobs", __name__, url_prefix="/v1/jobs", description="Solving, as jobs.")
+routes = Routes("jobs", __name__, url_prefix="/v1", description="Solving, as jobs.")
 
-ABOUT_ONE_JOB = (401, 403, 404, 503)
-NO_SUCH_JOB = "There is no such job. It may have been deleted, or have expired."
+_Found = TypeVar("_Found")
 
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
     "in": "header",
     "description": "Makes retries safe: the same key and body give the same job.",
-    "schema": {"type": "string"},
+    "schema": TEXT,
 }
-_RETRY_AFTER = {"description": "Until the job ends: seconds to wait.", "schema": {"type": "string"}}
-_LOCATION = {"description": "The job's address.", "schema": {"type": "string"}}
+_RETRY_AFTER = {"Retry-After": "Until the job ends: seconds to wait."}
+_POLL_S = 1
+# zlib makes a request or a result about this much smaller.
+_PACKING = 8
+
+JobSchema = schema_of(
+    Job,
+    sequence={},
+    faults={"errors": worded_list("Behind error.", "faults", FaultSchema)},
+    warnings={
+        "warnings": fields.List(fields.String(), **about("What the submit sent that is not used.")),
+        "warning_details": worded_list("Each of warnings.", "warnings"),
+    },
+)
+
+
+class JobPageSchema(Schema):
+    jobs = fields.List(fields.Nested(JobSchema), **about("Newest first."))
+    next = fields.String(allow_none=True, **about("The cursor of the next page, if there is one."))
 
 
 class PageQuerySchema(Schema):
@@ -42,10 +59,18 @@ class PageQuerySchema(Schema):
     )
 
 
-@blueprint.route("", methods=["POST"])
-@may_refuse(400, 401, 403, 408, 409, 413, 422, 429, 503)
-@blueprint.doc(requestBody=REQUEST_BODY, parameters=[_IDEMPOTENCY_KEY])
-@blueprint.response(202, JobSchema, headers={"Location": _LOCATION, "Retry-After": _RETRY_AFTER})
+_PAGE_QUERY = {"in": "query", "schema": PageQuerySchema}
+
+
+@routes.serves(
+    "POST /jobs",
+    JobSchema,
+    (*ABOUT_A_BODY, 409, 429),
+    status=202,
+    headers={"Location": "The job's address.", **_RETRY_AFTER},
+    requestBody=REQUEST_BODY,
+    parameters=[_IDEMPOTENCY_KEY],
+)
 def submit() -> tuple[Job, dict[str, str]]:
     """Queue a request. The job is on disk before this answers."""
     key = request.headers.get("Idempotency-Key") or None
@@ -55,13 +80,10 @@ def submit() -> tuple[Job, dict[str, str]]:
     if is_new:
         log_event("job.queued", job_id=job.id)
         backend().tickets.send()
-    return job, {"Location": url_for("jobs.status", job_id=job.id), **polling_headers(job)}
+    return job, {"Location": url_for("jobs.status", job_id=job.id), **_polling_headers(job)}
 
 
-@blueprint.route("")
-@may_refuse(401, 403, 422, 503)
-@blueprint.doc(parameters=[{"in": "query", "schema": PageQuerySchema}])
-@blueprint.response(200, JobPageSchema)
+@routes.serves("GET /jobs", JobPageSchema, (401, 403, 422, 503), parameters=[_PAGE_QUERY])
 def page() -> dict[str, Any]:
     """List jobs, newest first."""
     try:
@@ -76,40 +98,48 @@ def page() -> dict[str, Any]:
     return {"jobs": shown, "next": str(shown[-1].sequence) if len(jobs) > len(shown) else None}
 
 
-@blueprint.route("/<job_id>")
-@may_refuse(*ABOUT_ONE_JOB)
-@blueprint.response(200, JobSchema, headers={"Retry-After": _RETRY_AFTER})
+@routes.serves("GET /jobs/<job_id>", JobSchema, ABOUT_ONE_JOB, headers=_RETRY_AFTER)
 def status(job_id: str) -> tuple[Job, dict[str, str]]:
     """A job's status and progress."""
     job = existing(backend().store.job(job_id))
-    return job, polling_headers(job)
+    return job, _polling_headers(job)
 
 
-@blueprint.route("/<job_id>/cancel", methods=["POST"])
-@may_refuse(*ABOUT_ONE_JOB)
-@blueprint.response(200, JobSchema, headers={"Retry-After": _RETRY_AFTER})
+@routes.serves("POST /jobs/<job_id>/cancel", JobSchema, ABOUT_ONE_JOB, headers=_RETRY_AFTER)
 def cancel(job_id: str) -> tuple[Job, dict[str, str]]:
     """Stop a job. A queued one never runs; a running one keeps its best plan as its result."""
     job = existing(backend().store.cancel(job_id))
     log_event("job.cancel_requested", job_id=job_id, status=job.status)
-    return job, polling_headers(job)
+    return job, _polling_headers(job)
 
 
-@blueprint.route("/<job_id>", methods=["DELETE"])
-@may_refuse(*ABOUT_ONE_JOB)
-@blueprint.response(204)
+@routes.serves("DELETE /jobs/<job_id>", None, ABOUT_ONE_JOB, status=204)
 def delete(job_id: str) -> None:
     """Stop a job and remove its data."""
-    if not backend().store.delete(job_id):
-        raise NotFound(NO_SUCH_JOB)
+    existing(backend().store.delete(job_id))
     log_event("job.deleted", job_id=job_id)
 
 
-def existing(job: Job | None) -> Job:
-    if job is None:
-        raise NotFound(NO_SUCH_JOB)
-    return job
+def existing(found: _Found | None) -> _Found:
+    if not found:
+        raise refusal(404, "no_such_job")
+    return found
 
 
-def polling_headers(job: Job) -> dict[str, str]:
-    return {} if job.status.is_final else {"Retry-After": "1"}
+def stored(document: Literal["request", "result"], job_id: str) -> bytes:
+    """It is counted against the process's memory before it is fetched."""
+    store = backend().store
+    # The record is read first, so that a job that ends in between is never called resultless.
+    job = existing(store.job(job_id))
+    hold_bytes(_PACKING * store.packed_size(document, job_id), "stored")
+    if document == "request":
+        return existing(store.request_json(job_id))
+    if (result := store.result_json(job_id)) is None:
+        may_come = not job.status.is_final
+        facts = {"may_come": may_come, "status": job.status, "cause": job.error}
+        raise refusal(409, "no_result", _POLL_S if may_come else None, **facts)
+    return result
+
+
+def _polling_headers(job: Job) -> dict[str, str]:
+    return {} if job.status.is_final else {"Retry-After": str(_POLL_S)}

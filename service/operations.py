@@ -4,53 +4,45 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from flask import Response
-from flask_smorest import Blueprint
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
-from prometheus_client.core import (
-    CounterMetricFamily,
-    GaugeMetricFamily,
-    HistogramMetricFamily,
-    Metric,
-)
+from marshmallow import Schema, fields
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, Metric, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
-from werkzeug.exceptions import ServiceUnavailable
 
+from schemas.value_schema import about
 from service.backend import backend
-from service.problems import may_refuse
-from service.replies import TEXT, HealthSchema
+from service.problems import refusal
+from service.routes import Routes
 from worker.job import Status
 from worker.room import NoRoomError, Usage
 from worker.store import SOLVE_BUCKETS_S
 
-blueprint = Blueprint("operations", __name__, description="For monitors. These need no key.")
+routes = Routes("operations", __name__, description="For monitors. These need no key.")
 
 
-@blueprint.route("/healthz")
-@blueprint.doc(security=[])
-@blueprint.response(200, HealthSchema)
+class HealthSchema(Schema):
+    status = fields.String(required=True)
+    workers = fields.Integer(**about("Readiness only: live workers.", required=False))
+
+
+@routes.serves("GET /healthz", HealthSchema, security=[])
 def health() -> dict[str, str]:
     """The API process is alive."""
     return {"status": "ok"}
 
 
-@blueprint.route("/readyz")
-@may_refuse(503)
-@blueprint.doc(security=[])
-@blueprint.response(200, HealthSchema)
+@routes.serves("GET /readyz", HealthSchema, [503], security=[])
 def readiness() -> dict[str, str | int]:
     """Redis answers and has room for a job, and a worker is alive."""
     census, room = backend().store.census(), backend().store.usage().tightest()
     if room and census.reserved_bytes > room.left:
         raise NoRoomError(room.cause)
     if not census.workers:
-        raise ServiceUnavailable("No worker is alive. Jobs are accepted, and wait for one.")
+        raise refusal(503, "no_worker")
     return {"status": "ready", "workers": census.workers}
 
 
-@blueprint.route("/metrics")
-@may_refuse(503)
-@blueprint.doc(security=[])
-@blueprint.response(200, TEXT, content_type="text/plain")
+@routes.serves("GET /metrics", "text/plain", [503], security=[])
 def metrics() -> Response:
     """Prometheus metrics for the whole service."""
     return Response(generate_latest(_FromRedis()), content_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -2,12 +2,10 @@
 
 import errno
 import logging
-from collections.abc import Callable
 from http import HTTPStatus
 from typing import Any
 
 from flask import Flask, Response, request
-from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 from redis import RedisError
 from werkzeug.exceptions import HTTPException
@@ -23,7 +21,7 @@ from worker.store import KeyReusedError, QueueFullError
 
 PROBLEM_JSON = "application/problem+json"
 
-_MEANINGS = {
+MEANINGS = {
     400: "The body is not JSON, or not a complete form.",
     401: "The API key is missing or wrong.",
     403: "The service has no keys, and the call does not come from its own machine.",
@@ -35,11 +33,8 @@ _MEANINGS = {
     429: "The queue is full. Try again after Retry-After.",
     503: "The service is busy, full or without Redis, as detail says. Try again after Retry-After.",
 }
-_HEADERS = {
-    401: {"WWW-Authenticate": "Bearer"},
-    429: {"Retry-After": "5"},
-    503: {"Retry-After": "2"},
-}
+_RETRY_S = {429: 5, 503: 2}
+_STATUSES = {NotJsonError: 400, KeyReusedError: 409, TooLargeError: 413, QueueFullError: 429}
 
 
 class ProblemSchema(Schema):
@@ -47,23 +42,12 @@ class ProblemSchema(Schema):
     title = fields.String(required=True)
     status = fields.Integer(required=True)
     detail = fields.String(required=True)
-    errors = fields.List(fields.Nested(FaultSchema))
+    errors = fields.List(fields.Nested(FaultSchema), required=True)
 
 
-def problem(status: int, detail: str, **more: Any) -> Response:
-    body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
-    headers = _HEADERS.get(status)
-    return Response(encode_json(body | {"detail": detail} | more), status, headers, PROBLEM_JSON)
-
-
-def may_refuse(*statuses: int) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Document a view's errors."""
-    answers = {
-        each: {"description": _MEANINGS[each], "content": {PROBLEM_JSON: {"schema": ProblemSchema}}}
-        for each in statuses
-    }
-    decorator: Callable[..., Any] = Blueprint.doc(responses=answers)
-    return decorator
+def refusal(status: int, code: str, /, retry_s: int | None = None, **facts: Any) -> HTTPException:
+    """To raise, for what is no fault of a document or a file."""
+    return HTTPException(response=_problem(status, BadInputError(code, **facts), retry_s))
 
 
 def handle_errors(app: Flask) -> None:
@@ -72,24 +56,28 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(RedisError, _redis_away)
     app.register_error_handler(OSError, _cannot_spool)
     app.register_error_handler(NoRoomError, _no_room)
-    app.register_error_handler(QueueFullError, lambda error: problem(429, str(error)))
-    app.register_error_handler(
-        KeyReusedError,
-        lambda error: problem(409, f"Job {error} has this Idempotency-Key and another body."),
-    )
+
+
+def _problem(status: int, error: BadInputError, retry_s: int | None = None) -> Response:
+    first, *others = error.faults
+    body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
+    body["detail"] = f"{first} ({len(others)} more in errors.)" if others else str(first)
+    body["errors"] = [*map(worded, error.faults)]
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    if retry_s := retry_s or _RETRY_S.get(status):
+        headers["Retry-After"] = str(retry_s)
+    return Response(encode_json(body), status, headers, PROBLEM_JSON)
 
 
 def _bad_input(error: BadInputError) -> Response:
-    status = {NotJsonError: 400, TooLargeError: 413}.get(type(error), 422)
-    first, *others = error.faults
-    detail = f"{first} ({len(others)} more in errors.)" if others else str(first)
-    return problem(status, detail, errors=[*map(worded, error.faults)])
+    return _problem(_STATUSES.get(type(error), 422), error)
 
 
 def _http_error(error: HTTPException) -> Response:
+    """One of Flask's own, such as a wrong method, or the 500 for an exception."""
+    cause = BadInputError("http_error", status=error.code, cause=error.description)
     no_route = error.code == 404 and request.url_rule is None
-    detail = "There is no such route; /docs lists them." if no_route else error.description
-    response = problem(error.code or 500, detail or "")
+    response = _problem(error.code or 500, BadInputError("no_such_route") if no_route else cause)
     response.headers.update([pair for pair in error.get_headers() if pair[0] != "Content-Type"])
     return response
 
@@ -100,16 +88,14 @@ def _cannot_spool(error: OSError) -> Response:
     if not no_folder and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
         raise error
     log_event("tmpdir.no_room", logging.WARNING, cause=str(error))
-    return problem(503, "The service's temporary folder (TMPDIR) is full or read-only.")
+    return _problem(503, BadInputError("cannot_spool"))
 
 
 def _no_room(error: NoRoomError) -> Response:
     log_event("redis.full", logging.WARNING, detail=str(error))
-    response = problem(503, f"No new job can be accepted. {error}")
-    response.headers["Retry-After"] = "10"
-    return response
+    return _problem(503, BadInputError("no_room_for_jobs", cause=error.args[0]), retry_s=10)
 
 
 def _redis_away(error: RedisError) -> Response:
     log_event("redis.away", logging.WARNING, cause=str(error))
-    return problem(503, str(cause_of(error, backend().store.settings)))
+    return _problem(503, BadInputError(cause_of(error, backend().store.settings)))

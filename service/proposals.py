@@ -2,31 +2,29 @@
 
 from typing import Any
 
-from flask_smorest import Blueprint
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
 from formats.proposal import read_proposal
-from formats.sheets.decoding import checked_encoding
 from formats.sheets.source import File, TableFile
 from schemas.faults import TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.message_schema import worded_list
-from schemas.messages import Notes
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
-from service.problems import may_refuse
-from service.uploads import ABOUT_AN_UPLOAD, form_body, uploaded
+from service.routes import ABOUT_A_BODY, Routes
+from service.uploads import form_body, uploaded
 
-blueprint = Blueprint("proposals", __name__, url_prefix="/v1", description="Planners' own plans.")
+routes = Routes("proposals", __name__, url_prefix="/v1", description="Planners' own plans.")
 
 _FILES = {
     "request": Input("The request that the plan is for, as JSON."),
     "proposal": Input("A result, or its timetable or workbook after editing."),
 }
 _PARTS = _FILES | {name: INPUTS[name] for name in ("columns", "encoding", "decimal")}
+_FORM = form_body(_PARTS, required=_FILES)
 
 
 class ProposalSchema(Schema):
@@ -35,32 +33,26 @@ class ProposalSchema(Schema):
     note_details = worded_list("Each of notes.", "notes")
 
 
-@blueprint.route("/proposals", methods=["POST"])
-@may_refuse(*ABOUT_AN_UPLOAD)
-@blueprint.doc(requestBody=form_body(_PARTS, required=_FILES))
-@blueprint.response(200, ProposalSchema)
+@routes.serves("POST /proposals", ProposalSchema, ABOUT_A_BODY, requestBody=_FORM)
 def make_proposal() -> dict[str, Any]:
     """Read a plan, to check it or to search from it. It may break the request's limits."""
     caps = backend().caps
-    notes = Notes()
     with uploaded(_PARTS) as form:
         request_file, plan = form.file("request"), form.file("proposal")
-        reading = Sources.of({}, form.texts)
+        reading, encoding = Sources.of({}, form.texts), form.encoding()
         with heavy_work():
             with blamed_on("request"):
                 document = decode_json(_content(request_file), caps)
                 request = load_request(document, caps)
-            with blamed_on("encoding"):
-                encoding = reading.encoding and checked_encoding(reading.encoding)
             with blamed_on("proposal"):
                 table = TableFile(
                     plan.name, _content(plan), encoding, reading.decimal, reading.columns
                 )
-                proposal = read_proposal(table, request, caps, notes)
+                proposal = read_proposal(table, request, caps, form.notes)
                 # A result's trains come as they were written, and may be another network's.
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}
                 load_request({"lines": document["lines"], "transfers": []} | checking, caps)
-    return {"proposal": proposal, "notes": form.notes + notes}
+    return {"proposal": proposal, "notes": form.notes}
 
 
 def _content(file: File) -> bytes:

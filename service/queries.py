@@ -6,15 +6,8 @@ from schemas.messages import Message
 from schemas.request_schema import LimitsSchema, OptionsSchema, RequestSchema
 
 _MOST_NAMED = 10
-_PLACES = {
-    name: f"{part}{name}"
-    for part, schema in (
-        ("", RequestSchema),
-        ("limits.", LimitsSchema),
-        ("options.", OptionsSchema),
-    )
-    for name in schema().fields
-}
+_PARTS = {"": RequestSchema(), "limits.": LimitsSchema(), "options.": OptionsSchema()}
+_PLACES = {name: part + name for part, schema in _PARTS.items() for name in schema.fields}
 
 
 def query_warnings() -> tuple[Message, ...]:

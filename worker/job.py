@@ -1,14 +1,15 @@
-"""A job's record, as frozen values."""
+"""A job's record, as frozen values. The API's JSON for it is derived from `Job`."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from schemas.faults import BadInputError, Fault
 from schemas.messages import Message, all_recalled, recalled
+from schemas.request import plain_name
 from schemas.result import Progress
 from schemas.sentences import Level
 
@@ -46,33 +47,35 @@ class Job:
     id: str
     sequence: int
     status: Status
-    name: str | None
-    metadata: dict[str, Any] | None
-    created_at: datetime | None
-    started_at: datetime | None
+    name: Annotated[str | None, "The request's name."]
+    plain_name: Annotated[str | None, "Without an import's remark on flows."]
+    metadata: Annotated[Mapping[str, Any] | None, "The request's metadata."]
+    created_at: datetime
+    started_at: Annotated[datetime | None, "When the latest attempt began."]
     finished_at: datetime | None
-    attempts: int
-    cancel_requested: bool
-    progress: Progress | None
-    error: str | None
+    attempts: Annotated[int, "How often a worker has started the job."]
+    cancel_requested: Annotated[bool, "A cancel arrived before the job ended."]
+    progress: Annotated[Progress | None, "Once it reports."]
+    error: Annotated[str | None, "Why the job failed."]
     error_code: ErrorCode | None
     faults: tuple[Fault, ...]
-    """What `error` tells of."""
     warnings: tuple[Message, ...]
 
     @classmethod
     def from_record(cls, written: bytes) -> Self:
         record = json.loads(written)
+        name, metadata = json.loads(record["name"]), json.loads(record["metadata"])
 
-        def moment(key: str) -> datetime | None:
+        def moment(key: str) -> Any:
             return datetime.fromtimestamp(int(record[key]) / 1000, UTC) if key in record else None
 
         return cls(
             id=record["id"],
             sequence=int(record["sequence"]),
             status=Status(record["status"]),
-            name=json.loads(record["name"]),
-            metadata=json.loads(record["metadata"]),
+            name=name,
+            plain_name=plain_name(name, metadata),
+            metadata=metadata,
             created_at=moment("created_ms"),
             started_at=moment("started_ms"),
             finished_at=moment("finished_ms"),

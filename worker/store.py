@@ -23,12 +23,12 @@ MOST_LOSSES = 3
 SOLVE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 1_800, inf)
 
 
-class KeyReusedError(Exception):
+class KeyReusedError(BadInputError):
     """The idempotency key belongs to a job with another body."""
 
 
-class QueueFullError(Exception):
-    """Its argument is a `Message`."""
+class QueueFullError(BadInputError):
+    """The queue holds as many jobs, or bytes, as the settings allow."""
 
 
 class Verdict(StrEnum):
@@ -88,13 +88,13 @@ class Store:
             room.left_beside(len(packed) + result_bytes) if room else sys.maxsize,
         )
         if outcome == b"conflict":
-            raise KeyReusedError(Job.from_record(record).id)
+            raise KeyReusedError("key_reused", job=Job.from_record(record).id)
         if room and outcome == b"no_room":
             raise NoRoomError(room.cause)
         if not record:
             cap = outcome.decode()
             limit, setting = getattr(self.settings, cap), f"LASTLINK_{cap.upper()}"
-            raise QueueFullError(Message("queue_full", limit=limit, setting=setting))
+            raise QueueFullError("queue_full", limit=limit, setting=setting)
         return Job.from_record(record), outcome == b"created"
 
     def job(self, job_id: str) -> Job | None:

@@ -10,7 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from flask import Blueprint, Response, render_template
 
 from formats.importing.inputs import INPUTS, Sources
-from report.page import CONTENT_POLICY
+from report.document import CONTENT_POLICY
 from schemas.request import FREEZING, Limits, Model, Options, Request
 from schemas.sentences import label
 

@@ -55,7 +55,7 @@ def test_a_plan_is_checked_under_other_limits_and_compared(run, tmp_path):
     run("solve request.json --total-delay 0 -o b.json")
     said = run("compare a.json b.json --report both.html")
     assert "In B, 270 fewer riders get home than in A." in said
-    assert "Budget: in A, 2 min; in B, 0 min." in said
+    assert "Budget for all trains together: in A, 2 min; in B, 0 min." in said
     assert "The trains that differ" in (tmp_path / "both.html").read_text("utf-8")
     assert "request.json is not a result" in run("compare a.json request.json", exits=2)
 

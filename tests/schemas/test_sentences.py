@@ -22,6 +22,7 @@ NODES = [
 ]
 # Where the code stands among the arguments.
 TAKE_A_CODE = {"Message": 0, "BadInputError": 0, "notes.add": 0, "warnings.add": 0, "faults.add": 1}
+TAKE_A_CODE |= {"refusal": 1, "checked.add": 1}
 
 
 def texts(node):

@@ -32,6 +32,12 @@ def test_the_new_feed_runs_the_plan(server, job_id):
     }
 
 
+def test_the_page_gets_each_note_as_a_message(server, job_id):
+    notes = json.loads(exported(server, job_id, words="true").headers["Lastlink-Notes"])
+    assert all(note.keys() == {"code", "level", "words"} for note in notes)
+    assert [{"text": "Trains with new times: 1."}] in [note["words"] for note in notes]
+
+
 def test_refusals(server, job_id):
     other = zipped(feed(CROSSING | {"Blue b": "Park 23:02, Cross 23:09, Hill 23:25"}))
     for reply, blamed in (

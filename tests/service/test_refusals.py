@@ -14,6 +14,9 @@ def refusal(reply, status):
         "application/problem+json",
     )
     assert reply.json()["status"] == status
+    first = reply.json()["errors"][0]
+    assert first.keys() >= {"code", "facts", "words"}
+    assert first["detail"] in reply.json()["detail"]
     return reply.json()
 
 
@@ -74,20 +77,20 @@ def test_json_as_windows_saves_it(server, encoding):
 
 
 @pytest.mark.parametrize(
-    ("method", "path", "status"),
+    ("method", "path", "status", "code"),
     [
-        ("GET", "/v1/jobs/nothing", 404),
-        ("GET", "/v1/jobs/nothing/result", 404),
-        ("POST", "/v1/jobs/nothing/cancel", 404),
-        ("GET", "/v2", 404),
-        ("PUT", "/v1/jobs", 405),
-        ("GET", "/v1/jobs?status=done", 422),
-        ("GET", "/v1/jobs?limit=0", 422),
-        ("GET", "/v1/jobs?cursor=x", 422),
+        ("GET", "/v1/jobs/nothing", 404, "no_such_job"),
+        ("GET", "/v1/jobs/nothing/result", 404, "no_such_job"),
+        ("POST", "/v1/jobs/nothing/cancel", 404, "no_such_job"),
+        ("GET", "/v2", 404, "no_such_route"),
+        ("PUT", "/v1/jobs", 405, "http_error"),
+        ("GET", "/v1/jobs?status=done", 422, "bad_query"),
+        ("GET", "/v1/jobs?limit=0", 422, "bad_query"),
+        ("GET", "/v1/jobs?cursor=x", 422, "bad_query"),
     ],
 )
-def test_every_error_is_a_problem(server, method, path, status):
-    assert refusal(server.call(method, path), status)["detail"]
+def test_every_error_is_a_problem(server, method, path, status, code):
+    assert refusal(server.call(method, path), status)["errors"][0]["code"] == code
 
 
 @pytest.mark.parametrize("chunked", [False, True])

@@ -55,12 +55,12 @@ def test_faults_are_placed_and_explained_in_any_wording(browser, stack, tmp_path
         expect(planner.field("What a.csv is")).not_to_have_attribute("aria-invalid", "true")
         planner.press("Remove a.csv")
         planner.press("Remove b.csv")
-        planner.sees(said("near_not_linked"))
+        planner.sees(said("guessed_links"))
         for code in ("no_flows", "how_to_correct_links"):
             expect(planner.page.locator("#found")).not_to_contain_text(said(code))
         expect(planner.page.locator("#found-name")).to_contain_text("town")
 
-        planner.field("Riders can change: Port – Quay").check()
+        planner.field("Riders can change: Port – Quay").uncheck()
         planner.give({"town.zip": zipped(feed(CROSSING))})
         expect(planner.page.locator("#corrections-fault")).to_contain_text("<")
         planner.give({"town.zip": FEED, "counts.csv": TRIPS})

@@ -1,0 +1,44 @@
+"""The files that a result can be written as, for the API and the command line alike."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from formats.results.tables import latest_csv, timetable_csv, transfers_csv
+from formats.results.workbook import result_workbook
+from report.page import render_report
+from report.rules import in_words
+from report.summary import summary
+from schemas.request import Request
+from schemas.result import Result
+
+
+class Download(NamedTuple):
+    about: str
+    write: Callable[..., bytes]
+    """It takes the result, and then the request if it `reads_request`."""
+    media_type: str = "text/csv"
+    reads_request: bool = False
+
+
+def _workbook(result: Result, request: Request) -> bytes:
+    return result_workbook(result, summary(result, request, for_planner=True), in_words)
+
+
+DOWNLOADS = {
+    "report": Download("The result as one self-contained page.", render_report, "text/html", True),
+    "transfers.csv": Download("Each transfer, and whether the plan makes it.", transfers_csv),
+    "timetable.csv": Download(
+        "Each stop of each train, in the plan and today. A request without times has none.",
+        timetable_csv,
+    ),
+    "latest.csv": Download(
+        "The latest departure between each two stations, today and in the plan. It needs demand.",
+        lambda result: b"".join(latest_csv(result)),
+    ),
+    "result.xlsx": Download(
+        "One workbook with the summary, the changes, the timetable and the connections.",
+        _workbook,
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        reads_request=True,
+    ),
+}
