@@ -52,7 +52,7 @@ def _describe(request: Request, progress: Progress | None) -> str:
     best, bound = progress.connected, progress.upper_bound
     if request.options.model is not Model.JOURNEYS:
         figures = f"{number(best)} connected, bound {number(bound)}"
-    elif all(block.is_even for block in request.demand):
+    elif request.even_demand:
         figures = f"score {riders(best)}, bound {riders(bound)}"
     else:
         gain, most = (signed(each - (progress.current or 0), riders) for each in (best, bound))

@@ -4,7 +4,7 @@ from math import ceil, floor, fsum
 
 from report import journey_words
 from report.wording import Stress, clock_for, duration, is_missed, number, plural, unit
-from schemas.request import Algorithm, Model, Request
+from schemas.request import Model, Request
 from schemas.result import PlannedTrain, Result, StopReason
 
 _ENDINGS = {
@@ -16,29 +16,20 @@ _ENDINGS = {
 }
 
 
-def is_check(result: Result) -> bool:
-    return result.algorithm is Algorithm.CHECK
-
-
 def title(result: Result, request: Request) -> str | None:
     """An import's remark on flows is left out where the goal does not count transfers."""
     return request.plain_name if result.model is Model.JOURNEYS else result.name
 
 
-def total_delay_s(timetable: tuple[PlannedTrain, ...]) -> int:
-    """From the stops, since stored results may lack the sum."""
-    return sum(train.stops[-1].arrival - train.stops[-1].today_arrival for train in timetable)
-
-
 def answer(result: Result, stress: Stress = str) -> list[str]:
     """The first sentence is the headline."""
     if result.model is Model.JOURNEYS and result.journeys:
-        return journey_words.answer(result.journeys, total_delay_s(result.timetable or ()), stress)
+        return journey_words.answer(result.journeys, result.total_delay_s, stress)
     return [_connects(result, stress)]
 
 
 def _connects(result: Result, stress: Stress) -> str:
-    figures, plan = result.passengers, "Your plan" if is_check(result) else "The plan"
+    figures, plan = result.passengers, "Your plan" if result.is_check else "The plan"
     total = plural(figures.total, unit(result), stress)
     made = f"{plan} connects {stress(number(figures.connected))} of {total}"
     if figures.current is None:
@@ -51,16 +42,9 @@ def _connects(result: Result, stress: Stress) -> str:
     return f"{made}, against {stress(number(figures.current))} today: {change}{share}."
 
 
-def side_effects(result: Result) -> str | None:
-    """What a plan that was chosen for its transfers does to whole journeys."""
-    if result.model is Model.JOURNEYS or result.journeys is None:
-        return None
-    return journey_words.side_effects(result.journeys)
-
-
 def verdict(result: Result) -> str:
     """How good the plan is proven to be; for a check, whether it keeps the rules."""
-    if is_check(result):
+    if result.is_check:
         if not result.violations:
             return "Your plan keeps every rule. It was scored as it stands, with no search."
         broken = plural(len(result.violations), "rule")
@@ -100,7 +84,7 @@ def movement(result: Result) -> str | None:
     room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
     apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
     return (
-        f"{'Your' if is_check(result) else 'The'} plan {moves}.{apart} {_closing(result.timetable)}"
+        f"{'Your' if result.is_check else 'The'} plan {moves}.{apart} {_closing(result.timetable)}"
     )
 
 

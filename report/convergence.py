@@ -1,8 +1,7 @@
 """The convergence plot, in percent of its box."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from math import floor, log10
-from typing import NamedTuple
 
 from report.axes import Scale, Tick
 from report.wording import number
@@ -12,41 +11,25 @@ from schemas.result import ConvergencePoint, Result
 _FIRST_SECONDS = 0.01
 
 
-class Plot(NamedTuple):
-    best: str
-    bound: str
-    mean: str
-    today: float | None
-    across: list[Tick]
-    up: list[Tick]
-    x_title: str
+class ConvergencePlot:
+    def __init__(self, result: Result) -> None:
+        points, today = result.convergence, result.passengers.current
+        values = [each for point in points for each in (point.best, point.upper_bound, point.mean)]
+        shown = [each for each in (*values, today) if each is not None]
+        margin = 0.06 * (max(shown) - min(shown)) or max(0.01 * max(shown), 0.1)
+        height = Scale(max(0, min(shown) - margin), max(shown) + margin)
+        self.x_title, x_of, self.across = _x_axis(result)
+        self.up = height.ticks(6, number)
+        self.today = None if today is None else 100 - height.percent(today)
+        self.best = _steps(height, [(x_of(at), at.best) for at in points])
+        self.bound = _steps(height, [(x_of(at), at.upper_bound) for at in points])
+        self.mean = _steps(height, [(x_of(at), at.mean) for at in points if at.mean is not None])
 
 
-def plot_convergence(result: Result) -> Plot:
-    points, today = result.convergence, result.passengers.current
-    values = [each for point in points for each in (point.best, point.upper_bound, point.mean)]
-    shown = [each for each in (*values, today) if each is not None]
-    margin = 0.06 * (max(shown) - min(shown)) or max(0.01 * max(shown), 0.1)
-    height = Scale(max(0, min(shown) - margin), max(shown) + margin)
-    x_title, x_of, across = _x_axis(result)
-
-    def steps(series: Iterable[float | None]) -> str:
-        """An SVG path that holds each value until the next."""
-        known = [
-            (x_of(at), value) for at, value in zip(points, series, strict=True) if value is not None
-        ]
-        path = "".join(f"H{x}V{100 - height.percent(value):.2f}" for x, value in known)
-        return f"M{known[0][0]} {100 - height.percent(known[0][1]):.2f}{path}H100" if known else ""
-
-    return Plot(
-        best=steps(point.best for point in points),
-        bound=steps(point.upper_bound for point in points),
-        mean=steps(point.mean for point in points),
-        today=None if today is None else 100 - height.percent(today),
-        across=across,
-        up=height.ticks(6, number),
-        x_title=x_title,
-    )
+def _steps(height: Scale, series: list[tuple[float, float]]) -> str:
+    """An SVG path that holds each value until the next."""
+    path = "".join(f"H{x}V{100 - height.percent(value):.2f}" for x, value in series)
+    return f"M{series[0][0]} {100 - height.percent(series[0][1]):.2f}{path}H100" if series else ""
 
 
 def _x_axis(result: Result) -> tuple[str, Callable[[ConvergencePoint], float], list[Tick]]:

@@ -3,7 +3,7 @@
 from math import ceil, floor
 
 from report.wording import Stress, duration, minutes, plural, riders, shift
-from schemas.request import Request
+from schemas.request import Model, Request
 from schemas.result import Journeys, Result
 
 _EVEN_DEMAND = (
@@ -29,7 +29,10 @@ def answer(journeys: Journeys, total_delay_s: int, stress: Stress) -> list[str]:
     return [f"{cost}, {outcome}", *rest]
 
 
-def side_effects(journeys: Journeys) -> str:
+def side_effects(result: Result) -> str | None:
+    """What a plan that was chosen for its transfers does to whole journeys."""
+    if result.model is Model.JOURNEYS or (journeys := result.journeys) is None:
+        return None
     if not journeys.pairs_better and not journeys.pairs_worse:
         return "Over whole journeys, every latest departure stays as it is today."
     return f"Over whole journeys, {' '.join(_outcome(journeys))}"

@@ -7,7 +7,7 @@ from math import cos, radians
 from typing import NamedTuple
 
 from report.diagram.axis import Axis
-from schemas.request import Place, Request
+from schemas.request import Location, Request
 
 _MARGIN = 0.06
 _FLATTEST, _TALLEST = 0.55, 1.1
@@ -43,7 +43,7 @@ def _track(axis: Axis, spots: dict[str, tuple[float, float]]) -> str:
     )
 
 
-def _projected(places: Sequence[Place]) -> tuple[dict[str, tuple[float, float]], float]:
+def _projected(places: Sequence[Location]) -> tuple[dict[str, tuple[float, float]], float]:
     """Over a city, a degree east is a fixed share of a degree north."""
     centre = places[0]
     east = [

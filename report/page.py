@@ -1,13 +1,14 @@
 """Putting the report together."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from report import rules, wording
-from report.answer import is_check, title
+from report.answer import title
 from report.colours import line_colours
-from report.convergence import plot_convergence
+from report.convergence import ConvergencePlot
 from report.diagram.draw import draw_diagrams, interchanges
-from report.document import CONTENT_POLICY, render
+from report.document import render
 from report.latest import Departures
 from report.losses import losses
 from report.network_map import draw_map
@@ -20,12 +21,11 @@ from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
 from schemas.sentences import Level
 
-__all__ = ["CONTENT_POLICY", "render_report"]
-
 
 def render_report(result: Result, request: Request) -> bytes:
     moved = [train for train in result.timetable or () if train.max_shift_s]
-    diagrams = draw_diagrams(result, request)
+    diagrams, order = draw_diagrams(result, request), [*rules.RULE_NAMES]
+    latest = result.latest_departures
     return render(
         "report.html",
         result=result,
@@ -34,7 +34,7 @@ def render_report(result: Result, request: Request) -> bytes:
         warnings=rules.warnings(result, request, Message.for_planner),
         notes=[each for each in result.import_notes or () if each.level is not Level.WARNING],
         timed=result.timetable is not None,
-        checked=is_check(result),
+        checked=result.is_check,
         by_journeys=result.model is Model.JOURNEYS,
         clock=wording.clock_for(
             time
@@ -43,14 +43,20 @@ def render_report(result: Result, request: Request) -> bytes:
             for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
         ),
         moved=moved,
+        violations=sorted(result.violations or (), key=lambda each: order.index(each.rule)),
         aliases=_aliases(request),
         colours=line_colours(request.lines, request.metadata),
         diagrams=diagrams,
         interchanges=interchanges(request),
-        diagram_of={each.line: each.anchor for each in diagrams},
-        plot=None if is_check(result) else plot_convergence(result),
+        diagram_of={each.line: f"line-{nth}" for nth, each in enumerate(diagrams)},
+        plot=None if result.is_check else ConvergencePlot(result),
+        journeys=result.journeys,
+        curve=plot_tradeoff(result, request),
+        losses=losses(result.journeys) if result.journeys else [],
+        departures=latest
+        and Departures(latest.stations, latest.today, latest.plan, request.demand),
+        network_map=latest and draw_map(request),
         **_transfers(result),
-        **_journeys(result, request),
     )
 
 
@@ -70,26 +76,13 @@ def _transfers(result: Result) -> dict[str, Any]:
         "unit": wording.unit(result),
         "gained": _largest_first([rows[row] for row in changes.gained] if changes else []),
         "lost": _largest_first([row for row in missed if row.connected_now]),
-        "missed": _largest_first(
-            [row for row in missed if row.passengers and not row.connected_now]
-        ),
-        "chart": chart_trains(result, {each.name: each.anchor for each in stations}),
+        "missed": _largest_first(row for row in missed if row.passengers and not row.connected_now),
+        "chart": chart_trains(result),
+        "table_of": {each.name: each.anchor for each in stations},
         "stations": stations,
         "lines": sorted({line for each in stations for line in each.lines}, key=wording.natural),
     }
 
 
-def _journeys(result: Result, request: Request) -> dict[str, Any]:
-    latest = result.latest_departures
-    return {
-        "journeys": result.journeys,
-        "curve": plot_tradeoff(result, request),
-        "losses": losses(result.journeys) if result.journeys else [],
-        "departures": latest
-        and Departures(latest.stations, latest.today, latest.plan, request.demand),
-        "network_map": latest and draw_map(request),
-    }
-
-
-def _largest_first(rows: list[TransferOutcome]) -> list[TransferOutcome]:
+def _largest_first(rows: Iterable[TransferOutcome]) -> list[TransferOutcome]:
     return sorted(rows, key=lambda row: (-row.passengers, abs(row.slack_s or 0)))

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from report.answer import is_check
 from report.wording import clock_for, duration, is_missed, plural
 from schemas.clock import train_minutes
 from schemas.messages import Message
@@ -15,11 +14,6 @@ from schemas.sentences import Level, listed
 _SCHEME = (
     "A scheme sets which train comes first at each interchange, whatever delay that takes.",
     "Its timetable need not keep headways or turnarounds.",
-)
-_OUT_OF_TIME = "The search found no better plan in its time. A longer time limit may find one."
-_NO_HOLDS = (
-    "No train may be held, so making a change one way often breaks the change back. "
-    "Let trains wait at a stop, and they may connect both ways."
 )
 RULE_NAMES = {
     Rule.HEADWAY: "Headway",
@@ -46,36 +40,26 @@ def kept(result: Result, request: Request) -> list[str]:
 
 def warnings(result: Result, request: Request, say: Callable[[Message], str]) -> list[str]:
     imported = [each for each in result.import_notes or () if each.level is Level.WARNING]
-    return [*map(say, [*imported, *result.warnings]), *_left_open(result, request)]
+    return [*map(say, [*imported, *result.warnings, *_left_open(result, request)])]
 
 
-def _left_open(result: Result, request: Request) -> list[str]:
+def _left_open(result: Result, request: Request) -> Iterator[Message]:
     """What the request does not settle, so that the planner must see to it."""
     if result.model is Model.SCHEME or not result.timetable:
-        return []
-    if not any(train.max_shift_s for train in result.timetable):
+        return
+    planned = zip(request.trains, result.timetable, strict=True)
+    if not (moved := [train for train, plan in planned if plan.max_shift_s]):
         if result.stop_reason is StopReason.TIME_LIMIT:
-            return [_OUT_OF_TIME]
-        return [_NO_HOLDS] if _lacks_holds(result, result.timetable) else []
-    said = []
-    is_unbounded = result.model is Model.JOURNEYS and request.max_total_delay_s is None
-    if is_unbounded and not is_check(result):
-        said.append(
-            "No budget was set, so most trains will simply run late. "
-            "Set one to find where each minute does the most good."
-        )
+            yield Message("nothing_found_in_time")
+        elif _lacks_holds(result, result.timetable):
+            yield Message("no_holds_allowed")
+        return
+    if result.model is Model.JOURNEYS and request.max_total_delay_s is None and not result.is_check:
+        yield Message("no_budget_set")
     if not any(any(train.platforms) for train in request.all_trains):
-        said.append(
-            "The timetable gives no platforms, so headways could not be kept: "
-            "check that the moved trains keep clear of the others."
-        )
-    elif loose := [
-        train.label
-        for train, planned in zip(request.trains, result.timetable, strict=True)
-        if planned.max_shift_s and not any(train.platforms)
-    ]:
-        said.append(f"Headways could not be kept for {listed(loose)}, for want of platforms.")
-    return said
+        yield Message("no_platforms_given")
+    elif loose := [train.label for train in moved if not any(train.platforms)]:
+        yield Message("moved_without_platforms", trains=loose)
 
 
 def _lacks_holds(result: Result, timetable: tuple[PlannedTrain, ...]) -> bool:

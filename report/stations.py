@@ -23,16 +23,16 @@ class Grid(NamedTuple):
     rows: list[tuple[Heading, list[list[TransferOutcome]]]]
 
 
-class StationTable(NamedTuple):
-    name: str
-    anchor: str
-    lines: list[str]
-    names: list[str]
-    """Its own, and those of the stations that riders walk to."""
-    connected: float
-    total: float
-    has_miss: bool
-    grids: list[Grid]
+class StationTable:
+    def __init__(self, number: int, rows: list[TransferOutcome]) -> None:
+        self.name, self.anchor = rows[0].station, f"station-{number}"
+        self.lines = sorted({line for row in rows for line in (row.from_line, row.to_line)})
+        self.names = sorted({self.name, *(row.to_station for row in rows)})
+        """Its own, and those of the stations that riders walk to."""
+        self.connected = fsum(row.passengers for row in rows if row.connected)
+        self.total = fsum(row.passengers for row in rows)
+        self.has_miss = not all(row.connected for row in rows)
+        self.grids = _grids(rows)
 
 
 def station_tables(transfers: Sequence[TransferOutcome]) -> list[StationTable]:
@@ -40,19 +40,7 @@ def station_tables(transfers: Sequence[TransferOutcome]) -> list[StationTable]:
     at_station = defaultdict(list)
     for row in transfers:
         at_station[row.station].append(row)
-    tables = [
-        StationTable(
-            name=name,
-            anchor=f"station-{number}",
-            lines=sorted({line for row in rows for line in (row.from_line, row.to_line)}),
-            names=sorted({name, *(row.to_station for row in rows)}),
-            connected=fsum(row.passengers for row in rows if row.connected),
-            total=fsum(row.passengers for row in rows),
-            has_miss=not all(row.connected for row in rows),
-            grids=_grids(rows),
-        )
-        for number, (name, rows) in enumerate(at_station.items())
-    ]
+    tables = (StationTable(number, rows) for number, rows in enumerate(at_station.values()))
     return sorted(tables, key=lambda table: -table.total)
 
 

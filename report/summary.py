@@ -18,7 +18,7 @@ def summary(result: Result, request: Request, for_planner: bool = False) -> list
             for each in result.violations or ()
         ),
         answer.movement(result),
-        answer.side_effects(result),
+        journey_words.side_effects(result),
         journeys and journey_words.largest_loss(journeys),
         _other_budgets(result, request),
         journeys and journey_words.assumption(journeys, request),

@@ -7,7 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from report.axes import Scale, Tick, clock_ticks
-from report.wording import natural, number
+from report.wording import natural
 from schemas.clock import HOUR_S, format_minute
 from schemas.result import OrderedCall, PlannedTrain, Result, TransferOutcome
 
@@ -15,18 +15,16 @@ _MOST_TICKS = 7
 _EARLIEST_SHOWN_S = 3 * HOUR_S
 
 Train = tuple[str, str]
-Feeding = dict[Train, dict[str, list[TransferOutcome]]]
 
 
-class Mark(NamedTuple):
-    at: float
-    size: float
-    """From 0 to 1, so that area follows passengers."""
-    outcome: str
-    station: str
-    anchor: str
-    missed: float
-    told: str
+class Mark:
+    def __init__(self, at: float, rows: list[TransferOutcome], busiest: float) -> None:
+        missed, total = [row for row in rows if not row.connected], _passengers(rows)
+        self.at, self.station, self.missed = at, rows[0].station, _passengers(missed)
+        self.connected = total - self.missed
+        self.outcome = "missed" if len(missed) == len(rows) else "partly" if missed else "made"
+        self.size = round(sqrt(total / busiest), 2)
+        """From 0 to 1, so that area follows passengers."""
 
 
 class ChartRow(NamedTuple):
@@ -51,41 +49,33 @@ class Chart(NamedTuple):
     ticks: list[Tick]
 
 
-def chart_trains(result: Result, anchors: dict[str, str]) -> Chart:
-    feeding: Feeding = defaultdict(lambda: defaultdict(list))
-    for row in result.transfers:
-        feeding[row.from_line, row.from_direction][row.station].append(row)
-    marker = _Marker(feeding, anchors)
+def chart_trains(result: Result) -> Chart:
+    feeding = _Feeding(result.transfers)
     if result.timetable:
-        return _over_time(result.timetable, marker, clip=result.order is None)
-    return _in_calling_order(result.order or (), marker)
+        return _over_time(result.timetable, feeding, clip=result.order is None)
+    return _in_calling_order(result.order or (), feeding)
 
 
-class _Marker:
-    def __init__(self, feeding: Feeding, anchors: dict[str, str]) -> None:
-        self.feeding, self._anchors = feeding, anchors
-        calls = (rows for stations in feeding.values() for rows in stations.values())
-        self._busiest = max((_passengers(rows) for rows in calls), default=0) or 1
+class _Feeding(defaultdict[Train, dict[str, list[TransferOutcome]]]):
+    """The transfers from each train, by station."""
+
+    def __init__(self, transfers: Sequence[TransferOutcome]) -> None:
+        super().__init__(dict)
+        for row in transfers:
+            self[row.from_line, row.from_direction].setdefault(row.station, []).append(row)
+        calls = (rows for stations in self.values() for rows in stations.values())
+        self._busiest = max(map(_passengers, calls), default=0) or 1
 
     def row(self, train: Train, places: dict[str, float], run: tuple[float, float]) -> ChartRow:
-        calls = self.feeding[train]
-        rows = [row for at_station in calls.values() for row in at_station]
-        marks = [self._mark(station, places[station], calls[station]) for station in calls]
+        rows = [row for at_station in self[train].values() for row in at_station]
+        marks = [Mark(places[at], leaving, self._busiest) for at, leaving in self[train].items()]
         made = _passengers([row for row in rows if row.connected])
         # Small marks are drawn last, so that large ones do not hide them.
         marks.sort(key=lambda mark: -mark.size)
         return ChartRow(*train, run, None, marks, made, _passengers(rows))
 
-    def _mark(self, station: str, at: float, rows: list[TransferOutcome]) -> Mark:
-        missed = [row for row in rows if not row.connected]
-        outcome = "missed" if len(missed) == len(rows) else "partly" if missed else "made"
-        total, left = _passengers(rows), _passengers(missed)
-        told = f"{station}: {number(total - left)} connected, {number(left)} missed"
-        size = round(sqrt(total / self._busiest), 2)
-        return Mark(at, size, outcome, station, self._anchors[station], left, told)
 
-
-def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -> Chart:
+def _over_time(timetable: Sequence[PlannedTrain], feeding: _Feeding, clip: bool) -> Chart:
     starts = [min(each.stops[0].arrival, each.stops[0].today_arrival) for each in timetable]
     ends = [max(each.stops[-1].arrival, each.stops[-1].today_arrival) for each in timetable]
     # A line that closes at noon would squeeze the night into a corner.
@@ -97,7 +87,7 @@ def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -
         places = {stop.station: scale.percent(stop.arrival) for stop in train.stops}
         run = scale.percent(first.departure), scale.percent(last.arrival)
         today = scale.percent(first.today_departure), scale.percent(last.today_arrival)
-        row = marker.row((train.line, train.direction), places, run)
+        row = feeding.row((train.line, train.direction), places, run)
         if last.arrival < scale.low:
             rows.append(row._replace(marks=[], ended=format_minute(last.arrival)))
         else:
@@ -105,16 +95,16 @@ def _over_time(timetable: Sequence[PlannedTrain], marker: _Marker, clip: bool) -
     return Chart(rows, clock_ticks(scale, _MOST_TICKS))
 
 
-def _in_calling_order(order: Sequence[OrderedCall], marker: _Marker) -> Chart:
+def _in_calling_order(order: Sequence[OrderedCall], feeding: _Feeding) -> Chart:
     calls: dict[Train, dict[str, int]] = defaultdict(dict)
     for each in order:
         calls[each.line, each.direction][each.station] = each.call
-    scale = Scale(-0.5, max((len(marker.feeding[train]) for train in calls), default=0) - 0.5)
+    scale = Scale(-0.5, max((len(feeding[train]) for train in calls), default=0) - 0.5)
     rows = []
     for train in sorted(calls, key=lambda train: [natural(part) for part in train]):
-        if stations := sorted(marker.feeding[train], key=calls[train].__getitem__):
+        if stations := sorted(feeding[train], key=calls[train].__getitem__):
             places = {station: scale.percent(nth) for nth, station in enumerate(stations)}
-            rows.append(marker.row(train, places, (0, scale.percent(len(stations) - 0.5))))
+            rows.append(feeding.row(train, places, (0, scale.percent(len(stations) - 0.5))))
     return Chart(rows, [])
 
 

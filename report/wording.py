@@ -6,6 +6,7 @@ from unicodedata import east_asian_width
 
 from schemas.clock import format_minute, format_time
 from schemas.result import Result, TransferOutcome
+from schemas.summary import transfer_unit
 
 _ROUNDING_NOISE = 1e-7
 
@@ -62,9 +63,8 @@ def clock_for(times: Iterable[int | None]) -> Callable[[int], str]:
 
 
 def unit(result: Result) -> str:
-    """What transfers count. Where every flow is 1, they are not numbers of people."""
-    is_count = len(result.transfers) > 1 and all(row.passengers == 1 for row in result.transfers)
-    return "transfer" if is_count else "passenger"
+    """What transfers count, in the singular."""
+    return transfer_unit([row.passengers for row in result.transfers]).removesuffix("s")
 
 
 def is_missed(row: TransferOutcome) -> bool:

@@ -7,7 +7,7 @@ import json
 import math
 import unicodedata
 from enum import StrEnum
-from typing import Any
+from typing import Any, ClassVar
 
 from marshmallow import ValidationError, fields, validate
 
@@ -58,6 +58,15 @@ class _Between(validate.Range):
             raise invalid("out_of_range", value=value, **bounds) from None
 
 
+class _Described(fields.Field[Any]):
+    """`openapi` describes a field whose marshmallow class does not."""
+
+    openapi: ClassVar[dict[str, Any]] = {}
+
+    def __init__(self, description: str, *, required: bool = False) -> None:
+        super().__init__(**described(description, required, **self.openapi))
+
+
 class Name(fields.Field[str]):
     """The id of a line or direction, or a station. Whole numbers are read as their digits."""
 
@@ -78,10 +87,7 @@ class Name(fields.Field[str]):
         return name
 
 
-class Text(fields.String):
-    def __init__(self, description: str) -> None:
-        super().__init__(**described(description, required=False))
-
+class FreeText(_Described, fields.String):
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> str:
         if not (isinstance(value, str) or _is_number(value)):
             raise wrong_type("text", value)
@@ -120,10 +126,7 @@ class Whole(fields.Integer):
         return int(value)
 
 
-class Flag(fields.Boolean):
-    def __init__(self, description: str) -> None:
-        super().__init__(**described(description, required=False))
-
+class Flag(_Described, fields.Boolean):
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> bool:
         if not isinstance(value, bool):
             raise wrong_type("true or false", value)
@@ -145,11 +148,10 @@ class Choice(fields.Field[StrEnum]):
         raise wrong_type(Message("one_of", choices=[*self._choices]), value)
 
 
-class Time(fields.Field[int]):
+class Time(_Described):
     """A time of day as written, in seconds."""
 
-    def __init__(self, description: str, *, required: bool = False) -> None:
-        super().__init__(**described(description, required, type="string", pattern=TIME_PATTERN))
+    openapi: ClassVar = {"type": "string", "pattern": TIME_PATTERN}
 
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> int:
         seconds = parse_time(value) if isinstance(value, str) else None
@@ -200,10 +202,7 @@ class ResultTime(fields.Field[int]):
         return (hours * 60 + minutes) * 60 + seconds
 
 
-class Metadata(fields.Dict):
-    def __init__(self, description: str) -> None:
-        super().__init__(**described(description, required=False))
-
+class Metadata(_Described, fields.Dict):
     def _deserialize(self, value: Any, *_: Any, **__: Any) -> dict[str, Any]:
         if not isinstance(value, dict):
             raise wrong_type("an object", value)

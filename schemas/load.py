@@ -27,20 +27,11 @@ from schemas.request import (
     Request,
 )
 from schemas.request_schema import RequestSchema
-from schemas.trains import Checked, Fields
+from schemas.trains import Checked, Fields, listed_rows
 
 UNCAPPED = Caps(**{cap.name: sys.maxsize for cap in fields(Caps)})
 
 _SCHEMA = RequestSchema()
-_TAKEN_AS_WRITTEN = (
-    "name",
-    "metadata",
-    "default_walk_s",
-    "margin_s",
-    "min_headway_s",
-    "min_turnaround_s",
-    "max_total_delay_s",
-)
 
 
 def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
@@ -62,29 +53,28 @@ def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
 
 
 def _request(data: Fields, checked: Checked, caps: Caps) -> Request:
-    network = Network(data.get("lines") or [], Limits(**data.get("limits", {})), checked, caps)
+    network = Network(data.get("lines") or [], Limits(**data.pop("limits", {})), checked, caps)
     default_walk_s = data.get("default_walk_s", DEFAULT_WALK_S)
-    transfers = [
-        network.transfer(f"/transfers/{position}", row, default_walk_s)
-        for position, row in enumerate(data.get("transfers", []))
-        if row
-    ]
+    rows = listed_rows("/transfers", data.get("transfers", []))
+    transfers = [network.transfer(where, row, default_walk_s) for where, row in rows]
     if not all(train.arrivals for train in network.trains):
         model = Model.SCHEME
     else:
         model = Model.JOURNEYS if data.get("demand") and not transfers else Model.TIMETABLE
-    return Request(
-        trains=tuple(network.trains[: network.direction_count]),
-        fixed_trains=tuple(network.trains[network.direction_count :]),
-        lines=tuple(network.lines),
-        transfers=tuple(filter(None, transfers)),
-        walks=tuple(load_walks(data.get("walks", []), network, checked)),
-        demand=tuple(load_demand(data.get("demand", []), network, checked)),
-        places=tuple(load_places(data.get("places", []), network, checked)),
-        proposal=load_proposal(data["proposal"], network, checked) if "proposal" in data else None,
-        options=Options(**{"model": model, **data.get("options", {})}),
-        **{key: data[key] for key in _TAKEN_AS_WRITTEN if key in data},
-    )
+    # The other fields are taken as they were written.
+    data |= {
+        "trains": tuple(network.trains[: network.direction_count]),
+        "fixed_trains": tuple(network.trains[network.direction_count :]),
+        "lines": tuple(network.lines),
+        "transfers": tuple(filter(None, transfers)),
+        "walks": tuple(load_walks(data.get("walks", []), network, checked)),
+        "demand": tuple(load_demand(data.get("demand", []), network, checked)),
+        "places": tuple(load_places(data.get("places", []), network, checked)),
+        "options": Options(**{"model": model, **data.get("options", {})}),
+    }
+    if "proposal" in data:
+        data["proposal"] = load_proposal(data["proposal"], network, checked)
+    return Request(**data)
 
 
 def _well_formed_part(document: Fields, faults: Faults) -> tuple[Fields, set[str]]:
@@ -171,23 +161,18 @@ def _refuse_oversized(document: Fields, caps: Caps) -> None:
         ("proposal", proposed, "trains and stops", "max_stops"),
         ("lines", max(map(_size, echoed), default=0), "bytes of metadata", "max_metadata_bytes"),
         ("name", _size(document.get("name")), "bytes", "max_metadata_bytes"),
-        (
-            "metadata",
-            _size(_without_notes(document.get("metadata"))),
-            "bytes",
-            "max_metadata_bytes",
-        ),
+        ("metadata", _size_without_notes(document.get("metadata")), "bytes", "max_metadata_bytes"),
     ):
         if count > getattr(caps, cap):
             faults.add(pointer(key), caps.refusal(cap, "too_many", count=count, what=unit))
     faults.raise_any()
 
 
-def _without_notes(metadata: Any) -> Any:
+def _size_without_notes(metadata: Any) -> int:
     """An import's notes list every guess, so only the body's size bounds them."""
-    if not isinstance(metadata, dict):
-        return metadata
-    return metadata | {key: [] for key in (IMPORT_NOTES, IMPORT_DETAILS) if key in metadata}
+    if isinstance(metadata, dict):
+        metadata = metadata | {key: [] for key in metadata.keys() & {IMPORT_NOTES, IMPORT_DETAILS}}
+    return _size(metadata)
 
 
 def _size(value: Any) -> int:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from schemas.clock import DAY_S, SERVICE_DAY_STARTS_S
 from schemas.network import Network
-from schemas.request import Place
-from schemas.riders import Demand, Period, Walk
-from schemas.trains import Checked, Fields
+from schemas.request import Location
+from schemas.riders import Demand, Period, WalkRule
+from schemas.trains import Checked, Fields, listed_rows
 
 _SIDES = ("from_line", "from_platform", "to_line", "to_platform")
 
 
-def load_walks(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Walk]:
-    for where, row in _rows("/walks", rows):
+def load_walks(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[WalkRule]:
+    for where, row in listed_rows("/walks", rows):
         for key in ("station", "to_station"):
             network.check_station(f"{where}/{key}", row.get(key))
         for key in ("from_line", "to_line"):
@@ -22,11 +22,11 @@ def load_walks(rows: list[Fields | None], network: Network, checked: Checked) ->
             checked.add(where, "walk_or_forbidden", both=is_timed)
         if station := row.get("station"):
             sides = map(row.get, _SIDES)
-            yield Walk(station, row.get("to_station") or station, row.get("walk_s"), *sides)
+            yield WalkRule(station, row.get("to_station") or station, row.get("walk_s"), *sides)
 
 
 def load_demand(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Demand]:
-    for where, block in _rows("/demand", rows):
+    for where, block in listed_rows("/demand", rows):
         stations, passengers = block.get("stations", []), block.get("passengers", 0)
         _check_stations(f"{where}/stations/{{}}", stations, network, checked)
         if isinstance(passengers, tuple) and not checked.given(where, block, "stations"):
@@ -37,35 +37,28 @@ def load_demand(rows: list[Fields | None], network: Network, checked: Checked) -
             )
         periods = [
             _period(place, period, checked)
-            for place, period in _rows(f"{where}/periods", block.get("periods", []))
+            for place, period in listed_rows(f"{where}/periods", block.get("periods", []))
             if "from" in period and "until" in period
         ]
         yield Demand(tuple(stations or network.stations), passengers, tuple(periods))
 
 
-def load_places(rows: list[Fields | None], network: Network, checked: Checked) -> Iterator[Place]:
+def load_places(
+    rows: list[Fields | None], network: Network, checked: Checked
+) -> Iterator[Location]:
     stations = [row.get("station") if row else None for row in rows]
     _check_stations("/places/{}/station", stations, network, checked)
-    return (Place(**row) for row in rows if row and len(row) == len(Place._fields))
-
-
-def _rows(where: str, rows: list[Fields | None]) -> Iterator[tuple[str, Fields]]:
-    return ((f"{where}/{position}", row) for position, row in enumerate(rows) if row)
+    return (Location(**row) for row in rows if row and len(row) == len(Location._fields))
 
 
 def _check_stations(
     pattern: str, stations: list[str | None], network: Network, checked: Checked
 ) -> None:
-    first_use: dict[str, int] = {}
+    first_use: dict[str, str] = {}
     for position, station in enumerate(stations):
-        network.check_station(pattern.format(position), station)
-        if station and (first := first_use.setdefault(station, position)) != position:
-            checked.add(
-                pattern.format(position),
-                "repeated_station",
-                station=station,
-                first=pattern.format(first),
-            )
+        network.check_station(where := pattern.format(position), station)
+        if station and (first := first_use.setdefault(station, where)) != where:
+            checked.add(where, "repeated_station", station=station, first=first)
 
 
 def _period(where: str, period: Fields, checked: Checked) -> Period:

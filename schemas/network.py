@@ -8,14 +8,14 @@ from schemas.faults import suggestion
 from schemas.messages import Message
 from schemas.request import (
     Call,
-    Follows,
     Limits,
+    PreviousRun,
     Train,
     Transfer,
     alighting_stops,
     boarding_stops,
 )
-from schemas.trains import Checked, Fields, timed_train
+from schemas.trains import Checked, Fields, listed_rows, timed_train
 
 _UNMOVING = Limits(max_delay_s=0)
 
@@ -82,16 +82,15 @@ class Network:
     def _identified(
         self, where: str, items: list[Fields | None], kind: str
     ) -> Iterator[tuple[str, Fields]]:
-        first_use: dict[str, int] = {}
-        for position, item in enumerate(items):
-            if not item or "id" not in item:
+        first_use: dict[str, str] = {}
+        for place, item in listed_rows(where, items):
+            if "id" not in item:
                 continue
-            first = first_use.setdefault(item["id"], position)
-            if first == position:
-                yield f"{where}/{position}", item
+            if (first := first_use.setdefault(item["id"], place)) == place:
+                yield place, item
             else:
-                facts = {"kind": kind, "id": item["id"], "first": f"{where}/{first}"}
-                self._checked.add(f"{where}/{position}/id", "repeated_id", **facts)
+                facts = {"kind": kind, "id": item["id"], "first": first}
+                self._checked.add(f"{place}/id", "repeated_id", **facts)
 
     def _add_line(self, where: str, line: Fields, limits: Limits) -> dict[str, int | None] | None:
         limits = self._overridden(where, limits, line)
@@ -172,7 +171,7 @@ class Network:
                 self._checked.add(where, "leaves_before_arriving", train=train.label, **times)
             elif through and (other := runs_on_as.setdefault(previous, train)) is not train:
                 self._checked.add(where, "runs_on_twice", train=before.label, other=other.label)
-            self.trains[number] = replace(train, follows=Follows(previous, through))
+            self.trains[number] = replace(train, follows=PreviousRun(previous, through))
 
     def _overridden(self, where: str, limits: Limits, item: Fields) -> Limits:
         if "limits" in item:

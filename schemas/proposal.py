@@ -3,7 +3,7 @@
 from schemas.clock import DAY_S
 from schemas.network import Network
 from schemas.request import Times, Train
-from schemas.trains import Checked, Fields, placed_times
+from schemas.trains import Checked, Fields, listed_rows, placed_times
 
 
 def load_proposal(
@@ -13,10 +13,9 @@ def load_proposal(
     directions = network.trains[: network.direction_count]
     times = [Times(train.arrivals, train.departures) for train in directions]
     first_use: dict[int, str] = {}
-    for position, row in enumerate(rows):
-        where = f"/proposal/{position}"
-        number = network.direction(where, row or {}, "line", "direction")
-        if row is None or number is None or not directions[number].arrivals:
+    for where, row in listed_rows("/proposal", rows):
+        number = network.direction(where, row, "line", "direction")
+        if number is None or not directions[number].arrivals:
             continue
         train = directions[number]
         if first_use.setdefault(number, where) != where:

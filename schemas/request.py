@@ -7,7 +7,7 @@ from math import fsum
 from typing import Any, NamedTuple
 
 from schemas.messages import Message, all_recalled
-from schemas.riders import Demand, Walk
+from schemas.riders import Demand, WalkRule
 
 DEFAULT_WALK_S = 180
 DEFAULT_HEADWAY_S = 120
@@ -75,7 +75,7 @@ class Options:
     mutation_end: float = 0.1
 
 
-class Follows(NamedTuple):
+class PreviousRun(NamedTuple):
     """A vehicle's previous run, as a position in `Request.all_trains`."""
 
     train: int
@@ -96,7 +96,7 @@ class Train:
     platforms: tuple[str | None, ...] = ()
     no_boarding: frozenset[int] = frozenset()
     no_alighting: frozenset[int] = frozenset()
-    follows: Follows | None = None
+    follows: PreviousRun | None = None
     metadata: Mapping[str, Any] | None = None
 
     @property
@@ -156,7 +156,7 @@ class Transfer:
     required: bool
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     station: str
     lat: float
     lon: float
@@ -183,10 +183,10 @@ class Request:
     margin_s: int = 0
     min_headway_s: int = DEFAULT_HEADWAY_S
     min_turnaround_s: int = DEFAULT_TURNAROUND_S
-    walks: tuple[Walk, ...] = ()
+    walks: tuple[WalkRule, ...] = ()
     demand: tuple[Demand, ...] = ()
     max_total_delay_s: int | None = None
-    places: tuple[Place, ...] = ()
+    places: tuple[Location, ...] = ()
     proposal: tuple[Times, ...] | None = None
     """For every direction, those that the planner left out included."""
 
@@ -215,6 +215,11 @@ class Request:
     @property
     def plain_name(self) -> str | None:
         return plain_name(self.name, self.metadata)
+
+    @property
+    def even_demand(self) -> bool:
+        """It is alike for all pairs, and so counts no people."""
+        return all(block.is_even for block in self.demand)
 
     @property
     def total_passengers(self) -> float:

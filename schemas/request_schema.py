@@ -4,11 +4,11 @@ from schemas.clock import DAY_S
 from schemas.fields import (
     Choice,
     Flag,
+    FreeText,
     Metadata,
     Name,
     Number,
     NumberOrMatrix,
-    Text,
     Time,
     Whole,
 )
@@ -152,7 +152,7 @@ class OptionsSchema(StrictSchema):
 
 
 class RequestSchema(StrictSchema):
-    name = Text("Any text; shown on the job and the report.")
+    name = FreeText("Any text; shown on the job and the report.")
     metadata = Metadata("Any JSON object of the caller's; echoed on the job.")
     lines = Rows(LineSchema, "The network.", required=True)
     transfers = Rows(TransferSchema, "The flows between last trains.", may_be_empty=True)

@@ -246,3 +246,13 @@ class Result:
     timetable: Annotated[tuple[PlannedTrain, ...] | None, "With times: every train."] = None
     convergence: Annotated[tuple[ConvergencePoint, ...], "1,000 points at most."]
     latest_departures: Annotated[LatestDepartures | None, "With demand."] = None
+
+    @property
+    def is_check(self) -> bool:
+        return self.algorithm is Algorithm.CHECK
+
+    @property
+    def total_delay_s(self) -> int:
+        """From the stops, since stored results may lack the sum."""
+        ends = (train.stops[-1] for train in self.timetable or ())
+        return sum(end.arrival - end.today_arrival for end in ends)

@@ -5,7 +5,7 @@ from math import fsum
 from typing import NamedTuple
 
 
-class Walk(NamedTuple):
+class WalkRule(NamedTuple):
     """One way only. A line or platform of None stands for any."""
 
     station: str

@@ -36,14 +36,17 @@ class PassengerTotals:
 
 
 def units(request: Request) -> Units:
-    is_even = all(block.is_even for block in request.demand)
-    journeys = Unit.EVEN if is_even else Unit.RIDERS
-    counts_one = all(transfer.passengers == 1 for transfer in request.transfers)
-    timetable = Unit.TRANSFERS if counts_one else Unit.PASSENGERS
+    journeys = Unit.EVEN if request.even_demand else Unit.RIDERS
+    timetable = transfer_unit([transfer.passengers for transfer in request.transfers])
     return Units(
         journeys if request.timed and request.demand else None,
         timetable if request.transfers else None,
     )
+
+
+def transfer_unit(flows: list[float]) -> Unit:
+    """Where several flows are all 1, they are not numbers of people."""
+    return Unit.TRANSFERS if len(flows) > 1 and set(flows) == {1} else Unit.PASSENGERS
 
 
 def frozen_parts(document: Mapping[str, Any], request: Request) -> Iterator[str]:

@@ -38,6 +38,11 @@ class Checked:
         return given[0] if item.get(given[0]) else None
 
 
+def listed_rows(where: str, rows: list[Fields | None]) -> Iterator[tuple[str, Fields]]:
+    """Those that could be loaded at all, each with its pointer."""
+    return ((f"{where}/{position}", row) for position, row in enumerate(rows) if row)
+
+
 def timed_train(where: str, line: str, train: Fields, limits: Limits, checked: Checked) -> Train:
     stops = [stop or {} for stop in train["stops"]]
     arrivals, departures = placed_times(f"{where}/stops", stops, checked)

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from report import journey_words
-from report.answer import total_delay_s
 from report.colours import line_colours
 from report.compare import figures, network
 from report.diagram.runs import planned_times
@@ -60,7 +59,7 @@ class Comparison:
             said = "A and B are different plans"
         if not self.timed:
             return [f"{said}."]
-        more_s = total_delay_s(b.timetable or ()) - total_delay_s(a.timetable or ())
+        more_s = b.total_delay_s - a.total_delay_s
         cost = f"In all, its trains end {minutes(more_s)} {'later' if more_s > 0 else 'earlier'}."
         differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}."
         return [f"{said}.", cost if more_s else "Both have as much later running.", differ]

@@ -5,7 +5,6 @@ from math import fsum
 from typing import NamedTuple
 
 from report import rules
-from report.answer import is_check, total_delay_s
 from report.compare.network import trains_of
 from report.wording import duration, number, plural, riders, signed, unit
 from schemas.clock import train_minutes
@@ -55,13 +54,13 @@ def _figures(result: Result, counted: str) -> Iterator[tuple[str, float, Callabl
         what = "Transfers made" if counted == "transfer" else "Passengers connected"
         yield what, connected(result), number
     if result.timetable and result.changes:
-        yield "Later running in all", total_delay_s(result.timetable), train_minutes
+        yield "Later running in all", result.total_delay_s, train_minutes
         yield "Trains moved", result.changes.trains_moved, number
         yield "Largest move", result.changes.max_shift_s, duration
 
 
 def _standing(result: Result) -> str:
-    if is_check(result):
+    if result.is_check:
         broken = len(result.violations or ())
         return f"checked; breaks {plural(broken, 'rule')}" if broken else "checked; keeps the rules"
     return "proven best" if result.optimal else "not proven best"

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from report.axes import Scale, Tick, clock_ticks
+from report.axes import Scale, clock_ticks
 from report.diagram.axis import Axis, AxisRow
 from report.diagram.runs import DrawnTrain, Gap, closest_gaps, evening, shared_calls
 from report.wording import natural
@@ -21,6 +21,8 @@ _BADGE_WIDTH, _BADGE_HEIGHT = 3.4, 20
 
 Piece = list[tuple[int, AxisRow]]
 """Stops that one unbroken stroke joins, each with its row."""
+Calls = dict[int, Collection[int]]
+"""By a train's number, those of its stops that a diagram draws."""
 
 
 class DiagramSpot(NamedTuple):
@@ -36,82 +38,31 @@ class Stroke(NamedTuple):
     badge: DiagramSpot | None
 
 
-class Diagram(NamedTuple):
-    line: str
-    anchor: str
-    axis: Axis
-    since: int
-    seconds: int
-    ticks: list[Tick]
-    strokes: list[Stroke]
-    """In the order of drawing: the moved trains last."""
-    turns: str
-    faults: list[tuple[DiagramSpot, Violation]]
-    closest: Gap | None
-    moved: int
-    too_early: list[DrawnTrain]
-
-    @property
-    def keyed(self) -> list[Stroke]:
-        return [stroke for stroke in self.strokes if stroke.badge]
-
-    @property
-    def guests(self) -> list[str]:
-        return sorted({each.run.train.line for each in self.strokes} - {self.line}, key=natural)
-
-
-def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
-    if not result.timetable:
-        return []
-    runs = evening(request, result.timetable)
-    shared, closest = shared_calls(runs), closest_gaps(request, runs)
-    of_line: dict[str, dict[int, Collection[int]]] = defaultdict(dict)
-    for number, run in enumerate(runs):
-        of_line[run.train.line][number] = range(len(run.train.stations))
-    diagrams = []
-    for position, line in enumerate(of_line):
-        sheet = _Sheet(line, runs, {**of_line[line], **shared[line]})
-        diagrams.append(sheet.diagram(f"line-{position}", closest.get(line), result.violations))
-    return diagrams
-
-
-class _Sheet:
+class Diagram:
     def __init__(
-        self, line: str, runs: list[DrawnTrain], calls: dict[int, Collection[int]]
+        self, line: str, runs: list[DrawnTrain], calls: Calls, result: Result, gap: Gap | None
     ) -> None:
-        self._line, self._runs = line, runs
-        self._own = [runs[number] for number in calls if runs[number].train.line == line]
-        directions = [run for run in self._own if run.planned]
-        self._time = _window(directions or [max(self._own, key=lambda run: run.end)])
-        shown = {
-            number: stops for number, stops in calls.items() if self._shows(runs[number], stops)
-        }
-        self._axis = Axis(runs[number].train for number in shown if runs[number].train.line == line)
-        pieces = {
-            number: _pieces(runs[number], stops, self._axis) for number, stops in shown.items()
-        }
+        self.line, self._runs, self.closest = line, runs, gap
+        own = [runs[number] for number in calls if runs[number].train.line == line]
+        directions = [run for run in own if run.planned]
+        self._time = _window(directions or [max(own, key=lambda run: run.end)])
+        self.since, self.seconds = int(self._time.low), int(self._time.high - self._time.low)
+        self.ticks = clock_ticks(self._time, _MOST_TICKS)
+        self.moved = sum(run.is_moved for run in own)
+        self.too_early = [run for run in own if run.is_moved and run.end < self._time.low]
+
+        shown = [number for number in calls if self._shows(runs[number], calls[number])]
+        self.axis = Axis(runs[number].train for number in shown if runs[number].train.line == line)
+        pieces = {number: _pieces(runs[number], calls[number], self.axis) for number in shown}
         self._pieces = {number: found for number, found in pieces.items() if found}
         self._badges: list[DiagramSpot] = []
-
-    def diagram(
-        self, anchor: str, closest: Gap | None, violations: Sequence[Violation] | None
-    ) -> Diagram:
         order = sorted(self._pieces, key=self._drawing_order)
-        moved = [run for run in self._own if run.is_moved]
-        return Diagram(
-            line=self._line,
-            anchor=anchor,
-            axis=self._axis,
-            since=int(self._time.low),
-            seconds=int(self._time.high - self._time.low),
-            ticks=clock_ticks(self._time, _MOST_TICKS),
-            strokes=[self._stroke(self._runs[each], self._pieces[each]) for each in order],
-            turns="".join(self._turns()),
-            faults=list(self._faults(violations or ())),
-            closest=closest,
-            moved=len(moved),
-            too_early=[run for run in moved if run.end < self._time.low],
-        )
+        self.strokes = [self._stroke(runs[number], pieces[number]) for number in order]
+        """In the order of drawing: the moved trains last."""
+        self.keyed = [stroke for stroke in self.strokes if stroke.badge]
+        self.guests = sorted({runs[number].train.line for number in order} - {line}, key=natural)
+        self.turns = "".join(self._turns())
+        self.faults = list(self._faults(result.violations or ()))
 
     def _shows(self, run: DrawnTrain, stops: Collection[int]) -> bool:
         first = min(run.today.arrivals[min(stops)], run.plan.arrivals[min(stops)])
@@ -120,10 +71,10 @@ class _Sheet:
 
     def _drawing_order(self, number: int) -> tuple[bool, bool, bool, int]:
         run = self._runs[number]
-        return run.is_moved, bool(run.planned), run.train.line == self._line, run.start
+        return run.is_moved, bool(run.planned), run.train.line == self.line, run.start
 
     def _stroke(self, run: DrawnTrain, pieces: list[Piece]) -> Stroke:
-        is_own = run.train.line == self._line
+        is_own = run.train.line == self.line
         kind = "fixed" if run.planned is None else "last"
         if run.planned and run.is_moved:
             kind = "room" if run.planned.makes_room else "moved"
@@ -143,9 +94,8 @@ class _Sheet:
         return Stroke(run, kind, drawn, badge)
 
     def _points(self, times: Times, piece: Piece) -> list[tuple[int, int]]:
-        low = int(self._time.low)
         return [
-            (time - low, row.y)
+            (time - self.since, row.y)
             for stop, row in piece
             for time in dict.fromkeys((times.arrivals[stop], times.departures[stop]))
         ]
@@ -178,7 +128,7 @@ class _Sheet:
             since, last = before.plan.departures[-1], len(before.train.stations) - 1
             if self._pieces[follows.train][-1][-1] == (last, row) and since != run.plan.arrivals[0]:
                 side = 6 if pieces[0][-1][1].y < row.y else -6
-                start = f"M{since - int(self._time.low)} {row.y}"
+                start = f"M{since - self.since} {row.y}"
                 yield f"{start}v{side}h{run.plan.arrivals[0] - since}v{-side}"
 
     def _faults(self, violations: Sequence[Violation]) -> Iterator[tuple[DiagramSpot, Violation]]:
@@ -195,6 +145,21 @@ class _Sheet:
             )
             if spot := next(spots, None):
                 yield spot, violation
+
+
+def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
+    """One for each line."""
+    if not result.timetable:
+        return []
+    runs = evening(request, result.timetable)
+    of_line: dict[str, Calls] = defaultdict(dict)
+    for number, run in enumerate(runs):
+        of_line[run.train.line][number] = range(len(run.train.stations))
+    shared, closest = shared_calls(runs), closest_gaps(request, runs)
+    return [
+        Diagram(line, runs, {**own, **shared[line]}, result, closest.get(line))
+        for line, own in of_line.items()
+    ]
 
 
 def interchanges(request: Request) -> set[str]:

@@ -4,7 +4,7 @@ import pytest
 
 from schemas.faults import BadInputError
 from schemas.load import load_request
-from schemas.request import Follows
+from schemas.request import PreviousRun
 from schemas.riders import Period
 from schemas.summary import passenger_totals, request_warnings
 from tests.networks import two_lines
@@ -35,7 +35,7 @@ def test_limits_pass_from_the_request_to_the_line_to_the_direction():
     }
     red, blue = load_request(document).trains
     assert (red.limits.max_delay_s, red.limits.step_s, red.limits.max_hold_s) == (120, 20, 5)
-    assert (red.limits.latest_arrival, red.follows) == (24 * HOUR_S + 600, Follows(2, False))
+    assert (red.limits.latest_arrival, red.follows) == (24 * HOUR_S + 600, PreviousRun(2, False))
     assert (blue.limits.max_delay_s, blue.limits.step_s) == (60, 30)
 
 
