@@ -1,5 +1,7 @@
 """/v1/proposals: from a planner's own plan, as a file, to a request's `proposal`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from marshmallow import Schema, fields
@@ -7,7 +9,7 @@ from marshmallow import Schema, fields
 from formats.importing.inputs import INPUTS, Input, Sources
 from formats.proposal import read_proposal
 from formats.sheets.source import File, TableFile
-from schemas.faults import TooLargeError, blamed_on
+from schemas.faults import BadInputError, TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.message_schema import worded_list
@@ -44,7 +46,7 @@ def make_proposal() -> dict[str, Any]:
             with blamed_on("request"):
                 document = decode_json(_content(request_file), caps)
                 request = load_request(document, caps)
-            with blamed_on("proposal"):
+            with blamed_on("proposal"), _advice_on_headers():
                 table = TableFile(
                     plan.name, _content(plan), encoding, reading.decimal, reading.columns
                 )
@@ -53,6 +55,18 @@ def make_proposal() -> dict[str, Any]:
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}
                 load_request({"lines": document["lines"], "transfers": []} | checking, caps)
     return {"proposal": proposal, "notes": form.notes}
+
+
+@contextmanager
+def _advice_on_headers() -> Iterator[None]:
+    """The page has no column names for a plan, so a planner is not told to give them."""
+    try:
+        yield
+    except BadInputError as error:
+        if (cause := error.faults[0].message).code != "missing_columns":
+            raise
+        lacking = cause.facts["lacking"]
+        raise BadInputError("plan_lacks_columns", cause=cause, lacking=lacking) from None
 
 
 def _content(file: File) -> bytes:

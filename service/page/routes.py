@@ -11,6 +11,7 @@ from flask import Blueprint, Response, render_template
 
 from formats.importing.inputs import INPUTS, Sources
 from report.document import CONTENT_POLICY
+from schemas.clock import SERVICE_DAY_STARTS_S
 from schemas.request import FREEZING, Limits, Model, Options, Request
 from schemas.sentences import label
 
@@ -29,11 +30,12 @@ _FRAME_POLICY = (
     f"{CONTENT_POLICY} 'sha256-{_FRAME_HASH}'; "
     "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
 )
+_ROLES = {name: about.repeats for name, about in INPUTS.items() if about.is_file}
 # The page keeps no label or default of its own.
 _KNOWN = {
     "label": label,
-    "roles": [*(name for name, about in INPUTS.items() if about.is_file), "request"],
-    "freezing": FREEZING,
+    "roles": _ROLES | {"request": False},
+    "conventions": {"freezing": FREEZING, "dayStarts": SERVICE_DAY_STARTS_S},
     "defaults": asdict(Sources())
     | asdict(Request((), (), Options(Model.JOURNEYS)))
     | asdict(Options(Model.JOURNEYS))

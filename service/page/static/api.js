@@ -7,7 +7,7 @@ import { bytes } from "./wording.js";
 const UNREACHABLE = 0;
 const MAY_PASS = [UNREACHABLE, 429, 502, 503, 504];
 const PATIENCE_MS = 120_000;
-// The detail of these is for whoever runs the service, if they have one at all.
+// The faults behind these are for whoever runs the service, and a proxy gives none.
 const BY_STATUS = {
   [UNREACHABLE]: "The service cannot be reached.",
   403: "This service has no key, so it works only on its own machine. Ask whoever runs it.",
@@ -17,9 +17,10 @@ const BY_STATUS = {
   503: "The service is busy, or cannot take work just now.",
 };
 
-/** What the user should be told. A fault is one of the API's `errors`, or has just a `detail`. */
+/** What the user should be told: a sentence, or faults like the API's `errors`. */
 export class Refusal extends Error {
-  constructor(faults, status) {
+  constructor(told, status) {
+    const faults = Array.isArray(told) ? told : [{ detail: told }];
     super(faults[0].detail);
     Object.assign(this, { faults, status });
   }
@@ -54,7 +55,7 @@ export async function call(method, path, options = {}) {
       const refusal = await refusalIn(reply);
       if (reply.status === 401) {
         if (await askForKey()) continue;
-        throw new Refusal([{ detail: "This service needs a key. Try again to enter it." }], 401);
+        throw new Refusal("This service needs a key. Try again to enter it.", 401);
       }
       if (!MAY_PASS.includes(reply.status) || Date.now() > givesUp) throw refusal;
       setText(byId("delay"), `${refusal.message} The page keeps trying.`);
@@ -97,13 +98,12 @@ function send(method, path, { body, headers, signal, onUpload }) {
 
 async function refusalIn({ status, response }) {
   const isProblem = response?.type.startsWith("application/problem+json");
-  const { detail, errors } = isProblem ? JSON.parse(await response.text()) : {};
+  const { errors } = isProblem ? JSON.parse(await response.text()) : {};
   const { problem, limit } = errors?.[0].facts ?? {};
-  if (errors && problem?.code !== "body_bytes") return new Refusal(errors, status);
-  const said = errors
-    ? `This service takes up to ${bytes(limit)} at a time. Whoever runs it can raise that.`
-    : (BY_STATUS[status] ?? detail ?? `The service answered with error ${status}.`);
-  return new Refusal([{ detail: said }], status);
+  const tooLarge = `This service takes up to ${bytes(limit)} at a time. Whoever runs it can raise that.`;
+  if (problem) return new Refusal(problem.code === "body_bytes" ? tooLarge : errors, status);
+  const unexplained = `The service answered with error ${status}.`;
+  return new Refusal(BY_STATUS[status] ?? errors ?? unexplained, status);
 }
 
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */

@@ -14,6 +14,15 @@ export function el(tag, properties = {}, ...children) {
   return element;
 }
 
+/** A copy of a <template>, as `element` and by each `data-part`. Its labels get `name` for "{}". */
+export function stamp(id, name) {
+  const element = byId(id).content.firstElementChild.cloneNode(true);
+  for (const labelled of all("[aria-label]", element))
+    labelled.ariaLabel = labelled.ariaLabel.split("{}").join(name);
+  const parts = all("[data-part]", element).map((part) => [part.dataset.part, part]);
+  return { element, ...Object.fromEntries(parts) };
+}
+
 /** A live region would repeat text that is set again, so it is left alone if it has not changed. */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -46,17 +55,6 @@ export function offerFiles(button, input, take) {
     input.value = "";
     if (files.length) take(files);
   });
-}
-
-/** Do `work` unless the button is still at it. It is not disabled, which would drop the focus. */
-export async function whileBusy(button, work) {
-  if (button.ariaBusy) return;
-  button.ariaBusy = "true";
-  try {
-    await work();
-  } finally {
-    button.ariaBusy = null;
-  }
 }
 
 export function saveFile(blob, name) {

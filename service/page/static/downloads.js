@@ -1,8 +1,8 @@
 // The files of a finished run.
 
 import { call, isReadable } from "./api.js";
-import { all, byId, offerFiles, saveFile, setText, whileBusy } from "./dom.js";
-import { clearFaults, showFaults, showNotes } from "./faults.js";
+import { all, byId, offerFiles, saveFile, setText } from "./dom.js";
+import { clearFaults, onPress, showFaults, showNotes } from "./faults.js";
 import { filesAs } from "./files.js";
 import { jobPath, nameOf } from "./jobs.js";
 import { sending } from "./wording.js";
@@ -17,6 +17,8 @@ const LONGEST_NAME = 60;
 
 let job = null;
 
+const say = (text) => setText(byId("download-status"), text);
+
 export function offerDownloads(shown, result) {
   job = shown;
   const lacks = { "latest.csv": !result.latest_departures, "timetable.csv": !result.timetable };
@@ -25,11 +27,11 @@ export function offerDownloads(shown, result) {
   byId("feed").hidden = !result.timetable?.some((train) => train.metadata?.trip_id);
   byId("feed-asking").hidden = true;
   showNotes("download", []);
-  setText(byId("download-status"), "");
+  say("");
 }
 
 /** The run's name and time, in characters that every system takes, so that files can be told apart. */
-export function fileName(run, ending) {
+function fileName(run, ending) {
   const words =
     nameOf(run)
       .replace(/\.(zip|csv|xlsx)\b|\(.*\)/gi, "")
@@ -38,36 +40,28 @@ export function fileName(run, ending) {
   return `${[...words.join("-")].slice(0, LONGEST_NAME).join("")}-${time}-${ending}`;
 }
 
-function download(button, ending, fetchFile) {
+async function download(ending, fetchFile) {
   const name = fileName(job, ending);
-  return whileBusy(button, async () => {
-    clearFaults(byId("result"));
-    showNotes("download", []);
-    setText(byId("download-status"), "Preparing the file…");
-    try {
-      saveFile(await fetchFile(), name);
-      setText(byId("download-status"), `${name} is in your downloads.`);
-    } catch (error) {
-      setText(byId("download-status"), "");
-      showFaults(error, "download");
-    }
-  });
+  clearFaults(byId("result"));
+  showNotes("download", []);
+  say("Preparing the file…");
+  saveFile(await fetchFile().finally(() => say("")), name);
+  say(`${name} is in your downloads.`);
 }
 
-function downloadFeed([file]) {
+function downloadFeed(file) {
   const body = new FormData();
   body.append("gtfs", file);
   body.append("words", "true");
   if (filesAs("gtfs").includes(file)) body.append("encoding", byId("encoding").value);
-  const onUpload = (share) =>
-    setText(byId("download-status"), sending(share, "Writing the plan into the feed…"));
+  const onUpload = (share) => say(sending(share, "Writing the plan into the feed…"));
   const onNotes = (notes) => {
     if (byId("feed-asking").contains(document.activeElement)) byId("feed").focus();
     byId("feed-asking").hidden = true;
     showNotes("download", notes);
   };
   const exported = () => call("POST", jobPath(job.id, "gtfs"), { body, onUpload, onNotes });
-  return download(byId("feed"), "gtfs.zip", () => exported().catch(askForFeed));
+  return download("gtfs.zip", () => exported().catch(askForFeed));
 }
 
 function askForFeed(error) {
@@ -78,14 +72,17 @@ function askForFeed(error) {
 
 for (const button of all("[data-download]")) {
   const route = button.dataset.download;
-  button.onclick = () =>
-    download(button, ENDINGS[route] ?? route, () => call("GET", jobPath(job.id, route)));
+  const fetchFile = () => call("GET", jobPath(job.id, route));
+  onPress(button, () => download(ENDINGS[route] ?? route, fetchFile), "download");
 }
 
-// The service does not keep feeds. That of the first step is tried, and refused if it is another.
-byId("feed").addEventListener("click", async () => {
+/** The service does not keep feeds. That of the first step is tried, and refused if it is another. */
+async function tryOwnFeed() {
   const [file] = filesAs("gtfs");
-  if (file && (await isReadable(file))) downloadFeed([file]);
-  else askForFeed();
-});
-offerFiles(byId("feed-choose"), byId("feed-chooser"), downloadFeed);
+  return file && (await isReadable(file)) ? downloadFeed(file) : askForFeed();
+}
+
+onPress(byId("feed"), tryOwnFeed, "download");
+offerFiles(byId("feed-choose"), byId("feed-chooser"), ([file]) =>
+  downloadFeed(file).catch((error) => showFaults(error, "download")),
+);

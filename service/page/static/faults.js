@@ -5,6 +5,8 @@ import { all, byId, el, unfoldTo } from "./dom.js";
 
 const MOST_UNFOLDED = 4;
 
+let slotsMade = 0;
+
 /** A message as nodes, with a link wherever it mentions a setting whose control is in view. */
 export function wordsOf({ detail, words = [{ text: detail }] }) {
   return words.map(({ text, setting }) => {
@@ -54,6 +56,21 @@ export function showFaults(error, fallback, placeOf = () => null) {
   if (!isRefusal) throw error;
 }
 
+/**
+ * Pressing `button` does `work` and shows its faults, unless it is still at it. It is not disabled
+ * meanwhile, which would drop the focus.
+ */
+export function onPress(button, work, fallback, placeOf) {
+  button.onclick = async (event) => {
+    event.preventDefault();
+    if (button.ariaBusy) return;
+    button.ariaBusy = "true";
+    await work()
+      .catch((error) => showFaults(error, fallback, placeOf))
+      .finally(() => (button.ariaBusy = null));
+  };
+}
+
 function fill(id, faults) {
   const slot = byId(`${id}-fault`);
   const lines = faults.map((fault) => el("p", {}, ...wordsOf(fault)));
@@ -67,6 +84,7 @@ function fill(id, faults) {
 
 /** Where a control that a script made shows its faults. */
 export function faultSlot(control) {
+  control.id = `control-${++slotsMade}`;
   control.setAttribute("aria-describedby", `${control.id}-fault`);
   return el("div", { id: `${control.id}-fault`, className: "fault", role: "alert" });
 }

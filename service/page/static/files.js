@@ -1,20 +1,20 @@
 // The files that the user has given, each with what it is.
 
 import { call, isReadable, Refusal } from "./api.js";
-import { byId, el, offerFiles } from "./dom.js";
+import { byId, offerFiles, stamp } from "./dom.js";
 import { faultSlot } from "./faults.js";
-import { guessRole, NETWORK_ROLES, REPEATING_ROLES, ROLES } from "./roles.js";
+import { guessRole, NETWORK_ROLES, ROLES } from "./roles.js";
 import { bytes } from "./wording.js";
 
 const EXAMPLE = { gtfs: "example-feed.zip", trips: "example-trips.csv" };
 
 /**
- * Each has `file`, its `row` in the list and the `select` that holds its role. `isChosen` says that
+ * Each has `file`, its `element` in the list and the `select` that holds its role. `isChosen` says that
  * the user set that role, and `isExample` that the file is not theirs.
  */
 let given = [];
-let rowsMade = 0;
-let onChange = () => {};
+
+const onChange = () => dispatchEvent(new Event("files-changed"));
 
 const withRole = (role) => given.filter(({ select }) => select.value === role);
 
@@ -26,13 +26,7 @@ export const hasOwnFiles = () => given.some(({ isExample }) => !isExample);
 
 export const networkFile = () => NETWORK_ROLES.flatMap(filesAs)[0];
 
-export function watchFiles(listener) {
-  onChange = listener;
-}
-
-export function forgetFiles() {
-  given.forEach(remove);
-}
+export const forgetFiles = () => given.forEach(remove);
 
 /** The id of the file that a fault of an import is about. */
 export function placeAmongFiles({ input, file: name }) {
@@ -63,8 +57,8 @@ async function whatIsWrong({ file, select: { value: role } }) {
   if (role === "timetable" && withRole("gtfs").length) {
     return "The feed already holds the timetable. Say what else this file is, or remove one of them.";
   }
-  if (!REPEATING_ROLES.includes(role) && withRole(role)[0].file !== file) {
-    return `Only one file can be “${ROLES[role]}”. Say what else this one is, or remove one.`;
+  if (!("repeats" in ROLES[role].dataset) && withRole(role)[0].file !== file) {
+    return `Only one file can be “${ROLES[role].text}”. Say what else this one is, or remove one.`;
   }
   return null;
 }
@@ -105,16 +99,10 @@ async function take(files) {
 }
 
 function add(file, role, marks) {
-  const select = el("select", { id: `file-${++rowsMade}`, ariaLabel: `What ${file.name} is` });
-  select.append(byId("roles").content.cloneNode(true));
-  const removal = el("button", { className: "quiet", ariaLabel: `Remove ${file.name}` }, "Remove");
-  const name = el("span", {}, el("strong", {}, file.name), " ", el("small", {}, bytes(file.size)));
-  const entry = {
-    file,
-    select,
-    ...marks,
-    row: el("li", {}, name, select, removal, faultSlot(select)),
-  };
+  const { element, name, size, select, removal } = stamp("file-row", file.name);
+  const entry = { file, select, element, ...marks };
+  [name.textContent, size.textContent] = [file.name, bytes(file.size)];
+  element.append(faultSlot(select));
   select.value = role;
   select.onchange = () => {
     entry.isChosen = true;
@@ -126,11 +114,11 @@ function add(file, role, marks) {
     onChange();
   };
   given.push(entry);
-  byId("files").append(entry.row);
+  byId("files").append(element);
 }
 
 function remove(entry) {
-  entry.row.remove();
+  entry.element.remove();
   given = given.filter((each) => each !== entry);
 }
 

@@ -2,7 +2,7 @@
 
 import { Refusal } from "./api.js";
 import { allCorrections, correct, correctionOf, keyOf, otherWay, undo } from "./corrections.js";
-import { all, announce, byId, el, setText } from "./dom.js";
+import { all, announce, byId, setText, stamp } from "./dom.js";
 import { clearFaults, faultSlot, showFaults } from "./faults.js";
 import { KINDS } from "./values.js";
 import { number, plural } from "./wording.js";
@@ -88,21 +88,13 @@ function lines(link) {
     .join(" – ");
 }
 
-function row(link, position) {
+function row(link) {
   const now = correctionOf(link) ?? link;
-  const name = `${title(link)} ${lines(link)}`.trim();
-  const isOpen = el("input", { type: "checkbox", ariaLabel: `Riders can change: ${name}` });
-  const walk = el("input", { id: `walk-${position}`, ariaLabel: `Walk in minutes: ${name}` });
-  const undoing = el("button", { className: "quiet", ariaLabel: `Undo: ${name}` }, "Undo");
-  const agreeing = el(
-    "button",
-    { className: "quiet", ariaLabel: `Keep as is: ${name}` },
-    "Keep as is",
-  );
+  const parts = stamp("link-row", `${title(link)} ${lines(link)}`.trim());
+  const { element: tr, heading, about, isOpen, walk, agreeing, undoing } = parts;
   isOpen.checked = now.linked && !now.forbidden;
   walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
   walk.placeholder = isOpen.checked ? "usual" : "";
-  walk.dataset.kind = "minutes";
   undoing.hidden = !correctionOf(link);
   agreeing.hidden = !isInDoubt(link);
   const facts = [
@@ -110,20 +102,10 @@ function row(link, position) {
     link.distance_m && `${number(link.distance_m)} m apart`,
     SOURCES[link.source_code] ?? link.source,
   ];
-  const tr = el(
-    "tr",
-    { className: isInDoubt(link) ? "doubt" : "" },
-    el(
-      "th",
-      { scope: "row" },
-      title(link),
-      el("small", {}, facts.filter(Boolean).join(" · ")),
-      faultSlot(walk),
-    ),
-    el("td", {}, el("label", {}, isOpen, el("span", { className: "on-phone" }, "Can change"))),
-    el("td", {}, el("span", { className: "entry" }, walk, "min")),
-    el("td", {}, agreeing, undoing),
-  );
+  about.textContent = facts.filter(Boolean).join(" · ");
+  heading.prepend(title(link));
+  heading.append(faultSlot(walk));
+  tr.className = isInDoubt(link) ? "doubt" : "";
   const isUnreadable = () =>
     isOpen.checked && walk.value.trim() && KINDS.minutes.read(walk.value) === null;
   const change = () => {
@@ -150,9 +132,7 @@ function row(link, position) {
   return tr;
 }
 
-function refuse(id, detail) {
-  showFaults(new Refusal([{ detail }]), id);
-}
+const refuse = (id, why) => showFaults(new Refusal(why), id);
 
 /** Only another import tells what the link was before. */
 function undoAndApply(links) {

@@ -2,11 +2,11 @@
 
 import { getJson, Refusal, validate } from "./api.js";
 import { showValue, valueOf } from "./controls.js";
-import { all, byId, setText, whileBusy } from "./dom.js";
-import { clearFaults, showFaults } from "./faults.js";
+import { all, byId, setText } from "./dom.js";
+import { clearFaults, onPress } from "./faults.js";
 import { jobPath, startRun } from "./jobs.js";
 import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js";
-import { currentNetwork, watchStartOver } from "./network.js";
+import { currentNetwork } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
 import { draftOf, setValueAt, valueAt } from "./request.js";
 import { plural } from "./wording.js";
@@ -26,8 +26,6 @@ const GOAL_HINTS = {
     none: "There are no changes between last trains to count.",
   },
 };
-const SCHEME_HINT =
-  "An order of trains at each interchange, whatever delay that takes. It needs no times.";
 
 const form = byId("limits-form");
 const controls = all("[data-pointer]", form);
@@ -91,7 +89,6 @@ function offerGoals(request, { timed, units }) {
   }
   const isScheme = request.options.model === "scheme";
   byId("goal-scheme").parentElement.hidden = byId("goal-scheme").disabled = !isScheme;
-  byId("goal-scheme-hint").textContent = SCHEME_HINT;
 }
 
 function fitToChoices() {
@@ -127,25 +124,16 @@ function controlFor({ place, pointer, code }) {
 
 async function submit() {
   clearFaults(byId("limits"));
-  try {
-    const request = enteredRequest();
-    setText(byId("limits-status"), "Starting…");
-    await startRun(request, leaving);
-  } catch (error) {
-    showFaults(error, "submit", controlFor);
-  } finally {
-    setText(byId("limits-status"), "");
-  }
+  const request = enteredRequest();
+  setText(byId("limits-status"), "Starting…");
+  await startRun(request, leaving).finally(() => setText(byId("limits-status"), ""));
 }
 
 form.addEventListener("input", ({ target }) => edited.add(target.name));
 form.addEventListener("change", fitToChoices);
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  whileBusy(byId("submit"), submit);
-});
+onPress(byId("submit"), submit, "submit", controlFor);
 
-watchStartOver(() => {
+addEventListener("started-over", () => {
   edited.clear();
   forgetLines();
   source = null;

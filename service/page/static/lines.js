@@ -1,7 +1,7 @@
 // The limits of single lines, and of those trains that came with limits of their own.
 
 import { showValue, valueOf } from "./controls.js";
-import { byId, el } from "./dom.js";
+import { byId, stamp } from "./dom.js";
 import { faultSlot } from "./faults.js";
 import { note, notedOn, setValueAt } from "./request.js";
 import { clockMinute, clockSeconds } from "./values.js";
@@ -13,28 +13,22 @@ const NOT_IN_THE_TABLE = {
   step_s: "steps of",
 };
 
-const FREEZING = JSON.parse(byId("lines").dataset.freezing);
+const { freezing, dayStarts } = JSON.parse(byId("lines").dataset.conventions);
 
-const edited = new Set();
 let rows = [];
 let frozen = [];
 
-export const forgetLines = () => edited.clear();
+export const forgetLines = () => (rows = []);
 
 /** With `keepsEdits`, what the user entered for a line of the same name stays. */
 export function showLines(request, summary, keepsEdits) {
+  const edited = new Map(rows.filter((row) => row.isEdited).map((row) => [row.key, row]));
   frozen = summary.frozen;
-  const kept = new Map(
-    rows.filter(({ key }) => keepsEdits && edited.has(key)).map((row) => [row.key, row]),
-  );
   rows = request.lines.flatMap((line, position) => rowsOf(request, line, `/lines/${position}`));
-  for (const row of rows.filter(({ key }) => kept.has(key))) {
-    const { freeze, curfew, delay } = kept.get(row.key);
-    [row.freeze.checked, row.curfew.value, row.delay.value] = [
-      freeze.checked,
-      curfew.value,
-      delay.value,
-    ];
+  for (const row of rows.filter(({ key }) => keepsEdits && edited.has(key))) {
+    const { freeze, curfew, delay } = edited.get(row.key);
+    [row.isEdited, row.freeze.checked] = [true, freeze.checked];
+    [row.curfew.value, row.delay.value] = [curfew.value, delay.value];
   }
   byId("lines").replaceChildren(...rows.map((row) => row.element));
   refresh();
@@ -58,63 +52,25 @@ function makeRow(request, pointer, holder, trains, line) {
   const thawed = Object.entries(holder.limits ?? {}).filter(([, value]) => !isFrozen || value);
   const limits = before ?? Object.fromEntries(thawed);
   const name = line ? `${line.name} ${holder.id}` : holder.id;
-  const input = (what, label, more) =>
-    el("input", { id: `${what}${pointer}`, ariaLabel: `${label}: ${name}`, ...more });
-  const freeze = input("freeze", "Freeze", { type: "checkbox" });
-  const curfew = input("curfew", "Curfew", { autocomplete: "off" });
-  const delay = input("delay", "Minutes later at most", { autocomplete: "off" });
-  [curfew.dataset.kind, delay.dataset.kind] = ["clock", "minutes"];
-  showValue(freeze, isFrozen && !(before && line?.freeze.checked));
-  showValue(curfew, limits.latest_arrival);
-  showValue(delay, limits.max_delay_s);
-  const row = {
-    pointer,
-    name,
-    key: JSON.stringify([line?.name, holder.id]),
-    line,
-    limits,
-    freeze,
-    curfew,
-    delay,
-  };
-  row.element = rowElement(row, holder.id, trains);
+  const key = JSON.stringify([line?.name, holder.id]);
+  const row = { pointer, name, key, line, limits, ...stamp("line-row", name) };
+  showValue(row.freeze, isFrozen && !(before && line?.freeze.checked));
+  showValue(row.curfew, limits.latest_arrival);
+  showValue(row.delay, limits.max_delay_s);
+  const others = Object.entries(NOT_IN_THE_TABLE).filter(([limit]) => limits[limit]);
+  row.also.append(others.map(([limit, words]) => `${words} ${duration(limits[limit])}`).join(" · "));
+  row.heading.prepend(holder.id);
+  row.heading.append(faultSlot(row.curfew), faultSlot(row.delay));
+  row.ends.append(clockMinute(Math.max(...trains.map(endOf))));
+  row.element.className = line ? "train" : "";
   row.element.oninput = () => {
-    edited.add(row.key);
+    row.isEdited = true;
     refresh();
   };
   return row;
 }
 
-function rowElement({ line, limits, freeze, curfew, delay }, title, trains) {
-  const ends = trains.map(({ stops }) =>
-    clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure),
-  );
-  const others = Object.entries(NOT_IN_THE_TABLE).filter(([key]) => limits[key]);
-  const also = others.map(([key, words]) => `${words} ${duration(limits[key])}`).join(" · ");
-  const cell = (label, ...content) =>
-    el("td", {}, el("label", {}, el("span", { className: "on-phone" }, label), ...content));
-  return el(
-    "tr",
-    { className: line ? "train" : "" },
-    el(
-      "th",
-      { scope: "row" },
-      title,
-      also && el("small", {}, also),
-      faultSlot(curfew),
-      faultSlot(delay),
-    ),
-    el(
-      "td",
-      { className: "ends" },
-      el("span", { className: "on-phone" }, "Ends today"),
-      clockMinute(Math.max(...ends)),
-    ),
-    cell("Freeze", freeze),
-    cell("Curfew", curfew),
-    cell("Later by", el("span", { className: "entry" }, delay, "min")),
-  );
-}
+const endOf = ({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure, dayStarts);
 
 const isHeld = (row) => row.freeze.checked || Boolean(row.line?.freeze.checked);
 
@@ -140,7 +96,7 @@ export function applyLines(request, faults) {
     const limits = { ...row.limits, ...entered };
     const isSet = Object.values(limits).some((value) => value !== undefined);
     if (isHeld(row) && isSet) beforeFreezing[row.pointer] = limits;
-    const applied = isHeld(row) ? { ...limits, ...FREEZING } : limits;
+    const applied = isHeld(row) ? { ...limits, ...freezing } : limits;
     setValueAt(request, `${row.pointer}/limits`, isHeld(row) || isSet ? applied : undefined);
   }
   note(request, { before_freezing: beforeFreezing });

@@ -6,13 +6,13 @@ import { all, byId } from "./dom.js";
 import { clearFaults, showFaults } from "./faults.js";
 import { askForKey, lacksKey } from "./key.js";
 import { showLimits } from "./limits.js";
-import { showNetwork } from "./network.js";
+import { offerNextStep } from "./network.js";
 import { showRun } from "./run.js";
 import { showRuns } from "./runs.js";
 
 // Each is given a signal that ends when the user leaves, and then the rest of the address.
 const VIEWS = new Map([
-  ["network", { show: showNetwork, step: "network", title: "Timetable" }],
+  ["network", { show: offerNextStep, step: "network", title: "Timetable" }],
   ["limits", { show: showLimits, step: "limits", title: "Limits" }],
   ["run", { show: showRun, step: "run", title: "Plan" }],
   ["runs", { show: showRuns, step: "runs", title: "Earlier runs" }],

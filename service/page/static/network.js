@@ -1,19 +1,9 @@
 // Step 1: from files, or the example, to a network and what was assumed about it.
 
 import { allCorrections, CORRECTIONS_NAME, undo, useCorrectionsFor } from "./corrections.js";
-import { all, byId, el, saveFile, setText, showFigures, whileBusy } from "./dom.js";
-import { clearFaults, showFaults, showNotes, wordsOf } from "./faults.js";
-import {
-  filesAs,
-  forgetFiles,
-  hasFiles,
-  hasOwnFiles,
-  networkFile,
-  placeAmongFiles,
-  placeOfLargestFile,
-  takeExample,
-  watchFiles,
-} from "./files.js";
+import { all, byId, el, saveFile, setText, showFigures } from "./dom.js";
+import { clearFaults, onPress, showFaults, showNotes, wordsOf } from "./faults.js";
+import * as files from "./files.js";
 import { fitOptionsToFiles, inputsNow, readNetwork, templateFile } from "./importing.js";
 import { hideInterchanges, showInterchanges, showOnlyCorrections } from "./interchanges.js";
 import { linesByStation } from "./request.js";
@@ -26,15 +16,6 @@ const SAID_ELSEWHERE = ["how_to_correct_links", "no_flows"];
 const view = byId("network");
 let found = null;
 let reading = null;
-let startsOver = () => {};
-
-export function showNetwork() {
-  offerNextStep();
-}
-
-export function watchStartOver(listener) {
-  startsOver = listener;
-}
 
 /** The `request` and `summary` of what the step holds now, or null if it needs the user's attention. */
 export function currentNetwork() {
@@ -59,11 +40,8 @@ async function read() {
     say("");
     byId("found").hidden = byId("onward").hidden = true;
     showOnlyCorrections();
-    showFaults(
-      error,
-      "network",
-      (fault) => placeOf(fault) ?? (error.status === 413 && placeOfLargestFile()),
-    );
+    const largest = error.status === 413 && files.placeOfLargestFile();
+    showFaults(error, "network", (fault) => placeOf(fault) ?? largest);
     return false;
   } finally {
     offerNextStep();
@@ -72,9 +50,9 @@ async function read() {
 
 function placeOf(fault) {
   if (fault.file === CORRECTIONS_NAME) return "corrections";
-  const input = fault.input ?? (filesAs("request").length ? "request" : null);
+  const input = fault.input ?? (files.filesAs("request").length ? "request" : null);
   const isOption = input && byId("reading-form").elements[input];
-  return fault.place ?? (isOption ? input : placeAmongFiles({ ...fault, input }));
+  return fault.place ?? (isOption ? input : files.placeAmongFiles({ ...fault, input }));
 }
 
 function say(text, isBusy = false) {
@@ -83,7 +61,7 @@ function say(text, isBusy = false) {
   byId("found").classList.toggle("stale", isBusy);
 }
 
-function offerNextStep() {
+export function offerNextStep() {
   if (currentNetwork()) byId("to-limits").href = "#limits";
   else if (byId("to-limits").hash === "#limits") byId("to-limits").removeAttribute("href");
 }
@@ -135,27 +113,27 @@ function forgetReading() {
 
 function startOver() {
   undo(allCorrections());
-  forgetFiles();
+  files.forgetFiles();
   byId("reading-form").reset();
   forgetReading();
-  startsOver();
+  dispatchEvent(new Event("started-over"));
 }
 
-watchFiles(() => {
-  useCorrectionsFor(networkFile()?.name);
+addEventListener("files-changed", () => {
+  useCorrectionsFor(files.networkFile()?.name);
   fitOptionsToFiles();
-  if (networkFile()) return readAndPoint();
+  if (files.networkFile()) return readAndPoint();
   forgetReading();
-  if (hasFiles()) say("Now add your GTFS feed, or a timetable.");
+  if (files.hasFiles()) say("Now add your GTFS feed, or a timetable.");
 });
 
 async function loadExample() {
-  if (hasOwnFiles() && !confirm("Put your files aside, and load the example?")) return;
+  if (files.hasOwnFiles() && !confirm("Put your files aside, and load the example?")) return;
   startOver();
-  await takeExample().catch((error) => showFaults(error, "network"));
+  await files.takeExample();
 }
 
-byId("example").addEventListener("click", () => whileBusy(byId("example"), loadExample));
+onPress(byId("example"), loadExample, "network");
 
 byId("start-over").addEventListener("click", () => {
   if (allCorrections().length && !confirm("Start over, and lose your corrections?")) return;
@@ -165,24 +143,21 @@ byId("start-over").addEventListener("click", () => {
 
 byId("reading-form").addEventListener("submit", (event) => {
   event.preventDefault();
-  if (networkFile()) readAndPoint();
+  if (files.networkFile()) readAndPoint();
 });
 
-byId("apply").addEventListener("click", () => whileBusy(byId("apply"), read));
+async function goOn() {
+  const unreadable = view.querySelector("#links [aria-invalid]");
+  if (unreadable) unreadable.focus();
+  else if (currentNetwork() || (await read())) location.hash = "limits";
+}
 
-byId("next").addEventListener("click", () =>
-  whileBusy(byId("next"), async () => {
-    const unreadable = view.querySelector("#links [aria-invalid]");
-    if (unreadable) unreadable.focus();
-    else if (currentNetwork() || (await read())) location.hash = "limits";
-  }),
-);
+onPress(byId("apply"), read, "network");
+onPress(byId("next"), goOn, "network");
 
 for (const button of all("[data-template]")) {
   const name = button.dataset.template;
-  const save = async () => saveFile(await templateFile(name), name);
-  button.onclick = () =>
-    whileBusy(button, save).catch((error) => showFaults(error, "network", placeOf));
+  onPress(button, async () => saveFile(await templateFile(name), name), "network", placeOf);
 }
 
 view.addEventListener("change", offerNextStep);

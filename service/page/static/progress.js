@@ -1,8 +1,8 @@
 // A run that has not ended: how good its plan is so far, and whether that is still rising.
 
 import { getJson, post } from "./api.js";
-import { byId, setText, showFigures, whileBusy } from "./dom.js";
-import { showFaults } from "./faults.js";
+import { byId, setText, showFigures } from "./dom.js";
+import { onPress } from "./faults.js";
 import { jobPath } from "./jobs.js";
 import { notedOn } from "./request.js";
 import { counted, duration, gain, number } from "./wording.js";
@@ -18,8 +18,7 @@ export function watchProgress(id, signal) {
   let seen = [];
   let lacksWorkers = false;
   const stop = () => post(jobPath(id, "cancel"), undefined, { signal }).then(showStage);
-  byId("stop").onclick = () =>
-    whileBusy(byId("stop"), stop).catch((error) => showFaults(error, "run"));
+  onPress(byId("stop"), stop, "run");
 
   return (job) => {
     const { progress } = job;

@@ -42,7 +42,7 @@ async function read([file]) {
   hold(null);
   setText(byId("proposal-status"), `Reading ${file.name}…`);
   try {
-    if (!(await isReadable(file))) throw new Refusal([{ detail: `${file.name} cannot be read.` }]);
+    if (!(await isReadable(file))) throw new Refusal(`${file.name} cannot be read.`);
     const parts = new FormData();
     const { lines, limits, min_headway_s, min_turnaround_s } = request;
     const trains = { lines, limits, min_headway_s, min_turnaround_s, transfers: [] };

@@ -3,12 +3,11 @@
 import { isReadable, post } from "./api.js";
 import { all, byId } from "./dom.js";
 
-/** By the name of the part that takes it. A request is sent as it is, in place of an import. */
+/** Each <option>, by the part that takes it. A request is sent as it is, in place of an import. */
 export const ROLES = Object.fromEntries(
-  all("option", byId("roles").content).map(({ value, text }) => [value, text]),
+  all("option", byId("file-row").content).map((option) => [option.value, option]),
 );
 export const NETWORK_ROLES = ["gtfs", "timetable", "request"];
-export const REPEATING_ROLES = ["timetable", "walks"];
 
 const MOST_SENT_BYTES = 2 ** 23;
 const HEAD_BYTES = 2 ** 18;

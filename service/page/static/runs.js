@@ -1,8 +1,8 @@
 // Earlier runs: open one, delete one, or choose two to compare.
 
 import { call, getJson } from "./api.js";
-import { all, announce, byId, el, setText, whileBusy } from "./dom.js";
-import { showFaults } from "./faults.js";
+import { all, announce, byId, el, setText, stamp } from "./dom.js";
+import { onPress, showFaults } from "./faults.js";
 import { aboutRun, follow, hasEnded, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { notedOn } from "./request.js";
 import { counted, gain, moment, number, plural } from "./wording.js";
@@ -18,7 +18,6 @@ const STATUSES = {
 
 const list = byId("run-list");
 const ticked = () => all(":checked", list);
-const complain = (error) => showFaults(error, "runs");
 
 /** The run with the id `tickedId` comes ticked. */
 export async function showRuns(signal, tickedId) {
@@ -40,7 +39,7 @@ export async function showRuns(signal, tickedId) {
     return items[0]?.element;
   }
   const addOlder = async () => (await addPage())?.querySelector("a").focus();
-  byId("older").onclick = () => whileBusy(byId("older"), addOlder).catch(complain);
+  onPress(byId("older"), addOlder, "runs");
   list.replaceChildren();
   byId("no-runs").hidden = byId("runs-actions").hidden = true;
   await addPage();
@@ -48,25 +47,17 @@ export async function showRuns(signal, tickedId) {
 
 function item(job, isTicked, signal) {
   const named = `${nameOf(job)}, ${moment(job.created_at)}`;
-  const tick = el("input", {
-    type: "checkbox",
-    value: job.id,
-    checked: isTicked,
-    ariaLabel: `Compare ${named}`,
-  });
-  const removal = el("button", { className: "quiet", ariaLabel: `Delete ${named}` }, "Delete");
-  const about = el("small", {}, aboutRun(job));
-  const link = el("a", { href: `#run/${job.id}` }, nameOf(job));
-  const outcome = el("div", { className: "outcome" });
-  const element = el("li", {}, tick, el("div", {}, link, about), outcome, removal);
+  const { element, tick, link, about, outcome, removal } = stamp("run-row", named);
+  [tick.value, tick.checked] = [job.id, isTicked];
+  [link.href, link.textContent, about.textContent] = [`#run/${job.id}`, nameOf(job), aboutRun(job)];
   const update = (now) => {
     tick.disabled = !mayHavePlan(now);
     outcome.replaceChildren(...outcomeOf(now));
     if (notedOn(now).is_check && now.status === "succeeded")
-      addVerdict(now, outcome, signal).catch(complain);
+      addVerdict(now, outcome, signal).catch((error) => showFaults(error, "runs"));
   };
   update(job);
-  removal.onclick = () => whileBusy(removal, () => remove(job, named, element)).catch(complain);
+  onPress(removal, () => remove(job, named, element), "runs");
   return { job, element, update };
 }
 

@@ -1,7 +1,6 @@
 // Between what a planner types and what a request holds. A reader gives null for what it cannot read.
 
 const DAY_S = 86_400;
-const SERVICE_DAY_STARTS_S = 4 * 3600;
 
 const two = (number) => String(number).padStart(2, "0");
 
@@ -44,10 +43,10 @@ export const KINDS = {
 };
 
 /** Seconds on the service day, which runs on past midnight. */
-export function clockSeconds(time) {
+export function clockSeconds(time, dayStarts) {
   const [hours, minutes, seconds = 0] = time.split(":").map(Number);
   const written = 3600 * hours + 60 * minutes + seconds;
-  return written < SERVICE_DAY_STARTS_S ? written + DAY_S : written;
+  return written < dayStarts ? written + DAY_S : written;
 }
 
 /** Rounded up, so that a curfew at this time still fits. */

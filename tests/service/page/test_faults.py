@@ -1,9 +1,12 @@
 """An error appears beside what caused it, and what was entered stays."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.files import CROSSING, TIMETABLE, feed, zipped
+from tests.networks import two_lines
 from tests.service.page.town import FEED, TRIPS
 
 
@@ -48,6 +51,19 @@ def test_a_bad_limit_is_named_and_the_others_stay(planner):
     assert "5 min" in said
     assert "Each train may run earlier by" in said
     assert (delay.input_value(), budget.input_value()) == ("5", "7,5")
+    assert planner.refusals.pop() == 422
+
+
+def test_rules_that_clash_are_named_and_not_pointed_at(planner):
+    request = two_lines() | {"limits": {"max_delay_s": 900}}
+    request["transfers"][0]["required"] = True
+    planner.go_to_limits({"metro.json": json.dumps(request)})
+    planner.unfold("Freeze a line")
+    planner.field("Curfew: Blue").fill("23:26")
+    planner.press("Find a plan")
+    said = planner.fault_of(planner.field("Curfew: Blue"))
+    assert "the change from Red (east) to Blue (north) at Cross" in said
+    expect(planner.page.locator("#limits")).not_to_contain_text("/transfers")
     assert planner.refusals.pop() == 422
 
 
