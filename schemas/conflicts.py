@@ -21,7 +21,7 @@ class _Named(NamedTuple):
     where: str
     name: Message
     fault: Message
-    """Its `clash` is filled in once all of the rules are known."""
+    """It lacks only the `clash`."""
 
 
 def refuse_conflicts(request: Request) -> None:
@@ -82,7 +82,7 @@ def _journey(need: Need) -> _Named:
 
 
 def _budget(budget_s: int) -> _Named:
-    fault = Message("budget_conflict", budget_s=budget_s, clash=None)
+    fault = Message("budget_conflict", budget_s=budget_s)
     return _Named("/max_total_delay_s", Message("budget_rule"), fault)
 
 
@@ -121,7 +121,6 @@ def _curfew(request: Request, number: int) -> _Named:
     train = request.trains[number]
     fault = Message(
         "curfew_conflict",
-        clash=None,
         train=train.label,
         curfew=train.limits.latest_arrival,
         station=train.stations[-1],

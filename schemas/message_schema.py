@@ -56,14 +56,6 @@ class _Detail(fields.String):
         return recalled(super()._deserialize(value, attr, data), data)
 
 
-class _Texts(fields.List[Any]):
-    details_key: str
-
-    def _deserialize(self, value: Any, attr: Any, data: Any, **_: Any) -> Any:
-        texts = map(str, super()._deserialize(value, attr, data))
-        return all_recalled(texts, data.get(self.details_key))
-
-
 class _Details(fields.List[Any]):
     def _serialize(self, value: Any, *_: Any, **__: Any) -> Any:
         return [*map(Message.stored, value)]
@@ -80,8 +72,13 @@ def detail_fields() -> dict[str, Any]:
 
 def list_fields(key: str, details_key: str, meaning: str, required: bool = True) -> dict[str, Any]:
     """For an attribute that holds several messages."""
-    texts = _Texts(fields.String(), **about(meaning, required=required))
-    texts.details_key = details_key
+
+    class Texts(fields.List[Any]):
+        def _deserialize(self, value: Any, attr: Any, data: Any, **_: Any) -> Any:
+            texts = map(str, super()._deserialize(value, attr, data))
+            return all_recalled(texts, data.get(details_key))
+
+    texts = Texts(fields.String(), **about(meaning, required=required))
     beside = about(f"The code, level and facts of each of {key}.", required=False)
     details = _Details(fields.Nested(MessageSchema), attribute=key, dump_only=True, **beside)
     return {key: texts, details_key: details}

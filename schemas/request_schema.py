@@ -1,19 +1,9 @@
 """The shape of a request. What the fields mean together is checked in `schemas.load`."""
 
 from schemas.clock import DAY_S
-from schemas.fields import (
-    Choice,
-    Flag,
-    FreeText,
-    Metadata,
-    Name,
-    Number,
-    NumberOrMatrix,
-    Time,
-    Whole,
-)
+from schemas.fields import Choice, Flag, FreeText, Metadata, Name, Number, Time, Whole
 from schemas.request import Algorithm, Model
-from schemas.structures import Part, Rows, StrictSchema
+from schemas.structures import NumberOrMatrix, Part, Rows, StrictSchema
 
 MOST_PASSENGERS = 10**12
 MOST_THREADS = 64

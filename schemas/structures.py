@@ -8,7 +8,7 @@ from typing import Any
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
 
 from schemas.faults import MOST_FAULTS, suggestion
-from schemas.fields import described, invalid, wrong_type
+from schemas.fields import Number, described, invalid, wrong_type
 from schemas.messages import Message
 
 
@@ -58,6 +58,34 @@ class Rows(fields.List[Any]):
         if errors:
             raise ValidationError(errors, valid_data=rows)
         return rows
+
+
+class NumberOrMatrix(fields.Field[Any]):
+    """A matrix can have millions of cells, so it is checked row by row."""
+
+    def __init__(self, description: str, *, most: float) -> None:
+        self._cell, self._most = Number(description, most=most, required=True), most
+        number = {"type": "number", "minimum": 0, "maximum": most}
+        matrix = {"type": "array", "items": {"type": "array", "items": number}}
+        super().__init__(**described(description, True, anyOf=[number, matrix]))
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        if not isinstance(value, list):
+            return self._cell.deserialize(value)
+        for origin, row in enumerate(value):
+            if not isinstance(row, list) or len(row) != len(value):
+                raise ValidationError({origin: [Message("ragged_matrix", rows=len(value))]})
+            is_plain = set(map(type, row)) <= {int, float}
+            if not (is_plain and min(row) >= 0 and max(row) <= self._most and sum(row) >= 0):
+                self._refuse_cell(origin, row)
+        return tuple(map(tuple, value))
+
+    def _refuse_cell(self, origin: int, row: list[Any]) -> None:
+        for destination, cell in enumerate(row):
+            try:
+                self._cell.deserialize(cell)
+            except ValidationError as error:
+                raise ValidationError({origin: {destination: error.messages}}) from None
 
 
 class StrictSchema(Schema):

@@ -27,26 +27,20 @@ def suggested(
 
     It leaves a valid request valid, and a feasible one feasible.
     """
-    if model is None:
-        model = _model(request) if _lacks(document, "options.model") else request.options.model
+    given = document.get("options") or {}
+    model = model or (request.options.model if given.get("model") else _model(request))
     by_journeys, searches = model is Model.JOURNEYS, request.options.algorithm != Algorithm.CHECK
     is_small = len(request.trains) <= _MOST_TRAINS_FOR_A_SHORT_SEARCH
     search_s = min(_SHORT_SEARCH_S if is_small else _LONG_SEARCH_S, caps.max_time_limit_s)
+    options = {"model": model.value, "time_limit_s": search_s, "tradeoff": by_journeys and searches}
     # A false value is no suggestion.
-    options = {
-        "options.model": model.value,
-        "options.time_limit_s": search_s,
-        "options.tradeoff": by_journeys and searches,
-    }
+    lacking = {key: value for key, value in options.items() if value and given.get(key) is None}
+    patch: Document = {"options": lacking} if lacking else {}
     # These can rule plans out. Today's timetable keeps them all, and each sees those before it.
     rules: dict[str, Callable[[Request], int]] = {
         "limits.step_s": lambda now: model is not Model.SCHEME and _step_s(now),
         "max_total_delay_s": lambda now: by_journeys and _budget_s(now),
     }
-    patch: Document = {}
-    for field, value in options.items():
-        if value and _lacks(document, field):
-            patch = merged(patch, _nested(field, value))
     if by_journeys and _only_a_search_can_tell(request):
         return patch
     # A check is not refused for its conflicts, so each rule is tried as if for a search.

@@ -1,7 +1,6 @@
 """/v1/jobs/{id}/gtfs: a job's plan, written into the feed that it came from."""
 
 import json
-from collections.abc import Callable
 from contextlib import ExitStack
 from tempfile import TemporaryFile
 from typing import Any
@@ -56,21 +55,21 @@ def export(job_id: str) -> Response:
         reply = send_file(written, "application/zip", as_attachment=True, download_name="gtfs.zip")
         unless_sent.pop_all()
     reply.content_length = size
-    header = _as_header([*form.notes, *notes], _brief if any(form.texts["words"]) else str)
+    header = _as_header([*form.notes, *notes], any(form.texts["words"]))
     reply.headers.update({"Cache-Control": "no-store", _NOTES: header})
     return reply
 
 
-def _brief(note: Message) -> dict[str, Any]:
-    return {key: value for key, value in worded(note).items() if key not in ("detail", "facts")}
-
-
-def _as_header(notes: list[Message], shape: Callable[[Message], Any]) -> str:
+def _as_header(notes: list[Message], in_words: bool) -> str:
     """JSON spells everything in ASCII, and has no line breaks."""
-    kept = list(notes)
-    while len(header := json.dumps([*map(shape, kept)])) > _LONGEST_HEADER_BYTES:
-        last = kept.pop()
-        if len(text := str(last) if shape is str else last.for_planner()) > _SHORTEST_NOTE:
+
+    def shown(note: Message) -> Any:
+        brief = {key: worded(note)[key] for key in ("code", "level", "words")}
+        return brief if in_words else str(note)
+
+    while len(header := json.dumps([*map(shown, notes)])) > _LONGEST_HEADER_BYTES:
+        last = notes.pop()
+        if len(text := last.for_planner() if in_words else str(last)) > _SHORTEST_NOTE:
             code = "stored_warning" if last.level is Level.WARNING else "stored_note"
-            kept.append(Message(code, text=f"{text[: len(text) // 2]}…"))
+            notes.append(Message(code, text=f"{text[: len(text) // 2]}…"))
     return header

@@ -109,10 +109,9 @@ def _faults_in(record: dict[str, str]) -> Iterator[Fault]:
     stored = json.loads(record.get("faults", "[]")) or [{"pointer": "", "detail": record["error"]}]
     for each in stored:
         message = recalled(each["detail"], each)
-        is_known = message.level is Level.ERROR
-        yield Fault(
-            message if is_known else Message("stored_failure", **message.facts), each["pointer"]
-        )
+        if message.level is not Level.ERROR:
+            message = Message("stored_failure", text=each["detail"])
+        yield Fault(message, each["pointer"])
 
 
 def _warnings_in(record: dict[str, str]) -> tuple[Message, ...]:

@@ -21,11 +21,9 @@ def answers(store: Store) -> bool:
     """For start-up: an outage will pass, but a wrong password, database or ACL will not."""
     try:
         store.census()
-    except AuthenticationError:
-        raise BadInputError("redis_login") from None
     except RedisError as error:
-        if _is_forbidden(error):
-            raise BadInputError("redis_acl", cause=error) from None
+        if (cause := cause_of(error, store.settings)).code in ("redis_login", "redis_acl"):
+            raise BadInputError(cause.but(cause=error)) from None
         if "DB index" in str(error):
             raise BadInputError("redis_database") from None
         return False
@@ -40,7 +38,9 @@ def cause_of(error: RedisError, settings: QueueSettings) -> Message:
         return Message("store_read_only")
     if isinstance(error, AuthenticationError):
         return Message("redis_login")
-    if _is_forbidden(error):
+    # Within a script the refusal has no code of its own, and its words depend on the version.
+    words = ("ACL failure", "user executing the script")
+    if isinstance(error, NoPermissionError) or any(each in str(error) for each in words):
         return Message("redis_acl")
     if "MISCONF" in str(error):
         return Message("store_cannot_write")
@@ -58,9 +58,3 @@ def warn_unless_durable(redis: Redis) -> None:
             if answer.get(setting, wanted) != wanted:
                 advice = Message("redis_not_durable", setting=setting, wanted=wanted)
                 log_event("redis.not_durable", logging.WARNING, detail=advice)
-
-
-def _is_forbidden(error: RedisError) -> bool:
-    # Within a script the refusal has no code of its own, and its words depend on the version.
-    words = ("ACL failure", "user executing the script")
-    return isinstance(error, NoPermissionError) or any(each in str(error) for each in words)

@@ -64,14 +64,15 @@ def _calls(result: Result, timed: bool) -> dict[TrainKey, list[str]]:
 
 def caveats(a: Result, b: Result) -> Iterator[str]:
     """Differences in the inputs, which the figures would pass off as differences in the plans."""
-    of_b = trains_of(b)
+    of_b, one, other = trains_of(b), a.latest_departures, b.latest_departures
     if retimed := [
         f"{train.line} ({train.direction})"
         for key, train in trains_of(a).items()
         if key in of_b and _today(train) != _today(of_b[key])
     ]:
         yield f"They start from different timetables: today's times differ for {listed(retimed)}."
-    elif a.latest_departures and b.latest_departures and not same_today(a, b):
+    # Another order of stations hides whether they differ.
+    elif one and other and one.stations == other.stations and one.today != other.today:
         yield "Today's latest departures differ between them: so do their walks or other trains."
     if _flows(a) != _flows(b):
         yield "Their transfers differ in flows or walks, so the numbers connected are not alike."
@@ -82,12 +83,6 @@ def caveats(a: Result, b: Result) -> Iterator[str]:
             yield f"{side} cannot run as it stands: it breaks {plural(count, 'rule')}."
         if result.order is not None and (a.order is None) != (b.order is None):
             yield f"{side} is a scheme, whose timetable keeps no limits."
-
-
-def same_today(a: Result, b: Result) -> bool:
-    one, other = a.latest_departures, b.latest_departures
-    # Another order of stations hides whether they differ.
-    return not (one and other and one.stations == other.stations and one.today != other.today)
 
 
 def same_demand(a: Result, b: Result) -> bool:

@@ -23,6 +23,8 @@ NODES = [
 # Where the code stands among the arguments.
 TAKE_A_CODE = {"Message": 0, "BadInputError": 0, "notes.add": 0, "warnings.add": 0, "faults.add": 1}
 TAKE_A_CODE |= {"refusal": 1, "checked.add": 1}
+# By file: the facts that one place there adds to all of its messages.
+ADDED_LATER = {"conflicts.py": {"clash"}, "violations.py": {"train", "station"}}
 
 
 def texts(node):
@@ -44,7 +46,7 @@ def test_every_code_in_the_source_has_a_sentence_that_its_facts_fill():
     for path, call in (each for each in NODES if isinstance(each[1], ast.Call)):
         called = ast.unparse(call.func).lower().replace("_", "")
         code_at = {at for name, at in TAKE_A_CODE.items() if called.endswith(name.lower())}
-        given = {keyword.arg for keyword in call.keywords}
+        given = {keyword.arg for keyword in call.keywords} | ADDED_LATER.get(path.name, set())
         for at, argument in enumerate(call.args):
             if at in code_at and isinstance(argument, ast.JoinedStr):
                 wrong.append(f"{path}:{call.lineno} writes a sentence")

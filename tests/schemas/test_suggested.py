@@ -32,7 +32,7 @@ def test_counted_trips_get_the_journeys_model_with_a_budget_for_each_line():
 def test_transfer_counts_outweigh_even_demand():
     document = two_lines() | {"demand": EVEN}
     assert suggestion(document)["options"] == {"model": "timetable", "time_limit_s": 10}
-    document["transfers"][0]["passengers"] = 1
+    document["transfers"] = [document["transfers"][0] | {"passengers": 1}] * 2
     assert suggestion(document)["options"]["model"] == "journeys"
 
 

@@ -108,11 +108,6 @@ async function refusalIn({ status, response }) {
 
 /** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */
 export async function isReadable(file) {
-  return file
-    .slice(0, 1)
-    .arrayBuffer()
-    .then(
-      () => true,
-      () => false,
-    );
+  const start = file.slice(0, 1).arrayBuffer();
+  return Boolean(await start.catch(() => null));
 }

@@ -1,7 +1,6 @@
 // Step 2: the goal and the limits, for the first step's network or for that of an earlier run.
 
 import { getJson, Refusal, validate } from "./api.js";
-import { showValue, valueOf } from "./controls.js";
 import { all, byId, setText } from "./dom.js";
 import { clearFaults, onPress } from "./faults.js";
 import { jobPath, startRun } from "./jobs.js";
@@ -9,6 +8,7 @@ import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js"
 import { currentNetwork } from "./network.js";
 import { applyProposal, isChecking, showProposal } from "./proposal.js";
 import { draftOf, setValueAt, valueAt } from "./request.js";
+import { showValue, valueOf } from "./values.js";
 import { plural } from "./wording.js";
 
 // By goal, and by what there is to count.

@@ -1,10 +1,9 @@
 // The limits of single lines, and of those trains that came with limits of their own.
 
-import { showValue, valueOf } from "./controls.js";
 import { byId, stamp } from "./dom.js";
 import { faultSlot } from "./faults.js";
 import { note, notedOn, setValueAt } from "./request.js";
-import { clockMinute, clockSeconds } from "./values.js";
+import { clockMinute, clockSeconds, showValue, valueOf } from "./values.js";
 import { duration, number } from "./wording.js";
 
 const NOT_IN_THE_TABLE = {

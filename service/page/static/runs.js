@@ -27,9 +27,8 @@ export async function showRuns(signal, tickedId) {
     const { jobs, next } = await getJson(`v1/jobs?${query}`, { signal });
     const items = jobs.map((job) => item(job, job.id === tickedId, signal));
     list.append(...items.map(({ element }) => element));
-    for (const { job, update } of items
-      .filter((each) => !hasEnded(each.job))
-      .slice(0, MOST_FOLLOWED)) {
+    const open = items.filter(({ job }) => !hasEnded(job));
+    for (const { job, update } of open.slice(0, MOST_FOLLOWED)) {
       // One that is deleted meanwhile just stops changing.
       follow(job.id, signal, update).then(update, () => {});
     }

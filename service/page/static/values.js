@@ -1,4 +1,6 @@
-// Between what a planner types and what a request holds. A reader gives null for what it cannot read.
+// Between what a control shows and what a request holds. A reader gives null for what it cannot read.
+
+import { duration } from "./wording.js";
 
 const DAY_S = 86_400;
 
@@ -41,6 +43,31 @@ export const KINDS = {
   clock: { read: readClock, write: String, wanted: "Write a time, such as 00:30." },
   text: { read: (text) => text.trim(), write: String },
 };
+
+export function showValue(control, value) {
+  if (control.type === "checkbox") {
+    control.checked = Boolean(value);
+  } else if (control.options) {
+    // A request that was made elsewhere may hold a time that the list lacks.
+    if (![...control.options].some((option) => Number(option.value) === value)) {
+      control.add(new Option(duration(value), value));
+    }
+    control.value = value;
+  } else {
+    control.value = value === undefined ? "" : KINDS[control.dataset.kind].write(value);
+  }
+}
+
+/** Undefined if it is empty. What cannot be read is added to `faults`. */
+export function valueOf(control, faults) {
+  if (control.type === "checkbox") return control.checked || undefined;
+  if (control.options) return Number(control.value);
+  if (!control.value.trim()) return undefined;
+  const { read, wanted } = KINDS[control.dataset.kind];
+  const value = read(control.value);
+  if (value === null) faults.push({ detail: wanted, place: control.id });
+  return value ?? undefined;
+}
 
 /** Seconds on the service day, which runs on past midnight. */
 export function clockSeconds(time, dayStarts) {
