@@ -1,17 +1,27 @@
-"""From routes to lines."""
+"""From routes to lines, by where they run and by what their names say."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, takewhile
 
-from formats.gtfs.route_names import family, is_only_a_line, label, names_a_line, stem
 from formats.gtfs.routes import Route
-from formats.gtfs.stop_names import words
+from formats.gtfs.stop_names import COLOURS, words
 from formats.network.groups import Groups, groups_of
 from formats.network.last_trains import RARE_SHARE, Pattern, Ride
 from schemas.messages import Message, Notes
 
 _MIRROR_SHARE = 0.7
+_LABELLED = re.compile(
+    r"(?P<label>.+?)(?:_|\s*[:：(（|]\s*| [-–/] )"
+    r"(?P<ends>.+(?: to | [-–] |[–→↔⇔>～~]|\w-\w).+)",
+    re.IGNORECASE,
+)
+_BOUND = re.compile(r"\b(?:from|to|towards) ", re.IGNORECASE)
+_ONLY_A_LINE = re.compile(
+    r"(?:line|l[ií]nea|linha|ligne|linie|lijn) \w+|\w+ line|\d+(?:号线|號線|호선)", re.IGNORECASE
+)
+_JOINTS = " -–_/:(（|"
 
 
 @dataclass(eq=False)
@@ -84,7 +94,7 @@ def _served(key: str, route: Route, patterns: list[Pattern], names: Mapping[str,
     rides = {ride for each in patterns for ride in each.rides}
     termini = {names[each.run.stations[end]] for each in patterns for end in (0, -1)}
     hops = {frozenset(hop) for each in patterns for hop in pairwise(each.run.stations)}
-    return _Served(key, route, rides, hops, label(route, termini))
+    return _Served(key, route, rides, hops, _label(route, termini))
 
 
 def _under_a_brand(peers: list[_Served]) -> set[_Served]:
@@ -93,7 +103,7 @@ def _under_a_brand(peers: list[_Served]) -> set[_Served]:
     for group in groups_of(peers, lambda each: each.route.name):
         route = group[0].route
         is_everyones = len(group) == len(peers) or {*words(route.name)} <= {*words(route.operator)}
-        if not names_a_line(route.name) and any(
+        if not _names_a_line(route.name) and any(
             _are_two_lines(one, other, is_everyones) for one, other in combinations(group, 2)
         ):
             branded.update(group)
@@ -103,7 +113,7 @@ def _under_a_brand(peers: list[_Served]) -> set[_Served]:
 def _are_two_lines(one: _Served, other: _Served, is_everyones: bool) -> bool:
     if _looks(one) == _looks(other) or not one.shares_a_ride(other):
         return False
-    if is_only_a_line(one.route.long_name) and is_only_a_line(other.route.long_name):
+    if _is_only_a_line(one.route.long_name) and _is_only_a_line(other.route.long_name):
         return True
     differ_in_colour = len({one.route.colour, other.route.colour} - {""}) == 2
     return (is_everyones or differ_in_colour) and not one.is_nested(other)
@@ -129,7 +139,7 @@ def _mirrored(routes: list[_Served]) -> _Pairs:
         # With one colour, a branch that only one of them serves does not keep them apart.
         likeness += 0.4 * bool(first.colour and first.colour == second.colour)
         if likeness >= _MIRROR_SHARE:
-            rank = -likeness, -len(stem(first.name, second.name)), one.key, other.key
+            rank = -likeness, -len(_stem(first.name, second.name)), one.key, other.key
             pairs.append((rank, one, other))
     taken: set[_Served] = set()
     for _, one, other in sorted(pairs, key=lambda each: each[0]):
@@ -141,10 +151,10 @@ def _mirrored(routes: list[_Served]) -> _Pairs:
 def _of_one_label(peers: list[_Served]) -> _Pairs:
     """As "RED_Ash to Dock" and "RED_Cedar to Ash". A label such as "Express" is weak evidence."""
     for group in groups_of(filter(lambda each: each.label, peers), lambda each: words(each.label)):
-        is_a_line = names_a_line(group[0].label)
+        is_a_line = _names_a_line(group[0].label)
         for one, other in combinations(group, 2) if is_a_line or len(group) < len(peers) else ():
             first, second = one.route.short_name, other.route.short_name
-            is_named_apart = first and second and first != second and not family(first, second)
+            is_named_apart = first and second and first != second and not _family(first, second)
             if is_a_line and not is_named_apart:
                 is_one = not one.stations.isdisjoint(other.stations)
             else:
@@ -157,9 +167,9 @@ def _short_turns(peers: list[_Served]) -> _Pairs:
     """One runs a part of the other's way, under a variant of its name."""
     for group in groups_of(peers, lambda each: each.route.name[:1]):
         for one, other in combinations(group, 2):
-            if one.runs_within(other) and (common := family(one.route.name, other.route.name)):
+            if one.runs_within(other) and (common := _family(one.route.name, other.route.name)):
                 is_everyones = all(each.route.name.startswith(common) for each in peers)
-                if names_a_line(common) or not is_everyones:
+                if _names_a_line(common) or not is_everyones:
                     yield one, other
 
 
@@ -172,5 +182,46 @@ def _line_name(group: list[_Served], branded: set[_Served]) -> str:
     is_a_pair = len(group) == 2 and all(
         each.route.short_name == names[at] for at, each in enumerate(group)
     )
-    choices = (is_a_pair and stem(*names), of_all, stem(*names), family(*names[:2]))
+    choices = (is_a_pair and _stem(*names), of_all, _stem(*names), _family(*names[:2]))
     return next((name for name in choices if name), " / ".join(names))
+
+
+def _label(route: Route, termini: Collection[str]) -> str:
+    """The line's part of a name that goes on to say where the route runs: "RED_Ash to Dock"."""
+    name = route.long_name or route.short_name
+    folded = name.casefold()
+    starts = [at for each in termini if (at := folded.find(each.casefold())) >= 0]
+    if starts and not min(starts):
+        return ""
+    if match := _LABELLED.fullmatch(name):
+        starts.append(match.end("label"))
+    if starts and (match := _BOUND.search(name)):
+        starts.append(match.start())
+    return name[: min(starts, default=0)].strip(_JOINTS)
+
+
+def _names_a_line(name: str) -> bool:
+    """A number or a colour does, where another word may be a brand or a kind of service."""
+    return any(char.isdigit() for char in name) or not COLOURS.isdisjoint(words(name))
+
+
+def _is_only_a_line(name: str) -> bool:
+    """As "Red Line" and "Line 2" are, but not "Red Line to Dock" or "Main Line"."""
+    return _names_a_line(name) and bool(_ONLY_A_LINE.fullmatch(name))
+
+
+def _family(one: str, other: str) -> str:
+    """What "R_AD" and "R_AC" share, or "Red" and "Red short", but not "Line 1" and "Line 2"."""
+    common = re.match(
+        r"(.+)([-_/(].*)?\n\1([-_/(].*| .*)$", "\n".join(sorted((one, other), key=len))
+    )
+    if common is None or (common[2] and common[3].startswith(" ")):
+        return ""
+    return common[1].strip(_JOINTS)
+
+
+def _stem(*names: str) -> str:
+    """The whole words that "Yellow-N" and "Yellow-S" begin with."""
+    parts = zip(*(re.findall(r"\d+|[^\W\d]+|\W", name) for name in names), strict=False)
+    common = takewhile(lambda nth: len(set(nth)) == 1, parts)
+    return "".join(nth[0] for nth in common).rstrip(" -_/:(")

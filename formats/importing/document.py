@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from formats.network.changes import walk_rows
 from formats.network.interchanges import sensible_changes
 from formats.network.last_trains import superseded
+from formats.network.reach import QUARTER_S
 from formats.network.runs import Change, ImportedNetwork, Run, Stop
-from formats.network.span import QUARTER_S
-from formats.network.walk_rows import walk_rows
 from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time

@@ -13,9 +13,7 @@ from formats.network.last_trains import (
     plain_name,
 )
 from formats.network.links import note_links
-from formats.network.room import Succession, trains_before
-from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
-from formats.network.span import (
+from formats.network.reach import (
     AROUND_S,
     QUARTER_S,
     earliest_evening,
@@ -23,8 +21,9 @@ from formats.network.span import (
     single_run,
     starts_near,
 )
+from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
+from formats.network.succession import Succession, link_vehicles, trains_before
 from formats.network.tracks import with_tracks
-from formats.network.vehicles import link_vehicles
 from formats.sheets.source import TableFile
 from formats.tables.walks import read_corrections
 from schemas.caps import Caps

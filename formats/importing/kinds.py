@@ -8,8 +8,8 @@ from zipfile import BadZipFile, ZipFile
 from formats.sheets.cells import read_label
 from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Layout, key_of
+from formats.sheets.opening import streamed_sheets
 from formats.sheets.source import MOST_HEADERS, File, TableFile
-from formats.sheets.stream import streamed_sheets
 from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import is_time
 from formats.trips.headers import TRIPS

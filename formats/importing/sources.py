@@ -1,21 +1,20 @@
 """An import from start to end, the same for the command line and the API."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.document import Document, request_document
 from formats.importing.evening import build_network
 from formats.importing.inputs import INPUTS, Sources
-from formats.importing.refusals import in_files_terms
 from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
-from formats.sheets.source import File, TableFile
-from formats.tables.flows import read_flows
+from formats.sheets.source import File, TableFile, place_in
+from formats.tables.flows import Flows, read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
 from formats.tables.limits import read_limits
 from formats.tables.walks import WALKS
@@ -63,7 +62,7 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     try:
         load_request(request, caps)
     except BadInputError as error:
-        raise BadInputError(in_files_terms(error, request, flows, sources.limits)) from None
+        raise BadInputError(_in_files_terms(error, request, flows, sources.limits)) from None
     return Imported(request, network)
 
 
@@ -101,3 +100,44 @@ def _table(file: File, sources: Sources, caps: Caps) -> TableFile:
     with file.opened() as stream:
         content = stream.read(caps.max_body_bytes + 1)
     return TableFile(file.name, content, sources.encoding, sources.decimal, sources.columns)
+
+
+def _in_files_terms(
+    error: BadInputError, document: Document, flows: Flows | None, limits: File | None
+) -> Iterator[Fault]:
+    place, blamed = (place_in(limits.name), "limits") if limits else (None, "timetable")
+    for fault in error.faults:
+        message, path = fault.message, fault.pointer.split("/")[1:]
+        if flows:
+            message = message.but(**_with_rows(message.facts, flows.rows))
+        if flows and len(path) > 1 and path[0] == "transfers":
+            flows.table.refuse(flows.rows[int(path[1])], path[2] if path[2:] else None, message)
+        elif "limits" in path:
+            wrong = Message("wrong_limits", place=place, cause=message, **_whose(path, document))
+            yield Fault(wrong, input=blamed)
+        elif message.code == "curfew_conflict":
+            # Only a column of the table can allow that here, so the request's own advice is off.
+            placed = message.but(place=place, needs_advance=None)
+            yield Fault(placed.advising(Message("give_max_advance")), input=blamed)
+        else:
+            yield fault._replace(message=message)
+    if flows:
+        yield from (Fault(message, input="flows") for message in flows.table.faults.told())
+
+
+def _with_rows(fact: Any, rows: list[int]) -> Any:
+    """Every clause that tells of a transfer gains its row in the flows."""
+    if isinstance(fact, list):
+        return [_with_rows(each, rows) for each in fact]
+    if not isinstance(fact, dict):
+        return fact
+    row = {"flows_row": rows[fact["transfer"]]} if "transfer" in fact else {}
+    return {name: _with_rows(inner, rows) for name, inner in fact.items()} | row
+
+
+def _whose(path: list[str], document: Document) -> dict[str, str]:
+    if path[0] != "lines":
+        return {}
+    line = document["lines"][int(path[1])]
+    train = {} if path[2] == "limits" else {"direction": line[path[2]][int(path[3])]["id"]}
+    return {"line": line["id"], **train}

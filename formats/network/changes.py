@@ -1,18 +1,29 @@
-"""Every change that a rider could make between the evening's trains, by line and track."""
+"""Every change between the evening's trains, by line and track, and its walk in few rows."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from formats.network.runs import Change, ImportedNetwork, Run
+from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source
+from schemas.clock import DAY_S
+from schemas.request import DEFAULT_WALK_S
 
 
 class LineTrack(NamedTuple):
     station: str
     line: str
     track: str | None
+
+
+_WalkRow = dict[str, Any]
+_Pair = tuple[LineTrack, LineTrack]
+_Seconds = float | None
+"""None is the request's default."""
+
+_FORBIDDEN = float("inf")
+_BY_LINE, _BY_TRACK = ("line",), ("platform",)
 
 
 def places_of(change: Change) -> tuple[LineTrack, LineTrack]:
@@ -39,3 +50,104 @@ def typical_changes(network: ImportedNetwork, runs: Sequence[Run]) -> Iterator[C
         for to_station in (station, *sorted(network.neighbours.get(station, ()))):
             for start, end in product(arriving[station].values(), leaving[to_station].values()):
                 yield Change(*start, *end)
+
+
+def walk_rows(
+    network: ImportedNetwork, runs: Sequence[Run], transfers: Sequence[_WalkRow]
+) -> list[_WalkRow]:
+    walks = typical_walks(network, runs)
+    seconds = {pair: _FORBIDDEN if walk.forbidden else walk.seconds for pair, walk in walks.items()}
+    for pair, walk_s in _transfers_own(network, transfers).items():
+        if pair not in walks or walks[pair].source is not Source.TABLE:
+            seconds[pair] = walk_s
+    between: dict[tuple[str, str], dict[_Pair, _Seconds]] = defaultdict(dict)
+    for (start, end), value in seconds.items():
+        between[start.station, end.station][start, end] = value
+    return [row for stations in sorted(between) for row in _fewest_rows(between[stations])]
+
+
+def typical_walks(network: ImportedNetwork, runs: Sequence[Run]) -> dict[_Pair, ChangeWalk]:
+    """Whatever a station's walk, there is none in waiting for the line's next train."""
+    return {
+        places_of(change): ChangeWalk(0, source=Source.SAME_TRACK)
+        if change.is_on_one_track and change.feeder.line == change.receiver.line
+        else network.walk(change)
+        for change in typical_changes(network, runs)
+    }
+
+
+def _transfers_own(network: ImportedNetwork, transfers: Sequence[_WalkRow]) -> dict[_Pair, int]:
+    """The walks and links that only a flows table gives. Of several, the longest."""
+    trains = {(run.line, run.direction): run for run in network.directions}
+    own: dict[_Pair, int] = {}
+    for row in transfers:
+        feeder = trains.get((row["from_line"], row["from_direction"]))
+        receiver = trains.get((row["to_line"], row["to_direction"]))
+        station, to_station = row["station"], row.get("to_station", row["station"])
+        walk_s = row.get("walk_s", DEFAULT_WALK_S)
+        # A faulty row is refused when the request is validated.
+        if not (feeder and station in feeder.alighting and type(walk_s) is int):
+            continue
+        if not (receiver and to_station in receiver.boarding and 0 <= walk_s <= DAY_S):
+            continue
+        change = Change(feeder, feeder.alighting[station], receiver, receiver.boarding[to_station])
+        is_linked = to_station == station or to_station in network.neighbours.get(station, ())
+        if not is_linked or walk_s != network.walk(change).or_default_s:
+            own[places_of(change)] = max(walk_s, own.get(places_of(change), 0))
+    return own
+
+
+def _fewest_rows(seconds: Mapping[_Pair, _Seconds]) -> list[_WalkRow]:
+    """For two stations, or one: a row for all, rows by line or by platform, and exceptions.
+
+    No row is written for a change that is right without it. None is allowed to cover a change
+    whose walk is unknown, so that it still follows `default_walk_s`.
+    """
+    choices = [
+        list(_rows(seconds, levels))
+        for levels in ([_BY_LINE], [_BY_TRACK], [(), _BY_LINE], [(), _BY_TRACK])
+    ]
+    return min(choices, key=lambda rows: (len(rows), sum(map(len, rows))))
+
+
+def _rows(
+    seconds: Mapping[_Pair, _Seconds], levels: Sequence[tuple[str, ...]]
+) -> Iterator[_WalkRow]:
+    given = {pair: _without_a_row(*pair) for pair in seconds}
+    for level in (*levels, (*_BY_LINE, *_BY_TRACK)):
+        groups = defaultdict(list)
+        for pair in seconds:
+            groups[_fields(pair, level)].append(pair)
+        for fields, pairs in groups.items():
+            if any(seconds[pair] is None and given[pair] is None for pair in pairs):
+                continue
+            usual, count = Counter(seconds[pair] for pair in pairs).most_common(1)[0]
+            if count > sum(seconds[pair] == given[pair] for pair in pairs):
+                given |= dict.fromkeys(pairs, usual)
+                yield _row(pairs[0], fields, usual)
+
+
+def _without_a_row(start: LineTrack, end: LineTrack) -> _Seconds:
+    if start.station != end.station:
+        return _FORBIDDEN
+    return 0 if start.track is not None and start.track == end.track else None
+
+
+def _fields(pair: _Pair, level: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    return tuple(
+        (f"{side}_{kind}", name)
+        for side, place in zip(("from", "to"), pair, strict=True)
+        for kind, name in (("line", place.line), ("platform", place.track))
+        if kind in level and name is not None
+    )
+
+
+def _row(pair: _Pair, fields: tuple[tuple[str, str], ...], seconds: _Seconds) -> _WalkRow:
+    start, end = pair
+    row: _WalkRow = {"station": start.station}
+    if end.station != start.station:
+        row["to_station"] = end.station
+    row.update(fields)
+    if seconds == _FORBIDDEN:
+        return row | {"forbidden": True}
+    return row | {"walk_s": DEFAULT_WALK_S if seconds is None else seconds}

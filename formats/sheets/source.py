@@ -6,15 +6,18 @@ from enum import StrEnum
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, NamedTuple
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from formats.sheets.faults import RowFaults
-from schemas.faults import BadInputError
+from schemas.caps import Caps
+from schemas.faults import BadInputError, TooLargeError
 from schemas.messages import Message
 
 MOST_COLUMNS = 2**14
 """As many as Excel has: a working timetable has one for each train."""
 MOST_HEADERS = 256
 """How far along a row its headers are looked for."""
+_ENCRYPTED = 0x1
 
 
 class DecimalMark(StrEnum):
@@ -99,3 +102,15 @@ class File(NamedTuple):
             raise BadInputError(
                 "cannot_read", file=self.name, path=self.content, cause=error.strerror
             ) from None
+
+
+def check_unpacked_size(name: str, archive: ZipFile, caps: Caps, cap: str) -> None:
+    """zipfile never inflates past a member's declared size. For other methods it may."""
+    members = archive.infolist()
+    size = sum(member.file_size for member in members)
+    if size > getattr(caps, cap):
+        raise TooLargeError(caps.refusal(cap, "unpacked_bytes", file=name, count=size))
+    if any(member.flag_bits & _ENCRYPTED for member in members):
+        raise BadInputError("protected_archive", file=name)
+    if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
+        raise BadInputError("unusual_compression", file=name)

@@ -10,13 +10,13 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from formats.sheets.archive import check_unpacked_size
 from formats.sheets.source import (
     MOST_COLUMNS,
     MOST_HEADERS,
     Sheet,
     TableFile,
     UnsavedFormula,
+    check_unpacked_size,
     place_in,
 )
 from schemas.caps import Caps

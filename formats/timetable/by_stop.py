@@ -12,8 +12,7 @@ from formats.sheets.source import DecimalMark
 from formats.sheets.table import Table
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
-from formats.timetable.listing import CellAddress, ListedCall, Listing, TimeCell
-from formats.timetable.spellings import respelt
+from formats.timetable.listing import CellAddress, ListedCall, Listing, TimeCell, respelt
 from schemas.faults import BadInputError
 from schemas.messages import Notes
 

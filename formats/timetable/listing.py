@@ -1,10 +1,16 @@
-"""A train as a table lists it, whatever the layout."""
+"""A train as a table lists it, whatever the layout, and one spelling for each of its names."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from formats.network.names import loosely
 from formats.sheets.source import Sheet
 from formats.tables.limits import Limits
+from schemas.messages import Message, Notes
+
+_LONGEST_CODE = 2
 
 
 class CellAddress(NamedTuple):
@@ -54,3 +60,21 @@ class Listing:
     @property
     def label(self) -> str:
         return f"{self.line} ({self.direction if self.is_last else self.number or self.direction})"
+
+
+def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[str, str]:
+    """Names that differ only in case or spacing take their commonest spelling.
+
+    Codes such as "a" and "A" may well be meant to differ, and are left alone.
+    """
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
+        for name, _ in Counter(names).most_common()
+    }
+    changed = [
+        Message("respelt_as", written=old, name=new) for old, new in spelling.items() if old != new
+    ]
+    if changed:
+        notes.add("names_respelt", place=place, names=changed)
+    return spelling

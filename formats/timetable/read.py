@@ -19,9 +19,8 @@ from formats.timetable.blocks import Block, find_blocks, is_time
 from formats.timetable.by_stop import listings_by_stop
 from formats.timetable.doubts import refuse_bare_times
 from formats.timetable.grid import listings_in_grid
-from formats.timetable.listing import Listing
+from formats.timetable.listing import Listing, respelt
 from formats.timetable.runs import RunMaker
-from formats.timetable.spellings import respelt
 from formats.timetable.titles import Title, entitle, titles_of
 from formats.timetable.words import is_number, words_in
 from schemas.caps import Caps

@@ -20,8 +20,8 @@ from formats.sheets.cells import (
     text_of,
 )
 from formats.sheets.faults import RowFaults
+from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
-from formats.sheets.stream import Rows
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
 from formats.trips.days import Day, read_dates, read_month
 from formats.trips.headers import IS_A_MEAN, is_total

@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from formats.network.runs import ImportedNetwork
 from formats.sheets.cells import CellError
 from formats.sheets.day_types import days_of_week
-from formats.sheets.opening import lacking_headers, note_unread
+from formats.sheets.opening import lacking_headers, note_unread, streamed_sheets
 from formats.sheets.source import File, Sheet, TableFile
-from formats.sheets.stream import streamed_sheets
 from formats.trips.counts import Counts, SheetReader
 from formats.trips.days import Day, MeanNight, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips

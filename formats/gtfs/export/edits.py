@@ -7,8 +7,8 @@ from functools import partial
 from itertools import groupby, product
 
 from formats.gtfs.calendar import WEEKDAYS
+from formats.gtfs.export.nights import Days, NewIds, Version
 from formats.gtfs.export.rewrite import Cells, Edit
-from formats.gtfs.export.versions import Days, NewIds, Version
 from formats.gtfs.feed import Feed, Row
 from formats.gtfs.stop_times import is_call, stop_sequence, stop_times
 from formats.gtfs.trips import period_starts

@@ -6,8 +6,7 @@ from collections.abc import Callable, Container, Iterator
 from itertools import chain
 from typing import IO, NamedTuple
 
-from formats.gtfs.feed import Feed, Row, columns_of, with_cells
-from formats.gtfs.text import FeedText
+from formats.gtfs.feed import Feed, FeedText, Row, columns_of, with_cells
 
 Cells = list[str]
 

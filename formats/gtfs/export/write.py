@@ -11,10 +11,9 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.edits import file_edits
-from formats.gtfs.export.nights import PlanNights
+from formats.gtfs.export.nights import PlanNights, Version, trip_versions
 from formats.gtfs.export.plan import Retimed, find_trains, origin_of
 from formats.gtfs.export.rewrite import Edit, rewrite
-from formats.gtfs.export.versions import Version, trip_versions
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay
 from formats.sheets.source import File
