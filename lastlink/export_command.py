@@ -21,7 +21,7 @@ from schemas.faults import BadInputError
 )
 def export_command(result: Path, gtfs: Path, encoding: str | None, output: Path) -> None:
     """Write a plan into its GTFS feed, for the nights that run the imported timetable."""
-    from formats.gtfs.export import export_feed
+    from formats.gtfs.export.write import export_feed
     from formats.results.file import read_result
     from formats.sheets.decoding import checked_encoding
 

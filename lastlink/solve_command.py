@@ -102,13 +102,13 @@ def _request(
     caps = read_settings().caps
     document = _overridden(decode_json(files.read(request_file), caps), flags)
     if proposal and isinstance(document, dict):
-        from formats.proposal import read_proposal
-        from formats.sheets.source import TableFile
+        from formats.proposal.read import read_proposal
+        from formats.sheets.source import File
 
         # The file's trains are matched against the request's, so that is read first.
         request = load_request(document | {"proposal": []}, caps)
         notes = Notes()
-        file = TableFile(files.shown(proposal), files.read(proposal))
+        file = File(files.shown(proposal), files.read(proposal))
         document["proposal"] = read_proposal(file, request, caps, notes)
         files.tell(notes)
     if suggests:

@@ -7,7 +7,7 @@ from typing import Any
 
 from flask import Response, send_file
 
-from formats.gtfs.export import export_feed
+from formats.gtfs.export.write import export_feed
 from formats.importing.inputs import INPUTS, Input
 from schemas.message_schema import worded
 from schemas.messages import Message

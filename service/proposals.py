@@ -7,8 +7,8 @@ from typing import Any
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
-from formats.proposal import read_proposal
-from formats.sheets.source import File, TableFile
+from formats.proposal.read import read_proposal
+from formats.sheets.source import File
 from schemas.faults import BadInputError, TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request
@@ -47,9 +47,7 @@ def make_proposal() -> dict[str, Any]:
                 document = decode_json(_content(request_file), caps)
                 request = load_request(document, caps)
             with blamed_on("proposal"), _advice_on_headers():
-                table = TableFile(
-                    plan.name, _content(plan), encoding, reading.decimal, reading.columns
-                )
+                table = File(plan.name, _content(plan), encoding, reading.decimal, reading.columns)
                 proposal = read_proposal(table, request, caps, form.notes)
                 # A result's trains come as they were written, and may be another network's.
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}

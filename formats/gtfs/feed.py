@@ -130,8 +130,8 @@ class Row:
 class Feed:
     """A zip archive, with the files at its top or in one folder, or an unpacked folder."""
 
-    def __init__(self, file: File, caps: Caps, encoding: str | None = None) -> None:
-        self.name, self.encoding, self._caps = file.name, encoding, caps
+    def __init__(self, file: File, caps: Caps) -> None:
+        self.name, self.encoding, self._caps = file.name, file.encoding, caps
         self._rows_left = caps.max_feed_rows
         self.members = members = self._members(file.content)
         folders = sorted(path.parent for path in members if path.name.lower() == "stop_times.txt")

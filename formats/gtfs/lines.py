@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import combinations, pairwise, takewhile
 
 from formats.gtfs.routes import Route
 from formats.gtfs.stop_names import COLOURS, words
 from formats.network.groups import Groups, groups_of
-from formats.network.last_trains import RARE_SHARE, Pattern, Ride
+from formats.network.last_trains import RARE_SHARE, Pattern
 from schemas.messages import Message, Notes
 
 _MIRROR_SHARE = 0.7
@@ -24,17 +23,17 @@ _ONLY_A_LINE = re.compile(
 _JOINTS = " -–_/:(（|"
 
 
-@dataclass(eq=False)
 class _Served:
     """A route that has trains."""
 
-    key: str
-    route: Route
-    rides: set[Ride]
-    hops: set[frozenset[str]]
-    label: str
-
-    def __post_init__(self) -> None:
+    def __init__(
+        self, key: str, route: Route, patterns: list[Pattern], names: Mapping[str, str]
+    ) -> None:
+        self.key, self.route = key, route
+        ways = [each.run.stations for each in patterns]
+        self.label = _label(route, {names[way[end]] for way in ways for end in (0, -1)})
+        self.hops = {frozenset(hop) for way in ways for hop in pairwise(way)}
+        self.rides = {ride for each in patterns for ride in each.rides}
         self.back = {(to, start) for start, to in self.rides}
         self.stations = {station for ride in self.rides for station in ride}
 
@@ -59,7 +58,7 @@ def form_lines(
     notes: Notes,
 ) -> dict[str, list[str]]:
     """Each line's routes. Routes of different agencies or modes are never one line."""
-    served = [_served(key, routes[key], patterns[key], station_names) for key in routes]
+    served = [_Served(key, routes[key], patterns[key], station_names) for key in routes]
     served = [each for each in served if each.rides]
     groups: Groups[_Served] = Groups()
     branded: set[_Served] = set()
@@ -88,13 +87,6 @@ def form_lines(
     if idle := sorted({route.name for route in routes.values()} - running):
         notes.add("idle_routes", routes=idle)
     return lines
-
-
-def _served(key: str, route: Route, patterns: list[Pattern], names: Mapping[str, str]) -> _Served:
-    rides = {ride for each in patterns for ride in each.rides}
-    termini = {names[each.run.stations[end]] for each in patterns for end in (0, -1)}
-    hops = {frozenset(hop) for each in patterns for hop in pairwise(each.run.stations)}
-    return _Served(key, route, rides, hops, _label(route, termini))
 
 
 def _under_a_brand(peers: list[_Served]) -> set[_Served]:

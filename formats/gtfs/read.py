@@ -1,7 +1,6 @@
 """A feed in, one night's runs out."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -11,12 +10,12 @@ from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.lines import form_lines
 from formats.gtfs.places import Places
 from formats.gtfs.routes import Route, agency_names, choose_routes
-from formats.gtfs.stations import FeedStations, Pair, find_stations
+from formats.gtfs.stations import Pair, find_stations
 from formats.gtfs.trips import nights_runs, read_day
 from formats.gtfs.walks import Walks
-from formats.network.groups import grouped
+from formats.network.groups import grouped, sets_of
 from formats.network.last_trains import Pattern, last_patterns, patterns_by_line
-from formats.network.runs import NearPair, Run, Source, Stop, Timetable
+from formats.network.runs import NearPair, Run, Stop, Timetable
 from schemas.messages import Message, Notes
 
 _MOST_COLOURS = 100
@@ -46,8 +45,8 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
     notes.add("feed_walks")
     if any(site != station for site, station in stations.of_site.items()):
         notes.add("joined_stops")
-    if one_way := _named(dict.fromkeys(stations.one_way), names):
-        links = (Message("link_to", station=one, other=other) for one, other, _ in one_way)
+    if one_way := _named(stations.one_way, names):
+        links = (Message("link_to", station=one, other=other) for one, other in one_way)
         notes.add("one_way_links", links=links)
     metadata: dict[str, object] = {"gtfs": {"feed": as_text(feed.name), "date": str(day)}}
     if colours := _colours(lines, routes):
@@ -59,10 +58,12 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
         stays_aboard=walks.stays_aboard,
         day=day,
         metadata=metadata,
-        neighbours=_neighbours(stations, names),
-        guessed=_named(stations.guessed, names),
-        unlinked=_named(stations.unlinked, names),
-        ruled_out=dict.fromkeys(_named(stations.ruled_out, names), Source.TRANSFERS),
+        neighbours=sets_of(_named(stations.links, names)),
+        near=[
+            NearPair(*named, *found)
+            for pair, found in sorted(stations.near.items())
+            for named in _named([pair], names)
+        ],
         left_out=frozenset(_all_names(feed, places) if wanted else ()),
         walk=walks.between,
         positions={name: at for key, name in names.items() if (at := places[key].position)},
@@ -131,36 +132,18 @@ def _last_lines_at(
 
 
 def _lines_at(runs: Iterable[Run]) -> dict[str, set[str]]:
-    lines_at = defaultdict(set)
-    for line, stations in {(run.line, run.stations) for run in runs}:
-        for station in stations:
-            lines_at[station].add(line)
-    return lines_at
+    return sets_of((station, run.line) for run in runs for station in run.stations)
 
 
 def _codes(places: Places, runs: list[Run]) -> dict[str, set[str]]:
-    codes: dict[str, set[str]] = defaultdict(set)
-    for station, stop in {
-        (stop.station, stop.platform or "") for run in runs for stop in run.stops
-    }:
-        for key in (stop, places.site(stop)):
-            codes[station] |= {as_text(key), *places.labels(key)}
-    return codes
+    stops = sets_of((stop.platform or "", stop.station) for run in runs for stop in run.stops)
+    keys = ((at, key) for stop in stops for at in stops[stop] for key in (stop, places.site(stop)))
+    return sets_of((at, code) for at, key in keys for code in (as_text(key), *places.labels(key)))
 
 
-def _neighbours(stations: FeedStations, names: dict[str, str]) -> dict[str, set[str]]:
-    neighbours = defaultdict(set)
-    for one, other in stations.links:
-        if one in names and other in names:
-            neighbours[names[one]].add(names[other])
-    return neighbours
-
-
-def _named(pairs: Mapping[Pair, float | None], names: dict[str, str]) -> list[NearPair]:
+def _named(pairs: Iterable[Pair], names: dict[str, str]) -> list[Pair]:
     return [
-        NearPair(names[one], names[other], metres)
-        for (one, other), metres in sorted(pairs.items())
-        if one in names and other in names
+        (names[one], names[other]) for one, other in sorted(pairs) if {one, other} <= names.keys()
     ]
 
 

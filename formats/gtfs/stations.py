@@ -1,18 +1,20 @@
 """From a feed's stops to stations, and the links between stations of different names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations, product
 from typing import NamedTuple
 
 from formats.gtfs.places import Places
 from formats.gtfs.stop_names import are_alike, core, shared_name, without_platform, words
-from formats.network.groups import Groups
-from formats.network.runs import NEXT_DOOR_M, Run
+from formats.network.groups import Groups, grouped, lists_of
+from formats.network.runs import NEXT_DOOR_M, Run, Source
 from schemas.messages import Notes
 
 Pair = tuple[str, str]
+_Near = list[tuple[float, str, str]]
+"""Pairs of sites, each after the distance between them."""
 
 _WALKABLE_M = 400
 _NEAR_M = 500
@@ -45,9 +47,8 @@ class FeedStations:
     links: set[Pair] = field(default_factory=set)
     one_way: list[Pair] = field(default_factory=list)
     """The links whose way back the feed does not mention."""
-    guessed: dict[Pair, float | None] = field(default_factory=dict)
-    unlinked: dict[Pair, float | None] = field(default_factory=dict)
-    ruled_out: dict[Pair, float | None] = field(default_factory=dict)
+    near: dict[Pair, tuple[float | None, Source]] = field(default_factory=dict)
+    """How far apart the guessed, the unlinked and the forbidden pairs are, and which they are."""
 
     def of_stop(self, stop: str) -> str:
         return self.of_site[self.places.site(stop)]
@@ -77,9 +78,9 @@ class FeedStations:
 
     def plain_names(self) -> dict[str, str]:
         """Before namesakes are told apart."""
-        written = defaultdict(list)
-        for site, station in sorted(self.of_site.items()):
-            written[station].append(self.places[site].name)
+        written = lists_of(
+            (at, self.places[site].name) for site, at in sorted(self.of_site.items())
+        )
         return {
             station: self.places[station].name
             if len(set(map(words, names))) == 1
@@ -90,7 +91,8 @@ class FeedStations:
 
 def find_stations(places: Places, runs: Iterable[Run], stated: Stated) -> FeedStations:
     """The `runs` still call at the feed's stops."""
-    at_site = _service_by_site(places, runs)
+    calls = [*dict.fromkeys((run.route, run.stations) for run in runs)]
+    at_site = _service(calls, places.site)
     transfers, pathways, forbidden = (_between(places, each, at_site) for each in stated)
     links = {(one, other) for one, other in transfers | pathways if one != other}
     near = sorted(_nearby(places, at_site))
@@ -101,31 +103,32 @@ def find_stations(places: Places, runs: Iterable[Run], stated: Stated) -> FeedSt
         found = {(stations.of_site[one], stations.of_site[other]) for one, other in pairs}
         return {(one, other) for one, other in found if one != other}
 
-    at: dict[str, _Service] = defaultdict(lambda: _Service(set(), set()))
-    for site, (routes, paths) in at_site.items():
-        at[stations.of_site[site]].routes.update(routes)
-        at[stations.of_site[site]].paths.update(paths)
+    at = _service(calls, stations.of_stop)
     stations.links, closed = of_stations(links), of_stations(forbidden)
     for one, other in sorted(closed - stations.links):
         if (other, one) in closed and (other, one) not in stations.links and one < other:
-            stations.ruled_out[one, other] = places.metres(one, other)
+            stations.near[one, other] = places.metres(one, other), Source.TRANSFERS
     # A row for one way does not forbid the other.
     for one, other in sorted(of_stations(transfers)):
         if (other, one) not in stations.links | closed:
             stations.links.add((other, one))
             stations.one_way.append((one, other))
     _guess_links(stations, at, guessable)
-    _find_unlinked(stations, at, near)
+    for one, other, metres, _ in _candidates(stations, at, near):
+        if at[one].routes != at[other].routes:
+            stations.near[one, other] = metres, Source.NOT_LINKED
     return stations
 
 
-def _service_by_site(places: Places, runs: Iterable[Run]) -> dict[str, _Service]:
-    at_site: dict[str, _Service] = defaultdict(lambda: _Service(set(), set()))
-    for number, (route, stops) in enumerate(dict.fromkeys((r.route, r.stations) for r in runs)):
-        for site in map(places.site, stops):
-            at_site[site].routes.add(route)
-            at_site[site].paths.add(number)
-    return at_site
+def _service(
+    calls: list[tuple[str, tuple[str, ...]]], place_of: Callable[[str], str]
+) -> dict[str, _Service]:
+    at: dict[str, _Service] = defaultdict(lambda: _Service(set(), set()))
+    for number, (route, stops) in enumerate(calls):
+        for place in map(place_of, stops):
+            at[place].routes.add(route)
+            at[place].paths.add(number)
+    return at
 
 
 def _between(places: Places, stops: Iterable[Pair], sites: Collection[str]) -> set[Pair]:
@@ -136,10 +139,7 @@ def _between(places: Places, stops: Iterable[Pair], sites: Collection[str]) -> s
 def _nearby(places: Places, sites: Collection[str]) -> Iterator[tuple[float, str, str]]:
     """Sites of one name count from further away. Without positions, only the name can tell."""
     yield from places.nearby(sites, _NEAR_M)
-    of_name = defaultdict(list)
-    for site in sites:
-        of_name[core(places[site].name)].append(site)
-    for namesakes in of_name.values():
+    for namesakes in grouped(sites, lambda site: core(places[site].name)).values():
         further = places.nearby(namesakes, _NEAR_NAMESAKE_M)
         yield from (each for each in further if each[0] > _NEAR_M)
         if any(places[site].position is None for site in namesakes):
@@ -148,7 +148,7 @@ def _nearby(places: Places, sites: Collection[str]) -> Iterator[tuple[float, str
 
 
 def _open_to_guessing(
-    places: Places, near: list[tuple[float, str, str]], transfers: set[Pair], sites: int
+    places: Places, near: _Near, transfers: set[Pair], sites: int
 ) -> Iterator[tuple[float, str, str]]:
     """Most feeds state only some of their links. One that describes a station is believed.
 
@@ -171,10 +171,7 @@ def _open_to_guessing(
 
 
 def _merged(
-    places: Places,
-    at: Mapping[str, _Service],
-    links: set[Pair],
-    near: list[tuple[float, str, str]],
+    places: Places, at: Mapping[str, _Service], links: set[Pair], near: _Near
 ) -> dict[str, str]:
     groups: Groups[str] = Groups()
 
@@ -200,9 +197,7 @@ def _merged(
     return {site: groups.leader(site) for site in at}
 
 
-def _guess_links(
-    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
-) -> None:
+def _guess_links(stations: FeedStations, at: Mapping[str, _Service], near: _Near) -> None:
     """Link stations that are next door, nearly of one name, or two routes' only meeting."""
     meeting = {pair for each in at.values() for pair in product(each.routes, each.routes)}
     meeting |= {pair for a, b in stations.links for pair in product(at[a].routes, at[b].routes)}
@@ -216,29 +211,18 @@ def _guess_links(
             is_linked = metres <= NEXT_DOOR_M or are_alike(*names) or is_only_meeting
         if is_linked:
             stations.links |= {(one, other), (other, one)}
-            stations.guessed[one, other] = metres
+            stations.near[one, other] = metres, Source.GUESSED
             meeting |= pairs | {(second, first) for first, second in pairs}
 
 
-def _find_unlinked(
-    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
-) -> None:
-    for one, other, metres, _ in _candidates(stations, at, near):
-        is_new = (one, other) not in stations.unlinked and (other, one) not in stations.unlinked
-        if is_new and at[one].routes != at[other].routes:
-            stations.unlinked[one, other] = metres
-
-
 def _candidates(
-    stations: FeedStations, at: Mapping[str, _Service], near: list[tuple[float, str, str]]
+    stations: FeedStations, at: Mapping[str, _Service], near: _Near
 ) -> Iterator[tuple[str, str, float | None, Pair]]:
     """Near stations that nothing has settled yet, and that no train runs between."""
     for _, *sites in near:
         one, other = (stations.of_site[site] for site in sites)
-        is_settled = any(
-            pair in stations.links or pair in stations.ruled_out
-            for pair in ((one, other), (other, one))
-        )
+        both_ways = (one, other), (other, one)
+        is_settled = any(pair in stations.links or pair in stations.near for pair in both_ways)
         if not is_settled and at[one].paths.isdisjoint(at[other].paths):
             first, second = (stations.places[site].name for site in sites)
             yield one, other, stations.places.metres(*sites), (first, second)

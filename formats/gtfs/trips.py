@@ -11,6 +11,7 @@ from formats.gtfs.calendar import Calendar, day_after
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.routes import Route, is_replacement_bus
 from formats.gtfs.stop_times import gtfs_time, read_stop_times
+from formats.network.groups import lists_of
 from formats.network.runs import Run, Stop
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
 from schemas.faults import BadInputError
@@ -127,14 +128,10 @@ def nights_runs(
     trips = service.trips.values()
     today, tomorrow = map(service.calendar.services, (service.day, day_after(service.day)))
 
-    def starts_by_route(services: set[str]) -> dict[str, list[range]]:
-        found: dict[str, list[range]] = defaultdict(list)
-        for trip in trips:
-            if trip.service in services:
-                found[trip.route] += trip.starts
-        return found
-
-    todays, tomorrows = starts_by_route(today), starts_by_route(tomorrow)
+    todays, tomorrows = (
+        lists_of((trip.route, each) for trip in trips if trip.service in on for each in trip.starts)
+        for on in (today, tomorrow)
+    )
     closes, opens = _closing_times(tomorrows), _morning_starts(todays, tomorrows)
     _note_nights(todays.keys(), _closing_times(todays), closes, notes)
     runs: list[Run] = []
@@ -144,14 +141,16 @@ def nights_runs(
             by_day = [each for each in trip.starts if each[-1] >= SERVICE_DAY_STARTS_S]
             late = [each for each in by_day if each[0] >= opens.get(trip.route, each[0] + 1)]
             runs += _run(trip, [each for each in by_day if each not in late], origin)
-            runs += map(_of_the_morning, _run(trip, late, origin))
+            runs += (
+                _of_the_next_day(run, is_after_closing=True) for run in _run(trip, late, origin)
+            )
             mornings += [(routes[trip.route].name, each[0], trip.id) for each in late]
         if trip.service in tomorrow:
             by_night = [each for each in trip.starts if each[-1] <= closes.get(trip.route, -1)]
             early = [p for p in trip.starts if p not in by_night and p[0] < _MORNING_ENDS_S]
             runs += _run(trip, by_night, origin, DAY_S)
             for run in _run(trip, early, origin, DAY_S):
-                runs.append(_of_the_morning(run) if trip.route in closes else _of_the_next_day(run))
+                runs.append(_of_the_next_day(run, is_after_closing=trip.route in closes))
     if mornings:
         shown = (Message("trip_at", route=r, time=at, trip=id_) for r, at, id_ in sorted(mornings))
         notes.add("first_trains", trips=shown)
@@ -176,14 +175,10 @@ def _run(
         ).starting_at(starts[-1])
 
 
-def _of_the_next_day(run: Run) -> Run:
-    return replace(run, next_day=True)
-
-
-def _of_the_morning(run: Run) -> Run:
+def _of_the_next_day(run: Run, is_after_closing: bool) -> Run:
     """A rider who waits for the line to open again has not got home that night."""
     stops = tuple(stop._replace(takes_on=False) for stop in run.stops)
-    return replace(run, stops=stops, next_day=True)
+    return replace(run, stops=stops if is_after_closing else run.stops, next_day=True)
 
 
 def _closing_times(day: Starts) -> dict[str, int]:

@@ -1,15 +1,16 @@
 """How long a change takes: from transfers.txt, pathways.txt, or else the distance."""
 
-import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cache
 from itertools import product
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
+from formats.network.groups import quickest
 from formats.network.runs import Change, ChangeWalk, Run, Source
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
@@ -133,7 +134,7 @@ class Way(NamedTuple):
     has_measured: bool = False
     has_unmeasured: bool = False
 
-    def then(self, step: "Way") -> "Way":
+    def __add__(self, step: Any) -> "Way":
         return Way(
             self.seconds + step.seconds,
             self.has_measured or step.has_measured,
@@ -145,7 +146,7 @@ class Pathways:
     def __init__(self, feed: Feed, places: Places) -> None:
         self._places = places
         self._steps: dict[str, list[tuple[Way, str]]] = defaultdict(list)
-        self._reached: dict[str, dict[str, Way]] = {}
+        self._reach = cache(lambda start: quickest(self._steps, start, Way()))
         for row in feed.rows("pathways.txt", "from_stop_id", "to_stop_id", optional=True):
             start, end = row["from_stop_id"], row["to_stop_id"]
             step = _step(row, places.metres(start, end))
@@ -176,18 +177,6 @@ class Pathways:
             return None
         straight_m = (way.has_unmeasured and self._places.metres(start, end)) or 0
         return min(max(way.seconds, ceil(straight_m / WALKING_M_PER_S)), DAY_S)
-
-    def _reach(self, start: str) -> dict[str, Way]:
-        if start not in self._reached:
-            reached = self._reached[start] = {}
-            frontier = [(Way(), start)]
-            while frontier:
-                way, place = heapq.heappop(frontier)
-                if place not in reached:
-                    reached[place] = way
-                    for step, onward in self._steps.get(place, ()):
-                        heapq.heappush(frontier, (way.then(step), onward))
-        return self._reached[start]
 
 
 def _whole_number(row: Row, column: str) -> int | None:

@@ -9,7 +9,7 @@ from formats.network.changes import walk_rows
 from formats.network.interchanges import sensible_changes
 from formats.network.last_trains import superseded
 from formats.network.reach import QUARTER_S
-from formats.network.runs import Change, ImportedNetwork, Run, Stop
+from formats.network.runs import ImportedNetwork, Run, Stop, Transfer
 from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
@@ -24,7 +24,7 @@ _LATER_NOTES_BYTES = 4_096
 
 def request_document(
     network: ImportedNetwork,
-    transfers: list[Document] | None,
+    flows: list[Transfer] | None,
     trips: Trips | None,
     caps: Caps,
     notes: Notes,
@@ -32,13 +32,14 @@ def request_document(
 ) -> Document:
     """Not yet validated. Its metadata holds the `notes`, then its own, then the `later_notes`."""
     name, metadata = network.name, dict(network.metadata)
-    if transfers is None:
-        transfers = [_counted_once(network, each) for each in sensible_changes(network, caps)]
+    if (transfers := flows) is None:
+        changes = sensible_changes(network, caps)
+        transfers = [Transfer(change, walk_s=network.walk(change).seconds) for change in changes]
         _note_superseded(network.trains, notes)
         if not trips:
             name, metadata[PLAIN_NAME] = str(Message("name_without_flows", name=name)), name
             notes.add("no_flows", count=len(transfers))
-    if unknown := sum("walk_s" not in row for row in transfers):
+    if unknown := sum(each.walk_s is None for each in transfers):
         notes.add("default_walks", count=unknown, transfers=len(transfers), walk_s=DEFAULT_WALK_S)
     if trips:
         metadata["demand_assumption"] = str(trips.assumption)
@@ -70,7 +71,7 @@ def _note_superseded(trains: list[Run], notes: Notes) -> None:
 
 
 def _within_caps(
-    network: ImportedNetwork, transfers: list[Document], caps: Caps, notes: Notes
+    network: ImportedNetwork, transfers: list[Transfer], caps: Caps, notes: Notes
 ) -> Document:
     """The whole evening with even demand, or else as much as keeps a plan fit to run."""
     whole = _evening(network, transfers)
@@ -84,18 +85,19 @@ def _within_caps(
         return whole
     refusal = caps.refusal(cap, "large_evening")
     near = [run for run in network.runs if run in network.adjacent]
-    runnable = {"lines": _lines(network, network.directions, near), "transfers": transfers}
+    rows = whole["transfers"]
+    runnable = {"lines": _lines(network, network.directions, near), "transfers": rows}
     if not _passed_cap(runnable, caps, notes):
         notes.add("evening_left_out", refusal=refusal)
         return runnable
     notes.add("only_last_trains", refusal=refusal)
-    return {"lines": _lines(network, network.trains, [], bare=True), "transfers": transfers}
+    return {"lines": _lines(network, network.trains, [], bare=True), "transfers": rows}
 
 
-def _evening(network: ImportedNetwork, transfers: list[Document]) -> Document:
+def _evening(network: ImportedNetwork, transfers: list[Transfer]) -> Document:
     runs = network.runs
     stations = sorted({station for run in runs for station in run.stations})
-    walks = walk_rows(network, runs, transfers) if all(run.is_timed for run in runs) else []
+    walks = walk_rows(network, transfers) if all(run.is_timed for run in runs) else []
     places = [
         {"station": station, "lat": round(at[0], 6), "lon": round(at[1], 6)}
         for station in stations
@@ -103,7 +105,7 @@ def _evening(network: ImportedNetwork, transfers: list[Document]) -> Document:
     ]
     lines = _lines(network, network.directions, network.fixed)
     additions = {key: rows for key, rows in (("walks", walks), ("places", places)) if rows}
-    return {"lines": lines, "transfers": transfers} | additions
+    return {"lines": lines, "transfers": [*map(_transfer, transfers)]} | additions
 
 
 def _even_demand(since: int, directions: list[Run]) -> Document:
@@ -172,17 +174,18 @@ def _stops(run: Run, is_brief: bool, bare: bool) -> list[Document]:
     return [written(at, stop) for at, stop in enumerate(run.stops)]
 
 
-def _counted_once(network: ImportedNetwork, change: Change) -> Document:
-    row: Document = {
+def _transfer(transfer: Transfer) -> Document:
+    change = transfer.change
+    walks_on = transfer.names_to_station or not change.is_in_one_station
+    row = {
         "station": change.start.station,
         "from_line": change.feeder.line,
         "from_direction": change.feeder.direction,
         "to_line": change.receiver.line,
         "to_direction": change.receiver.direction,
-        "passengers": 1,
+        "passengers": transfer.passengers,
+        "to_station": change.end.station if walks_on else None,
+        "walk_s": transfer.walk_s,
+        "required": transfer.required or None,
     }
-    if not change.is_in_one_station:
-        row["to_station"] = change.end.station
-    if (walk_s := network.walk(change).seconds) is not None:
-        row["walk_s"] = walk_s
-    return row
+    return {field: value for field, value in row.items() if value is not None}

@@ -1,10 +1,11 @@
 """From a file's runs to the evening: last trains, the trains in their way, and the others."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 
+from formats.importing.inputs import Sources
 from formats.network.corrections import corrected
+from formats.network.groups import sets_of
 from formats.network.last_trains import (
     direction_names,
     last_patterns,
@@ -24,7 +25,6 @@ from formats.network.reach import (
 from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
 from formats.network.succession import Succession, link_vehicles, trains_before
 from formats.network.tracks import with_tracks
-from formats.sheets.source import TableFile
 from formats.tables.walks import read_corrections
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
@@ -37,18 +37,10 @@ _LONGEST_ID = LONGEST_NAME - 10
 
 
 def build_network(
-    timetable: Timetable,
-    caps: Caps,
-    notes: Notes,
-    last_trains: int = 1,
-    walks: Sequence[TableFile] = (),
-    keeps_mornings: bool = False,
+    timetable: Timetable, sources: Sources, caps: Caps, notes: Notes
 ) -> ImportedNetwork:
-    """`last_trains` is how many of each direction may move, besides the trains in their way.
-
-    `keeps_mornings` is for a flows table, which may name a run that is no last train.
-    """
-    chosen = _last_trains(timetable.runs, keeps_mornings, notes)
+    # A flows table may name a run that is no last train.
+    chosen = _last_trains(timetable.runs, bool(sources.flows), notes)
     if not chosen:
         raise BadInputError("no_last_trains", network=timetable.name)
     trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
@@ -57,12 +49,14 @@ def build_network(
     trains, others = runs[: len(trains)], runs[len(trains) :]
 
     with blamed_on("walks"):
+        walks = [*map(sources.as_given, sources.walks)]
         timetable = corrected(timetable, read_corrections(walks, timetable, runs, caps, notes))
     note_links(timetable, notes)
 
     follows = link_vehicles(runs, timetable.stays_aboard, notes)
     succession = Succession(runs, follows)
-    freed = _freed(trains, runs, succession, last_trains, caps, notes)
+    earlier = {run for last in trains for run in trains_before(last, runs, sources.last_trains - 1)}
+    freed = _freed(trains, earlier, succession, caps, notes)
     adjacent = succession.next_to([*trains, *freed])
     if since is not None:
         since = evening_start(runs, timetable.neighbours, since)
@@ -142,23 +136,16 @@ def _other_runs(
 
 
 def _freed(
-    trains: list[Run],
-    runs: list[Run],
-    succession: Succession,
-    last_trains: int,
-    caps: Caps,
-    notes: Notes,
+    trains: list[Run], earlier: set[Run], succession: Succession, caps: Caps, notes: Notes
 ) -> set[Run]:
-    wanted = set(trains)
-    for train in trains if last_trains > 1 else ():
-        wanted.update(trains_before(train, runs, last_trains - 1))
+    wanted = earlier.union(trains)
     in_the_way = succession.in_the_way_of(wanted)
     if len(wanted) + len(in_the_way) > caps.max_directions:
         refusal = caps.refusal("max_directions", "many_trains_behind")
         notes.add("trains_behind_fixed", refusal=refusal)
         in_the_way = set()
-    if earlier := len(wanted) - len(trains):
-        notes.add("earlier_trains_move", count=earlier)
+    if count := len(wanted) - len(trains):
+        notes.add("earlier_trains_move", count=count)
     if in_the_way:
         notes.add("trains_in_the_way", count=len(in_the_way))
     return wanted.difference(trains) | in_the_way
@@ -167,9 +154,7 @@ def _freed(
 def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run, Run]:
     """A train that may move is named for a planner. A fixed one goes by its number."""
     named = {run: run for run in trains}
-    taken = defaultdict(set)
-    for run in trains:
-        taken[run.line].add(run.direction)
+    taken = sets_of((run.line, run.direction) for run in trains)
     for runs, is_free in ((freed, True), (fixed, False)):
         for run in runs:
             bound, at = plain_name(run), f"at {format_minute(run.leaves)}"

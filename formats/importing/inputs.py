@@ -171,6 +171,10 @@ class Sources(TripsOptions):
     encoding: str | None = None
     decimal: DecimalMark | None = None
 
+    def as_given(self, file: File) -> File:
+        """With what the user said of how to read the files."""
+        return File(file.name, file.content, self.encoding, self.decimal, self.columns)
+
     @classmethod
     def of(cls, files: Mapping[str, Sequence[File]], texts: Mapping[str, Sequence[str]]) -> Self:
         """From what a user gave, under the names of `INPUTS`. A blank text is not given."""

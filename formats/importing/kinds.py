@@ -9,7 +9,7 @@ from formats.sheets.cells import read_label
 from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Layout, key_of
 from formats.sheets.opening import streamed_sheets
-from formats.sheets.source import MOST_HEADERS, File, TableFile
+from formats.sheets.source import MOST_HEADERS, File
 from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import is_time
 from formats.trips.headers import TRIPS
@@ -23,19 +23,15 @@ _ANY_TABLE = Layout("any", (), {"any": " ".join(_HEADERS)})
 
 def guess_kind(file: File, caps: Caps) -> str | None:
     """The name of an input, or None. For a workbook, that of its first sheet that tells."""
-    with suppress(BadInputError), file.opened() as stream:
-        with suppress(BadZipFile):
-            if any(name.endswith("stop_times.txt") for name in ZipFile(stream).namelist()):
-                return "gtfs"
-        stream.seek(0)
-        # Headers that matter are mostly ASCII, so a doubtful encoding need not stop the guess.
-        for encoding in (None, "latin-1"):
-            with suppress(BadInputError):
-                table = TableFile(file.name, b"", encoding)
-                sheets = streamed_sheets(table, stream, _ANY_TABLE, caps, Notes(), ())
-                tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet, _ in sheets)
-                return next(filter(None, map(_kind, tops)), None)
-            stream.seek(0)
+    with suppress(BadInputError, BadZipFile), file.opened() as stream:
+        if any(name.endswith("stop_times.txt") for name in ZipFile(stream).namelist()):
+            return "gtfs"
+    # Headers that matter are mostly ASCII, so a doubtful encoding need not stop the guess.
+    for encoding in (None, "latin-1"):
+        with suppress(BadInputError):
+            sheets = streamed_sheets(file._replace(encoding=encoding), _ANY_TABLE, caps, Notes())
+            tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet in sheets)
+            return next(filter(None, map(_kind, tops)), None)
     return None
 
 
@@ -47,10 +43,8 @@ def _kind(rows: list[list[Any]]) -> str | None:
         if "station" in flows and (is_walks or "to_line" in flows):
             counts = flows & {"passengers", "from_direction", "to_direction"}
             return "walks" if is_walks and not counts else "flows"
-        if trips & {"origin", "origin_code", "from"} and trips & {
-            "destination",
-            "destination_code",
-        }:
+        ends = {(field or "").removesuffix("_code") for field in trips}
+        if "destination" in ends and ends & {"origin", "from"}:
             return "timetable" if "train" in times and "passengers" not in trips else "trips"
         if "station" in times and times & {"direction", "train"}:
             return "timetable"

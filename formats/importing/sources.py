@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 from formats.gtfs.feed import Feed
@@ -13,7 +12,7 @@ from formats.importing.inputs import INPUTS, Sources
 from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
-from formats.sheets.source import File, TableFile, place_in
+from formats.sheets.source import File, place_in
 from formats.tables.flows import Flows, read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
 from formats.tables.limits import read_limits
@@ -39,15 +38,10 @@ class Imported(NamedTuple):
 def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] = ()) -> Imported:
     """`later_notes` are the caller's own, which follow the import's."""
     _check_options(sources)
-    table = partial(_table, sources=sources, caps=caps)
-    notes, on_limits = Notes(), Notes()
-    timetable = _network(sources, caps, notes)
-    with blamed_on("walks"):
-        walks = [table(file) for file in sources.walks]
-    network = build_network(timetable, caps, notes, sources.last_trains, walks, bool(sources.flows))
+    table, notes, on_limits = sources.as_given, Notes(), Notes()
+    network = build_network(_timetable(sources, caps, notes), sources, caps, notes)
     with blamed_on("trips"):
-        how = TableFile("", b"", sources.encoding, sources.decimal, sources.columns)
-        trips = sources.trips and read_trips(sources.trips, how, sources, network, caps, notes)
+        trips = sources.trips and read_trips(table(sources.trips), sources, network, caps, notes)
     with blamed_on("flows"):
         flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
     with blamed_on("limits"):
@@ -81,25 +75,17 @@ def _check_options(sources: Sources) -> None:
             raise BadInputError([Fault(Message("option_needs_trips", option=name), input=name)])
 
 
-def _network(sources: Sources, caps: Caps, notes: Notes) -> Timetable:
+def _timetable(sources: Sources, caps: Caps, notes: Notes) -> Timetable:
     if bool(sources.gtfs) == bool(sources.timetable):
         raise BadInputError("feed_or_timetable")
     if sources.gtfs:
         routes = [each for text in sources.routes for each in text.split(",") if each.strip()]
         with blamed_on("gtfs"):
-            return read_feed(Feed(sources.gtfs, caps, sources.encoding), sources.day, routes, notes)
+            return read_feed(Feed(sources.as_given(sources.gtfs), caps), sources.day, routes, notes)
     with blamed_on("timetable"):
         if sources.routes:
             raise BadInputError("routes_need_a_feed")
-        files = [_table(file, sources, caps) for file in sources.timetable]
-        return read_timetable(files, sources.day, caps, notes)
-
-
-def _table(file: File, sources: Sources, caps: Caps) -> TableFile:
-    # One byte too many is enough to refuse it.
-    with file.opened() as stream:
-        content = stream.read(caps.max_body_bytes + 1)
-    return TableFile(file.name, content, sources.encoding, sources.decimal, sources.columns)
+        return read_timetable([*map(sources.as_given, sources.timetable)], sources.day, caps, notes)
 
 
 def _in_files_terms(

@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source
+from formats.network.groups import grouped
+from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source, Transfer
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
@@ -34,11 +36,11 @@ def places_of(change: Change) -> tuple[LineTrack, LineTrack]:
     )
 
 
-def typical_changes(network: ImportedNetwork, runs: Sequence[Run]) -> Iterator[Change]:
+def typical_changes(network: ImportedNetwork) -> Iterator[Change]:
     """One for each pair of places. Its trains have no id, so no rule for a single trip applies."""
     arriving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
     leaving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
-    for run in runs:
+    for run in network.runs:
         anonymous = replace(run, id="")
         for at, stop in enumerate(run.stops):
             place = LineTrack(stop.station, run.line, stop.track)
@@ -52,10 +54,8 @@ def typical_changes(network: ImportedNetwork, runs: Sequence[Run]) -> Iterator[C
                 yield Change(*start, *end)
 
 
-def walk_rows(
-    network: ImportedNetwork, runs: Sequence[Run], transfers: Sequence[_WalkRow]
-) -> list[_WalkRow]:
-    walks = typical_walks(network, runs)
+def walk_rows(network: ImportedNetwork, transfers: Sequence[Transfer]) -> list[_WalkRow]:
+    walks = typical_walks(network)
     seconds = {pair: _FORBIDDEN if walk.forbidden else walk.seconds for pair, walk in walks.items()}
     for pair, walk_s in _transfers_own(network, transfers).items():
         if pair not in walks or walks[pair].source is not Source.TABLE:
@@ -66,31 +66,25 @@ def walk_rows(
     return [row for stations in sorted(between) for row in _fewest_rows(between[stations])]
 
 
-def typical_walks(network: ImportedNetwork, runs: Sequence[Run]) -> dict[_Pair, ChangeWalk]:
+def typical_walks(network: ImportedNetwork) -> dict[_Pair, ChangeWalk]:
     """Whatever a station's walk, there is none in waiting for the line's next train."""
     return {
         places_of(change): ChangeWalk(0, source=Source.SAME_TRACK)
         if change.is_on_one_track and change.feeder.line == change.receiver.line
         else network.walk(change)
-        for change in typical_changes(network, runs)
+        for change in typical_changes(network)
     }
 
 
-def _transfers_own(network: ImportedNetwork, transfers: Sequence[_WalkRow]) -> dict[_Pair, int]:
+def _transfers_own(network: ImportedNetwork, transfers: Sequence[Transfer]) -> dict[_Pair, int]:
     """The walks and links that only a flows table gives. Of several, the longest."""
-    trains = {(run.line, run.direction): run for run in network.directions}
     own: dict[_Pair, int] = {}
-    for row in transfers:
-        feeder = trains.get((row["from_line"], row["from_direction"]))
-        receiver = trains.get((row["to_line"], row["to_direction"]))
-        station, to_station = row["station"], row.get("to_station", row["station"])
-        walk_s = row.get("walk_s", DEFAULT_WALK_S)
-        # A faulty row is refused when the request is validated.
-        if not (feeder and station in feeder.alighting and type(walk_s) is int):
+    for change, _, given_s, *_ in transfers:
+        station, to_station = change.start.station, change.end.station
+        walk_s = DEFAULT_WALK_S if given_s is None else given_s
+        # A faulty walk is refused when the request is validated.
+        if type(walk_s) is not int or not 0 <= walk_s <= DAY_S:
             continue
-        if not (receiver and to_station in receiver.boarding and 0 <= walk_s <= DAY_S):
-            continue
-        change = Change(feeder, feeder.alighting[station], receiver, receiver.boarding[to_station])
         is_linked = to_station == station or to_station in network.neighbours.get(station, ())
         if not is_linked or walk_s != network.walk(change).or_default_s:
             own[places_of(change)] = max(walk_s, own.get(places_of(change), 0))
@@ -115,10 +109,7 @@ def _rows(
 ) -> Iterator[_WalkRow]:
     given = {pair: _without_a_row(*pair) for pair in seconds}
     for level in (*levels, (*_BY_LINE, *_BY_TRACK)):
-        groups = defaultdict(list)
-        for pair in seconds:
-            groups[_fields(pair, level)].append(pair)
-        for fields, pairs in groups.items():
+        for fields, pairs in grouped(seconds, partial(_fields, level=level)).items():
             if any(seconds[pair] is None and given[pair] is None for pair in pairs):
                 continue
             usual, count = Counter(seconds[pair] for pair in pairs).most_common(1)[0]

@@ -1,7 +1,7 @@
 """A planner's corrections to the interchanges, laid over what the files say."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -55,40 +55,23 @@ def corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timeta
     closed: list[tuple[str, str]] = []
     for (station, other), rows in between.items():
         if station and other and station != other:
-            if any(not row.forbidden for row in _in_force(rows)):
+            # Best first, down to the first that covers every change.
+            general = next((at for at, row in enumerate(rows) if not row.detail), len(rows))
+            if any(not row.forbidden for row in rows[: general + 1]):
                 neighbours[station].add(other)
                 settled.add(frozenset((station, other)))
-            elif any(not row.detail for row in rows):
+            elif general < len(rows):
                 neighbours[station].discard(other)
                 settled.add(frozenset((station, other)))
                 closed.append((station, other))
 
-    def still(pairs: Iterable[NearPair]) -> list[NearPair]:
-        return [pair for pair in pairs if frozenset(pair[:2]) not in settled]
-
-    known = (*timetable.guessed, *timetable.unlinked, *timetable.ruled_out)
-    metres = {frozenset(pair[:2]): pair.metres for pair in known}
-    ruled_out = {pair: timetable.ruled_out[pair] for pair in still(timetable.ruled_out)}
-    for station, other in closed:
-        if station < other and station not in neighbours[other]:
-            pair = NearPair(station, other, metres.get(frozenset((station, other))))
-            ruled_out[pair] = Source.TABLE
-    return replace(
-        timetable,
-        neighbours=dict(neighbours),
-        guessed=still(timetable.guessed),
-        unlinked=still(timetable.unlinked),
-        ruled_out=ruled_out,
-        walk=partial(_walk, timetable, dict(between)),
-    )
-
-
-def _in_force(rows: list[Correction]) -> Iterator[Correction]:
-    """Best first, down to the first that covers every change."""
-    for row in rows:
-        yield row
-        if not row.detail:
-            return
+    near = [pair for pair in timetable.near if frozenset(pair[:2]) not in settled]
+    metres = {frozenset(pair[:2]): pair.metres for pair in timetable.near}
+    for ends in closed:
+        if ends[0] < ends[1] and ends[0] not in neighbours[ends[1]]:
+            near.append(NearPair(*ends, metres.get(frozenset(ends)), Source.TABLE))
+    walk = partial(_walk, timetable, dict(between))
+    return replace(timetable, neighbours=dict(neighbours), near=near, walk=walk)
 
 
 def _walk(timetable: Timetable, between: _ByStations, change: Change) -> ChangeWalk:

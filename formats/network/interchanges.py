@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from formats.network.groups import lists_of
 from formats.network.last_trains import LONG_BEFORE_S, superseded
 from formats.network.runs import Change, ImportedNetwork, Run
 from schemas.caps import Caps
@@ -30,10 +31,7 @@ class _Candidate(NamedTuple):
 def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
     """Sorted by station."""
     reach = {train: _within_reach(network, train) for train in network.trains}
-    calling = defaultdict(list)
-    for train in network.trains:
-        for station in train.alighting:
-            calling[station].append(train)
+    calling = lists_of((station, train) for train in network.trains for station in train.alighting)
     extras = superseded(network.trains)
     chosen: list[Change] = []
     for changes in _possible_changes(network, calling, caps):

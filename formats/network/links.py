@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from formats.network.changes import LineTrack, places_of, typical_changes
+from formats.network.groups import lists_of
 from formats.network.runs import NEXT_DOOR_M, ChangeWalk, ImportedNetwork, NearPair, Setting, Source
 from formats.sheets.delimited import write_csv
 from schemas.messages import Message, Notes
@@ -13,6 +14,7 @@ _Pair = tuple[LineTrack, LineTrack]
 _Detail = tuple[bool, bool]
 """Whether a row names its lines, and whether its platforms."""
 
+_DOUBTS = {Source.GUESSED: "guessed_links", Source.NOT_LINKED: "near_not_linked"}
 _COLUMNS = (
     *("station", "to_station", "from_line", "from_platform", "to_line", "to_platform"),
     *("walk_s", "forbidden", "distance_m", "source", "to_confirm"),
@@ -42,23 +44,18 @@ class Link(NamedTuple):
 def list_links(network: ImportedNetwork) -> list[Link]:
     """Doubts come first, then the links between stations, and then the changes within one."""
     between: dict[frozenset[str], dict[_Pair, ChangeWalk]] = defaultdict(dict)
-    for change in typical_changes(network, network.runs):
+    for change in typical_changes(network):
         start, end = pair = places_of(change)
         if start != end or start.track is None:
             between[frozenset((start.station, end.station))][pair] = network.walk(change)
-    guessed = {frozenset(pair[:2]) for pair in network.guessed}
+    guessed = {frozenset(pair[:2]) for pair in network.near if pair.source is Source.GUESSED}
     links = [
         link
         for stations, walks in between.items()
         for link in _one_row_both_ways(_fewest(walks, stations in guessed))
     ]
-    links += (
-        _bare(each, Source.GUESSED)
-        for each in network.guessed
-        if frozenset(each[:2]) not in between
-    )
-    links += (_bare(each, Source.NOT_LINKED) for each in network.unlinked)
-    links += (_bare(pair, why, forbidden=True) for pair, why in network.ruled_out.items())
+    listed = guessed & between.keys()
+    links += (_bare(pair) for pair in network.near if frozenset(pair[:2]) not in listed)
     return sorted(
         links,
         key=lambda link: (not link.to_confirm, not link.to_station, [at or "" for at in link[:6]]),
@@ -72,27 +69,26 @@ def write_links(links: Iterable[Link]) -> bytes:
 
 
 def note_links(setting: Setting, notes: Notes) -> None:
-    def shown(pair: NearPair) -> Message:
-        return Message("near_pair", **pair._asdict(), is_measured=pair.metres is not None)
-
-    if setting.guessed:
-        notes.add("guessed_links", pairs=map(shown, setting.guessed))
-    if setting.unlinked:
-        notes.add("near_not_linked", pairs=map(shown, setting.unlinked))
-    if setting.guessed or setting.unlinked:
+    shown = lists_of(
+        (source, Message("near_pair", station=at, other=to, metres=m, is_measured=m is not None))
+        for at, to, m, source in setting.near
+    )
+    for source in filter(shown.get, _DOUBTS):
+        notes.add(_DOUBTS[source], pairs=shown[source])
+    if shown.keys() & _DOUBTS.keys():
         notes.add("how_to_correct_links")
 
 
-def _bare(pair: NearPair, source: Source, forbidden: bool = False) -> Link:
+def _bare(pair: NearPair) -> Link:
     return Link(
         pair.station,
         pair.other,
-        forbidden=forbidden,
-        linked=source is not Source.NOT_LINKED,
+        forbidden=pair.source not in _DOUBTS,
+        linked=pair.source is not Source.NOT_LINKED,
         distance_m=None if pair.metres is None else round(pair.metres),
-        source=source,
-        to_confirm=not forbidden,
-        source_code=source.name.lower(),
+        source=pair.source,
+        to_confirm=pair.source in _DOUBTS,
+        source_code=pair.source.name.lower(),
     )
 
 
@@ -118,13 +114,12 @@ def _rows(walks: Mapping[_Pair, ChangeWalk], detail: _Detail, is_guess: bool) ->
     by_line, by_platform = detail
     groups = defaultdict(list)
     for (start, end), walk in walks.items():
-        names = [
-            name if is_named else None
-            for place in (start, end)
-            for name, is_named in ((place.line, by_line), (place.track, by_platform))
-        ]
+        lines = (start.line, end.line) if by_line else (None, None)
+        tracks = (start.track, end.track) if by_platform else (None, None)
         to_station = end.station if end.station != start.station else None
-        groups[Link(start.station, to_station, names[0], names[1], names[2], names[3])].append(walk)
+        groups[Link(start.station, to_station, lines[0], tracks[0], lines[1], tracks[1])].append(
+            walk
+        )
     is_vague = (
         by_platform and not by_line and any(not place.track for pair in walks for place in pair)
     )

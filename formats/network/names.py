@@ -2,11 +2,11 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any
 
-from formats.network.runs import ImportedNetwork, Run
+from formats.network.groups import lists_of, sets_of
+from formats.network.runs import Run
 from schemas.faults import suggestion
 from schemas.messages import Message, Notes
 from schemas.request import Train
@@ -46,9 +46,7 @@ def _unqualified(name: str) -> str:
 
 
 def _index(spelt: Callable[[str], str], labels: list[tuple[str, str]]) -> Callable[[str], set[str]]:
-    names = defaultdict(set)
-    for label, name in labels:
-        names[spelt(label)].add(name)
+    names = sets_of((spelt(label), name) for label, name in labels)
     names.pop("", None)
     return lambda written: names.get(spelt(written), set())
 
@@ -113,9 +111,7 @@ class NameMatcher:
     def __init__(
         self, trains: Collection[Run | Train], codes: Mapping[str, set[str]] | None = None
     ) -> None:
-        of_line = defaultdict(list)
-        for train in trains:
-            of_line[train.line].append(train.direction)
+        of_line = lists_of((train.line, train.direction) for train in trains)
         self.lines = _LineNames(of_line)
         self._directions = {line: Names(names) for line, names in of_line.items()}
         self.directions = {train.direction for train in trains}
@@ -137,40 +133,26 @@ class NameMatcher:
             self._guesses[Message("name_read_as", written=written, name=name)] = None
         return name
 
-    def line(self, written: str) -> str:
-        if line := self.find("line", self.lines, written):
+    def line(self, written: str, field: str = "line") -> str:
+        if line := self.find(field, self.lines, written):
             return line
         near = suggestion(written, self.lines.names)
-        raise NameNotFoundError("line", "unknown_line", line=written, advice=near)
+        raise NameNotFoundError(field, "unknown_line", line=written, advice=near)
 
-    def direction(self, line: str, written: str) -> str:
-        if direction := self.find("direction", self._directions[line], written):
+    def direction(self, line: str, written: str, field: str = "direction") -> str:
+        if direction := self.find(field, self._directions[line], written):
             return direction
-        kind, near = "direction", suggestion(written, self._directions[line].names)
+        near = suggestion(written, self._directions[line].names)
         raise NameNotFoundError(
-            kind, "unknown_train", line=line, kind=kind, name=written, advice=near
+            field, "unknown_train", line=line, kind="direction", name=written, advice=near
         )
+
+    def means_all(self, written: str, line: str | None = None) -> bool:
+        """It is a word for every line, or for each of this line's directions."""
+        names = self._directions[line] if line else self.lines
+        return written.casefold() in _ANY and not names.close(written)
 
     def tell(self, place: Message, notes: Notes) -> None:
         if self._guesses:
             notes.add("names_read_as", place=place, readings=[*self._guesses])
         self._guesses.clear()
-
-
-class Trains(NameMatcher):
-    """An import's directions, by what a table calls them."""
-
-    def __init__(self, network: ImportedNetwork) -> None:
-        super().__init__(network.directions, network.codes)
-        self._runs = {(train.line, train.direction): train for train in network.directions}
-
-    def is_any_line(self, written: str) -> bool:
-        return written not in self.lines.names and written.casefold() in _ANY
-
-    def train(self, line: str, written: str | None) -> Run | None:
-        """None for a blank, and for a word that means every direction."""
-        if not written or (
-            written.casefold() in _ANY and not self._directions[line].close(written)
-        ):
-            return None
-        return self._runs[line, self.direction(line, written)]

@@ -23,7 +23,7 @@ def last_departures(
 ) -> Iterator[tuple[str, int, int]]:
     """With the walks, the forbidden changes and the through trains that the request will have."""
     changes: dict[Hashable, list[tuple[Hashable, int]]] = defaultdict(list)
-    for (start, end), walk in typical_walks(network, network.runs).items():
+    for (start, end), walk in typical_walks(network).items():
         changes[start] += [] if walk.forbidden else [(end, walk.or_default_s)]
     runs_on = {ahead: run for run, (ahead, through) in network.follows.items() if through}
     return _scan(

@@ -112,6 +112,17 @@ class Change(NamedTuple):
         return self.is_in_one_station and track is not None and track == self.end.track
 
 
+class Transfer(NamedTuple):
+    """A row of the request. The walk may be a table's, and is checked with the request."""
+
+    change: Change
+    passengers: float = 1
+    walk_s: float | None = None
+    required: bool | None = None
+    names_to_station: bool = False
+    """Even if it is the same station."""
+
+
 class Source(StrEnum):
     """Where a link or its walk comes from, in the words of the walks template."""
 
@@ -142,6 +153,8 @@ class NearPair(NamedTuple):
     station: str
     other: str
     metres: float | None
+    source: Source
+    """Guessed to be neighbours, or not linked, or else the file that forbids every change."""
 
 
 def walk_by_platform(change: Change) -> ChangeWalk:
@@ -160,12 +173,7 @@ class Setting:
     """For the request's."""
     neighbours: Mapping[str, set[str]] = field(default_factory=dict)
     """For a station, those of another name that riders can walk to."""
-    guessed: Sequence[NearPair] = ()
-    """The neighbours that the file does not state."""
-    unlinked: Sequence[NearPair] = ()
-    """Stations that are near each other, and are not taken as neighbours."""
-    ruled_out: Mapping[NearPair, Source] = field(default_factory=dict)
-    """Stations between which a file forbids every change."""
+    near: Sequence[NearPair] = ()
     left_out: frozenset[str] = frozenset()
     """Where only some of a feed's routes were chosen: the names of all its stops and routes."""
     walk: Callable[[Change], ChangeWalk] = walk_by_platform

@@ -127,7 +127,7 @@ def trains_before(last: Run, runs: Iterable[Run], count: int) -> list[Run]:
     """The latest of the line's earlier runs that reach the same terminus by the same way."""
     same_way = [
         run
-        for run in runs
+        for run in (runs if count else ())
         if run.line == last.line
         and run.stations[-2:] == last.stations[-2:]
         and run.ends < last.ends

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from formats.network.groups import Groups, groups_of
+from formats.network.groups import Groups, grouped, groups_of
 from formats.network.runs import Run
 from schemas.messages import Message, Notes
 
@@ -54,10 +54,8 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: Notes) -
         if run.is_timed:
             spots = [(s.station, None if platforms_are_tracks else s.platform) for s in run.stops]
             paths.setdefault((run.line, *spots), _Path(run.line, tuple(spots))).runs.append(run)
-    calls_at = defaultdict(list)
-    for path in paths.values():
-        for at, spot in enumerate(path.spots):
-            calls_at[spot].append(_PathCall(path, at))
+    calls = (_PathCall(path, at) for path in paths.values() for at in range(len(path.spots)))
+    calls_at = grouped(calls, lambda call: call.path.spots[call.at])
     tracks: Groups[_PathCall] = Groups()
     _join_side_by_side(list(paths.values()), calls_at, tracks)
     _join_expresses(calls_at, tracks)
@@ -169,10 +167,8 @@ def _join_at_one_way_stops(
     for (station, _), calls in calls_at.items():
         groups = groups_of(calls, tracks.leader)
         if len(groups) > 1 and any(stops_of[station, call.path.line] > 1 for call in calls):
-            for one, other in combinations(groups, 2):
-                if _run_opposite_ways(one, other) or _are_there_at_once(one, other):
-                    break
-            else:
+            pairs = combinations(groups, 2)
+            if not any(_run_opposite_ways(*pair) or _are_there_at_once(*pair) for pair in pairs):
                 for group in groups:
                     tracks.join(calls[0], group[0])
 

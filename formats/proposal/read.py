@@ -8,7 +8,7 @@ from typing import Any
 
 from formats.proposal.edits import settle
 from formats.proposal.table import read_plans
-from formats.sheets.source import TableFile, place_in
+from formats.sheets.source import File, place_in
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError
@@ -21,11 +21,12 @@ Listed = dict[str, Any]
 _SNIFFED_BYTES = 256
 
 
-def read_proposal(file: TableFile, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
+def read_proposal(file: File, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
     """A plan that breaks the limits is let through, for a check to name."""
     if not request.timed:
         raise BadInputError("plan_for_untimed", file=file.name)
-    start = file.content[:_SNIFFED_BYTES].decode(json.detect_encoding(file.content), "ignore")
+    content = file.read(_SNIFFED_BYTES)
+    start = content.decode(json.detect_encoding(content), "ignore")
     if start.lstrip().startswith(("{", "[")):
         return _from_json(file, request, caps, notes)
     table, plans = read_plans(file, request, caps, notes)
@@ -48,11 +49,11 @@ def _listed(train: Train, shifts: tuple[int, ...]) -> Listed:
     return listed | {"stops": stops}
 
 
-def _from_json(file: TableFile, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
+def _from_json(file: File, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
     """A result's timetable, or a proposal: bare, or in a request or a point of the trade-off."""
     try:
         # A result can be larger than any request.
-        found = decode_json(file.content, replace(caps, max_body_bytes=sys.maxsize))
+        found = decode_json(file.read(), replace(caps, max_body_bytes=sys.maxsize))
     except BadInputError as error:
         raise BadInputError(error.faults[0].message.but(place=place_in(file.name))) from None
     trains = found.get("timetable", found.get("proposal")) if isinstance(found, dict) else found

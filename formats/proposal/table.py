@@ -10,7 +10,7 @@ from formats.network.names import NameMatcher, NameNotFoundError
 from formats.sheets.cells import CellError, folded, read_name, read_number, read_time, text_of
 from formats.sheets.durations import with_units
 from formats.sheets.layout import Layout
-from formats.sheets.source import TableFile
+from formats.sheets.source import File
 from formats.sheets.table import Table, open_table
 from formats.tables.headers import TIMETABLE
 from schemas.caps import Caps
@@ -54,7 +54,7 @@ class TrainRows:
 
 
 def read_plans(
-    file: TableFile, request: Request, caps: Caps, notes: Notes
+    file: File, request: Request, caps: Caps, notes: Notes
 ) -> tuple[Table, list[TrainRows]]:
     names = NameMatcher(request.trains)
     table = open_table(file, PLAN, caps, notes, names.names)
@@ -66,7 +66,7 @@ def read_plans(
     if not table.rows:
         notes.add("empty_plan", table=table.sheet.place())
     unit = "shift_min" if "shift_min" in table.columns else "shift_s"
-    shift = partial(_seconds, table.number_reader(unit, file.decimal, notes), unit == "shift_min")
+    shift = partial(_seconds, table.number_reader(unit, notes), unit == "shift_min")
     whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
     plans = []
     for number, rows in _rows_by_train(table, request, names, notes).items():

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from formats.sheets.cells import CellError, folded, read_time, text_of
-from formats.sheets.source import DecimalMark, TableFile
 from formats.sheets.table import Table
 from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError
@@ -23,10 +22,10 @@ _MINUTES_AND_SECONDS = re.compile(r"(\d{1,2}):([0-5]\d)", re.ASCII)
 _ON_A_CLOCK = re.compile(r"\d{1,2}:[0-5]\d:[0-5]\d", re.ASCII)
 
 
-def read_walks(table: Table, file: TableFile, notes: Notes) -> list[float | None]:
+def read_walks(table: Table, notes: Notes) -> list[float | None]:
     """Each row's walk in seconds, from whichever column of `WALK_COLUMNS` the table has."""
     field = duration_column(table, "walk") or "walk_s"
-    return read_durations(table, field, file.decimal, notes, _LONGEST_WALK_IN_MINUTES)
+    return read_durations(table, field, notes, _LONGEST_WALK_IN_MINUTES)
 
 
 def duration_column(table: Table, stem: str) -> str | None:
@@ -41,11 +40,9 @@ def duration_column(table: Table, stem: str) -> str | None:
     return given[0] if given else None
 
 
-def read_durations(
-    table: Table, field: str, mark: DecimalMark | None, notes: Notes, most_minutes: int
-) -> list[float | None]:
+def read_durations(table: Table, field: str, notes: Notes, most_minutes: int) -> list[float | None]:
     """Numbers without a unit are seconds, and refused if none is too large to be minutes."""
-    number = table.number_reader(field, mark, notes)
+    number = table.number_reader(field, notes)
     clocks = [*filter(None, (_on_a_clock(table.cell(row, field)) for row in table.rows))]
     # A spreadsheet takes a typed 2:05 for hours and minutes.
     is_stretched = not any(each % 60 for each in clocks) and max(clocks, default=0) >= HOUR_S

@@ -1,6 +1,7 @@
 """A table's faults, with a mistake that many rows repeat told once."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
 
 from schemas.faults import MOST_FAULTS, Faults
 from schemas.messages import Message
@@ -8,24 +9,10 @@ from schemas.messages import Message
 _MOST_ROWS_NAMED = 4
 
 
-@dataclass(slots=True)
-class _Mistake:
-    first: Message
-    row: int
-    repeats: int = 0
-    other_rows: list[int] = field(default_factory=list)
-
-    def told(self) -> Message:
-        if not self.repeats:
-            return self.first
-        more = self.repeats - len(self.other_rows)
-        likewise = Message("likewise", rows=self.other_rows, more=more, several=self.repeats > 1)
-        return self.first.advising(likewise)
-
-
 class RowFaults:
     def __init__(self) -> None:
-        self._mistakes: dict[tuple[object, str | Message], _Mistake] = {}
+        self._mistakes: dict[object, tuple[Message, list[int]]] = {}
+        self._unnamed_rows: Counter[object] = Counter()
 
     def __bool__(self) -> bool:
         return bool(self._mistakes)
@@ -35,17 +22,19 @@ class RowFaults:
     ) -> None:
         """With `any_value`, a column's causes are one mistake if they have the same code."""
         kind = column, cause.code if any_value else cause
-        if (mistake := self._mistakes.get(kind)) is None:
-            self._mistakes[kind] = _Mistake(cause.but(place=place), row)
-            if len(self._mistakes) >= MOST_FAULTS:
-                self.raise_any()
-        elif row != mistake.row and row not in mistake.other_rows:
-            mistake.repeats += 1
-            if len(mistake.other_rows) < _MOST_ROWS_NAMED:
-                mistake.other_rows.append(row)
+        _, rows = self._mistakes.setdefault(kind, (cause.but(place=place), [row]))
+        if row not in rows and len(rows) > _MOST_ROWS_NAMED:
+            self._unnamed_rows[kind] += 1
+        elif row not in rows:
+            rows.append(row)
+        if len(self._mistakes) >= MOST_FAULTS:
+            self.raise_any()
 
-    def told(self) -> list[Message]:
-        return [mistake.told() for mistake in self._mistakes.values()]
+    def told(self) -> Iterator[Message]:
+        for kind, (first, (_, *rows)) in self._mistakes.items():
+            more = self._unnamed_rows[kind]
+            likewise = Message("likewise", rows=rows, more=more, several=len(rows) > 1)
+            yield first.advising(likewise) if rows else first
 
     def raise_any(self) -> None:
         faults = Faults()

@@ -1,26 +1,26 @@
 """From a file of any format to its sheets, whole or a row at a time, and to their headers."""
 
-import gzip
 import json
 import zlib
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from contextlib import contextmanager, suppress
+from functools import partial
+from gzip import BadGzipFile, GzipFile
 from io import StringIO, TextIOWrapper
 from itertools import chain, islice
 from typing import IO, Any, cast
 from zipfile import BadZipFile, ZipFile
 
-from formats.sheets.decoding import decode, encoding_of
+from formats.sheets.decoding import encoding_of, row_at
 from formats.sheets.delimited import MOST_TITLE_ROWS, delimited_rows, find_separator
 from formats.sheets.layout import Layout
-from formats.sheets.source import MOST_HEADERS, Sheet, TableFile, check_unpacked_size
+from formats.sheets.source import MOST_HEADERS, File, Sheet, check_unpacked_size
 from formats.sheets.workbook import read_workbook
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
 from schemas.messages import Message, Notes
 
-ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Rows = Iterator[tuple[int, list[Any]]]
 
 _GZIP = b"\x1f\x8b"
@@ -29,24 +29,113 @@ _TOP_ROWS = MOST_TITLE_ROWS + 10
 
 
 def read_sheets(
-    file: TableFile, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
+    file: File, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
 ) -> list[Sheet]:
     """Those that hold anything. `names` are likely to occur, and help to tell the encoding."""
-    if len(file.content) > caps.max_body_bytes:
+    # One byte too many is enough to refuse it.
+    if len(content := file.read(caps.max_body_bytes + 1)) > caps.max_body_bytes:
         raise TooLargeError(caps.refusal("max_body_bytes", "file_bytes", file=file.name))
-    if file.content.startswith(OLD_OFFICE):
+    if content.startswith(_OLD_OFFICE):
         raise BadInputError("old_workbook", file=file.name)
-    if file.content.startswith(ZIP):
-        sheets = read_workbook(file, caps)
+    if content.startswith(_ZIP):
+        sheets = read_workbook(file, content, caps)
     else:
-        text = decode(file, layout, names, notes)
+        encoding = encoding_of(file, content, partial(_is_expected, layout, names), notes)
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError as error:
+            place = row_at(file.name, content, error.start)
+            raise BadInputError("wrong_encoding", place=place, encoding=encoding) from None
         separator = find_separator(file.name, text, layout)
         rows = delimited_rows(file.name, StringIO(text, newline=None), separator)
-        most = caps.max_stops + MOST_TITLE_ROWS + 1
-        sheets = [Sheet(file.name, dict(islice(rows, most)), separator)]
+        sheets = [Sheet(file, dict(islice(rows, caps.max_stops + MOST_TITLE_ROWS + 1)), separator)]
     if not any(sheet.rows for sheet in sheets):
         raise BadInputError("empty_file", file=file.name)
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def streamed_sheets(
+    file: File, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
+) -> dict[Sheet, Rows]:
+    """For a table that may be zipped, and too long to hold: each sheet's top, and all its rows."""
+    if _is_workbook(file):
+        return {sheet: iter(sheet.rows.items()) for sheet in read_sheets(file, layout, caps, notes)}
+    encoding = encoding_of(file, _sample(file, caps), partial(_is_expected, layout, names), notes)
+    lines = _lines(file, caps, encoding)
+    top = list(islice(lines, 10 * _TOP_ROWS))
+    separator = find_separator(file.name, "".join(top), layout)
+    rows = delimited_rows(file.name, chain(top, lines), separator)
+    if not (first := dict(islice(rows, _TOP_ROWS))):
+        raise BadInputError("empty_file", file=file.name)
+    return {Sheet(file, first, separator): chain(first.items(), rows)}
+
+
+def _is_expected(layout: Layout, names: Collection[str], word: str) -> bool:
+    return layout.is_header(word) or word.strip() in names
+
+
+def _is_workbook(file: File) -> bool:
+    if (start := file.read(len(_ZIP))) != _ZIP:
+        return start == _OLD_OFFICE
+    with suppress(BadZipFile), file.opened() as stream:
+        return "[Content_Types].xml" in ZipFile(stream).namelist()
+    return True
+
+
+@contextmanager
+def _unpacked(file: File, caps: Caps) -> Iterator[IO[bytes]]:
+    start = file.read(len(_ZIP))
+    try:
+        with file.opened() as stream:
+            if start == _ZIP:
+                yield _only_table(file.name, ZipFile(stream), caps)
+            else:
+                yield cast(IO[bytes], GzipFile(fileobj=stream)) if start[:2] == _GZIP else stream
+    except (BadZipFile, BadGzipFile, EOFError, zlib.error, NotImplementedError):
+        raise BadInputError("damaged_archive", file=file.name) from None
+
+
+def _only_table(name: str, archive: ZipFile, caps: Caps) -> IO[bytes]:
+    check_unpacked_size(name, archive, caps, "max_unpacked_bytes")
+    files = [each for each in archive.namelist() if not each.startswith("__MACOSX")]
+    tables = [each for each in files if each.lower().endswith((".csv", ".tsv", ".txt"))]
+    if len(tables) != 1:
+        raise BadInputError("not_one_table", file=name, members=files)
+    return archive.open(tables[0])
+
+
+def _sample(file: File, caps: Caps) -> bytes:
+    """What tells the encoding. Plain ASCII is blanked, so that the other lines keep their row."""
+    with _unpacked(file, caps) as stream:
+        start = stream.read(4)
+        is_marked = json.detect_encoding(start) != "utf-8"
+        stream.seek(0)
+        sample, size = bytearray(start if is_marked else b""), 0
+        while block := stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES):
+            if (size := size + len(block)) > caps.max_unpacked_bytes:
+                raise TooLargeError(
+                    caps.refusal("max_unpacked_bytes", "file_bytes", file=file.name)
+                )
+            if len(block) == 2 * _SAMPLE_BYTES and b"\r" not in block:
+                raise BadInputError("not_a_table", file=file.name)
+            if not is_marked and len(sample) < 16 * _SAMPLE_BYTES:
+                sample += b"\n" * block.count(b"\n") if block.isascii() else block
+    return bytes(sample)
+
+
+def _lines(file: File, caps: Caps, encoding: str) -> Iterator[str]:
+    with _unpacked(file, caps) as stream:
+        text = TextIOWrapper(stream, encoding, newline=None)
+        try:
+            yield from iter(partial(text.readline, 2 * _SAMPLE_BYTES), "")
+        except UnicodeError:
+            raise BadInputError(
+                "partly_wrong_encoding", file=file.name, encoding=encoding
+            ) from None
+        finally:
+            # An upload's stream is the caller's to close.
+            if not stream.closed:
+                text.detach()
 
 
 def header_row(sheet: Sheet, layout: Layout) -> tuple[int, list[str]]:
@@ -83,95 +172,3 @@ def note_unread(sheets: list[Sheet], read: list[Sheet], kind: str, notes: Notes)
     for sheet in read:
         if hidden := sorted(sheet.hidden & sheet.rows.keys()):
             notes.add("hidden_rows", place=sheet.place(), rows=hidden)
-
-
-def streamed_sheets(
-    file: TableFile,
-    stream: IO[bytes],
-    layout: Layout,
-    caps: Caps,
-    notes: Notes,
-    names: Collection[str],
-) -> Iterator[tuple[Sheet, Rows]]:
-    """Each sheet's top, and all of its rows. The content is in `stream`, and may be zipped."""
-    if _is_workbook(stream):
-        whole = replace(file, content=stream.read(caps.max_body_bytes + 1))
-        for sheet in read_sheets(whole, layout, caps, notes):
-            yield sheet, iter(sheet.rows.items())
-        return
-
-    with _refusing_damage(file.name):
-        stream = _unpacked(file.name, stream, caps)
-        sample = replace(file, content=_sample(file.name, stream, caps))
-    encoding = encoding_of(sample, layout, names, notes)
-    lines = _lines(file.name, stream, encoding)
-    top = list(islice(lines, 10 * _TOP_ROWS))
-    separator = find_separator(file.name, "".join(top), layout)
-    rows = delimited_rows(file.name, chain(top, lines), separator)
-    if not (first := dict(islice(rows, _TOP_ROWS))):
-        raise BadInputError("empty_file", file=file.name)
-    yield Sheet(file.name, first, separator), chain(first.items(), rows)
-
-
-def _is_workbook(stream: IO[bytes]) -> bool:
-    start = stream.read(len(ZIP))
-    try:
-        is_zipped_workbook = start == ZIP and "[Content_Types].xml" in ZipFile(stream).namelist()
-    except BadZipFile:
-        is_zipped_workbook = True
-    stream.seek(0)
-    return is_zipped_workbook or start == OLD_OFFICE
-
-
-def _unpacked(name: str, stream: IO[bytes], caps: Caps) -> IO[bytes]:
-    start = stream.read(len(ZIP))
-    stream.seek(0)
-    if start.startswith(_GZIP):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=stream))
-    if start != ZIP:
-        return stream
-    archive = ZipFile(stream)
-    check_unpacked_size(name, archive, caps, "max_unpacked_bytes")
-    files = [each for each in archive.namelist() if not each.startswith("__MACOSX")]
-    tables = [each for each in files if each.lower().endswith((".csv", ".tsv", ".txt"))]
-    if len(tables) != 1:
-        raise BadInputError("not_one_table", file=name, members=files)
-    return archive.open(tables[0])
-
-
-def _sample(name: str, stream: IO[bytes], caps: Caps) -> bytes:
-    """What tells the encoding. Plain ASCII is blanked, so that the other lines keep their row."""
-    start = stream.read(4)
-    is_marked = json.detect_encoding(start) != "utf-8"
-    stream.seek(0)
-    sample, size = bytearray(start if is_marked else b""), 0
-    while block := stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES):
-        if (size := size + len(block)) > caps.max_unpacked_bytes:
-            raise TooLargeError(caps.refusal("max_unpacked_bytes", "file_bytes", file=name))
-        if len(block) == 2 * _SAMPLE_BYTES and b"\r" not in block:
-            raise BadInputError("not_a_table", file=name)
-        if not is_marked and len(sample) < 16 * _SAMPLE_BYTES:
-            sample += b"\n" * block.count(b"\n") if block.isascii() else block
-    stream.seek(0)
-    return bytes(sample)
-
-
-def _lines(name: str, stream: IO[bytes], encoding: str) -> Iterator[str]:
-    text = TextIOWrapper(stream, encoding, newline=None)
-    try:
-        while line := text.readline(2 * _SAMPLE_BYTES):
-            yield line
-    except UnicodeError:
-        raise BadInputError("partly_wrong_encoding", file=name, encoding=encoding) from None
-    finally:
-        # The stream is its opener's to close.
-        if not stream.closed:
-            text.detach()
-
-
-@contextmanager
-def _refusing_damage(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError):
-        raise BadInputError("damaged_archive", file=name) from None

@@ -25,21 +25,38 @@ class DecimalMark(StrEnum):
     COMMA = "comma"
 
 
-@dataclass(frozen=True, slots=True)
-class TableFile:
+class File(NamedTuple):
     """`encoding` and `decimal` settle what the content alone leaves open."""
 
     name: str
-    content: bytes
+    """What messages call it."""
+    content: bytes | Path | IO[bytes]
+    """A stream must be able to seek."""
     encoding: str | None = None
     decimal: DecimalMark | None = None
     columns: tuple[tuple[str, str], ...] = ()
     """Headers of the user's own, each with the column that it stands for."""
 
+    def opened(self) -> AbstractContextManager[IO[bytes]]:
+        if isinstance(self.content, bytes):
+            return BytesIO(self.content)
+        if not isinstance(self.content, Path):
+            self.content.seek(0)
+            return nullcontext(self.content)
+        try:
+            return self.content.open("rb")
+        except OSError as error:
+            facts = {"file": self.name, "path": self.content, "cause": error.strerror}
+            raise BadInputError("cannot_read", **facts) from None
+
+    def read(self, most: int = -1) -> bytes:
+        with self.opened() as stream:
+            return stream.read(most)
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Sheet:
-    file: str
+    file: File
     rows: dict[int, list[Any]]
     """The rows that hold anything, by the number that a spreadsheet shows."""
     separator: str | None = None
@@ -64,7 +81,7 @@ class Sheet:
     ) -> Message:
         """The sheet, one of its rows, or a cell."""
         if column is None:
-            return place_in(self.file, sheet=self.title, row=row)
+            return place_in(self.file.name, sheet=self.title, row=row)
         headed = None if header is None else " ".join(str(header).split())
         return self.place(row).but(column=column_letters(column), header=headed)
 
@@ -82,26 +99,6 @@ def column_letters(column: int) -> str:
 
 class UnsavedFormula:
     """A cell whose workbook holds a formula for it, but no value."""
-
-
-class File(NamedTuple):
-    name: str
-    """What messages call it."""
-    content: bytes | Path | IO[bytes]
-    """A stream must be able to seek."""
-
-    def opened(self) -> AbstractContextManager[IO[bytes]]:
-        if isinstance(self.content, bytes):
-            return BytesIO(self.content)
-        if not isinstance(self.content, Path):
-            self.content.seek(0)
-            return nullcontext(self.content)
-        try:
-            return self.content.open("rb")
-        except OSError as error:
-            raise BadInputError(
-                "cannot_read", file=self.name, path=self.content, cause=error.strerror
-            ) from None
 
 
 def check_unpacked_size(name: str, archive: ZipFile, caps: Caps, cap: str) -> None:

@@ -11,7 +11,7 @@ from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.faults import RowFaults
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
-from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet, TableFile, column_letters
+from formats.sheets.source import MOST_HEADERS, File, Sheet, column_letters
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -79,11 +79,9 @@ class Table:
             if cell and at not in used and layout.claim(cell) is not Claim.USERS
         ]
 
-    def number_reader(
-        self, field: str, mark: DecimalMark | None, notes: Notes
-    ) -> Callable[[Any], float | None]:
+    def number_reader(self, field: str, notes: Notes) -> Callable[[Any], float | None]:
         """With the decimal mark that the user named, or else the one that the column shows."""
-        if mark is None:
+        if (mark := self.sheet.file.decimal) is None:
             cells = {row: self.cell(row, field) for row in self.rows}
             mark = decimal_mark(cells.values(), self.sheet.separator)
             row = next((row for row, cell in cells.items() if reads_both_ways(cell)), None)
@@ -113,7 +111,7 @@ class Table:
 
 
 def open_table(
-    file: TableFile, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
+    file: File, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
 ) -> Table:
     """The file's one sheet of this layout. `names` help to tell its encoding."""
     layout = layout.with_columns(file.columns)

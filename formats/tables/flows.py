@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from formats.network.groups import grouped
 from formats.network.interchanges import sensible_changes
-from formats.network.names import NameNotFoundError, Trains
-from formats.network.runs import Change, ImportedNetwork, Run
+from formats.network.names import NameMatcher, NameNotFoundError
+from formats.network.runs import Change, ImportedNetwork, Run, Transfer
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.delimited import write_csv
 from formats.sheets.durations import duration_column, read_walks
-from formats.sheets.source import TableFile
+from formats.sheets.source import File
 from formats.sheets.table import NEEDS_VALUE, Table, open_table
 from formats.tables.headers import FLOWS
 from schemas.caps import Caps
@@ -37,11 +38,15 @@ class Flow(NamedTuple):
     to_station: str | None
 
 
-class FlowChanges:
-    def __init__(self, network: ImportedNetwork, trains: Trains, caps: Caps) -> None:
-        self._network, self._trains, self._caps = network, trains, caps
+class _FlowChanges(NameMatcher):
+    """The changes that a row of flows stands for."""
 
-    def __call__(self, flow: Flow) -> list[Change]:
+    def __init__(self, network: ImportedNetwork, caps: Caps) -> None:
+        super().__init__(network.directions, network.codes)
+        self._network, self._caps = network, caps
+        self._of_line = grouped(network.directions, lambda run: run.line)
+
+    def changes(self, flow: Flow) -> list[Change]:
         """One, if it names both directions. An error's `kind` is the field at fault."""
         feeders, has_feeder = self._meant("from", flow.from_line, flow.from_direction)
         receivers, has_receiver = self._meant("to", flow.to_line, flow.to_direction)
@@ -66,24 +71,18 @@ class FlowChanges:
 
     def _meant(self, side: str, written_line: str, direction: str | None) -> tuple[list[Run], bool]:
         """The trains, and whether one was named."""
-        try:
-            line = self._trains.line(written_line)
-            train = self._trains.train(line, direction)
-        except NameNotFoundError as error:
-            error.kind = f"{side}_{error.kind}"
-            raise
-        if train:
-            # With the trains that were spliced onto it in its published column.
-            others = (
-                run for run in self._network.directions if run.line == line and run is not train
-            )
-            return [train, *(run for run in others if run.heading == train.direction)], True
-        last = [run for run in self._network.trains if run.line == line]
-        return last or [run for run in self._network.freed if run.line == line], False
+        line = self.line(written_line, f"{side}_line")
+        runs = self._of_line[line]
+        if not direction or self.means_all(direction, line):
+            return [run for run in self._network.trains if run.line == line] or runs, False
+        name = self.direction(line, direction, f"{side}_direction")
+        # With the trains that were spliced onto it in its published column.
+        spliced = [run for run in runs if run.heading == name != run.direction]
+        return [run for run in runs if run.direction == name] + spliced, True
 
     def _station(self, field: str, written: str, trains: list[Run]) -> str:
         served = {at for run in trains for at in run.stations}
-        return self._trains.find(field, self._trains.stations, written, served) or written
+        return self.find(field, self.stations, written, served) or written
 
     def _boarded_at(self, flow: Flow, station: str, receivers: list[Run], is_named: bool) -> str:
         served = {at for run in receivers for at in run.stations}
@@ -92,7 +91,7 @@ class FlowChanges:
                 return station
             raise self._not_served("to_station", station, receivers, is_named)
         # The same name may stand for another station on the other line.
-        if len(self._trains.stations.fitting(flow.station, served) & served) == 1:
+        if len(self.stations.fitting(flow.station, served) & served) == 1:
             return self._station("station", flow.station, receivers)
         near = {station} & served or self._network.neighbours.get(station, set()) & served
         if len(near) == 1:
@@ -103,8 +102,8 @@ class FlowChanges:
         self, field: str, station: str, trains: list[Run], is_named: bool
     ) -> NameNotFoundError:
         near = suggestion(station, dict.fromkeys(at for run in trains for at in run.stations))
-        if station not in self._trains.served:
-            near = near or suggestion(station, sorted(self._trains.served))
+        if station not in self.served:
+            near = near or suggestion(station, sorted(self.served))
             return NameNotFoundError(field, "unknown_station", station=station, advice=near)
         label = f"{trains[0].line} ({trains[0].direction})" if is_named else trains[0].line
         return NameNotFoundError(field, "not_served", train=label, station=station, advice=near)
@@ -123,31 +122,33 @@ def _leads_somewhere_new(change: Change) -> bool:
 
 class Flows(NamedTuple):
     table: Table
-    transfers: list[dict[str, Any]]
+    transfers: list[Transfer]
     rows: list[int]
     """The row that each transfer comes from."""
 
 
-def read_flows(file: TableFile, network: ImportedNetwork, caps: Caps, notes: Notes) -> Flows:
-    trains = Trains(network)
+def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -> Flows:
+    trains = _FlowChanges(network, caps)
     table = open_table(file, FLOWS, caps, notes, trains.names)
-    _check_columns(table, file, trains, notes)
-    changes_for = FlowChanges(network, trains, caps)
+    _check_columns(table, trains, notes)
     flows, place, spread, ruled_out = Flows(table, [], []), table.sheet.place(), 0, []
-    counted = _counts(table, file, notes)
+    counted = _counts(table, notes)
     for row, flow in _named(table, notes).items():
         try:
-            changes = changes_for(flow)
+            changes = trains.changes(flow)
         except NameNotFoundError as error:
             table.refuse(row, error.kind, error.message)
             continue
-        given = counted[row]
-        if len(changes) > 1:
-            spread += 1
-            if "passengers" in table.columns:
-                whole, rest = divmod(given["passengers"], len(changes))
-                given["passengers"] = given["passengers"] / len(changes) if rest else whole
-        flows.transfers.extend(_transfer(network, flow, change, given) for change in changes)
+        passengers, walk_s, required = counted[row]
+        spread += len(changes) > 1
+        if len(changes) > 1 and "passengers" in table.columns:
+            whole, rest = divmod(passengers, len(changes))
+            passengers = passengers / len(changes) if rest else whole
+        for change in changes:
+            walk = network.walk(change).seconds if walk_s is None else walk_s
+            flows.transfers.append(
+                Transfer(change, passengers, walk, required, bool(flow.to_station))
+            )
         flows.rows.extend([row] * len(changes))
         ruled_out += [row] * any(_is_ruled_out(network, change) for change in changes)
         if len(flows.rows) > caps.max_transfers:
@@ -163,9 +164,9 @@ def read_flows(file: TableFile, network: ImportedNetwork, caps: Caps, notes: Not
     return flows
 
 
-def _check_columns(table: Table, file: TableFile, trains: Trains, notes: Notes) -> None:
+def _check_columns(table: Table, trains: NameMatcher, notes: Notes) -> None:
     """Directions and passengers may be left out, but must not be overlooked."""
-    place, unused = table.sheet.place(), table.unused(FLOWS.with_columns(file.columns))
+    place, unused = table.sheet.place(), table.unused(FLOWS.with_columns(table.sheet.file.columns))
     if lacking := [field for field in _DIRECTIONS if field not in table.columns]:
         for at in unused:
             cells = {str(each) for row in table.rows for each in table.sheet.rows[row][at : at + 1]}
@@ -204,35 +205,16 @@ def _named(table: Table, notes: Notes) -> dict[int, Flow]:
     return flows
 
 
-def _counts(table: Table, file: TableFile, notes: Notes) -> dict[int, dict[str, Any]]:
-    number = table.number_reader("passengers", file.decimal, notes)
+def _counts(table: Table, notes: Notes) -> dict[int, tuple[float, float | None, bool | None]]:
+    number = table.number_reader("passengers", notes)
     column = table.columns.get("passengers")
     counts = {}
-    for row, walk_s in zip(table.rows, read_walks(table, file, notes), strict=True):
+    for row, walk_s in zip(table.rows, read_walks(table, notes), strict=True):
         passengers = 1 if column is None else table.read(row, "passengers", number, needed=True)
         if (row, column) in table.sheet.merged:
             table.refuse(row, "passengers", "flows_merged_count")
-        required = table.read(row, "required", read_flag) or None
-        counts[row] = {"passengers": passengers or 0, "walk_s": walk_s, "required": required}
+        counts[row] = passengers or 0, walk_s, table.read(row, "required", read_flag)
     return counts
-
-
-def _transfer(
-    network: ImportedNetwork, flow: Flow, change: Change, given: dict[str, Any]
-) -> dict[str, Any]:
-    walks_on = flow.to_station or change.end.station != change.start.station
-    transfer = {
-        "station": change.start.station,
-        "from_line": change.feeder.line,
-        "from_direction": change.feeder.direction,
-        "to_line": change.receiver.line,
-        "to_direction": change.receiver.direction,
-        "passengers": given["passengers"],
-        "to_station": change.end.station if walks_on else None,
-        "walk_s": network.walk(change).seconds if given["walk_s"] is None else given["walk_s"],
-        "required": given["required"],
-    }
-    return {field: value for field, value in transfer.items() if value is not None}
 
 
 def _is_ruled_out(network: ImportedNetwork, change: Change) -> bool:

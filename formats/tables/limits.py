@@ -1,14 +1,15 @@
 """How far trains may move: a limits table, or the same columns in a timetable."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from formats.network.groups import grouped
-from formats.network.names import NameNotFoundError, Trains
+from formats.network.names import NameMatcher, NameNotFoundError
 from formats.network.runs import ImportedNetwork
 from formats.sheets.cells import read_flag, read_name, read_time
 from formats.sheets.durations import duration_column, read_durations
-from formats.sheets.source import DecimalMark, TableFile
+from formats.sheets.source import File
 from formats.sheets.table import Table, open_table
 from formats.tables.headers import LIMIT_COLUMNS, LIMITS
 from schemas.caps import Caps
@@ -27,12 +28,12 @@ _LONGEST_IN_MINUTES = 60
 _FROZEN = {"max_advance_s": 0, "max_delay_s": 0}
 
 
-def limits_by_row(table: Table, mark: DecimalMark | None, notes: Notes) -> dict[int, Limits]:
+def limits_by_row(table: Table, notes: Notes) -> dict[int, Limits]:
     """For the rows that give any."""
     found: dict[int, Limits] = {row: {} for row in table.rows}
     for stem in _LENGTHS:
         if field := duration_column(table, stem):
-            lengths = read_durations(table, field, mark, notes, _LONGEST_IN_MINUTES)
+            lengths = read_durations(table, field, notes, _LONGEST_IN_MINUTES)
             least = int(stem == "step")
             for row, seconds in zip(table.rows, lengths, strict=True):
                 if seconds is not None and (seconds % 1 or not least <= seconds <= DAY_S):
@@ -68,14 +69,14 @@ def as_requested(limits: Limits) -> Limits:
 
 
 def read_limits(
-    file: TableFile, network: ImportedNetwork, caps: Caps, notes: Notes
+    file: File, network: ImportedNetwork, caps: Caps, notes: Notes
 ) -> dict[_Target, Limits]:
     """As a request has them. The table wins over the timetable's own columns."""
-    trains = Trains(network)
+    trains = NameMatcher(network.directions)
     table = open_table(file, LIMITS, caps, notes, trains.names)
     if not table.columns.keys() & LIMIT_COLUMNS.keys():
         raise BadInputError("no_limit_column", place=table.sheet.place(), columns=_HEADERS)
-    by_row = limits_by_row(table, file.decimal, notes)
+    by_row = limits_by_row(table, notes)
     given = {
         target: limits_of(table, by_row, rows)
         for target, rows in _rows_by_target(table, trains).items()
@@ -98,8 +99,8 @@ def read_limits(
     return requested
 
 
-def _rows_by_target(table: Table, trains: Trains) -> dict[_Target, list[int]]:
-    rows_of: dict[_Target, list[int]] = {}
+def _rows_by_target(table: Table, trains: NameMatcher) -> dict[_Target, list[int]]:
+    rows_of: dict[_Target, list[int]] = defaultdict(list)
     line = None
     for row in table.rows:
         direction = table.read(row, "direction", read_name)
@@ -108,9 +109,11 @@ def _rows_by_target(table: Table, trains: Trains) -> dict[_Target, list[int]]:
         if not (line := written or line):
             continue
         try:
-            found = None if trains.is_any_line(line) and not direction else trains.line(line)
-            train = trains.train(found, direction) if found else None
-            rows_of.setdefault((found, train.direction if train else None), []).append(row)
+            found = None if trains.means_all(line) and not direction else trains.line(line)
+            if found and direction and not trains.means_all(direction, found):
+                rows_of[found, trains.direction(found, direction)].append(row)
+            else:
+                rows_of[found, None].append(row)
         except NameNotFoundError as error:
             table.refuse(row, error.kind, error.message)
     return rows_of

@@ -1,18 +1,17 @@
 """A walks table: rows that add, time or forbid changes."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from math import ceil
 
 from formats.network.corrections import Correction, Side
+from formats.network.groups import sets_of
 from formats.network.names import NameMatcher, NameNotFoundError, Names, loosely
 from formats.network.runs import Run, Timetable
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.durations import duration_column, read_walks
 from formats.sheets.layout import Layout, joined
-from formats.sheets.source import TableFile
+from formats.sheets.source import File
 from formats.sheets.table import Table, open_table
 from formats.tables.headers import FLOWS, FROM, LINE, PLATFORM, STATION, TO, WALK_COLUMNS
 from schemas.caps import Caps
@@ -57,16 +56,10 @@ class _Sides(NameMatcher):
 
     def __init__(self, timetable: Timetable, tracked: Sequence[Run]) -> None:
         super().__init__(timetable.runs, timetable.codes)
-        self._stations_of: dict[str | None, set[str]] = defaultdict(set, {None: self.served})
-        for run in timetable.runs:
-            self._stations_of[run.line].update(run.stations)
-        platforms: dict[str, set[str]] = defaultdict(set)
-        for runs in (timetable.runs, tracked):
-            for station, *names in {
-                (s.station, s.track, s.platform) for r in runs for s in r.stops
-            }:
-                platforms[station].update(filter(None, names))
-        self._platforms = {station: Names(sorted(names)) for station, names in platforms.items()}
+        self._stations_of = sets_of((run.line, at) for run in timetable.runs for at in run.stations)
+        stops = (stop for run in (*timetable.runs, *tracked) for stop in run.stops)
+        platforms = sets_of((s.station, name) for s in stops for name in (s.track, s.platform))
+        self._platforms = {at: Names(sorted(filter(None, on))) for at, on in platforms.items()}
         self._left_out = set(map(loosely, timetable.left_out))
 
     def side(self, written: Side) -> Side:
@@ -74,11 +67,12 @@ class _Sides(NameMatcher):
         if written.station is None:
             return Side(None, line)
         # Of several namesakes, the one that the line calls at.
-        among = () if written.station in self.served else self._stations_of[line]
+        served = self._stations_of[line] if line else self.served
+        among = () if written.station in self.served else served
         if self.stations.fitting(written.station, among).isdisjoint(among):
             among = self.served
         station = self._one("station", self.stations, written.station, among)
-        if station not in self._stations_of[line]:
+        if station not in served:
             lines = sorted(each for each in self.lines.names if station in self._stations_of[each])
             raise NameNotFoundError(
                 "line", "line_not_there", line=line, station=station, lines=lines
@@ -104,11 +98,7 @@ class _Sides(NameMatcher):
 
 
 def read_corrections(
-    files: Sequence[TableFile],
-    timetable: Timetable,
-    tracked: Sequence[Run],
-    caps: Caps,
-    notes: Notes,
+    files: Sequence[File], timetable: Timetable, tracked: Sequence[Run], caps: Caps, notes: Notes
 ) -> list[Correction]:
     """`tracked` are the evening's runs, whose tracks a row may name as its platforms."""
     if not files:
@@ -116,42 +106,34 @@ def read_corrections(
     corrections: list[Correction] = []
     names = _Sides(timetable, tracked)
     for number, file in enumerate(files):
-        table = _open(file, names, caps, notes)
-        given = _read_rows(table, file, names, notes)
+        table = _open(file, names.names, caps, notes)
+        if not duration_column(table, "walk") and "forbidden" not in table.columns:
+            raise BadInputError("walks_without_times", place=table.sheet.place())
+        given = _read_rows(table, names, notes)
         # A row holds both ways, unless the other way has its own.
         given = {(end, start): value for (start, end), value in given.items()} | given
         corrections += (Correction(*key, *value, number) for key, value in given.items() if value)
     return corrections
 
 
-def _open(file: TableFile, names: _Sides, caps: Caps, notes: Notes) -> Table:
-    def opened(layout: Layout) -> Table:
-        said = Notes()
-        table = open_table(file, layout, caps, said, {*names.served, *names.lines.names})
-        notes.extend(said)
-        return table
-
-    table = None
-    try:
-        table = opened(WALKS)
-    except BadInputError:
-        with suppress(BadInputError):
-            table = opened(_BY_LINES_ALONE)
-        if table is None:
-            raise
-    if not duration_column(table, "walk") and "forbidden" not in table.columns:
-        raise BadInputError("walks_without_times", place=table.sheet.place())
-    return table
+def _open(file: File, names: Collection[str], caps: Caps, notes: Notes) -> Table:
+    refusals = []
+    for layout in (WALKS, _BY_LINES_ALONE):
+        try:
+            table = open_table(file, layout, caps, said := Notes(), names)
+            notes += said
+            return table
+        except BadInputError as error:
+            refusals.append(error)
+    raise refusals[0]
 
 
-def _read_rows(
-    table: Table, file: TableFile, names: _Sides, notes: Notes
-) -> dict[_Key, _Value | None]:
+def _read_rows(table: Table, names: _Sides, notes: Notes) -> dict[_Key, _Value | None]:
     """None for a row that says nothing, as the template's do where a walk is not known."""
     given: dict[_Key, _Value | None] = {}
     first_row: dict[_Key, int] = {}
     blank, elsewhere = [], []
-    for row, walk_s in zip(table.rows, read_walks(table, file, notes), strict=True):
+    for row, walk_s in zip(table.rows, read_walks(table, notes), strict=True):
         value = _value(table, row, walk_s)
         try:
             key = _key(table, row, names)

@@ -4,11 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import TypeVar
 
+from formats.network.groups import grouped
 from formats.sheets.cells import is_marked_as_arrival, read_label, read_name, read_number, read_time
 from formats.sheets.layout import Layout
-from formats.sheets.source import DecimalMark
 from formats.sheets.table import Table
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
@@ -16,13 +15,10 @@ from formats.timetable.listing import CellAddress, ListedCall, Listing, TimeCell
 from schemas.faults import BadInputError
 from schemas.messages import Notes
 
-_Key = TypeVar("_Key")
 _TIMES = ("arrival", "departure")
 
 
-def listings_by_stop(
-    table: Table, layout: Layout, mark: DecimalMark | None, notes: Notes
-) -> list[Listing]:
+def listings_by_stop(table: Table, layout: Layout, notes: Notes) -> list[Listing]:
     if not table.rows:
         raise BadInputError("no_stop_rows", table=table.sheet.place())
     if "line" not in table.columns:
@@ -33,7 +29,7 @@ def listings_by_stop(
     calls = {
         row: _call(table, row, stations[at]) for row, at in zip(table.rows, written, strict=True)
     }
-    rows_of = _grouped(keys, table.rows)
+    rows_of = grouped(table.rows, keys.__getitem__)
     numbers, days = _repeating(table, "train", keys), _repeating(table, "day_type", keys)
     groups = [
         (key, rows) for key, every in rows_of.items() for rows in _split_by(days, every, calls)
@@ -45,10 +41,10 @@ def listings_by_stop(
         groups = [
             (key, run)
             for key, rows in groups
-            for same in _grouped(numbers, rows).values()
+            for same in grouped(rows, numbers.get).values()
             for run in _runs(_in_calling_order(table, same), calls)
         ]
-    limits = limits_by_row(table, mark, notes)
+    limits = limits_by_row(table, notes)
     if not any(field in table.columns for field in _TIMES):
         notes.add(
             "no_time_columns", table=table.sheet.place(), header=_last_of_times(table, layout)
@@ -110,18 +106,11 @@ def _repeating(table: Table, field: str, keys: dict[int, tuple[str, ...]]) -> di
     return names
 
 
-def _grouped(names: dict[int, _Key], rows: list[int]) -> dict[_Key, list[int]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[names[row]].append(row)
-    return groups
-
-
 def _split_by(
     names: dict[int, str], rows: list[int], calls: dict[int, ListedCall]
 ) -> list[list[int]]:
     """Only if they cover the same ground: a train may change its number or day on the way."""
-    groups = [*_grouped(names, rows).values()]
+    groups = [*grouped(rows, names.get).values()]
     served = Counter(at for group in groups for at in {calls[row].station for row in group})
     repeats = served.total() - len(served)
     return groups if repeats >= len(groups) else [rows]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
+from formats.network.groups import grouped
 from formats.sheets.cells import CellError, read_name
 from formats.sheets.layout import Layout
 from formats.sheets.table import NEEDS_VALUE
@@ -137,9 +138,7 @@ class LabelColumns:
 
     def _of_each_part(self, headed: list[int]) -> list[int]:
         """Of station columns with no times between them, such as a code and a name, the best."""
-        parts: dict[int, list[int]] = {}
-        for at in headed:
-            parts.setdefault(sum(each < at for each in self._block.times), []).append(at)
+        parts = grouped(headed, lambda at: sum(each < at for each in self._block.times))
         return [max(part, key=self._names_in) for part in parts.values()]
 
     def _likeliest(self) -> int:

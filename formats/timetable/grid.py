@@ -1,12 +1,11 @@
 """A timetable with a column or a row for each train or direction."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
+from formats.network.groups import grouped
 from formats.sheets.cells import CellError, is_marked_as_arrival, read_time
 from formats.sheets.layout import Layout
-from formats.sheets.source import DecimalMark
 from formats.sheets.table import Table
 from formats.tables.headers import LIMIT_COLUMNS
 from formats.tables.limits import limits_by_row, limits_of
@@ -25,12 +24,8 @@ _LONGEST_CELL = 60
 _MORNING_HOURS, _DAY_HOURS = range(4, 10), range(10, 18)
 
 
-def listings_in_grid(
-    blocks: list[Block], layout: Layout, mark: DecimalMark | None, notes: Notes
-) -> list[Listing]:
-    parts = [
-        (block.title, list(_BlockReader(block, layout, notes).listings(mark))) for block in blocks
-    ]
+def listings_in_grid(blocks: list[Block], layout: Layout, notes: Notes) -> list[Listing]:
+    parts = [(block.title, list(_BlockReader(block, layout, notes).listings())) for block in blocks]
     blocks[0].sheet.faults.raise_any()
     if len(parts) == 1:
         return parts[0][1]
@@ -60,7 +55,7 @@ class _BlockReader:
         self._columns = describe_columns(block, self._labels, layout)
         self._has_last = any(column.is_last for column in self._columns)
 
-    def listings(self, mark: DecimalMark | None) -> Iterator[Listing]:
+    def listings(self) -> Iterator[Listing]:
         block, labels, trains = self._block, self._labels, self._trains()
         refuse_doubts(block, labels, trains, self._layout)
         if unused := [header for header in labels.unused().values() if header]:
@@ -71,12 +66,10 @@ class _BlockReader:
         heading_rows = {at: labels.field_of(at) for at in (*block.heads, *block.body)}
         across = _table_of_limits(block, block.times, heading_rows, not block.is_turned)
         down = _table_of_limits(block, block.body, labels.headings, block.is_turned)
-        by_train, by_row = (limits_by_row(each, mark, self._notes) for each in (across, down))
+        by_train, by_row = (limits_by_row(each, self._notes) for each in (across, down))
         for number, train in enumerate(trains):
-            parts = defaultdict(list)
-            for row in rows_of[labels.station_column(train.at)]:
-                parts[tuple(row.about.items())].append(row)
-            for rows in parts.values():
+            listed = rows_of[labels.station_column(train.at)]
+            for rows in grouped(listed, lambda row: tuple(row.about.items())).values():
                 given = train.about | ({"direction": names[number]} if names else {})
                 about = rows[0].about | {field: text for field, text in given.items() if text}
                 calls = self._calls(train, rows)

@@ -73,7 +73,9 @@ def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[st
         for name, _ in Counter(names).most_common()
     }
     changed = [
-        Message("respelt_as", written=old, name=new) for old, new in spelling.items() if old != new
+        Message("name_read_as", written=old, name=new)
+        for old, new in spelling.items()
+        if old != new
     ]
     if changed:
         notes.add("names_respelt", place=place, names=changed)

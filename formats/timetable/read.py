@@ -7,12 +7,13 @@ from datetime import date
 from itertools import combinations, islice, takewhile
 from pathlib import PurePath
 
+from formats.network.groups import lists_of, sets_of
 from formats.network.runs import Run, Timetable
 from formats.sheets.day_types import HOLIDAY, days_of_week
 from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
-from formats.sheets.source import MOST_HEADERS, Sheet, TableFile
+from formats.sheets.source import MOST_HEADERS, File, Sheet
 from formats.sheets.table import check_length, fields_of, fullness, table_in
 from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import Block, find_blocks, is_time
@@ -32,9 +33,7 @@ from schemas.sentences import listed
 _CELLS_PER_STOP = 8
 
 
-def read_timetable(
-    files: Sequence[TableFile], day: date | None, caps: Caps, notes: Notes
-) -> Timetable:
+def read_timetable(files: Sequence[File], day: date | None, caps: Caps, notes: Notes) -> Timetable:
     """`day` chooses among day types."""
     listings: list[Listing] = []
     of_files = []
@@ -61,9 +60,7 @@ def read_timetable(
     return Timetable(name, runs, day=day)
 
 
-def _listings_by_tab(
-    file: TableFile, caps: Caps, notes: Notes
-) -> Iterator[tuple[str, list[Listing]]]:
+def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str, list[Listing]]]:
     layout = TIMETABLE.with_columns(file.columns)
     sheets = read_sheets(file, layout, caps, notes)
     lists = [sheet for sheet in sheets if _has_a_row_for_each_stop(sheet, layout)]
@@ -73,7 +70,7 @@ def _listings_by_tab(
     whole = [sheet for sheet in lists if not header_row(sheet, layout)[1]]
     grids: dict[Sheet, list[Block]] = {}
     for sheet in sheets if not whole else ():
-        if sheet not in lists and not _is_another_table(sheet, file):
+        if sheet not in lists and not _is_another_table(sheet):
             _check_size(sheet, caps)
             grids[sheet] = find_blocks(sheet, layout)
             if len(grids[sheet]) > caps.max_directions:
@@ -90,10 +87,10 @@ def _listings_by_tab(
     for sheet in read:
         own = Notes()
         if blocks := grids.get(sheet):
-            yield sheet.title or "", listings_in_grid(blocks, layout, file.decimal, own)
+            yield sheet.title or "", listings_in_grid(blocks, layout, own)
         else:
             table = table_in(sheet, _as_found(sheet, layout), caps, own)
-            yield sheet.title or "", listings_by_stop(table, layout, file.decimal, own)
+            yield sheet.title or "", listings_by_stop(table, layout, own)
         for note in dict.fromkeys(own):
             said[_placed(note, sheet=None)].append(sheet.title)
     # What holds for many sheets is said once.
@@ -130,9 +127,9 @@ def _as_found(sheet: Sheet, layout: Layout) -> Layout:
     return replace(layout, required=tuple(each for each in layout.required if each not in lacking))
 
 
-def _is_another_table(sheet: Sheet, file: TableFile) -> bool:
+def _is_another_table(sheet: Sheet) -> bool:
     """Flows, walks and trips have cells that look like times too."""
-    layout = FLOWS.with_columns(file.columns)
+    layout = FLOWS.with_columns(sheet.file.columns)
     top = islice(sheet.rows.values(), MOST_TITLE_ROWS)
     heads = takewhile(lambda cells: not any(map(is_time, cells)), top)
     fields = {layout.field(cell) for cells in heads if cells[2:] for cell in cells[:MOST_HEADERS]}
@@ -199,15 +196,9 @@ def _stations(listing: Listing) -> tuple[str, ...]:
 
 def _note_lone_shared_platforms(runs: list[Run], notes: Notes) -> None:
     """Each line at an interchange may well have its own platform 1."""
-    lines_at = defaultdict(set)
-    for run in runs:
-        for stop in run.stops:
-            if stop.platform:
-                lines_at[stop.station, stop.platform].add(run.line)
-    shared = defaultdict(list)
-    for track, lines in lines_at.items():
-        for pair in combinations(sorted(lines), 2):
-            shared[pair].append(track)
+    calls = (((stop.station, stop.platform), run.line) for run in runs for stop in run.stops)
+    lines_at = {track: sorted(lines) for track, lines in sets_of(calls).items() if track[1]}
+    shared = lists_of((pair, at) for at in lines_at for pair in combinations(lines_at[at], 2))
     lone = [
         Message("lines_at", lines=pair, station=tracks[0][0])
         for pair, tracks in shared.items()

@@ -19,7 +19,6 @@ from formats.sheets.cells import (
     reads_both_ways,
     text_of,
 )
-from formats.sheets.faults import RowFaults
 from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
@@ -95,12 +94,11 @@ class SheetReader:
         """`title` is what the sheet's name says of all its rows."""
         self._counts, self._sheet, self._shape, self._title = counts, sheet, shape, title
         self._stations, self._is_late = stations, is_late
-        self._faults = RowFaults()
         self._row, self._cells = shape.top, shape.header
         self._origin_above: int | None = None
         self._repeats_origins = False
 
-    def read(self, rows: Rows, mark: DecimalMark | None, caps: Caps, notes: Notes) -> None:
+    def read(self, rows: Rows, caps: Caps, notes: Notes) -> None:
         keys, numbers, table = self._counts.keys, array("i"), self._sheet.place()
         # Each distinct count's number and first place. Its value waits for the decimal mark.
         distinct: dict[Any, tuple[int, int, int]] = {}
@@ -110,8 +108,8 @@ class SheetReader:
             numbers.append(first[0])
             if len(keys) > len(key) * caps.max_feed_rows:
                 raise BadInputError(caps.refusal("max_feed_rows", "many_trip_counts", table=table))
-        values = self._values(distinct, mark, notes)
-        self._faults.raise_any()
+        values = self._values(distinct, notes)
+        self._sheet.faults.raise_any()
         blanks = [
             row
             for cell, (at, row, _) in distinct.items()
@@ -236,11 +234,9 @@ class SheetReader:
         number = self._counts.periods.number(period, self._place(column))
         return number if self._is_late(period) else None
 
-    def _values(
-        self, distinct: dict[Any, tuple[int, int, int]], mark: DecimalMark | None, notes: Notes
-    ) -> list[float]:
+    def _values(self, distinct: dict[Any, tuple[int, int, int]], notes: Notes) -> list[float]:
         doubtful = None
-        if mark is None:
+        if (mark := self._sheet.file.decimal) is None:
             # A thousand show the mark as well as a million.
             some = list(islice((cell for cell in distinct if not str(cell).isdigit()), 1_000))
             mark = decimal_mark(some, self._sheet.separator)
@@ -251,7 +247,7 @@ class SheetReader:
                 values.append(_riders(cell, mark))
             except CellError as error:
                 self._refusal(column, error.message)
-            if cell is doubtful and mark and cell and not self._faults:
+            if cell is doubtful and mark and cell and not self._sheet.faults:
                 notes.add(
                     "guessed_decimal", place=self._place(column), text=cell, number=values[-1]
                 )
@@ -281,7 +277,7 @@ class SheetReader:
     def _refusal(self, where: str | int | None, cause: Message) -> _SkippedRowError:
         column = self._column(where) if isinstance(where, str) else where
         kind = where if isinstance(where, str) else None
-        self._faults.add(self._place(column), self._row, kind, cause, any_value=True)
+        self._sheet.faults.add(self._place(column), self._row, kind, cause, any_value=True)
         return _SkippedRowError()
 
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from formats.network.runs import ImportedNetwork
 from formats.sheets.cells import CellError
 from formats.sheets.day_types import days_of_week
 from formats.sheets.opening import lacking_headers, note_unread, streamed_sheets
-from formats.sheets.source import File, Sheet, TableFile
+from formats.sheets.source import File, Sheet
 from formats.trips.counts import Counts, SheetReader
 from formats.trips.days import Day, MeanNight, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
@@ -40,26 +41,22 @@ class Trips(NamedTuple):
 
 
 def read_trips(
-    file: File,
-    how: TableFile,
-    options: TripsOptions,
-    network: ImportedNetwork,
-    caps: Caps,
-    notes: Notes,
+    file: File, options: TripsOptions, network: ImportedNetwork, caps: Caps, notes: Notes
 ) -> Trips:
-    """The file is streamed, so `how` gives only its encoding, decimal mark and columns."""
     stations = GateStations(network, options.trips_stations)
     served = stations.served
     _check_network(network, len(served), caps, notes)
     closes = closing_times(network, served)
     close = int(np.nanmedian(closes))
     named = NamedPeriods(options.trips_periods)
-    counts = _counts(file, how, stations, named, close, caps, notes)
+    counts = _counts(file, stations, named, close, caps, notes)
 
     hour = close - close % HOUR_S
     evening = Span(hour - 2 * HOUR_S, hour + HOUR_S)
     spans = named.spans(counts.periods.numbers, evening, file.name, notes)
-    keys, riders = _mean_night(counts, spans, options, network, file.name, notes)
+    nights = MeanNight(counts.days.numbers, options.trips_days, network.day, file.name)
+    nights.tell(notes)
+    keys, riders = _mean_night(counts, spans, nights, options.trips_total_days, notes)
     if not len(riders):
         raise _no_evening(file.name, counts, close)
     drop_unknown = options.trips_drop_unknown
@@ -104,35 +101,22 @@ def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: N
 
 
 def _counts(
-    file: File,
-    how: TableFile,
-    stations: GateStations,
-    named: NamedPeriods,
-    close: int,
-    caps: Caps,
-    notes: Notes,
+    file: File, stations: GateStations, named: NamedPeriods, close: int, caps: Caps, notes: Notes
 ) -> Counts:
     def is_late(period: Period) -> bool:
         if isinstance(period, str):
             return named.may_be_late(period)
         return (period.until or period.since + HOUR_S) > close - _EVENING_S
 
-    counts, layout = Counts(), TRIPS.with_columns(how.columns)
-    table = TableFile(file.name, b"", how.encoding)
-    with file.opened() as stream:
-        sheets = list(streamed_sheets(table, stream, layout, caps, notes, stations.labels))
-        shaped = [
-            (sheet, rows, shape)
-            for sheet, rows in sheets
-            if (shape := find_shape(sheet, layout, stations, named, notes))
-        ]
-        if not shaped:
-            raise lacking_headers([sheet for sheet, _ in sheets], layout)
-        note_unread([each[0] for each in sheets], [each[0] for each in shaped], "trips", notes)
-        for sheet, rows, shape in shaped:
-            title = _meaning_of_title(sheet, named, len(shaped) > 1)
-            reader = SheetReader(counts, sheet, shape, stations, is_late, title)
-            reader.read(rows, how.decimal, caps, notes)
+    counts, layout = Counts(), TRIPS.with_columns(file.columns)
+    rows = streamed_sheets(file, layout, caps, notes, stations.labels)
+    shapes = {s: shape for s in rows if (shape := find_shape(s, layout, stations, named, notes))}
+    if not shapes:
+        raise lacking_headers([*rows], layout)
+    note_unread([*rows], [*shapes], "trips", notes)
+    for sheet, shape in shapes.items():
+        title = _meaning_of_title(sheet, named, len(shapes) > 1)
+        SheetReader(counts, sheet, shape, stations, is_late, title).read(rows[sheet], caps, notes)
     if not counts.days.numbers:
         raise BadInputError("trips_empty", file=file.name)
     return counts
@@ -154,22 +138,19 @@ def _meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Da
 def _mean_night(
     counts: Counts,
     spans: dict[Period, Span],
-    options: TripsOptions,
-    network: ImportedNetwork,
-    table: str,
+    nights: MeanNight,
+    total_days: int | None,
     notes: Notes,
 ) -> tuple[NDArray[np.intp], Vector]:
     """The keys of the counts that belong to it, and each one's part in it."""
     keys, riders = np.array(counts.keys, np.intp).reshape(-1, 4), np.array(counts.riders)
-    nights = MeanNight(counts.days.numbers, options.trips_days, network.day, table)
-    nights.tell(notes)
     are_totals = not counts.are_means and bool((riders % 1 == 0).all())
     covered = {
-        day: options.trips_total_days or (nights.in_month(day) if are_totals else 1)
+        day: total_days or (nights.in_month(day) if are_totals else 1)
         for day in counts.days.numbers
     }
     if (lengths := sorted({covered[day] for day in nights.chosen})) != [1]:
-        notes.add("trips_totals", days=lengths, is_default=not options.trips_total_days)
+        notes.add("trips_totals", days=lengths, is_default=not total_days)
     weights = np.array(
         [[nights.weight(day, late) / covered[day] for late in (False, True)] for day in covered]
     )
@@ -182,9 +163,7 @@ def _mean_night(
 
 def _no_evening(table: str, counts: Counts, close: int) -> BadInputError:
     periods = counts.periods.numbers
-    spans = sorted(
-        (each for each in periods if isinstance(each, Span)), key=lambda each: each.since
-    )
+    spans = sorted((each for each in periods if isinstance(each, Span)), key=attrgetter("since"))
     names = [each for each in periods if isinstance(each, str)]
     told = [*(Message("trips_period", name=name) for name in names), *map(Span.told, spans)]
     hours, named = _EVENING_S // HOUR_S, names[-1] if names else None

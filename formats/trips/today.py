@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from heapq import heappop, heappush
 from itertools import pairwise
 from statistics import median_low
 
 import numpy as np
 from numpy.typing import NDArray
 
+from formats.network.groups import lists_of, quickest
 from formats.network.reach import last_departures
 from formats.network.runs import ImportedNetwork
 
@@ -35,9 +35,9 @@ def closing_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
 def trip_times(network: ImportedNetwork, stations: Sequence[str]) -> Matrix:
     """From gate to gate by the quickest way. A pair with none gets the usual time."""
     onward = _rides_and_changes(network, {station: at for at, station in enumerate(stations)})
-    seconds = np.array(
-        [_quickest(onward, origin, len(stations)) for origin in range(len(stations))]
-    )
+    ends = range(len(stations))
+    reached = (quickest(onward, origin, 0) for origin in ends)
+    seconds = np.array([[each.get(end, np.inf) for end in ends] for each in reached], float)
     seconds += _TO_THE_TRAIN_S + _TO_THE_GATE_S - _CHANGE_S
     known = np.isfinite(seconds) & ~np.eye(len(stations), dtype=bool)
     return np.where(known, seconds, np.median(seconds[known]))
@@ -53,22 +53,9 @@ def _rides_and_changes(
         at = [places.setdefault((run.line, s), len(number) + len(places)) for s in run.stations]
         for hop, (stop, following) in zip(pairwise(at), pairwise(run.stops), strict=True):
             rides[hop].append(following.leaves - stop.leaves)
-    onward = defaultdict(list)
-    for (start, end), seconds in rides.items():
-        onward[start].append((end, median_low(seconds)))
+    onward = lists_of((start, (median_low(rides[start, end]), end)) for start, end in rides)
     for (_, station), place in places.items():
-        onward[number[station]].append((place, _CHANGE_S))
+        onward[number[station]].append((_CHANGE_S, place))
         near = network.neighbours.get(station, set()) & number.keys()
-        onward[place] += [(number[each], 0) for each in (station, *near)]
+        onward[place] += [(0, number[each]) for each in (station, *near)]
     return onward
-
-
-def _quickest(onward: dict[int, list[tuple[int, int]]], origin: int, stations: int) -> list[float]:
-    best, waiting = {origin: 0}, [(0, origin)]
-    while waiting:
-        seconds, place = heappop(waiting)
-        for following, more in onward[place] if seconds == best[place] else ():
-            if seconds + more < best.get(following, np.inf):
-                best[following] = seconds + more
-                heappush(waiting, (seconds + more, following))
-    return [best.get(station, np.inf) for station in range(stations)]

@@ -30,7 +30,7 @@ def export_feed(
     """Streams the new zip into `output`, and says what it holds."""
     origin = origin_of(result)
     with blamed_on("gtfs"):
-        files = Feed(feed, caps, encoding)
+        files = Feed(feed._replace(encoding=encoding), caps)
         service, runs = find_trains(result, origin, files)
         ends = max(
             max(train.stops[-1].arrival, train.stops[-1].today_arrival)

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 import gtfs_guru
 import pytest
 
-from formats.gtfs.export import export_feed
+from formats.gtfs.export.write import export_feed
 from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.faults import BadInputError

@@ -2,8 +2,8 @@
 
 import pytest
 
-from formats.proposal import read_proposal
-from formats.sheets.source import TableFile
+from formats.proposal.read import read_proposal
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.load import load_request
 from schemas.messages import Notes
@@ -36,7 +36,7 @@ def test_an_import_refuses_a_name_that_fits_nothing(kind):
 
 
 def test_a_proposal_reads_loose_names_too():
-    plan = TableFile("plan.csv", b"line,direction,station,shift_s\nLine 1,East,King Rd,60")
+    plan = File("plan.csv", b"line,direction,station,shift_s\nLine 1,East,King Rd,60")
     proposal = read_proposal(plan, load_request(imported(NETWORK)), Caps(), said := Notes())
     assert proposal == [{"line": "1", "direction": "east", "shift_s": 60}]
     assert [note.code for note in said] == ["names_read_as"]

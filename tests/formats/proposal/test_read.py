@@ -5,9 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from formats.proposal import read_proposal
+from formats.proposal.read import read_proposal
 from formats.results.tables import timetable_csv
-from formats.sheets.source import TableFile
+from formats.sheets.source import File
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError
@@ -50,7 +50,7 @@ def proposed(content, document=None, notes=None):
     """{line: how far each departure moves}, as the request then reads it."""
     if isinstance(content, list):
         content = "\n".join(map(",".join, content))
-    file = TableFile("plan.csv", content.encode() if isinstance(content, str) else content)
+    file = File("plan.csv", content.encode() if isinstance(content, str) else content)
     document = document or two_lines()
     proposal = read_proposal(
         file, load_request(document), Caps(), Notes() if notes is None else notes

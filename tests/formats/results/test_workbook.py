@@ -5,9 +5,9 @@ import pytest
 from openpyxl import load_workbook
 from openpyxl.utils.escape import unescape
 
-from formats.proposal import read_proposal
+from formats.proposal.read import read_proposal
 from formats.results.workbook import result_workbook
-from formats.sheets.source import TableFile
+from formats.sheets.source import File
 from report.rules import in_words
 from schemas.caps import Caps
 from schemas.messages import Notes
@@ -62,7 +62,7 @@ def test_the_edited_timetable_comes_back_as_a_proposal():
         for cell in row[4:6]:
             cell.value += timedelta(seconds=30)
     book.save(edited)
-    file, request = TableFile("plan.xlsx", edited.getvalue()), solved(two_lines())[1]
+    file, request = File("plan.xlsx", edited.getvalue()), solved(two_lines())[1]
     assert read_proposal(file, request, Caps(), Notes()) == [
         {"line": "Blue", "direction": "north", "shift_s": 240}
     ]
