@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 
 from formats.importing.inputs import Sources
-from formats.network.corrections import corrected
 from formats.network.groups import sets_of
 from formats.network.last_trains import (
     direction_names,
@@ -25,7 +24,7 @@ from formats.network.reach import (
 from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
 from formats.network.succession import Succession, link_vehicles, trains_before
 from formats.network.tracks import with_tracks
-from formats.tables.walks import read_corrections
+from formats.tables.walks import corrected, read_corrections
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
 from schemas.faults import BadInputError, blamed_on

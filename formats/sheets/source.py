@@ -1,5 +1,7 @@
-"""A table file before it is read, and the rows that come out of it."""
+"""A file before it is read, the rows that come out of it, and their faults."""
 
+from collections import Counter
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -8,16 +10,50 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from formats.sheets.faults import RowFaults
 from schemas.caps import Caps
-from schemas.faults import BadInputError, TooLargeError
+from schemas.faults import MOST_FAULTS, BadInputError, Faults, TooLargeError
 from schemas.messages import Message
 
+_MOST_ROWS_NAMED = 4
 MOST_COLUMNS = 2**14
 """As many as Excel has: a working timetable has one for each train."""
 MOST_HEADERS = 256
 """How far along a row its headers are looked for."""
 _ENCRYPTED = 0x1
+
+
+class RowFaults:
+    def __init__(self) -> None:
+        self._mistakes: dict[object, tuple[Message, list[int]]] = {}
+        self._unnamed_rows: Counter[object] = Counter()
+
+    def __bool__(self) -> bool:
+        return bool(self._mistakes)
+
+    def add(
+        self, place: Message, row: int, column: object, cause: Message, any_value: bool = False
+    ) -> None:
+        """With `any_value`, a column's causes are one mistake if they have the same code."""
+        kind = column, cause.code if any_value else cause
+        _, rows = self._mistakes.setdefault(kind, (cause.but(place=place), [row]))
+        if row not in rows and len(rows) > _MOST_ROWS_NAMED:
+            self._unnamed_rows[kind] += 1
+        elif row not in rows:
+            rows.append(row)
+        if len(self._mistakes) >= MOST_FAULTS:
+            self.raise_any()
+
+    def told(self) -> Iterator[Message]:
+        for kind, (first, (_, *rows)) in self._mistakes.items():
+            more = self._unnamed_rows[kind]
+            likewise = Message("likewise", rows=rows, more=more, several=len(rows) > 1)
+            yield first.advising(likewise) if rows else first
+
+    def raise_any(self) -> None:
+        faults = Faults()
+        for mistake in self.told():
+            faults.add("", mistake)
+        faults.raise_any()
 
 
 class DecimalMark(StrEnum):

@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 
 from formats.sheets.cells import CellError, decimal_mark, read_name, read_number, reads_both_ways
 from formats.sheets.delimited import MOST_TITLE_ROWS
-from formats.sheets.faults import RowFaults
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
-from formats.sheets.source import MOST_HEADERS, File, Sheet, column_letters
+from formats.sheets.source import MOST_HEADERS, File, RowFaults, Sheet, column_letters
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes

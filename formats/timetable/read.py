@@ -18,11 +18,9 @@ from formats.sheets.table import check_length, fields_of, fullness, table_in
 from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import Block, find_blocks, is_time
 from formats.timetable.by_stop import listings_by_stop
-from formats.timetable.doubts import refuse_bare_times
-from formats.timetable.grid import listings_in_grid
-from formats.timetable.listing import Listing, respelt
+from formats.timetable.grid import listings_in_grid, refuse_bare_times
+from formats.timetable.listing import Listing, Title, entitle, respelt, titles_of
 from formats.timetable.runs import RunMaker
-from formats.timetable.titles import Title, entitle, titles_of
 from formats.timetable.words import is_number, words_in
 from schemas.caps import Caps
 from schemas.faults import BadInputError

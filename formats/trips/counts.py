@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from operator import itemgetter
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar
 
 from formats.sheets.cells import (
     NO_VALUE,
@@ -23,10 +23,9 @@ from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
 from formats.trips.days import Day, read_dates, read_month
-from formats.trips.headers import IS_A_MEAN, is_total
 from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span
-from formats.trips.shapes import Shape
-from formats.trips.stations import GateStations
+from formats.trips.shapes import IS_A_MEAN, Shape, is_total
+from formats.trips.stations import GateStations, Written
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -40,26 +39,18 @@ _DAY_FIELDS = ("date", "year", "month", "day_type", "holiday")
 _TIME_FIELDS = ("from", "hour", "period", "until")
 
 
-class Written(NamedTuple):
-    """A station as the table has it."""
-
-    name: str
-    code: str = ""
-
-
 class Labels(Generic[_Label]):
     """Numbers each distinct value, and remembers where it first stands."""
 
     def __init__(self) -> None:
         self.numbers: dict[_Label, int] = {}
-        self.places: list[Message] = []
+        self.places: dict[_Label, Message] = {}
 
     def number(self, label: _Label, place: Message) -> int:
         if label not in self.numbers:
             if len(self.places) == _MOST_LABELS:
                 raise BadInputError("trips_many_values", place=place, most=_MOST_LABELS)
-            self.numbers[label] = len(self.places)
-            self.places.append(place)
+            self.numbers[label], self.places[label] = len(self.places), place
         return self.numbers[label]
 
 

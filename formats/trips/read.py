@@ -17,12 +17,10 @@ from formats.sheets.source import File, Sheet
 from formats.trips.counts import Counts, SheetReader
 from formats.trips.days import Day, MeanNight, read_dates
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
-from formats.trips.headers import TRIPS
-from formats.trips.matching import matched_ends
 from formats.trips.options import TripsOptions, TripsTime
 from formats.trips.periods import NamedPeriods, Period, Span, read_period
-from formats.trips.shapes import find_shape
-from formats.trips.stations import GateStations
+from formats.trips.shapes import TRIPS, find_shape
+from formats.trips.stations import GateStations, matched_ends
 from formats.trips.today import closing_times, trip_times
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_time
@@ -59,8 +57,8 @@ def read_trips(
     keys, riders = _mean_night(counts, spans, nights, options.trips_total_days, notes)
     if not len(riders):
         raise _no_evening(file.name, counts, close)
-    drop_unknown = options.trips_drop_unknown
-    ends = matched_ends(counts.stations, keys[:, :2], riders, stations, drop_unknown, notes)
+    written, drop_unknown = counts.stations.places, options.trips_drop_unknown
+    ends = matched_ends(written, keys[:, :2], riders, stations, drop_unknown, notes)
     if not (kept := (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])).any():
         raise BadInputError("trips_off_network", file=file.name)
 

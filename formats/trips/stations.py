@@ -1,15 +1,30 @@
-"""Finding the network's station for a name, a stop id or a code in a trips table."""
+"""The network's station for each name or code of a trips table, and what is lost without one."""
 
 from collections import Counter
 from collections.abc import Iterable
 from difflib import get_close_matches
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from formats.network.names import StationNames, is_code, loosely, plainly
 from formats.network.runs import ImportedNetwork
-from schemas.faults import BadInputError, Fault
-from schemas.messages import Message
+from formats.trips.decline import Vector
+from schemas.faults import MOST_FAULTS, BadInputError, Fault
+from schemas.messages import Message, Notes
 
 _LONGEST_COMPARED = 80
+_UNKNOWN, _CLOSED = -1, -2
+_MOST_OFFERED = 100
+
+
+class Written(NamedTuple):
+    """A station as the table has it."""
+
+    name: str
+    code: str = ""
 
 
 class GateStations:
@@ -66,3 +81,62 @@ class GateStations:
             return Message("ambiguous_name", written=written, names=several)
         advice = Message("did_you_mean", name=near) if (near := self.nearest(written)) else None
         return Message("no_such_name", kind="station", name=written, advice=advice)
+
+
+def matched_ends(
+    places: dict[Written, Message],
+    ends: NDArray[np.intp],
+    riders: Vector,
+    stations: GateStations,
+    drop_unknown: bool,
+    notes: Notes,
+) -> NDArray[np.intp]:
+    """`ends` has each count's two labels. They become places in `stations.served`, or negative."""
+    written = list(places)
+    number = {station: at for at, station in enumerate(stations.served)}
+    found = np.full(len(written), _UNKNOWN)
+    unknown, closed, guessed = [], [], []
+    for label in np.unique(ends):
+        texts = filter(None, written[label])
+        fitting = [(text, each) for text in texts if len(each := stations.fitting(text)) == 1]
+        if not fitting:
+            unknown.append(label)
+            continue
+        text, (station,) = min(fitting, key=lambda each: stations.is_guess(each[0], *each[1]))
+        found[label] = number.get(station, _CLOSED)
+        closed += [station] * (station not in number)
+        if stations.is_guess(text, station):
+            guessed.append(Message("name_read_as", written=text, name=station))
+
+    def share(kind: int) -> Message:
+        part = riders[(found[ends] == kind).any(axis=1)].sum() / riders.sum()
+        return Message("trips_share", share=part, is_tiny=bool(part < 0.0005))
+
+    names = [written[label].name for label in unknown]
+    if unknown and not drop_unknown:
+        first = {written[label].name: places[written[label]] for label in unknown}
+        raise _refusal(first, stations, share(_UNKNOWN))
+    if guessed:
+        notes.add("names_read_as", readings=guessed)
+    if unknown:
+        notes.add("trips_dropped", share=share(_UNKNOWN), stations=sorted(names))
+    if closed:
+        notes.add("trips_closed_stations", share=share(_CLOSED), stations=sorted(set(closed)))
+    return found[ends]
+
+
+def _refusal(places: dict[str, Message], stations: GateStations, share: Message) -> BadInputError:
+    told = list(places)[: MOST_FAULTS - 1]
+    faults = [stations.why_not(name).but(place=places[name]) for name in told]
+    likely = [
+        f"{name}={ours}"
+        for name in islice(places, _MOST_OFFERED)
+        if (ours := stations.likely(name))
+    ]
+    near = stations.nearest(told[0])
+    example = ",".join(likely) or f"{told[0]}={near or ''}"
+    advice = Message("trips_unknown_stations", share=share, example=example)
+    count = len(places) if len(told) < len(places) else None
+    return BadInputError(
+        map(Fault, [*faults, advice.but(count=count, lacks_ours=not (likely or near))])
+    )

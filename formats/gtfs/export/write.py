@@ -10,10 +10,9 @@ from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from formats.gtfs.calendar import WEEKDAYS
-from formats.gtfs.export.edits import file_edits
+from formats.gtfs.export.edits import Edit, file_edits, rewrite
 from formats.gtfs.export.nights import PlanNights, Version, trip_versions
 from formats.gtfs.export.plan import Retimed, find_trains, origin_of
-from formats.gtfs.export.rewrite import Edit, rewrite
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay
 from formats.sheets.source import File
