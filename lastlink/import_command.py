@@ -1,6 +1,7 @@
 """`lastlink import`."""
 
 import json
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -21,16 +22,11 @@ def _flag(name: str) -> str:
 
 
 def _option(name: str, about: Input) -> click.Option:
-    kind = click.Choice(about.choices) if about.choices else FILE if about.is_file else str
+    option = partial(click.Option, [_flag(name)], help=about.description)
     if about.is_switch:
-        return click.Option([_flag(name)], is_flag=True, help=about.description)
-    return click.Option(
-        [_flag(name)],
-        type=kind,
-        multiple=about.repeats,
-        metavar=about.metavar,
-        help=about.description,
-    )
+        return option(is_flag=True)
+    kind = click.Choice(about.choices) if about.choices else FILE if about.is_file else str
+    return option(type=kind, multiple=about.repeats, metavar=about.metavar)
 
 
 @click.command("import", params=[_option(*each) for each in INPUTS.items()])

@@ -29,7 +29,7 @@ class _Served:
     def __init__(
         self, key: str, route: Route, patterns: list[Pattern], names: Mapping[str, str]
     ) -> None:
-        self.key, self.route = key, route
+        self.key, self.route, self.looks = key, route, route.long_name or route.colour
         ways = [each.run.stations for each in patterns]
         self.label = _label(route, {names[way[end]] for way in ways for end in (0, -1)})
         self.hops = {frozenset(hop) for way in ways for hop in pairwise(way)}
@@ -103,7 +103,7 @@ def _under_a_brand(peers: list[_Served]) -> set[_Served]:
 
 
 def _are_two_lines(one: _Served, other: _Served, is_everyones: bool) -> bool:
-    if _looks(one) == _looks(other) or not one.shares_a_ride(other):
+    if one.looks == other.looks or not one.shares_a_ride(other):
         return False
     if _is_only_a_line(one.route.long_name) and _is_only_a_line(other.route.long_name):
         return True
@@ -111,12 +111,8 @@ def _are_two_lines(one: _Served, other: _Served, is_everyones: bool) -> bool:
     return (is_everyones or differ_in_colour) and not one.is_nested(other)
 
 
-def _looks(served: _Served) -> str:
-    return served.route.long_name or served.route.colour
-
-
 def _of_one_name(peers: list[_Served], branded: set[_Served]) -> _Pairs:
-    for group in groups_of(peers, lambda each: (each.route.name, each in branded and _looks(each))):
+    for group in groups_of(peers, lambda each: (each.route.name, each in branded and each.looks)):
         yield from (pair for pair in combinations(group, 2) if pair[0].shares_a_ride(pair[1]))
 
 

@@ -51,9 +51,11 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
     metadata: dict[str, object] = {"gtfs": {"feed": as_text(feed.name), "date": str(day)}}
     if colours := _colours(lines, routes):
         metadata["line_colours"] = colours
+    agencies = set(agency_names(feed).values()) - {""}
+    operator = agencies.pop() if len(agencies) == 1 else feed.name
     return Timetable(
-        f"{_operator(feed)}, last trains of {day:%A} {day}",
         runs,
+        name=f"{operator}, last trains of {day:%A} {day}",
         platforms_are_tracks=False,
         stays_aboard=walks.stays_aboard,
         day=day,
@@ -156,8 +158,3 @@ def _colours(lines: dict[str, list[str]], routes: dict[str, Route]) -> dict[str,
 def _all_names(feed: Feed, places: Places) -> set[str]:
     routes = choose_routes(feed, ["all"], Notes()).values()
     return places.names() | {name for route in routes for name in (route.name, route.long_name)}
-
-
-def _operator(feed: Feed) -> str:
-    agencies = set(agency_names(feed).values()) - {""}
-    return agencies.pop() if len(agencies) == 1 else feed.name

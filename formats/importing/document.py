@@ -35,7 +35,8 @@ def request_document(
     if (transfers := flows) is None:
         changes = sensible_changes(network, caps)
         transfers = [Transfer(change, walk_s=network.walk(change).seconds) for change in changes]
-        _note_superseded(network.trains, notes)
+        if extras := superseded(network.trains):
+            notes.add("superseded_trains", trains=map(_leaving, extras))
         if not trips:
             name, metadata[PLAIN_NAME] = str(Message("name_without_flows", name=name)), name
             notes.add("no_flows", count=len(transfers))
@@ -55,19 +56,13 @@ def _written(notes: Sequence[Message]) -> Document:
     return {IMPORT_NOTES: [*map(str, notes)], IMPORT_DETAILS: [*map(Message.stored, notes)]}
 
 
+def _leaving(run: Run) -> Message:
+    return Message("direction_at", line=run.line, direction=run.direction, time=run.leaves)
+
+
 def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None = None) -> Document:
     limits = network.limits.get((line, run.direction if run else None), run.limits if run else {})
     return {"limits": dict(limits)} if limits else {}
-
-
-def _note_superseded(trains: list[Run], notes: Notes) -> None:
-    if extras := superseded(trains):
-        shown = (
-            Message("direction_at", line=run.line, direction=run.direction, time=run.leaves)
-            for run in trains
-            if run in extras
-        )
-        notes.add("superseded_trains", trains=shown)
 
 
 def _within_caps(

@@ -24,7 +24,7 @@ from formats.network.reach import (
 from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
 from formats.network.succession import Succession, link_vehicles, trains_before
 from formats.network.tracks import with_tracks
-from formats.tables.walks import corrected, read_corrections
+from formats.tables.walks import with_walks
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
 from schemas.faults import BadInputError, blamed_on
@@ -48,8 +48,9 @@ def build_network(
     trains, others = runs[: len(trains)], runs[len(trains) :]
 
     with blamed_on("walks"):
-        walks = [*map(sources.as_given, sources.walks)]
-        timetable = corrected(timetable, read_corrections(walks, timetable, runs, caps, notes))
+        timetable = with_walks(
+            timetable, [*map(sources.as_given, sources.walks)], runs, caps, notes
+        )
     note_links(timetable, notes)
 
     follows = link_vehicles(runs, timetable.stays_aboard, notes)
@@ -69,7 +70,6 @@ def build_network(
     ]
     named = _with_ids(trains, [run for run in others if run in freed], fixed)
     return ImportedNetwork(
-        timetable.name,
         trains,
         freed=[named[run] for run in others if run in freed],
         fixed=[named[run] for run in fixed],

@@ -14,8 +14,6 @@ from formats.trips.options import TripsOptions, TripsTime
 from schemas.faults import BadInputError, Fault, pointer
 from schemas.messages import Message
 
-Pairs = tuple[tuple[str, str], ...]
-
 _MOST_LAST_TRAINS = 100
 _MOST_DAYS = 999
 
@@ -167,7 +165,7 @@ class Sources(TripsOptions):
     routes: tuple[str, ...] = ()
     """Each may hold several, with commas between."""
     last_trains: int = 1
-    columns: Pairs = ()
+    columns: tuple[tuple[str, str], ...] = ()
     encoding: str | None = None
     decimal: DecimalMark | None = None
 

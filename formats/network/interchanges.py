@@ -32,7 +32,7 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
     """Sorted by station."""
     reach = {train: _within_reach(network, train) for train in network.trains}
     calling = lists_of((station, train) for train in network.trains for station in train.alighting)
-    extras = superseded(network.trains)
+    extras = set(superseded(network.trains))
     chosen: list[Change] = []
     for changes in _possible_changes(network, calling, caps):
         if not extras.isdisjoint((changes[0].feeder, changes[0].receiver)):

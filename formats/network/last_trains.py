@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import combinations
 from statistics import median_high
 
-from formats.network.groups import grouped
+from formats.network.groups import grouped, lists_of
 from formats.network.runs import Run
 from schemas.clock import HOUR_S, format_minute
 
@@ -85,25 +85,16 @@ def morning_runs(trains: Collection[Run]) -> list[Run]:
     return [run for run in trains if run.ends <= min(_MORNING_ENDS_S, night - _LONG_BEFORE_NIGHT_S)]
 
 
-def superseded(trains: Collection[Run]) -> set[Run]:
+def superseded(trains: Collection[Run]) -> list[Run]:
     """Those whose every journey another line makes well after: peak expresses and short-turns."""
     rides = {run: Pattern(run).rides for run in trains if run.is_timed}
-    latest: dict[Ride, dict[str, int]] = defaultdict(dict)
-    for run, offered in rides.items():
-        for ride, leaves in offered.items():
-            latest[ride][run.line] = max(leaves, latest[ride].get(run.line, 0))
-    return {
-        run
-        for run, offered in rides.items()
-        if offered
-        and all(
-            any(
-                line != run.line and at >= leaves + _WELL_AFTER_S
-                for line, at in latest[ride].items()
-            )
-            for ride, leaves in offered.items()
-        )
-    }
+    offers = lists_of((ride, (run.line, at)) for run in rides for ride, at in rides[run].items())
+
+    def is_made_later(run: Run, ride: Ride) -> bool:
+        well_after = rides[run][ride] + _WELL_AFTER_S
+        return any(line != run.line and at >= well_after for line, at in offers[ride])
+
+    return [run for run in rides if rides[run] and all(is_made_later(run, r) for r in rides[run])]
 
 
 def direction_names(trains: list[Pattern], given: Iterable[Run]) -> dict[str, Run]:

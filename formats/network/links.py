@@ -153,11 +153,8 @@ def _one_row_both_ways(links: list[Link]) -> Iterator[Link]:
     rows = {_ends(link): link for link in links}
     for (start, end), link in rows.items():
         back = rows.get((end, start))
-        if (
-            back is None
-            or start <= end
-            or (link.walk_s, link.forbidden) != (back.walk_s, back.forbidden)
-        ):
+        is_alike = back and (link.walk_s, link.forbidden) == (back.walk_s, back.forbidden)
+        if start <= end or not is_alike:
             yield link
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from formats.network.groups import lists_of, sets_of
 from formats.network.runs import Run
+from formats.sheets.cells import CellError
 from schemas.faults import suggestion
 from schemas.messages import Message, Notes
 from schemas.request import Train
@@ -98,11 +99,11 @@ class StationNames(Names):
         return set().union(*map(self.fitting, parts))
 
 
-class NameNotFoundError(Exception):
+class NameNotFoundError(CellError):
     def __init__(self, kind: str, code: str, /, **facts: Any) -> None:
-        self.kind, self.message = kind, Message(code, **facts)
-        """The field at fault, such as "line"."""
-        super().__init__(self.message)
+        """`kind` is the field at fault, such as "line"."""
+        super().__init__(code, **facts)
+        self.kind = kind
 
 
 class NameMatcher:

@@ -11,6 +11,9 @@ from formats.network.changes import typical_walks
 from formats.network.runs import ImportedNetwork, Run, Stop
 from schemas.clock import HOUR_S, SERVICE_DAY_STARTS_S, format_time
 
+_Changes = dict[Hashable, list[tuple[Hashable, int]]]
+"""From each place: the places to walk to, and the seconds that it takes."""
+
 _SLOW_CHANGE_S = 300
 QUARTER_S = HOUR_S // 4
 _LONGEST_EVENING_S = 4 * HOUR_S
@@ -22,7 +25,7 @@ def last_departures(
     network: ImportedNetwork, bits: dict[str, int]
 ) -> Iterator[tuple[str, int, int]]:
     """With the walks, the forbidden changes and the through trains that the request will have."""
-    changes: dict[Hashable, list[tuple[Hashable, int]]] = defaultdict(list)
+    changes: _Changes = defaultdict(list)
     for (start, end), walk in typical_walks(network).items():
         changes[start] += [] if walk.forbidden else [(end, walk.or_default_s)]
     runs_on = {ahead: run for run, (ahead, through) in network.follows.items() if through}
@@ -31,22 +34,23 @@ def last_departures(
     )
 
 
-def first_closing(runs: Sequence[Run], neighbours: Mapping[str, set[str]], earliest: int) -> int:
-    """The first of the last departures from `earliest` on. Slow changes make it err early."""
-    changes: dict[Hashable, list[tuple[Hashable, int]]] = {
+def evening_start(runs: Sequence[Run], neighbours: Mapping[str, set[str]], earliest: int) -> int:
+    """A little before the first of the last journeys sets off. Slow changes make it err early."""
+    changes: _Changes = {
         station: [(each, _SLOW_CHANGE_S) for each in (station, *neighbours.get(station, ()))]
         for station in {station for run in runs for station in run.stations}
     }
     last = _scan(
         [run for run in runs if run.ends >= earliest], lambda _, at: at.station, changes, {}, {}
     )
-    return min((leaves for _, leaves, _ in last if leaves >= earliest), default=earliest)
+    first = min((leaves for _, leaves, _ in last if leaves >= earliest), default=earliest)
+    return max(first - first % QUARTER_S - _SPARE_S, earliest)
 
 
 def _scan(
     runs: Sequence[Run],
     place_of: Callable[[Run, Stop], Hashable],
-    changes: Mapping[Hashable, list[tuple[Hashable, int]]],
+    changes: _Changes,
     runs_on: Mapping[Run, Run],
     bits: dict[str, int],
 ) -> Iterator[tuple[str, int, int]]:
@@ -113,9 +117,3 @@ def single_run(run: Run, start: int) -> Run:
         return run
     metadata = {**run.metadata, "start_time": format_time(start)}
     return replace(run.starting_at(start), starts=(start,), metadata=metadata)
-
-
-def evening_start(runs: Sequence[Run], neighbours: Mapping[str, set[str]], earliest: int) -> int:
-    """A little before the first of the last journeys between any two stations sets off."""
-    first = first_closing(runs, neighbours, earliest)
-    return max(first - first % QUARTER_S - _SPARE_S, earliest)

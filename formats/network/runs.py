@@ -168,6 +168,7 @@ def walk_by_platform(change: Change) -> ChangeWalk:
 class Setting:
     """What a file tells besides its trains."""
 
+    name: str
     day: date | None = None
     metadata: Mapping[str, Any] = field(default_factory=dict)
     """For the request's."""
@@ -186,7 +187,6 @@ class Setting:
 class Timetable(Setting):
     """What a reader makes of a feed or a table."""
 
-    name: str
     runs: Sequence[Run]
     platforms_are_tracks: bool = True
     """False for a feed, where one stop may stand for several tracks."""
@@ -203,7 +203,6 @@ class Predecessor(NamedTuple):
 class ImportedNetwork(Setting):
     """Every run has its id in the request as its `direction`."""
 
-    name: str
     trains: list[Run]
     """The last trains."""
     freed: Sequence[Run] = ()

@@ -125,11 +125,6 @@ def _closing_time(calls: list[tuple[int, Run]]) -> int:
 
 def trains_before(last: Run, runs: Iterable[Run], count: int) -> list[Run]:
     """The latest of the line's earlier runs that reach the same terminus by the same way."""
-    same_way = [
-        run
-        for run in (runs if count else ())
-        if run.line == last.line
-        and run.stations[-2:] == last.stations[-2:]
-        and run.ends < last.ends
-    ]
-    return sorted(same_way, key=lambda run: -run.ends)[:count]
+    earlier = (run for run in runs if run.line == last.line and run.ends < last.ends)
+    same_way = (run for run in earlier if run.stations[-2:] == last.stations[-2:])
+    return sorted(same_way, key=lambda run: -run.ends)[:count] if count else []

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
-from formats.network.groups import Groups, grouped, groups_of
+from formats.network.groups import Groups, grouped, groups_of, sets_of
 from formats.network.runs import Run
 from schemas.messages import Message, Notes
 
@@ -28,11 +28,8 @@ class _Path:
 
     line: str
     spots: tuple[_Spot, ...]
+    stations: tuple[str, ...]
     runs: list[Run] = field(default_factory=list)
-
-    @property
-    def stations(self) -> tuple[str, ...]:
-        return self.runs[0].stations
 
     def seconds(self, start: int, end: int) -> int:
         return self.runs[0].stops[end].arrives - self.runs[0].stops[start].leaves
@@ -53,7 +50,8 @@ def with_tracks(runs: Sequence[Run], platforms_are_tracks: bool, notes: Notes) -
     for run in runs:
         if run.is_timed:
             spots = [(s.station, None if platforms_are_tracks else s.platform) for s in run.stops]
-            paths.setdefault((run.line, *spots), _Path(run.line, tuple(spots))).runs.append(run)
+            path = _Path(run.line, tuple(spots), run.stations)
+            paths.setdefault((run.line, *spots), path).runs.append(run)
     calls = (_PathCall(path, at) for path in paths.values() for at in range(len(path.spots)))
     calls_at = grouped(calls, lambda call: call.path.spots[call.at])
     tracks: Groups[_PathCall] = Groups()
@@ -228,10 +226,8 @@ def _tracked(run: Run, path: _Path, names: dict[_PathCall, str], as_given: bool)
 def _note(tracks: list[list[_PathCall]], platforms_are_tracks: bool, notes: Notes) -> None:
     if platforms_are_tracks:
         tracks = [group for group in tracks if None in _platforms(group)]
-    stations = defaultdict(set)
-    for group in tracks:
-        if len(lines := sorted({call.path.line for call in group})) > 1:
-            stations[tuple(lines)].add(group[0].station(0))
+    sharing = ((sorted({call.path.line for call in group}), group[0]) for group in tracks)
+    stations = sets_of((tuple(lines), call.station(0)) for lines, call in sharing if lines[1:])
     if any(len(_platforms(group)) > 1 for group in tracks):
         notes.add("tracks_worked_out", stations=_SHARED_STATIONS)
     if stations:

@@ -53,16 +53,14 @@ def settle(
             shifts = _by_shifts(plan, carried=True) if edited is _Edited.SHIFT else shifts
             read_by[edited].append(Message("train_moved", train=train.label, move=_move(shifts)))
         elif plan.holds and shifts and plan.holds[1:] != _holds(shifts)[1:]:
-            notes.add("holds_not_read", place=table.sheet.place(), train=train.label)
+            notes.add("holds_not_read", place=table.place(), train=train.label)
         if impossible := _impossible(shifts, train):
             table.refuse(plan.row, None, impossible)
         settled[plan.train] = shifts
     table.faults.raise_any()
     for column, trains in read_by.items():
         other = _Edited.TIMES if column is _Edited.SHIFT else _Edited.SHIFT
-        notes.add(
-            "read_by_edited", place=table.sheet.place(), edited=column, other=other, trains=trains
-        )
+        notes.add("read_by_edited", place=table.place(), edited=column, other=other, trains=trains)
     return settled
 
 

@@ -20,6 +20,7 @@ from schemas.messages import Message, Notes
 from schemas.request import Request, Train
 
 Shifts = tuple[int, ...]
+_ReadSeconds = Callable[[Any], int | None]
 
 _TIMES = ("arrival", "departure")
 PLAN = Layout(
@@ -60,11 +61,11 @@ def read_plans(
     table = open_table(file, PLAN, caps, notes, names.names)
     has_times = "station" in table.columns and any(field in table.columns for field in _TIMES)
     if not has_times and not {"shift_s", "shift_min"} & table.columns.keys():
-        raise BadInputError("no_plan_columns", place=table.sheet.place())
+        raise BadInputError("no_plan_columns", place=table.place())
     if {"shift_s", "shift_min"} <= table.columns.keys():
-        raise BadInputError("two_shift_columns", place=table.sheet.place())
+        raise BadInputError("two_shift_columns", place=table.place())
     if not table.rows:
-        notes.add("empty_plan", table=table.sheet.place())
+        notes.add("empty_plan", table=table.place())
     unit = "shift_min" if "shift_min" in table.columns else "shift_s"
     shift = partial(_seconds, table.number_reader(unit, notes), unit == "shift_min")
     whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
@@ -78,7 +79,7 @@ def read_plans(
         shifts = column(unit, shift), column("hold_s", whole), column("exported_shift_s", whole)
         plans.append(TrainRows(number, rows[0], by_times, *shifts))
     table.faults.raise_any()
-    names.tell(table.sheet.place(), notes)
+    names.tell(table.place(), notes)
     return table, plans
 
 
@@ -154,11 +155,7 @@ def _by_times(table: Table, row_at: dict[int, int], train: Train) -> Shifts | No
 
 
 def _column(
-    table: Table,
-    row_at: dict[int, int],
-    stops: int,
-    field: str,
-    reader: Callable[[Any], int | None],
+    table: Table, row_at: dict[int, int], stops: int, field: str, reader: _ReadSeconds
 ) -> Shifts | None:
     """A value holds until the next, and the first holds from the start."""
     cells = {stop: table.read(row, field, reader) for stop, row in row_at.items()}

@@ -65,10 +65,8 @@ def _contradictions(result: Result) -> Iterator[tuple[str, Message]]:
         elif not 0 <= min(times) <= max(times) < _LARGEST_S:
             yield where, Message("result_impossible_time", of_train=True)
         if (train.line, train.direction) in seen:
-            yield (
-                where,
-                Message("result_repeated_train", line=train.line, direction=train.direction),
-            )
+            twice = Message("result_repeated_train", line=train.line, direction=train.direction)
+            yield where, twice
         seen.add((train.line, train.direction))
     if latest := result.latest_departures:
         if not len(set(latest.stations)) == len(latest.stations) == len(latest.today):

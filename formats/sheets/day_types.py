@@ -12,16 +12,9 @@ _ONE_DAY = re.compile(rf"\b{_DAY}\b|{_IN_CHINESE}|([月火水木金土日])曜�
 _RANGE_OF_DAYS = re.compile(
     rf"\b{_DAY} ?(?:-|–|to|\.\.) ?{_DAY}\b|{_IN_CHINESE}[至到~-](?:星期|周|週)?([一二三四五六日天])"
 )
-_NUMBERS = {
-    name: min(number, 6)
-    for names in (
-        ["mon", "tue", "wed", "thu", "fri", "sat", "sun"],
-        "一二三四五六日天",
-        "月火水木金土日",
-        "월화수목금토일",
-    )
-    for number, name in enumerate(names)
-}
+_IN_ENGLISH = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKS = (_IN_ENGLISH, "一二三四五六日天", "月火水木金土日", "월화수목금토일")
+_NUMBERS = {name: min(number, 6) for names in _WEEKS for number, name in enumerate(names)}
 HOLIDAY = re.compile(r"(?:public )?holidays?|[节節]?假日|休日|공?휴일", re.IGNORECASE)
 _KINDS = {
     re.compile(r"(?<!非)工作日|week ?days?|wkdy|work(ing)? ?day|平日|평일|^mtf$"): WEEKDAYS,

@@ -32,11 +32,11 @@ def duration_column(table: Table, stem: str) -> str | None:
     """Which of the columns for seconds, for minutes and without a unit the table has."""
     if f"{stem}_in_doubt" in table.columns:
         header = table.header[table.columns[f"{stem}_in_doubt"]]
-        raise BadInputError("unclear_unit", place=table.sheet.place(), header=header, stem=stem)
+        raise BadInputError("unclear_unit", place=table.place(), header=header, stem=stem)
     given = [field for field in (f"{stem}_s", f"{stem}_min", stem) if field in table.columns]
     if len(given) > 1:
         both = [table.header[table.columns[field]] for field in given]
-        raise BadInputError("rival_units", place=table.sheet.place(), headers=both, stem=stem)
+        raise BadInputError("rival_units", place=table.place(), headers=both, stem=stem)
     return given[0] if given else None
 
 

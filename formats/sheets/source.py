@@ -27,9 +27,6 @@ class RowFaults:
         self._mistakes: dict[object, tuple[Message, list[int]]] = {}
         self._unnamed_rows: Counter[object] = Counter()
 
-    def __bool__(self) -> bool:
-        return bool(self._mistakes)
-
     def add(
         self, place: Message, row: int, column: object, cause: Message, any_value: bool = False
     ) -> None:

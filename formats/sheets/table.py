@@ -26,6 +26,8 @@ class Table:
     header: list[Any]
     columns: dict[str, int]
     rows: list[int]
+    unused: Sequence[int] = ()
+    """The columns that have a header which means nothing, and which the user did not waive."""
     is_turned: bool = False
     """Its rows are the sheet's columns, and its columns the sheet's rows."""
 
@@ -38,8 +40,8 @@ class Table:
             return None
         return self.sheet.cell(column, row) if self.is_turned else self.sheet.cell(row, column)
 
-    def place(self, row: int, field: str | None = None) -> Message:
-        if field is None or (column := self.columns.get(field)) is None:
+    def place(self, row: int | None = None, field: str | None = None) -> Message:
+        if row is None or field is None or (column := self.columns.get(field)) is None:
             return self.sheet.place(None if self.is_turned else row)
         at = (column, row) if self.is_turned else (row, column)
         return self.sheet.place(*at, self.header[column])
@@ -68,15 +70,6 @@ class Table:
         if value is None and needed:
             self.refuse(row, field, NEEDS_VALUE)
         return value
-
-    def unused(self, layout: Layout) -> list[int]:
-        """The columns that have a header which means nothing, and which the user did not waive."""
-        used = set(self.columns.values())
-        return [
-            at
-            for at, cell in enumerate(self.header)
-            if cell and at not in used and layout.claim(cell) is not Claim.USERS
-        ]
 
     def number_reader(self, field: str, notes: Notes) -> Callable[[Any], float | None]:
         """With the decimal mark that the user named, or else the one that the column shows."""
@@ -144,7 +137,9 @@ def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: Notes) -> Table:
         return not is_header and not is_comment(cells)
 
     rows = [row for row, cells in sheet.rows.items() if row > top and holds_data(cells)]
-    table = Table(sheet, header, columns, rows)
+    spare = (at for at, cell in enumerate(header) if cell and at not in columns.values())
+    unused = [at for at in spare if layout.claim(header[at]) is not Claim.USERS]
+    table = Table(sheet, header, columns, rows, unused)
     for row in rows if sheet.separator else ():
         if any(cell.strip() for cell in sheet.rows[row][len(header) :]):
             table.refuse(row, None, too_many_cells(sheet))

@@ -131,7 +131,7 @@ def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -
     trains = _FlowChanges(network, caps)
     table = open_table(file, FLOWS, caps, notes, trains.names)
     _check_columns(table, trains, notes)
-    flows, place, spread, ruled_out = Flows(table, [], []), table.sheet.place(), 0, []
+    flows, place, spread, ruled_out = Flows(table, [], []), table.place(), 0, []
     counted = _counts(table, notes)
     for row, flow in _named(table, notes).items():
         try:
@@ -166,7 +166,7 @@ def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -
 
 def _check_columns(table: Table, trains: NameMatcher, notes: Notes) -> None:
     """Directions and passengers may be left out, but must not be overlooked."""
-    place, unused = table.sheet.place(), table.unused(FLOWS.with_columns(table.sheet.file.columns))
+    place, unused = table.place(), table.unused
     if lacking := [field for field in _DIRECTIONS if field not in table.columns]:
         for at in unused:
             cells = {str(each) for row in table.rows for each in table.sheet.rows[row][at : at + 1]}
@@ -201,7 +201,7 @@ def _named(table: Table, notes: Notes) -> dict[int, Flow]:
         elif all(names.values()):
             flows[row] = above
     if repeats:
-        notes.add("blank_repeats", place=table.sheet.place(), fields=["from_direction"])
+        notes.add("blank_repeats", place=table.place(), fields=["from_direction"])
     return flows
 
 

@@ -75,16 +75,16 @@ def read_limits(
     trains = NameMatcher(network.directions)
     table = open_table(file, LIMITS, caps, notes, trains.names)
     if not table.columns.keys() & LIMIT_COLUMNS.keys():
-        raise BadInputError("no_limit_column", place=table.sheet.place(), columns=_HEADERS)
+        raise BadInputError("no_limit_column", place=table.place(), columns=_HEADERS)
     by_row = limits_by_row(table, notes)
     given = {
         target: limits_of(table, by_row, rows)
         for target, rows in _rows_by_target(table, trains).items()
     }
     table.faults.raise_any()
-    trains.tell(table.sheet.place(), notes)
+    trains.tell(table.place(), notes)
     if not by_row:
-        notes.add("no_limits_given", table=table.sheet.place())
+        notes.add("no_limits_given", table=table.place())
     requested: dict[_Target, Limits] = {(None, None): as_requested(given.get((None, None), {}))}
     for line, runs in grouped(network.directions, lambda run: run.line).items():
         of_line = given.get((line, None), {})

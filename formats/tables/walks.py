@@ -25,8 +25,7 @@ WALKS = Layout(
     "walks",
     ("station",),
     {
-        "station": f"{STATION} interchange transferstation 换乘站 换乘车站 換乘站 轉乘站 乗換駅 "
-        + joined(FROM, f"{STATION} stopid"),
+        "station": f"{FLOWS.spellings['station']} {joined(FROM, 'stopid')}",
         "to_station": joined(TO, f"{STATION} stopid"),
         "from_line": joined(FROM, LINE),
         "to_line": joined(TO, LINE),
@@ -135,23 +134,23 @@ class _Sides(NameMatcher):
         raise NameNotFoundError(kind, "no_such_name", kind=kind, name=written, advice=near)
 
 
-def read_corrections(
-    files: Sequence[File], timetable: Timetable, tracked: Sequence[Run], caps: Caps, notes: Notes
-) -> list[Correction]:
+def with_walks(
+    timetable: Timetable, files: Sequence[File], tracked: Sequence[Run], caps: Caps, notes: Notes
+) -> Timetable:
     """`tracked` are the evening's runs, whose tracks a row may name as its platforms."""
     if not files:
-        return []
+        return timetable
     corrections: list[Correction] = []
     names = _Sides(timetable, tracked)
     for number, file in enumerate(files):
         table = _open(file, names.names, caps, notes)
         if not duration_column(table, "walk") and "forbidden" not in table.columns:
-            raise BadInputError("walks_without_times", place=table.sheet.place())
+            raise BadInputError("walks_without_times", place=table.place())
         given = _read_rows(table, names, notes)
         # A row holds both ways, unless the other way has its own.
         given = {(end, start): value for (start, end), value in given.items()} | given
         corrections += (Correction(*key, *value, number) for key, value in given.items() if value)
-    return corrections
+    return _corrected(timetable, corrections)
 
 
 def _open(file: File, names: Collection[str], caps: Caps, notes: Notes) -> Table:
@@ -187,7 +186,7 @@ def _read_rows(table: Table, names: _Sides, notes: Notes) -> dict[_Key, _Value |
         elif given.get(key) is None:
             given[key], first_row[key] = value, row
     table.faults.raise_any()
-    place, bans = table.sheet.place(), [value[1] for value in given.values() if value]
+    place, bans = table.place(), [value[1] for value in given.values() if value]
     names.tell(place, notes)
     if table.rows:
         notes.add("walks_read", place=place, allowed=bans.count(False), forbidden=sum(bans))
@@ -235,9 +234,7 @@ def _key(table: Table, row: int, names: _Sides) -> _Key | None:
     return sides[0], sides[1]
 
 
-def corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timetable:
-    if not corrections:
-        return timetable
+def _corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timetable:
     ranked = sorted(corrections, key=lambda each: each.rank, reverse=True)
     between = grouped(ranked, lambda each: (each.start.station, each.end.station))
     neighbours = defaultdict(set, {at: set(near) for at, near in timetable.neighbours.items()})
@@ -279,8 +276,5 @@ def _walk(timetable: Timetable, between: _ByStations, change: Change) -> ChangeW
         is_for_others = not is_linked and any(not row.forbidden for row in own)
         return ChangeWalk(None, True, Source.TABLE, given.metres) if is_for_others else given
     row = max(fitting, key=lambda each: each.rank)
-    if row.seconds is None and not row.forbidden:
-        return ChangeWalk(given.seconds, False, Source.TABLE, given.metres)
-    return ChangeWalk(
-        None if row.forbidden else row.seconds, row.forbidden, Source.TABLE, given.metres
-    )
+    seconds = given.seconds if row.seconds is None and not row.forbidden else row.seconds
+    return ChangeWalk(seconds, row.forbidden, Source.TABLE, given.metres)

@@ -88,9 +88,7 @@ class Block:
         return None
 
     def spot(self, row: int, column: int, header: object = None) -> CellAddress:
-        return (
-            CellAddress(column, row, header) if self.is_turned else CellAddress(row, column, header)
-        )
+        return CellAddress(*((column, row) if self.is_turned else (row, column)), header)
 
     def turned(self) -> "Block":
         return Block(self.sheet, self.labels, self.times, self.heads, self.body, self.title, True)
@@ -197,7 +195,8 @@ def _has_stations_across(block: Block, layout: Layout) -> bool:
     if (down and not across) or (are_numbered and any(headings[at] != "line" for at in down)):
         return False
     # Names that go with each train, such as its line, are no rivals to those across.
-    if across and all(headings[at] not in (None, "train") or _is_remark(block, at) for at in down):
+    remarks = {at for at in down for row in block.heads if is_remark(block.text(row, at))}
+    if across and all(headings[at] not in (None, "train") or at in remarks for at in down):
         return True
     if not down:
         # Codes both ways.
@@ -214,7 +213,3 @@ def _has_stations_across(block: Block, layout: Layout) -> bool:
 def _are_names(texts: list[str], layout: Layout) -> bool:
     names = [text for text in texts if text and is_name(text, layout)]
     return len(set(names)) > 1 and len(names) >= len(texts) / 3
-
-
-def _is_remark(block: Block, column: int) -> bool:
-    return any(is_remark(block.text(row, column)) for row in block.heads)

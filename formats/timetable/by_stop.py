@@ -7,7 +7,6 @@ from itertools import pairwise
 
 from formats.network.groups import grouped
 from formats.sheets.cells import is_marked_as_arrival, read_label, read_name, read_number, read_time
-from formats.sheets.layout import Layout
 from formats.sheets.table import Table
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
@@ -18,14 +17,14 @@ from schemas.messages import Notes
 _TIMES = ("arrival", "departure")
 
 
-def listings_by_stop(table: Table, layout: Layout, notes: Notes) -> list[Listing]:
+def listings_by_stop(table: Table, notes: Notes) -> list[Listing]:
     if not table.rows:
-        raise BadInputError("no_stop_rows", table=table.sheet.place())
+        raise BadInputError("no_stop_rows", table=table.place())
     if "line" not in table.columns:
-        _refuse_unnamed_lines(table, layout)
+        _refuse_unnamed_lines(table)
     keys = _lines_and_directions(table, notes)
     written = [table.read(row, "station", read_name, needed=True) or "" for row in table.rows]
-    stations = respelt(written, table.sheet.place(), notes)
+    stations = respelt(written, table.place(), notes)
     calls = {
         row: _call(table, row, stations[at]) for row, at in zip(table.rows, written, strict=True)
     }
@@ -46,18 +45,16 @@ def listings_by_stop(table: Table, layout: Layout, notes: Notes) -> list[Listing
         ]
     limits = limits_by_row(table, notes)
     if not any(field in table.columns for field in _TIMES):
-        notes.add(
-            "no_time_columns", table=table.sheet.place(), header=_last_of_times(table, layout)
-        )
+        notes.add("no_time_columns", table=table.place(), header=_last_of_times(table))
     has_days = len(groups) > len(rows_of) and len(set(days.values())) > 1
     return [
         Listing(
             table.sheet,
+            [calls[row] for row in _in_calling_order(table, rows)],
             line,
             direction,
-            [calls[row] for row in _in_calling_order(table, rows)],
             is_last=not is_working,
-            number=numbers[rows[0]],
+            train=numbers[rows[0]],
             block=next(filter(None, (table.read(row, "block", read_label) for row in rows)), ""),
             day_type=days[rows[0]] if has_days else "",
             limits=limits_of(table, limits, rows),
@@ -66,21 +63,21 @@ def listings_by_stop(table: Table, layout: Layout, notes: Notes) -> list[Listing
     ]
 
 
-def _refuse_unnamed_lines(table: Table, layout: Layout) -> None:
+def _refuse_unnamed_lines(table: Table) -> None:
     """Lest several lines under an unknown header be read as one."""
-    for at in table.unused(layout):
+    for at in table.unused:
         cells = [cell for row in table.rows if (cell := table.sheet.cell(row, at))]
         stretches = 1 + sum(one != other for one, other in pairwise(cells))
         if 1 < stretches == len(set(cells)) <= len(table.rows) / 2:
-            place, header = table.sheet.place(), table.header[at]
+            place, header = table.place(), table.header[at]
             raise BadInputError(
                 "unnamed_column", place=place, field="line", header=header, by_stop=True
             )
 
 
-def _last_of_times(table: Table, layout: Layout) -> str | None:
+def _last_of_times(table: Table) -> str | None:
     """Of several columns of times under unknown headers, the last is likely the last train's."""
-    for at in reversed(table.unused(layout)):
+    for at in reversed(table.unused):
         if any(is_time(table.sheet.cell(row, at)) for row in table.rows):
             return str(table.header[at])
     return None
@@ -92,7 +89,7 @@ def _lines_and_directions(table: Table, notes: Notes) -> dict[int, tuple[str, ..
     columns = []
     for field in inherits:
         written = [names.get(field, "") for names in named]
-        columns.append(map(respelt(written, table.sheet.place(), notes).__getitem__, written))
+        columns.append(map(respelt(written, table.place(), notes).__getitem__, written))
     return dict(zip(table.rows, zip(*columns, strict=True), strict=True))
 
 

@@ -79,15 +79,11 @@ class _BlockReader:
                 if any(call.times for call in calls):
                     yield Listing(
                         block.sheet,
-                        about.get("line", ""),
-                        about.get("direction", ""),
                         calls,
                         is_last=names is not None,
                         may_skip=True,
-                        number=about.get("train", ""),
-                        block=about.get("block", ""),
-                        day_type=about.get("day_type", ""),
                         limits=limits | limits_of(across, by_train, [train.at]),
+                        **about,
                     )
 
     def _trains(self) -> list[TimesColumn]:
@@ -228,7 +224,7 @@ def _table_of_limits(
     """The rows or columns of a block that are headed as limits, for the reader of such a table."""
     fields = {field: at for at, field in headings.items() if field and field in LIMIT_COLUMNS}
     header = [headings.get(at) for at in range(max(fields.values(), default=0) + 1)]
-    return Table(block.sheet, header, fields, rows, is_turned)
+    return Table(block.sheet, header, fields, rows, is_turned=is_turned)
 
 
 def _refuse_doubts(

@@ -52,23 +52,23 @@ class ListedCall(NamedTuple):
 @dataclass(eq=False)
 class Listing:
     sheet: Sheet
-    line: str
-    """Blank if the table leaves it to the name of its sheet or file."""
-    direction: str
     calls: list[ListedCall]
     """In the table's order, which may be against the train's."""
+    line: str = ""
+    """Blank if the table leaves it to the name of its sheet or file."""
+    direction: str = ""
     is_last: bool = True
     """False in a working timetable, where the last trains are yet to be picked."""
     may_skip: bool = False
     """The stations are those of the line, so a blank between two times is a stop that it skips."""
-    number: str = ""
+    train: str = ""
     block: str = ""
     day_type: str = ""
     limits: Limits = field(default_factory=dict)
 
     @property
     def label(self) -> str:
-        return f"{self.line} ({self.direction if self.is_last else self.number or self.direction})"
+        return f"{self.line} ({self.direction if self.is_last else self.train or self.direction})"
 
 
 def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[str, str]:
@@ -81,13 +81,9 @@ def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[st
         name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
         for name, _ in Counter(names).most_common()
     }
-    changed = [
-        Message("name_read_as", written=old, name=new)
-        for old, new in spelling.items()
-        if old != new
-    ]
-    if changed:
-        notes.add("names_respelt", place=place, names=changed)
+    if changed := [name for name in spelling if spelling[name] != name]:
+        readings = (Message("name_read_as", written=name, name=spelling[name]) for name in changed)
+        notes.add("names_respelt", place=place, names=readings)
     return spelling
 
 

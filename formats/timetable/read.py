@@ -55,7 +55,7 @@ def read_timetable(files: Sequence[File], day: date | None, caps: Caps, notes: N
     _refuse_repeats(listings)
     runs = RunMaker(listings).runs(notes)
     _note_lone_shared_platforms(runs, notes)
-    return Timetable(name, runs, day=day)
+    return Timetable(runs, name=name, day=day)
 
 
 def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str, list[Listing]]]:
@@ -88,7 +88,7 @@ def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str
             yield sheet.title or "", listings_in_grid(blocks, layout, own)
         else:
             table = table_in(sheet, _as_found(sheet, layout), caps, own)
-            yield sheet.title or "", listings_by_stop(table, layout, own)
+            yield sheet.title or "", listings_by_stop(table, own)
         for note in dict.fromkeys(own):
             said[_placed(note, sheet=None)].append(sheet.title)
     # What holds for many sheets is said once.
@@ -172,7 +172,7 @@ def _refuse_repeats(listings: list[Listing]) -> None:
     seen: dict[tuple[str, str], Listing] = {}
     routes: dict[tuple[str, ...], Listing] = {}
     for each in listings:
-        key = each.line, each.direction if each.is_last else each.number
+        key = each.line, each.direction if each.is_last else each.train
         other = seen.setdefault(key, each)
         if key[1] and other is not each and (each.is_last or other.sheet is not each.sheet):
             first, second, train = other.sheet.place(), each.sheet.place(), each.label

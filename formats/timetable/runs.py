@@ -151,7 +151,7 @@ def _run(listing: Listing, direction: str, stops: Stops) -> Run:
         listing.line,
         direction,
         stops,
-        id=listing.number,
+        id=listing.train,
         heading=listing.direction,
         limits=as_requested(listing.limits),
         block=listing.block and f"{listing.block} of {listing.line}",
@@ -241,10 +241,7 @@ def _refuse(listing: Listing, calls: Sequence[ListedCall]) -> None:
     for time in (time for call in calls for time in call.times):
         if (placed := _next(time, previous)) is None and previous is not None:
             is_wait = on_service_day(time.seconds, previous) is not None
-            code, advice = (
-                "long_wait" if is_wait else "stops_backwards",
-                Message("use_calling_order"),
-            )
-            fault = Message(code, time=time.seconds, previous=previous, advice=advice)
-            listing.sheet.refuse(fault, *time.spot)
+            code = "long_wait" if is_wait else "stops_backwards"
+            fault = Message(code, time=time.seconds, previous=previous)
+            listing.sheet.refuse(fault.advising(Message("use_calling_order")), *time.spot)
         previous = _next(time, None) if placed is None else placed

@@ -2,16 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 from formats.sheets.day_types import days_of_week, without_days
 
 Moment = Literal["arrival", "departure", "platform"]
-
-
-def _pattern(text: str) -> re.Pattern[str]:
-    return re.compile(text, re.IGNORECASE)
-
+_pattern: Callable[[str], re.Pattern[str]] = partial(re.compile, flags=re.IGNORECASE)
 
 _WAY = (
     r"(?:north|south|east|west|in|out)[- ]?bound|(?:anti|counter)?-?clockwise"

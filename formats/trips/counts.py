@@ -23,7 +23,7 @@ from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
 from formats.trips.days import Day, read_dates, read_month
-from formats.trips.periods import UNTIMED, Period, Span, read_period, read_span
+from formats.trips.periods import UNTIMED, NamedPeriods, Period, Span, read_period, read_span
 from formats.trips.shapes import IS_A_MEAN, Shape, is_total
 from formats.trips.stations import GateStations, Written
 from schemas.caps import Caps
@@ -79,12 +79,10 @@ class SheetReader:
         sheet: Sheet,
         shape: Shape,
         stations: GateStations,
-        is_late: Callable[[Period], bool],
-        title: Day | Period | None,
+        periods: NamedPeriods,
     ) -> None:
-        """`title` is what the sheet's name says of all its rows."""
-        self._counts, self._sheet, self._shape, self._title = counts, sheet, shape, title
-        self._stations, self._is_late = stations, is_late
+        self._counts, self._sheet, self._shape, self._title = counts, sheet, shape, shape.title
+        self._stations, self._is_late = stations, periods.is_late
         self._row, self._cells = shape.top, shape.header
         self._origin_above: int | None = None
         self._repeats_origins = False
@@ -238,10 +236,10 @@ class SheetReader:
                 values.append(_riders(cell, mark))
             except CellError as error:
                 self._refusal(column, error.message)
-            if cell is doubtful and mark and cell and not self._sheet.faults:
-                notes.add(
-                    "guessed_decimal", place=self._place(column), text=cell, number=values[-1]
-                )
+                continue
+            if cell is doubtful and mark and cell:
+                place = self._place(column)
+                notes.add("guessed_decimal", place=place, text=cell, number=values[-1])
         return values
 
     def _column(self, name: str) -> int | None:

@@ -121,10 +121,8 @@ class MeanNight:
         raise self._refusal("trips_unclear_day")
 
     def _fits(self, day: Day, wanted: str) -> bool:
-        if (
-            key_of(wanted) in ("all", key_of(day.kind) or None)
-            or read_month("", wanted) == day.month
-        ):
+        is_named = key_of(wanted) in ("all", key_of(day.kind) or None)
+        if is_named or read_month("", wanted) == day.month:
             return True
         if (meant := days_of_week(wanted)) and (own := self._weekdays(day)):
             is_a_kind = any(key_of(wanted) == key_of(other.kind) for other in self._days)

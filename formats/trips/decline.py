@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from formats.network.reach import QUARTER_S
 from schemas.clock import HOUR_S
 
 Vector = NDArray[np.float64]
 
-QUARTER_S = HOUR_S // 4
 USUAL_DECLINE = 0.5
 LEAST_DECLINE, MOST_DECLINE = 0.1, 0.75
 _DECLINES_FOR_S = 3 * HOUR_S

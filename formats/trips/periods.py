@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from formats.sheets.cells import NO_VALUE, CellError, folded, read_time, text_of
 from formats.sheets.layout import key_of
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
-from schemas.faults import BadInputError, Fault
+from schemas.faults import BadInputError, blamed_on
 from schemas.messages import Message, Notes
 
 UNTIMED = "all"
+EVENING_S = 6 * HOUR_S
 
 _LATEST_END_S = 31 * HOUR_S
 _WHOLE_HOUR = re.compile(
@@ -100,7 +101,9 @@ def _clock(cell: Any) -> int:
 class NamedPeriods:
     """The user's hours for the periods that a table only names, or else the usual ones."""
 
-    def __init__(self, given: Iterable[tuple[str, str]]) -> None:
+    @blamed_on("trips_periods")
+    def __init__(self, given: Iterable[tuple[str, str]], close: int) -> None:
+        self.close = close
         self._given: dict[str, Span] = {}
         self._names = {}
         for name, text in given:
@@ -108,30 +111,30 @@ class NamedPeriods:
             with suppress(CellError):
                 hours = read_period(text)
             if not isinstance(hours, Span) or hours.until is None:
-                raise _refusal(Message("not_a_period", text=text))
+                raise BadInputError("not_a_period", text=text)
             self._given[key_of(name)], self._names[key_of(name)] = hours, name
 
     def is_period(self, header: Any) -> bool:
         with suppress(CellError):
             period = read_period(header)
             return isinstance(period, Span) or bool(
-                period and (self.may_be_late(period) or _BY_DAY.search(key_of(period)))
+                period and (self.is_late(period) or _BY_DAY.search(key_of(period)))
             )
         return False
 
-    def may_be_late(self, name: str) -> bool:
-        return key_of(name) in self._given or key_of(name) in _USUAL or name == UNTIMED
+    def is_late(self, period: Period) -> bool:
+        if isinstance(period, Span):
+            return (period.until or period.since + HOUR_S) > self.close - EVENING_S
+        return key_of(period) in self._given or key_of(period) in _USUAL or period == UNTIMED
 
-    def spans(
-        self, periods: Collection[Period], evening: Span, table: str, notes: Notes
-    ) -> dict[Period, Span]:
+    @blamed_on("trips_periods")
+    def spans(self, periods: Collection[Period], table: str, notes: Notes) -> dict[Period, Span]:
         """Each with its end. Names that are not of the evening are left out."""
         names = {key_of(each): each for each in periods if isinstance(each, str)}
         if unknown := [name for key, name in self._names.items() if key not in names]:
-            raise _refusal(
-                Message("trips_unknown_period", file=table, period=unknown[0], names=names.values())
-            )
-        hours = self._given or _usual_hours(names, evening, table, notes)
+            facts = {"file": table, "period": unknown[0], "names": names.values()}
+            raise BadInputError("trips_unknown_period", **facts)
+        hours = self._given or _usual_hours(names, self.close, table, notes)
         named = {each: hours.get(key_of(each)) for each in periods if isinstance(each, str)}
         timed = [each for each in periods if isinstance(each, Span)]
         starts = sorted({each.since for each in timed if each.until is None})
@@ -142,8 +145,10 @@ class NamedPeriods:
         }
 
 
-def _usual_hours(names: dict[str, str], evening: Span, table: str, notes: Notes) -> dict[str, Span]:
+def _usual_hours(names: dict[str, str], close: int, table: str, notes: Notes) -> dict[str, Span]:
     if list(names) == [UNTIMED]:
+        hour = close - close % HOUR_S
+        evening = Span(hour - 2 * HOUR_S, hour + HOUR_S)
         notes.add("trips_untimed", file=table, period=evening.told())
         return {UNTIMED: evening}
     usual = {key: _USUAL[key] for key in names if key in _USUAL}
@@ -160,7 +165,3 @@ def _usual_hours(names: dict[str, str], evening: Span, table: str, notes: Notes)
         taken = [span.told(names[key]) for key, span in hours.items()]
         notes.add("trips_usual_periods", file=table, periods=taken)
     return hours
-
-
-def _refusal(cause: Message) -> BadInputError:
-    return BadInputError([Fault(cause, input="trips_periods")])

@@ -1,7 +1,6 @@
 """A trips table in, a request's demand out."""
 
-import re
-from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -10,24 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from formats.network.runs import ImportedNetwork
-from formats.sheets.cells import CellError
-from formats.sheets.day_types import days_of_week
 from formats.sheets.opening import lacking_headers, note_unread, streamed_sheets
-from formats.sheets.source import File, Sheet
+from formats.sheets.source import File
 from formats.trips.counts import Counts, SheetReader
-from formats.trips.days import Day, MeanNight, read_dates
+from formats.trips.days import MeanNight
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
 from formats.trips.options import TripsOptions, TripsTime
-from formats.trips.periods import NamedPeriods, Period, Span, read_period
-from formats.trips.shapes import TRIPS, find_shape
-from formats.trips.stations import GateStations, matched_ends
+from formats.trips.periods import EVENING_S, NamedPeriods, Period, Span
+from formats.trips.shapes import TRIPS, find_shape, meaning_of_title
+from formats.trips.stations import GateStations
 from formats.trips.today import closing_times, trip_times
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_time
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
 
-_EVENING_S = 6 * HOUR_S
 _DIGITS = 4
 # Late riders as estimated and as counted may differ by this factor, and by a few more.
 _MOST_MISFIT, _FEW_RIDERS = 1.5, 20
@@ -41,24 +37,21 @@ class Trips(NamedTuple):
 def read_trips(
     file: File, options: TripsOptions, network: ImportedNetwork, caps: Caps, notes: Notes
 ) -> Trips:
-    stations = GateStations(network, options.trips_stations)
+    stations = GateStations(network, options)
     served = stations.served
     _check_network(network, len(served), caps, notes)
     closes = closing_times(network, served)
     close = int(np.nanmedian(closes))
-    named = NamedPeriods(options.trips_periods)
-    counts = _counts(file, stations, named, close, caps, notes)
+    named = NamedPeriods(options.trips_periods, close)
+    counts = _counts(file, stations, named, caps, notes)
 
-    hour = close - close % HOUR_S
-    evening = Span(hour - 2 * HOUR_S, hour + HOUR_S)
-    spans = named.spans(counts.periods.numbers, evening, file.name, notes)
+    spans = named.spans(counts.periods.numbers, file.name, notes)
     nights = MeanNight(counts.days.numbers, options.trips_days, network.day, file.name)
     nights.tell(notes)
     keys, riders = _mean_night(counts, spans, nights, options.trips_total_days, notes)
     if not len(riders):
         raise _no_evening(file.name, counts, close)
-    written, drop_unknown = counts.stations.places, options.trips_drop_unknown
-    ends = matched_ends(written, keys[:, :2], riders, stations, drop_unknown, notes)
+    ends = stations.matched(counts.stations.places, keys[:, :2], riders, notes)
     if not (kept := (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1])).any():
         raise BadInputError("trips_off_network", file=file.name)
 
@@ -99,13 +92,8 @@ def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: N
 
 
 def _counts(
-    file: File, stations: GateStations, named: NamedPeriods, close: int, caps: Caps, notes: Notes
+    file: File, stations: GateStations, named: NamedPeriods, caps: Caps, notes: Notes
 ) -> Counts:
-    def is_late(period: Period) -> bool:
-        if isinstance(period, str):
-            return named.may_be_late(period)
-        return (period.until or period.since + HOUR_S) > close - _EVENING_S
-
     counts, layout = Counts(), TRIPS.with_columns(file.columns)
     rows = streamed_sheets(file, layout, caps, notes, stations.labels)
     shapes = {s: shape for s in rows if (shape := find_shape(s, layout, stations, named, notes))}
@@ -113,24 +101,12 @@ def _counts(
         raise lacking_headers([*rows], layout)
     note_unread([*rows], [*shapes], "trips", notes)
     for sheet, shape in shapes.items():
-        title = _meaning_of_title(sheet, named, len(shapes) > 1)
-        SheetReader(counts, sheet, shape, stations, is_late, title).read(rows[sheet], caps, notes)
+        title = meaning_of_title(sheet, named, has_rivals=len(shapes) > 1)
+        reader = SheetReader(counts, sheet, replace(shape, title=title), stations, named)
+        reader.read(rows[sheet], caps, notes)
     if not counts.days.numbers:
         raise BadInputError("trips_empty", file=file.name)
     return counts
-
-
-def _meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Day | Period | None:
-    """Sheets whose names are not periods are days to choose from."""
-    if sheet.title is None:
-        return None
-    with suppress(CellError):
-        return Day(read_dates(sheet.title))
-    # A tab's name cannot hold a colon.
-    title = re.sub(r"(?<=\d)[._：](?=[0-5]\d)", ":", sheet.title)
-    if not days_of_week(title) and named.is_period(title) and (has_rivals or len(title) > 2):
-        return read_period(title)
-    return Day(kind=sheet.title) if has_rivals else None
 
 
 def _mean_night(
@@ -164,7 +140,7 @@ def _no_evening(table: str, counts: Counts, close: int) -> BadInputError:
     spans = sorted((each for each in periods if isinstance(each, Span)), key=attrgetter("since"))
     names = [each for each in periods if isinstance(each, str)]
     told = [*(Message("trips_period", name=name) for name in names), *map(Span.told, spans)]
-    hours, named = _EVENING_S // HOUR_S, names[-1] if names else None
+    hours, named = EVENING_S // HOUR_S, names[-1] if names else None
     return BadInputError(
         "trips_no_evening", file=table, hours=hours, close=close, periods=told, named=named
     )

@@ -1,4 +1,4 @@
-"""A trips table's headers and shape: a row for each count, a column for each period, or a matrix."""
+"""A trips table's headers and shape: a row for each count, a column for each period, a matrix."""
 
 import re
 from contextlib import suppress
@@ -7,12 +7,13 @@ from itertools import islice
 from typing import Any
 
 from formats.sheets.cells import CellError, read_name, read_number
+from formats.sheets.day_types import days_of_week
 from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Claim, Layout, joined, key_of
 from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet
 from formats.sheets.table import find_columns, note_unused
-from formats.trips.days import read_dates
-from formats.trips.periods import NamedPeriods
+from formats.trips.days import Day, read_dates
+from formats.trips.periods import NamedPeriods, Period, read_period
 from formats.trips.stations import GateStations
 from schemas.faults import BadInputError
 from schemas.messages import Notes
@@ -92,6 +93,8 @@ class Shape:
     """Likewise for a matrix's destinations."""
     is_transposed: bool = False
     """The matrix has its origins across."""
+    title: Day | Period | None = None
+    """What the sheet's name says of all its rows."""
 
 
 def find_shape(
@@ -108,6 +111,19 @@ def find_shape(
         if "destination" in found and found & {"origin", "from"}:
             return _listed(sheet, row, layout, periods, notes)
     return None
+
+
+def meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Day | Period | None:
+    """Sheets whose names are not periods are days to choose from."""
+    if sheet.title is None:
+        return None
+    with suppress(CellError):
+        return Day(read_dates(sheet.title))
+    # A tab's name cannot hold a colon.
+    title = re.sub(r"(?<=\d)[._：](?=[0-5]\d)", ":", sheet.title)
+    if not days_of_week(title) and named.is_period(title) and (has_rivals or len(title) > 2):
+        return read_period(title)
+    return Day(kind=sheet.title) if has_rivals else None
 
 
 def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes: Notes) -> Shape:
@@ -171,14 +187,8 @@ def _matrix(
     header = sheet.rows[row]
     counts = set(across)
     labels = {at: cell for at, cell in enumerate(header) if at not in counts}
-    corner = next(
-        (
-            str(cells[0])
-            for number, cells in reversed(sheet.rows.items())
-            if row - 1 <= number <= row and _name(cells[0])
-        ),
-        "",
-    )
+    firsts = (sheet.rows[at][0] for at in (row, row - 1) if at in sheet.rows)
+    corner = next((str(cell) for cell in firsts if _name(cell)), "")
     columns = {name: at for at, cell in labels.items() if (name := layout.field(cell))}
     if "until" not in columns and "from" in columns:
         del columns["from"]

@@ -1,7 +1,6 @@
 """The network's station for each name or code of a trips table, and what is lost without one."""
 
 from collections import Counter
-from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from formats.network.names import StationNames, is_code, loosely, plainly
 from formats.network.runs import ImportedNetwork
 from formats.trips.decline import Vector
+from formats.trips.options import TripsOptions
 from schemas.faults import MOST_FAULTS, BadInputError, Fault
 from schemas.messages import Message, Notes
 
@@ -30,17 +30,17 @@ class Written(NamedTuple):
 class GateStations:
     """As fare gates see them, and with the user's own names for some."""
 
-    def __init__(self, network: ImportedNetwork, renamed: Iterable[tuple[str, str]]) -> None:
-        self._neighbours = network.neighbours
+    def __init__(self, network: ImportedNetwork, options: TripsOptions) -> None:
+        self._neighbours, self._drops_unknown = network.neighbours, options.trips_drop_unknown
         self._calls = Counter(station for run in network.runs for station in run.stations)
         self.served = sorted(self._calls)
         self._names = StationNames(self.served, network.codes)
         self.labels = {label for label, _ in self._names.labels}
         self._plain = {plainly(label): name for label, name in sorted(self._names.labels)}
         self._renamed: dict[str, str] = {}
-        for theirs, ours in renamed:
+        for theirs, ours in options.trips_stations:
             if len(found := self.fitting(ours)) != 1:
-                raise BadInputError([Fault(self.why_not(ours), input="trips_stations")])
+                raise BadInputError([Fault(self._why_not(ours), input="trips_stations")])
             self._renamed[loosely(theirs)] = found[0]
 
     def fitting(self, written: str) -> list[str]:
@@ -59,14 +59,14 @@ class GateStations:
         is_given = is_code(written) or loosely(written) in self._renamed
         return not is_given and self._names.is_guess(written, station)
 
-    def nearest(self, written: str) -> str | None:
+    def _nearest(self, written: str) -> str | None:
         if is_code(written):
             # The next code along is another station.
             return None
         close = get_close_matches(plainly(written[:_LONGEST_COMPARED]), self._plain, n=1)
-        return self.likely(written) or next((self._plain[each] for each in close), None)
+        return self._likely(written) or next((self._plain[each] for each in close), None)
 
-    def likely(self, written: str) -> str | None:
+    def _likely(self, written: str) -> str | None:
         """The one station whose name holds this one or is held in it: "Mill" for "Mill-Zoo"."""
         wanted = f" {plainly(written[:_LONGEST_COMPARED])} "
         alike = {
@@ -76,67 +76,57 @@ class GateStations:
         }
         return alike.pop() if len(alike) == 1 and not is_code(written) else None
 
-    def why_not(self, written: str) -> Message:
+    def _why_not(self, written: str) -> Message:
         if several := self.fitting(written):
             return Message("ambiguous_name", written=written, names=several)
-        advice = Message("did_you_mean", name=near) if (near := self.nearest(written)) else None
+        advice = Message("did_you_mean", name=near) if (near := self._nearest(written)) else None
         return Message("no_such_name", kind="station", name=written, advice=advice)
 
+    def matched(
+        self, places: dict[Written, Message], ends: NDArray[np.intp], riders: Vector, notes: Notes
+    ) -> NDArray[np.intp]:
+        """`ends` has each count's two labels. They become places in `served`, or negative."""
+        written = list(places)
+        number = {station: at for at, station in enumerate(self.served)}
+        found = np.full(len(written), _UNKNOWN)
+        unknown, closed, guessed = [], [], []
+        for label in np.unique(ends):
+            texts = filter(None, written[label])
+            fitting = [(text, each) for text in texts if len(each := self.fitting(text)) == 1]
+            if not fitting:
+                unknown.append(label)
+                continue
+            text, (station,) = min(fitting, key=lambda each: self.is_guess(each[0], *each[1]))
+            found[label] = number.get(station, _CLOSED)
+            closed += [station] * (station not in number)
+            if self.is_guess(text, station):
+                guessed.append(Message("name_read_as", written=text, name=station))
 
-def matched_ends(
-    places: dict[Written, Message],
-    ends: NDArray[np.intp],
-    riders: Vector,
-    stations: GateStations,
-    drop_unknown: bool,
-    notes: Notes,
-) -> NDArray[np.intp]:
-    """`ends` has each count's two labels. They become places in `stations.served`, or negative."""
-    written = list(places)
-    number = {station: at for at, station in enumerate(stations.served)}
-    found = np.full(len(written), _UNKNOWN)
-    unknown, closed, guessed = [], [], []
-    for label in np.unique(ends):
-        texts = filter(None, written[label])
-        fitting = [(text, each) for text in texts if len(each := stations.fitting(text)) == 1]
-        if not fitting:
-            unknown.append(label)
-            continue
-        text, (station,) = min(fitting, key=lambda each: stations.is_guess(each[0], *each[1]))
-        found[label] = number.get(station, _CLOSED)
-        closed += [station] * (station not in number)
-        if stations.is_guess(text, station):
-            guessed.append(Message("name_read_as", written=text, name=station))
+        def share(kind: int) -> Message:
+            part = riders[(found[ends] == kind).any(axis=1)].sum() / riders.sum()
+            return Message("trips_share", share=part, is_tiny=bool(part < 0.0005))
 
-    def share(kind: int) -> Message:
-        part = riders[(found[ends] == kind).any(axis=1)].sum() / riders.sum()
-        return Message("trips_share", share=part, is_tiny=bool(part < 0.0005))
+        names = [written[label].name for label in unknown]
+        if unknown and not self._drops_unknown:
+            first = {written[label].name: places[written[label]] for label in unknown}
+            raise self._refusal(first, share(_UNKNOWN))
+        if guessed:
+            notes.add("names_read_as", readings=guessed)
+        if unknown:
+            notes.add("trips_dropped", share=share(_UNKNOWN), stations=sorted(names))
+        if closed:
+            notes.add("trips_closed_stations", share=share(_CLOSED), stations=sorted(set(closed)))
+        return found[ends]
 
-    names = [written[label].name for label in unknown]
-    if unknown and not drop_unknown:
-        first = {written[label].name: places[written[label]] for label in unknown}
-        raise _refusal(first, stations, share(_UNKNOWN))
-    if guessed:
-        notes.add("names_read_as", readings=guessed)
-    if unknown:
-        notes.add("trips_dropped", share=share(_UNKNOWN), stations=sorted(names))
-    if closed:
-        notes.add("trips_closed_stations", share=share(_CLOSED), stations=sorted(set(closed)))
-    return found[ends]
-
-
-def _refusal(places: dict[str, Message], stations: GateStations, share: Message) -> BadInputError:
-    told = list(places)[: MOST_FAULTS - 1]
-    faults = [stations.why_not(name).but(place=places[name]) for name in told]
-    likely = [
-        f"{name}={ours}"
-        for name in islice(places, _MOST_OFFERED)
-        if (ours := stations.likely(name))
-    ]
-    near = stations.nearest(told[0])
-    example = ",".join(likely) or f"{told[0]}={near or ''}"
-    advice = Message("trips_unknown_stations", share=share, example=example)
-    count = len(places) if len(told) < len(places) else None
-    return BadInputError(
-        map(Fault, [*faults, advice.but(count=count, lacks_ours=not (likely or near))])
-    )
+    def _refusal(self, places: dict[str, Message], share: Message) -> BadInputError:
+        told = list(places)[: MOST_FAULTS - 1]
+        faults = [self._why_not(name).but(place=places[name]) for name in told]
+        offered = {name: self._likely(name) for name in islice(places, _MOST_OFFERED)}
+        likely = [f"{name}={ours}" for name, ours in offered.items() if ours]
+        near = self._nearest(told[0])
+        example = ",".join(likely) or f"{told[0]}={near or ''}"
+        advice = Message("trips_unknown_stations", share=share, example=example)
+        count = len(places) if len(told) < len(places) else None
+        return BadInputError(
+            map(Fault, [*faults, advice.but(count=count, lacks_ours=not (likely or near))])
+        )

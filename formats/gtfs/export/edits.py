@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
-from itertools import chain, groupby, product
+from itertools import chain, groupby, islice, product, tee
 from typing import IO, NamedTuple
 
 from formats.gtfs.calendar import WEEKDAYS
@@ -23,13 +23,13 @@ _Changed = tuple[list[Cells], list[Cells]]
 
 _TIMES = ("arrival_time", "departure_time")
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
+_NAME_A_TRIP = {"transfers.txt": ["from_trip_id", "to_trip_id"], "translations.txt": ["record_id"]}
 _ADDED, _REMOVED = "1", "2"
 
 
 class Edit(NamedTuple):
-    columns: tuple[str, ...] = ()
-    keys: Container[str] = ()
-    """A row with one of these in one of the `columns` is given to `change`."""
+    trips: Container[str] = ()
+    """A row that names one of these is given to `change`."""
     change: Callable[[Row], tuple[list[Cells], list[Cells]]] = lambda row: ([row.cells()], [])
     """The rows that take its place, and rows for the end of the file."""
     added: tuple[dict[str, str], ...] = ()
@@ -51,13 +51,13 @@ def rewrite(feed: Feed, file: str, edit: Edit, source: IO[bytes], target: IO[byt
         writer.writerow(header := list(edit.added[0]))
         text = ending
     columns = columns_of(header)
-    watched = [columns[name] for name in edit.columns if name in columns]
+    watched = [columns[name] for name in _NAME_A_TRIP.get(file, ["trip_id"]) if name in columns]
     at_the_end = [with_cells([], columns, row) for row in edit.added]
     if len(watched) == 1:
-        records = _records(read.skimmed(watched[0], edit.keys, out.write), separator)
+        records = _records(read.skimmed(watched[0], edit.trips, out.write), separator)
     for line, (text, cells) in enumerate(records, 2):
         for at in watched:
-            if at < len(cells) and cells[at].strip() in edit.keys:
+            if at < len(cells) and cells[at].strip() in edit.trips:
                 row = Row(feed, file, line, columns, _parsed(text, separator))
                 in_place, later = edit.change(row)
                 at_the_end += later
@@ -78,16 +78,10 @@ def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[str, Cells]
         if '"' not in line:
             yield line, line.split(separator)
         else:
-            read = [line]
-            onward = chain([line], _noting(lines, read))
-            cells = next(csv.reader(onward, delimiter=separator, skipinitialspace=True))
-            yield "".join(read), cells
-
-
-def _noting(lines: Iterator[str], read: list[str]) -> Iterator[str]:
-    for line in lines:
-        read.append(line)
-        yield line
+            onward, read = tee(chain([line], lines))
+            rows = csv.reader(onward, delimiter=separator, skipinitialspace=True)
+            cells = next(rows)
+            yield "".join(islice(read, rows.line_num)), cells
 
 
 def _parsed(text: str, separator: str) -> Cells:
@@ -99,28 +93,19 @@ def file_edits(feed: Feed, versions: _Versions) -> dict[str, Edit]:
     if not versions:
         return {}
     services = _new_services(feed, versions)
-    weeks, exceptions = _calendar_rows(feed, services)
-    headways = {
-        row["trip_id"]
-        for row in feed.rows("frequencies.txt", "trip_id", only=versions, optional=True)
-    }
-    by_trip = {
+    periods = feed.rows("frequencies.txt", "trip_id", only=versions, optional=True)
+    headways = {row["trip_id"] for row in periods}
+    changes = {
         "trips.txt": partial(_trip, versions, services, headways),
         "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
         "frequencies.txt": partial(_period, versions),
         "attributions.txt": partial(_attribution, versions),
+        "transfers.txt": partial(_transfer, versions),
+        "translations.txt": partial(_translation, versions),
     }
-    edits = {file: Edit(("trip_id",), versions, change) for file, change in by_trip.items()}
-    edits |= {
-        "transfers.txt": Edit(
-            ("from_trip_id", "to_trip_id"), versions, partial(_transfer, versions)
-        ),
-        "translations.txt": Edit(("record_id",), versions, partial(_translation, versions)),
-    }
-    added = dict(zip(_CALENDARS, (weeks, exceptions), strict=True))
-    return {file: edit for file, edit in edits.items() if feed.has(file)} | {
-        file: Edit(added=tuple(rows)) for file, rows in added.items() if rows
-    }
+    edits = {file: Edit(versions, change) for file, change in changes.items() if feed.has(file)}
+    added = zip(_CALENDARS, _calendar_rows(feed, services), strict=True)
+    return edits | {file: Edit(added=tuple(rows)) for file, rows in added if rows}
 
 
 def _new_services(feed: Feed, versions: _Versions) -> dict[Days, str]:

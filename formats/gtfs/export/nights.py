@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from formats.gtfs.calendar import day_after, day_before
@@ -38,25 +40,17 @@ class PlanNights:
         self._of_service = grouped(self._calls, lambda key: self._listing[key].service)
         self._imported = self._trips(self._services(service.day))
         self._workings = self._vehicles(self._imported)
-        self._plans: dict[_Services, list[Retimed] | None] = {}
-        self._same_day: dict[frozenset[str], bool] = {}
+        self._plans = cache(self._plan_for)
+        usual = Counter({w: n for w, n in self._workings.items() if not min(w).days_later})
+        self._is_usual = cache(lambda day: self._vehicles(self._trips((day, frozenset()))) == usual)
 
     def plan(self, night: date) -> list[Retimed] | None:
         """The plan in that night's own trips, or None if it has another timetable."""
-        services = self._services(night)
-        if services not in self._plans:
-            trips = self._trips(services)
-            is_same = self._vehicles(trips) == self._workings
-            self._plans[services] = self._translated(trips) if is_same else None
-        return self._plans[services]
+        return self._plans(self._services(night))
 
     def has_the_same_day(self, night: date) -> bool:
         """Whatever runs after it, in the small hours of the next."""
-        today, _ = self._services(night)
-        if today not in self._same_day:
-            usual = Counter({w: n for w, n in self._workings.items() if not min(w).days_later})
-            self._same_day[today] = self._vehicles(self._trips((today, frozenset()))) == usual
-        return self._same_day[today]
+        return self._is_usual(frozenset(self._calendar.services(night)))
 
     def _services(self, night: date) -> _Services:
         today, tomorrow = map(self._calendar.services, (night, day_after(night)))
@@ -65,18 +59,14 @@ class PlanNights:
     def _trips(self, services: _Services) -> dict[_TripShape, list[str]]:
         trips = defaultdict(list)
         for days_later, running in enumerate(services):
+            since, until = (0, self._morning) if days_later else (SERVICE_DAY_STARTS_S, inf)
             for key in sorted(key for service in running for key in self._of_service[service]):
-                if starts := tuple(self._starts_that_night(key, days_later)):
+                if starts := tuple(at for at in self._starts[key] if since <= at < until):
                     shape = _TripShape(
                         days_later, self._listing[key].route, self._calls[key], starts
                     )
                     trips[shape].append(key)
         return trips
-
-    def _starts_that_night(self, key: str, days_later: int) -> Iterator[int]:
-        for start in self._starts[key]:
-            if start < self._morning if days_later else start >= SERVICE_DAY_STARTS_S:
-                yield start
 
     def _vehicles(self, trips: Mapping[_TripShape, list[str]]) -> Counter[frozenset[_TripShape]]:
         """The same trips worked by other vehicles would have other turnarounds."""
@@ -87,7 +77,9 @@ class PlanNights:
                 blocks[shape.days_later, block, "" if block else key].add(shape)
         return Counter(map(frozenset, blocks.values()))
 
-    def _translated(self, trips: Mapping[_TripShape, list[str]]) -> list[Retimed]:
+    def _plan_for(self, services: _Services) -> list[Retimed] | None:
+        if self._vehicles(trips := self._trips(services)) != self._workings:
+            return None
         twins = {
             (key, shape.days_later): twin
             for shape, keys in self._imported.items()

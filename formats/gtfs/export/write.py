@@ -1,7 +1,7 @@
 """An export from start to end, the same for the command line and the API."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
 from io import BytesIO
 from pathlib import PurePosixPath
@@ -11,7 +11,7 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.edits import Edit, file_edits, rewrite
-from formats.gtfs.export.nights import PlanNights, Version, trip_versions
+from formats.gtfs.export.nights import PlanNights, trip_versions
 from formats.gtfs.export.plan import Retimed, find_trains, origin_of
 from formats.gtfs.feed import Feed
 from formats.gtfs.trips import ServiceDay
@@ -31,14 +31,14 @@ def export_feed(
     with blamed_on("gtfs"):
         files = Feed(feed._replace(encoding=encoding), caps)
         service, runs = find_trains(result, origin, files)
-        ends = max(
-            max(train.stops[-1].arrival, train.stops[-1].today_arrival)
-            for train in result.timetable or ()
-        )
+        last_stops = (train.stops[-1] for train in result.timetable or ())
+        ends = max(max(stop.arrival, stop.today_arrival) for stop in last_stops)
         nights = PlanNights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
         _write_archive(files, file_edits(files, versions), output)
-    notes = Notes(_what_changed(runs, versions, nights, service))
+    notes = Notes(_what_changed(runs, nights, service))
+    if added := sum(len(each) - 1 for each in versions.values()):
+        notes.add("export_new_trips", count=added)
     if result.violations:
         notes.add("export_breaks_rules", count=len(result.violations))
     if result.model is Model.SCHEME:
@@ -68,10 +68,7 @@ def _added(archive: ZipFile, path: PurePosixPath, size: int) -> IO[bytes]:
 
 
 def _what_changed(
-    runs: Sequence[Retimed],
-    versions: Mapping[str, list[Version]],
-    nights: PlanNights,
-    service: ServiceDay,
+    runs: list[Retimed], nights: PlanNights, service: ServiceDay
 ) -> Iterator[Message]:
     if not runs:
         yield Message("export_unchanged")
@@ -86,8 +83,6 @@ def _what_changed(
     yield Message("export_nights", day=service.day, nights=_nights(planned))
     if nearly:
         yield Message("export_nights_kept", nights=_nights(nearly))
-    if added := sum(len(each) - 1 for each in versions.values()):
-        yield Message("export_new_trips", count=added)
 
 
 def _nights(dates: list[range]) -> Message:
