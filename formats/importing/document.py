@@ -9,7 +9,7 @@ from formats.network.changes import walk_rows
 from formats.network.interchanges import sensible_changes
 from formats.network.last_trains import superseded
 from formats.network.reach import QUARTER_S
-from formats.network.runs import ImportedNetwork, Run, Stop, Transfer
+from formats.network.runs import ImportedNetwork, Run, Stop, TransferRow
 from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
@@ -24,7 +24,7 @@ _LATER_NOTES_BYTES = 4_096
 
 def request_document(
     network: ImportedNetwork,
-    flows: list[Transfer] | None,
+    flows: list[TransferRow] | None,
     trips: Trips | None,
     caps: Caps,
     notes: Notes,
@@ -34,7 +34,7 @@ def request_document(
     name, metadata = network.name, dict(network.metadata)
     if (transfers := flows) is None:
         changes = sensible_changes(network, caps)
-        transfers = [Transfer(change, walk_s=network.walk(change).seconds) for change in changes]
+        transfers = [TransferRow(change, walk_s=network.walk(change).seconds) for change in changes]
         if extras := superseded(network.trains):
             notes.add("superseded_trains", trains=map(_leaving, extras))
         if not trips:
@@ -66,7 +66,7 @@ def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None =
 
 
 def _within_caps(
-    network: ImportedNetwork, transfers: list[Transfer], caps: Caps, notes: Notes
+    network: ImportedNetwork, transfers: list[TransferRow], caps: Caps, notes: Notes
 ) -> Document:
     """The whole evening with even demand, or else as much as keeps a plan fit to run."""
     whole = _evening(network, transfers)
@@ -89,7 +89,7 @@ def _within_caps(
     return {"lines": _lines(network, network.trains, [], bare=True), "transfers": rows}
 
 
-def _evening(network: ImportedNetwork, transfers: list[Transfer]) -> Document:
+def _evening(network: ImportedNetwork, transfers: list[TransferRow]) -> Document:
     runs = network.runs
     stations = sorted({station for run in runs for station in run.stations})
     walks = walk_rows(network, transfers) if all(run.is_timed for run in runs) else []
@@ -169,7 +169,7 @@ def _stops(run: Run, is_brief: bool, bare: bool) -> list[Document]:
     return [written(at, stop) for at, stop in enumerate(run.stops)]
 
 
-def _transfer(transfer: Transfer) -> Document:
+def _transfer(transfer: TransferRow) -> Document:
     change = transfer.change
     walks_on = transfer.names_to_station or not change.is_in_one_station
     row = {

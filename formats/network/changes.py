@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from formats.network.groups import grouped
-from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source, Transfer
+from formats.network.runs import Change, ChangeWalk, ImportedNetwork, Run, Source, TransferRow
 from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S
 
@@ -54,7 +54,7 @@ def typical_changes(network: ImportedNetwork) -> Iterator[Change]:
                 yield Change(*start, *end)
 
 
-def walk_rows(network: ImportedNetwork, transfers: Sequence[Transfer]) -> list[_WalkRow]:
+def walk_rows(network: ImportedNetwork, transfers: Sequence[TransferRow]) -> list[_WalkRow]:
     walks = typical_walks(network)
     seconds = {pair: _FORBIDDEN if walk.forbidden else walk.seconds for pair, walk in walks.items()}
     for pair, walk_s in _transfers_own(network, transfers).items():
@@ -76,7 +76,7 @@ def typical_walks(network: ImportedNetwork) -> dict[_Pair, ChangeWalk]:
     }
 
 
-def _transfers_own(network: ImportedNetwork, transfers: Sequence[Transfer]) -> dict[_Pair, int]:
+def _transfers_own(network: ImportedNetwork, transfers: Sequence[TransferRow]) -> dict[_Pair, int]:
     """The walks and links that only a flows table gives. Of several, the longest."""
     own: dict[_Pair, int] = {}
     for change, _, given_s, *_ in transfers:

@@ -112,7 +112,7 @@ class Change(NamedTuple):
         return self.is_in_one_station and track is not None and track == self.end.track
 
 
-class Transfer(NamedTuple):
+class TransferRow(NamedTuple):
     """A row of the request. The walk may be a table's, and is checked with the request."""
 
     change: Change

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from formats.network.groups import grouped
 from formats.network.interchanges import sensible_changes
 from formats.network.names import NameMatcher, NameNotFoundError
-from formats.network.runs import Change, ImportedNetwork, Run, Transfer
+from formats.network.runs import Change, ImportedNetwork, Run, TransferRow
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.delimited import write_csv
 from formats.sheets.durations import duration_column, read_walks
@@ -122,7 +122,7 @@ def _leads_somewhere_new(change: Change) -> bool:
 
 class Flows(NamedTuple):
     table: Table
-    transfers: list[Transfer]
+    transfers: list[TransferRow]
     rows: list[int]
     """The row that each transfer comes from."""
 
@@ -147,7 +147,7 @@ def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -
         for change in changes:
             walk = network.walk(change).seconds if walk_s is None else walk_s
             flows.transfers.append(
-                Transfer(change, passengers, walk, required, bool(flow.to_station))
+                TransferRow(change, passengers, walk, required, bool(flow.to_station))
             )
         flows.rows.extend([row] * len(changes))
         ruled_out += [row] * any(_is_ruled_out(network, change) for change in changes)
