@@ -11,6 +11,7 @@ import click
 from lastlink import files
 from lastlink.files import FILE, Output
 from lastlink.settings import read_settings
+from report.rules import warnings
 from report.summary import summary
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json, encode_json
@@ -87,7 +88,9 @@ def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **f
     result = solve_with_progress(request)
     for name, path in outputs.items():
         files.write(path, _content(name, result, request))
-    if files.STANDARD_STREAM not in outputs.values():
+    if files.STANDARD_STREAM in outputs.values():
+        files.tell(warnings(result, request))
+    else:
         files.say(summary(result, request))
     if result.stop_reason is StopReason.CANCELLED:
         sys.exit(_INTERRUPTED)

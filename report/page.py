@@ -16,7 +16,6 @@ from report.stations import station_tables
 from report.tradeoff import plot_tradeoff
 from report.trains import chart_trains
 from schemas.clock import format_minute
-from schemas.messages import Message
 from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
 from schemas.sentences import Level
@@ -31,7 +30,7 @@ def render_report(result: Result, request: Request) -> bytes:
         result=result,
         request=request,
         title=title(result, request),
-        warnings=rules.warnings(result, request, Message.for_planner),
+        warnings=rules.warnings(result, request),
         notes=[each for each in result.import_notes or () if each.level is not Level.WARNING],
         timed=result.timetable is not None,
         checked=result.is_check,

@@ -38,9 +38,9 @@ def kept(result: Result, request: Request) -> list[str]:
     return [*_limits(result.timetable), *_for_riders(result, request), *_separations(request)]
 
 
-def warnings(result: Result, request: Request, say: Callable[[Message], str]) -> list[str]:
+def warnings(result: Result, request: Request) -> list[Message]:
     imported = [each for each in result.import_notes or () if each.level is Level.WARNING]
-    return [*map(say, [*imported, *result.warnings, *_left_open(result, request)])]
+    return [*imported, *result.warnings, *_left_open(result, request)]
 
 
 def _left_open(result: Result, request: Request) -> Iterator[Message]:

@@ -24,7 +24,7 @@ def summary(result: Result, request: Request, for_planner: bool = False) -> list
         journeys and journey_words.assumption(journeys, request),
         " ".join(rules.kept(result, request)),
         answer.run(result),
-        *(f"Warning: {each}" for each in rules.warnings(result, request, say)),
+        *(f"Warning: {say(each)}" for each in rules.warnings(result, request)),
     ]
     return [line for line in lines if line]
 

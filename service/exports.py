@@ -67,6 +67,8 @@ def _as_header(notes: list[Message], in_words: bool) -> str:
         brief = {key: worded(note)[key] for key in ("code", "level", "words")}
         return brief if in_words else str(note)
 
+    # What does not fit is cut from the end.
+    notes.sort(key=lambda note: note.level is not Level.WARNING)
     while len(header := json.dumps([*map(shown, notes)])) > _LONGEST_HEADER_BYTES:
         last = notes.pop()
         if len(text := last.for_planner() if in_words else str(last)) > _SHORTEST_NOTE:
