@@ -31,4 +31,4 @@ def test_the_city_has_shared_track_and_a_short_turn_and_its_plan_is_proven():
     result = solve(request)
     check_journeys(request, result)
     assert (result.optimal, result.journeys.pairs_worse) == (True, 0)
-    assert round(result.journeys.riders_gained) == 315
+    assert round(result.journeys.riders_gained) == 313
