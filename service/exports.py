@@ -16,10 +16,10 @@ from schemas.sentences import Level
 from service.backend import backend
 from service.crowds import heavy_work
 from service.jobs import stored
-from service.routes import ABOUT_A_BODY, Routes
+from service.routes import ABOUT_A_BODY, ApiRoutes
 from service.uploads import form_body, uploaded
 
-routes = Routes("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
+routes = ApiRoutes("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
 
 _PARTS = {
     "gtfs": Input("The feed that the request came from."),

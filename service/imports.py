@@ -15,10 +15,10 @@ from schemas.request_schema import RequestSchema
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
-from service.routes import ABOUT_A_BODY, Routes, attachment
+from service.routes import ABOUT_A_BODY, ApiRoutes, attachment
 from service.uploads import form_body, uploaded
 
-routes = Routes("imports", __name__, url_prefix="/v1", description="Planners' own files.")
+routes = ApiRoutes("imports", __name__, url_prefix="/v1", description="Planners' own files.")
 
 _FORM = form_body(INPUTS)
 _ANY_FILE = {"file": Input("A feed or a table. Of a text file, the start is enough.")}

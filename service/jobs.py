@@ -14,12 +14,12 @@ from service.bodies import REQUEST_BODY, opened_request
 from service.crowds import hold_bytes
 from service.problems import refusal
 from service.queries import query_warnings
-from service.routes import ABOUT_A_BODY, ABOUT_ONE_JOB, TEXT, Routes
+from service.routes import ABOUT_A_BODY, ABOUT_ONE_JOB, TEXT, ApiRoutes
 from worker.events import log_event
 from worker.job import Job, Status
 from worker.room import result_bytes
 
-routes = Routes("jobs", __name__, url_prefix="/v1", description="Solving, as jobs.")
+routes = ApiRoutes("jobs", __name__, url_prefix="/v1", description="Solving, as jobs.")
 
 _Found = TypeVar("_Found")
 

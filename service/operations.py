@@ -12,12 +12,12 @@ from prometheus_client.registry import Collector
 from schemas.value_schema import about
 from service.backend import backend
 from service.problems import refusal
-from service.routes import Routes
+from service.routes import ApiRoutes
 from worker.job import Status
 from worker.room import NoRoomError, Usage
 from worker.store import SOLVE_BUCKETS_S
 
-routes = Routes("operations", __name__, description="For monitors. These need no key.")
+routes = ApiRoutes("operations", __name__, description="For monitors. These need no key.")
 
 
 class HealthSchema(Schema):

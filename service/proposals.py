@@ -16,10 +16,10 @@ from schemas.message_schema import worded_list
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import heavy_work
-from service.routes import ABOUT_A_BODY, Routes
+from service.routes import ABOUT_A_BODY, ApiRoutes
 from service.uploads import form_body, uploaded
 
-routes = Routes("proposals", __name__, url_prefix="/v1", description="Planners' own plans.")
+routes = ApiRoutes("proposals", __name__, url_prefix="/v1", description="Planners' own plans.")
 
 _FILES = {
     "request": Input("The request that the plan is for, as JSON."),

@@ -14,9 +14,9 @@ from service.crowds import heavy_work, hold_bytes
 from service.downloads import DOWNLOADS, Download
 from service.jobs import existing, stored
 from service.problems import refusal
-from service.routes import ABOUT_A_RESULT, ABOUT_ONE_JOB, Routes, attachment
+from service.routes import ABOUT_A_RESULT, ABOUT_ONE_JOB, ApiRoutes, attachment
 
-routes = Routes("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
+routes = ApiRoutes("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
 
 
 @routes.serves("GET /<job_id>/request", RequestSchema, ABOUT_ONE_JOB)

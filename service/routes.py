@@ -19,7 +19,7 @@ ABOUT_A_BODY = (400, 401, 403, 408, 413, 422, 503)
 View = Callable[..., Any]
 
 
-class Routes(Blueprint):
+class ApiRoutes(Blueprint):
     def serves(
         self,
         route: str,

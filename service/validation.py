@@ -12,9 +12,9 @@ from schemas.value_schema import about, schema_of
 from service.backend import backend
 from service.bodies import REQUEST_BODY, opened_request
 from service.queries import query_warnings
-from service.routes import ABOUT_A_BODY, Routes
+from service.routes import ABOUT_A_BODY, ApiRoutes
 
-routes = Routes("requests", __name__, url_prefix="/v1", description="Preparing a request.")
+routes = ApiRoutes("requests", __name__, url_prefix="/v1", description="Preparing a request.")
 
 
 class SummarySchema(Schema):
