@@ -42,7 +42,7 @@ class Evening:
             mean_later_s=float((weights * (latest - today)).sum() / (weights.sum() or 1)),
             riders_gained=float(change.sum(where=change > 0)),
             riders_lost=abs(float(change.sum(where=change < 0))),
-            even_demand=all(block.is_even for block in self._request.demand),
+            even_demand=self._request.even_demand,
             earlier=tuple(
                 EarlierJourney(
                     origin=self._stations[origin],
