@@ -9,7 +9,7 @@ FROM base AS build
 RUN python -m venv /opt/lastlink
 COPY . /src
 RUN pip install --no-cache-dir --constraint /src/requirements.lock /src
-RUN python -c "from solver.warm import warm_up; warm_up()"
+RUN python -m solver.warm
 
 FROM base
 RUN useradd --uid 10001 --create-home lastlink && install -d -o lastlink /data

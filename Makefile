@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
-.PHONY: demo install compile test test-lowest lint bench bench-journeys bench-solvers bench-service soak lock
+.PHONY: demo install compile test test-quick test-lowest lint soak lock
+.PHONY: bench bench-startup bench-journeys bench-solvers bench-service
 
 demo: $(READY)
 	@$(BIN)/python examples/demo.py
@@ -13,11 +14,14 @@ install: $(READY)
 # Once, for the hundreds of processes that the tests start, even where Python may not cache bytecode.
 compile: $(READY)
 	$(BIN)/python -m compileall -q schemas solver formats report worker service lastlink benchmarks
-	$(BIN)/python -c "from solver.warm import warm_up; warm_up()"
+	$(BIN)/python -m solver.warm
 
-# Many tests only wait for a lease or a restart, so two run at once.
+# Many tests only wait for a lease or a restart, so more run at once than there may be cores.
 test: compile
-	$(BIN)/pytest --numprocesses 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
+
+test-quick: $(READY)
+	$(BIN)/pytest --numprocesses 2 -m "not slow" $(ARGS)
 
 # Needs uv. The same tests on the lowest versions that pyproject.toml allows, with their own kernels.
 test-lowest: .venv-lowest/.ready
@@ -29,11 +33,14 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: bench-journeys bench-solvers bench-service
+bench: bench-startup bench-journeys bench-solvers bench-service
 
 # REQUESTS names a folder of requests. Without it, metros are generated.
 bench-journeys: $(READY)
 	@$(BIN)/python -m benchmarks.journeys $(REQUESTS) $(ARGS)
+
+bench-startup: $(READY)
+	@$(BIN)/python -m benchmarks.startup $(REQUESTS) $(ARGS)
 
 bench-solvers: $(VENV)/.peers
 	@$(BIN)/python -m benchmarks.solvers $(REQUESTS) $(ARGS)

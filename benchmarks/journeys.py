@@ -14,7 +14,6 @@ from schemas.request import Model, Request, Times
 from solver.arrays import Ints
 from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
-from solver.warm import warm_up
 from solver.weights import weigh
 
 LARGE = 200
@@ -49,7 +48,6 @@ def main(folder: Path | None, limit_s: float) -> None:
             f"evening-{lines}": load_request(evening(lines, 1)) for lines in (4, 10, 24, 108)
         }
     if requests:
-        warm_up()
         rows = (row for each in requests.items() for row in _rows(*each, limit_s))
         print_table(
             "Riders home beyond today's. The last two plans get the same budget.", HEADER, rows

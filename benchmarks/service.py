@@ -18,7 +18,7 @@ from benchmarks.crowd import measure_crowds
 from benchmarks.metro import metro
 from benchmarks.runs import print_table
 from benchmarks.stack import Server, Stack, wait_for
-from solver.warm import warm_up
+from solver.warm import compile_all
 from worker.settings import QueueSettings
 from worker.store import Store
 
@@ -132,7 +132,7 @@ _MEASURES = {each.__name__: each for each in (scaling, polls, listing, crowd)}
 @click.argument("names", nargs=-1, type=click.Choice(list(_MEASURES)))
 def main(names: tuple[str, ...]) -> None:
     """Take the named measures, or all of them."""
-    warm_up()
+    compile_all()
     # The client's own pauses would count as the service's.
     gc.freeze()
     for name in names or _MEASURES:

@@ -22,7 +22,7 @@ from benchmarks.stack import FINAL, Program, Server, Stack, wait_for
 from schemas.load import load_request
 from schemas.result_schema import dump_result
 from solver.solve import solve
-from solver.warm import warm_up
+from solver.warm import compile_all
 from worker.job import ErrorCode
 from worker.store import MOST_LOSSES
 
@@ -43,7 +43,7 @@ _REQUESTS = [metro(10, seed) | {"options": _REPEATABLE} for seed in range(3)] + 
 @click.option("--most-seconds", default=3_600, show_default=True)
 def main(jobs: int, seed: int, most_seconds: int) -> None:
     """Exits 1 if any job is lost, stuck, wrong, finished twice or failed without cause."""
-    warm_up()
+    compile_all()
     # The same seed and generations repeat exactly, so each job's right answer is known.
     answers = [_essence(dump_result(solve(load_request(each)))) for each in _REQUESTS]
     with (

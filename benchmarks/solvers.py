@@ -13,7 +13,7 @@ from benchmarks.random_walk import random_walk
 from benchmarks.runs import figure, print_table, read_requests, run_lastlink, seconds
 from schemas.load import load_request
 from schemas.request import Algorithm, Model, Request
-from solver.warm import warm_up
+from solver.warm import compile_all
 
 SEEDS = range(3)
 
@@ -24,7 +24,7 @@ SEEDS = range(3)
 def main(folder: Path | None, limit_s: float) -> None:
     """Compare methods on the requests in FOLDER, or else on generated metros."""
     requests = read_requests(folder) if folder else _generated()
-    warm_up()
+    compile_all()
     schemes: dict[str, Request] = {}
     for name, request in sorted(requests.items(), key=lambda each: len(each[0])):
         # Requests that differ only in their limits are one and the same scheme.

@@ -36,8 +36,9 @@ def solve(service: str, request: dict[str, Any]) -> tuple[Any, bytes]:
     address, said = f"{service}/v1/jobs/{job['id']}", None
     print(f"POST /v1/jobs: job {job['id']}")
     while True:
-        if job["status"] != said:
-            print(f"  {(said := job['status'])}", flush=True)
+        stage = job["status"] if job["preparing"] is None else "preparing the solver, once"
+        if stage != said:
+            print(f"  {(said := stage)}", flush=True)
         if job["status"] not in ("queued", "running"):
             return json.loads(call(f"{address}/result")), call(f"{address}/report")
         time.sleep(0.2)
@@ -50,8 +51,7 @@ def main() -> None:
     del city["limits"], city["max_total_delay_s"]
     lastlink = [sys.executable, "-m", "lastlink"]
     with TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
-        print("Starting gunicorn, a Celery worker and Valkey.")
-        print("The first run also compiles the solver, which takes a minute or two.", flush=True)
+        print("Starting gunicorn, a Celery worker and Valkey.", flush=True)
         command = [*lastlink, "serve", "--port", "0", "--workers", "1", "--data-dir", folder]
         # The reader's own keys and Redis are left out of it.
         clean = {

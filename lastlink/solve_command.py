@@ -1,5 +1,6 @@
 """`lastlink solve`."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from dataclasses import fields
@@ -75,6 +76,8 @@ def _budget(text: str) -> int | str:
 )
 def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **flags: Any) -> None:
     """Solve a request, with no server. Flags override the request's options and limits."""
+    # What is imported and read here lives to the end. Collecting it would be a third of the start.
+    gc.disable()
     outputs = {name: path for name in _OUTPUTS if (path := flags.pop(name))}
     files.check([request_file, proposal], outputs.values())
     request = _request(request_file, proposal, suggests, flags)

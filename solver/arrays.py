@@ -1,4 +1,6 @@
-"""The array types that kernels take."""
+"""The array types that kernels take. To a kernel, each has one dimension unless it is a `Table`."""
+
+from typing import Annotated, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +9,10 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Records = NDArray[np.void]
+Words = NDArray[np.uint64]
+
+_Array = TypeVar("_Array")
+Table = Annotated[_Array, 2]
 
 
 def group_starts(owners: Ints, owner_count: int) -> Ints:

@@ -6,13 +6,15 @@ place in the order for a scheme, its shift in seconds for a timetable. An *arc* 
 *rules* are arcs that must hold. The best plan earns the most.
 """
 
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
 from solver.arrays import Ints, Records, group_starts
+from solver.jit import Struct
 
 ARC = np.dtype([("source", np.int64), ("target", np.int64), ("gap", np.int64), ("gain", np.int64)])
+Arcs = Annotated[Records, ARC]
 NO_LIMIT = 2**44
 
 # Replanning a block costs its events times its links, so a very long train is cut into several.
@@ -32,11 +34,11 @@ def hold(some_arcs: Records, times: Ints) -> np.ndarray:
     return holding
 
 
-class ArcIndex(NamedTuple):
+class ArcIndex(Struct):
     """Arcs grouped by event: those of event e are `arcs[start[e]:start[e + 1]]`."""
 
     start: Ints
-    arcs: Records
+    arcs: Arcs
 
 
 def index_by(end: str, some_arcs: Records, event_count: int) -> ArcIndex:
@@ -44,7 +46,7 @@ def index_by(end: str, some_arcs: Records, event_count: int) -> ArcIndex:
     return ArcIndex(group_starts(owners, event_count), some_arcs[np.argsort(owners, kind="stable")])
 
 
-class Problem(NamedTuple):
+class Problem(Struct):
     """Events are numbered train by train, in calling order."""
 
     is_order: bool
@@ -121,7 +123,7 @@ def make_problem(
 
 def with_links(problem: Problem, links: Records, sure_gain: int) -> Problem:
     links = links[links["gain"] > 0]
-    return problem._replace(
+    return problem.but(
         sure_gain=int(sure_gain),
         links_in=index_by("target", links, len(problem.train)),
         links_out=index_by("source", links, len(problem.train)),

@@ -23,7 +23,7 @@ def pulled_earlier(problem: Problem, times: Ints) -> Ints:
 
 def with_tight_windows(problem: Problem) -> Problem:
     """Afterwards an event can take any time in its window, and pushing the rest will succeed."""
-    return problem._replace(
+    return problem.but(
         earliest=pushed_later(problem, problem.earliest),
         latest=pulled_earlier(problem, problem.latest),
     )

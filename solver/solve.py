@@ -25,6 +25,7 @@ from solver.scheme.planner import SchemePlanner
 from solver.search.evolve import evolve
 from solver.standing import Standing
 from solver.timetable.planner import TimetablePlanner
+from solver.warm import prepare
 from solver.weights import Weights, weigh
 
 Observer = Callable[[Progress], bool]
@@ -48,10 +49,11 @@ def planner_for(request: Request, weights: Weights) -> Planner:
 
 
 def solve(request: Request, observer: Observer = lambda _: False) -> Result:
-    """Call `warm_up` first, or the time limit pays for compiling.
+    """Any compiling comes before the clock starts. To follow it, call `prepare` first.
 
     Raises `BadInputError` if no plan is found that keeps every journey, and today is ruled out.
     """
+    prepare(request)
     started, options = time.monotonic(), request.options
     if options.algorithm is Algorithm.CHECK:
         return _result(request, check(request), started, inf, StopReason.CHECKED)

@@ -1,65 +1,59 @@
-"""Compiling the kernels, or loading them from their cache, before any clock starts."""
+"""Making ready the kernels that a request uses, before its clock starts.
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any
+`python -m solver.warm` compiles them all ahead of time.
+"""
 
-import numpy as np
-from numba.core import event
+from importlib import import_module
 
-from schemas.request import Algorithm, Call, Model, Options, Request, Train, Transfer
-from schemas.riders import Demand, Period
-from solver.scheme.cycles import graph_of, short_cycles
-from solver.scheme.packing import Packing
-from solver.scheme.planner import SchemePlanner
-from solver.search.regions import grow_region
-from solver.solve import solve
-from solver.timetable.planner import TimetablePlanner
-from solver.timetable.relaxation import Relaxation
+from schemas.request import Algorithm, Model, Request
+from solver.jit import cache
+from solver.jit.building import Report, build
+from solver.jit.functions import KERNELS, Kernel, load
 
-
-class _Announcer(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce = cache(announce)
-
-    def on_start(self, _: Any) -> None:
-        self._announce()
-
-    def on_end(self, _: Any) -> None: ...
+# Each names a module or a folder, and so stands for all the kernels in it.
+_RULES, _ROUTER, _PAPER = "solver.rules.", "solver.journeys.routing.", "solver.scheme.paper."
+_BY_MODEL = {
+    Model.SCHEME: (_RULES, "solver.search.", "solver.scheme."),
+    Model.TIMETABLE: (_RULES, "solver.search.", "solver.timetable."),
+    Model.JOURNEYS: (_RULES, "solver.journeys."),
+}
+_PROOFS = (
+    "solver.scheme.cycles.",
+    "solver.scheme.packing.",
+    "solver.timetable.dual.",
+    "solver.journeys.bound.dual.",
+)
 
 
-def warm_up(on_compiling: Callable[[], None] = lambda: None) -> None:
-    """`on_compiling` is called once if the kernels have to be compiled, and not if they load."""
-    with event.install_listener("numba:compile", _Announcer(on_compiling)):
-        for model, algorithm in (
-            (Model.SCHEME, Algorithm.PAPER),
-            (Model.SCHEME, Algorithm.GA),
-            (Model.TIMETABLE, Algorithm.GA),
-        ):
-            solve(_ring(Options(model, algorithm, 3_600, generations=1, population=10, threads=1)))
-        solve(_shuttle(Options(Model.JOURNEYS, Algorithm.AUTO, 3_600, generations=1, threads=1)))
-
-        request, units, halt = _ring(Options(Model.SCHEME)), np.ones(3, np.int64), np.zeros(1, bool)
-        problem = SchemePlanner(request, units).problem
-        grow_region(problem, 0, 1, np.zeros(1, np.uint64))
-        packing = Packing(units)
-        packing.add(short_cycles(graph_of(problem), np.zeros(3), np.ones(3), 3, 3, halt))
-        packing.improve(1, halt)
-        Relaxation(TimetablePlanner(request, units).problem).descend(0, halt)
+def prepare(request: Request, report: Report = lambda _: False) -> bool:
+    """Returns False if `report` gave up."""
+    return load(kernels_for(request), report, request.options.threads)
 
 
-def _ring(options: Options) -> Request:
-    """Three trains that each feed the next, so that no plan meets the first bound."""
-    trains = tuple(Train(line, "up", ("hub",), (0,), (0,)) for line in "ABC")
-    transfers = tuple(Transfer(Call(k, 0), Call((k + 1) % 3, 0), 1, 60, False) for k in range(3))
-    return Request(trains, transfers, options)
+def compile_all(report: Report = lambda _: False) -> bool:
+    """For later processes. This one loads nothing."""
+    return build([each.compilation for each in _all()], report, cores=2) is not None
 
 
-def _shuttle(options: Options) -> Request:
-    """Two trains, and a budget for only one of them."""
-    trains = tuple(
-        Train("A", ends, tuple(ends), (60, 120), (60, 120), platforms=(None, None))
-        for ends in ("ab", "bc")
-    )
-    demand = (Demand(tuple("abc"), 1, (Period(0, 3_600, 1),)),)
-    return Request(trains, (), options, demand=demand, max_total_delay_s=300)
+def is_compiled() -> bool:
+    return all(cache.read(each.name, each.compilation.key) for each in _all())
+
+
+def kernels_for(request: Request) -> list[Kernel]:
+    model, algorithm = request.options.model, request.options.algorithm
+    used = {Algorithm.CHECK: (), Algorithm.PAPER: (_RULES, _PAPER)}.get(algorithm, _BY_MODEL[model])
+    if request.demand and (model is not Model.SCHEME or algorithm is Algorithm.CHECK):
+        used += (_ROUTER,)
+    unused: tuple[str, ...] = () if algorithm is Algorithm.PAPER else (_PAPER,)
+    if algorithm is not Algorithm.AUTO:
+        unused += _PROOFS
+    return [at for at in _all() if at.name.startswith(used) and not at.name.startswith(unused)]
+
+
+def _all() -> list[Kernel]:
+    import_module("solver.solve")
+    return [each for each in KERNELS.values() if each.name.startswith("solver.")]
+
+
+if __name__ == "__main__":
+    compile_all()

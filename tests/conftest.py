@@ -1,9 +1,14 @@
 import pytest
 
 from benchmarks.stack import Stack
-from solver.warm import warm_up
 
 pytest.register_assert_rewrite("tests.commands", "tests.oracles")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"stack", "server", "browser", "empty_cache"} & {*item.fixturenames}:
+            item.add_marker("slow")
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -11,10 +16,11 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _warm_kernels():
-    """Compiled here once, the kernels load from their cache in every process that tests start."""
-    warm_up()
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    """For the processes that the test starts."""
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "cache"))
 
 
 @pytest.fixture

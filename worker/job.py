@@ -55,6 +55,7 @@ class Job:
     finished_at: datetime | None
     attempts: Annotated[int, "How often a worker has started the job."]
     cancel_requested: Annotated[bool, "A cancel arrived before the job ended."]
+    preparing: Annotated[float | None, "While the solver is compiled, once: the share done."]
     progress: Annotated[Progress | None, "Once it reports."]
     error: Annotated[str | None, "Why the job failed."]
     error_code: ErrorCode | None
@@ -69,6 +70,7 @@ class Job:
         def moment(key: str) -> Any:
             return datetime.fromtimestamp(int(record[key]) / 1000, UTC) if key in record else None
 
+        is_preparing = record["status"] == Status.RUNNING and "progress" not in record
         return cls(
             id=record["id"],
             sequence=int(record["sequence"]),
@@ -81,6 +83,7 @@ class Job:
             finished_at=moment("finished_ms"),
             attempts=int(record["attempts"]),
             cancel_requested="cancel" in record,
+            preparing=json.loads(record.get("preparing", "null")) if is_preparing else None,
             progress=_progress_in(record) if "progress" in record else None,
             error=record.get("error"),
             error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,

@@ -23,6 +23,7 @@ class Lease:
 
     def __init__(self, store: Store, attempt: Attempt) -> None:
         self.progress: Progress | None = None
+        self.preparing: float | None = None
         self.verdict = Verdict.GO_ON
         self.hung_at = inf
         """When to conclude that the solve will never return."""
@@ -43,4 +44,4 @@ class Lease:
                 log_event("job.hung", logging.ERROR, job_id=self._attempt.job_id)
                 os._exit(1)
             with suppress(RedisError):
-                self.verdict = self._store.renew(self._attempt, self.progress)
+                self.verdict = self._store.renew(self._attempt, self.progress, self.preparing)

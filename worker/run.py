@@ -14,8 +14,8 @@ from celery.worker import state
 from celery.worker.consumer import Consumer
 from redis import RedisError
 
-from solver.warm import warm_up
 from worker.events import log_event
+from worker.idle import IdleCompiler
 from worker.reaper import Reaper
 from worker.redis_server import answers
 from worker.settings import QueueSettings
@@ -24,8 +24,8 @@ from worker.store import Store
 from worker.tickets import celery_app
 
 _RECONNECT_S = 0.5
-# A spawned slot loads the kernels itself, and compiles them where no cache can be kept.
-_SLOT_START_S = 1_800
+# A spawned slot imports the solver anew, which takes a while on a busy host.
+_SLOT_START_S = 120
 
 
 def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[], None]) -> int:
@@ -34,11 +34,10 @@ def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[],
     store = Store(settings)
     if not answers(store):
         log_event("redis.away", logging.WARNING, detail="The worker will wait for it.")
-    # Before the pool starts, so that its slots share the loaded kernels, or at least their cache.
-    warm_up(lambda: log_event("worker.compiling", detail="Compiling the solver, once per install."))
     name = f"{uuid4().hex[:8]}.{os.getpid()}@{socket.gethostname()}"
     slots = JobSlots(settings, set_up_logging)
     reaper = Reaper(Store(settings), name, slots.started.is_set)
+    compiler = IdleCompiler()
 
     class PromptConsumer(Consumer):
         def ensure_connected(self, connection: Any) -> Any:
@@ -47,10 +46,12 @@ def run_worker(settings: QueueSettings, count: int, set_up_logging: Callable[[],
 
     def on_ready(**_: Any) -> None:
         reaper.start()
+        compiler.start()
         log_event("worker.ready", worker=name, slots=count)
 
     def on_shutdown(**_: Any) -> None:
         slots.stopping.set()
+        compiler.stop()
         reaper.stop()
 
     app = celery_app(settings.redis_url)

@@ -12,7 +12,6 @@ from billiard import Pipe
 from celery import current_app, shared_task, signals
 
 from solver.native.orphans import die_with_parent
-from solver.warm import warm_up
 from worker.settings import QueueSettings
 from worker.store import Store
 from worker.task import Slot
@@ -59,7 +58,6 @@ def _start_slot(**_: Any) -> None:
     die_with_parent()
     slots: JobSlots = current_app.conf.lastlink_slots
     slots.set_up_logging()
-    warm_up()
     slots.started.set()
 
 

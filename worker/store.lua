@@ -68,7 +68,7 @@ local function release(id)
     conclude(id, "cancelled")
   else
     set_status(id, "queued")
-    redis.call("HDEL", key("job", id), "progress", "current")
+    redis.call("HDEL", key("job", id), "preparing", "progress", "current")
   end
 end
 
@@ -159,9 +159,10 @@ function operations.claim(lease_ms)
   return { id, redis.call("HINCRBY", key("job", id), "attempts", 1) }
 end
 
-function operations.renew(id, attempt, lease_ms, progress, current)
+function operations.renew(id, attempt, lease_ms, preparing, progress, current)
   if not is_current(id, attempt) then return "stale" end
   redis.call("ZADD", key("leases"), now + lease_ms, id)
+  if preparing ~= "" then set(id, "preparing", preparing) end
   if progress then set(id, "progress", progress, "current", current) end
   return get(id, "cancel") and "cancel" or "go_on"
 end

@@ -128,9 +128,12 @@ class Store:
         claimed = self._run("claim", self._lease_ms)
         return Attempt(claimed[0].decode(), claimed[1]) if claimed else None
 
-    def renew(self, attempt: Attempt, progress: Progress | None) -> Verdict:
+    def renew(
+        self, attempt: Attempt, progress: Progress | None, preparing: float | None = None
+    ) -> Verdict:
+        share = "" if preparing is None else str(preparing)
         written = progress_fields(progress) if progress else ()
-        return Verdict(self._run("renew", *attempt, self._lease_ms, *written).decode())
+        return Verdict(self._run("renew", *attempt, self._lease_ms, share, *written).decode())
 
     def finish(self, attempt: Attempt, status: Status, result: Any, progress: Progress) -> bool:
         """Like `fail` and `hand_back`, returns False and does nothing if the attempt is stale."""

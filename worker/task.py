@@ -17,6 +17,7 @@ from schemas.load import load_request
 from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
 from solver.solve import solve
+from solver.warm import prepare
 from worker.events import log_event
 from worker.job import Attempt, ErrorCode, Status
 from worker.lease import Lease
@@ -87,12 +88,23 @@ class Slot:
         if stored is None or job is None:
             return None
         request = load_request(json.loads(stored))
-        lease.hung_at = time.monotonic() + request.options.time_limit_s + _HUNG_AFTER_S
+
+        def must_stop() -> bool:
+            return lease.verdict is not Verdict.GO_ON or self._stopping()
+
+        def observe_preparing(share: float) -> bool:
+            if lease.preparing is None:
+                log_event("job.preparing", job_id=attempt.job_id)
+            lease.preparing = round(share, 2)
+            return must_stop()
 
         def observe(progress: Progress) -> bool:
             lease.progress = progress
-            return lease.verdict is not Verdict.GO_ON or self._stopping()
+            return must_stop()
 
+        if not prepare(request, observe_preparing):
+            return None
+        lease.hung_at = time.monotonic() + request.options.time_limit_s + _HUNG_AFTER_S
         try:
             result = solve(request, observe)
         except BadInputError as error:

@@ -8,10 +8,15 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 
 from solver.native.orphans import die_with_parent
-from solver.native.tasks import CostNetwork
+from solver.native.tasks import Compilation, CostNetwork, LinearProgram
 
 _MOST_MEMORY_BYTES = 2 * 2**30
 _OVERRUN_S = 30
+_DONE_BY = {
+    LinearProgram: "solver.native.highs",
+    CostNetwork: "solver.native.toulbar",
+    Compilation: "solver.jit.compiler",
+}
 
 
 def main() -> None:
@@ -24,8 +29,7 @@ def main() -> None:
         # Where a parent's death sends no signal, this is what ends an orphan.
         _limit(resource.RLIMIT_CPU, int(time.process_time() + seconds) + _OVERRUN_S)
         try:
-            name = "toulbar" if isinstance(task, CostNetwork) else "highs"
-            pipe.send(import_module(f"solver.native.{name}").solve(task, seconds, pipe.send))
+            pipe.send(import_module(_DONE_BY[type(task)]).solve(task, seconds, pipe.send))
             pipe.send(None)
         except Exception as error:
             pipe.send(f"{type(error).__name__}: {error}")

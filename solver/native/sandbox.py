@@ -1,4 +1,4 @@
-"""A child process for the native solvers, so that a crash or an overrun cannot touch the plan."""
+"""A child process for a native solver or the compiler, so that none can crash or hold up a job."""
 
 import os
 import socket
@@ -8,8 +8,9 @@ import threading
 from collections.abc import Iterator
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
-from solver.native.tasks import CostNetwork, Finding, LinearProgram
+from solver.native.tasks import Compilation, CostNetwork, LinearProgram
 
 HOST_COMMAND = [sys.executable, "-P", "-m", "solver.native.host"]
 
@@ -33,7 +34,7 @@ class Sandbox:
             self._host = self._host or _spawn()
             return self._host[1]
 
-    def run(self, task: LinearProgram | CostNetwork, seconds: float) -> Iterator[Finding]:
+    def run(self, task: LinearProgram | CostNetwork | Compilation, seconds: float) -> Iterator[Any]:
         """The solver's findings as it makes them. Read them all before the next `run`."""
         try:
             pipe = self.start()

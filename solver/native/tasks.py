@@ -1,4 +1,4 @@
-"""What the native solvers are asked, and what they answer. Both minimise."""
+"""What the sandbox is asked, and what the solvers in it answer. Both minimise."""
 
 from typing import NamedTuple
 
@@ -27,6 +27,16 @@ class CostNetwork(NamedTuple):
     tables: list[tuple[int, int, Ints]]
     cutoff: int
     """Only solutions that cost less are of interest."""
+
+
+class Compilation(NamedTuple):
+    """Answered with the code of the kernel of this name."""
+
+    kernel: str
+    key: str
+    """Two kernels with the same key have the same machine code."""
+    size: int
+    """A measure of the time that it takes."""
 
 
 class Finding(NamedTuple):

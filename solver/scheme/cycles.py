@@ -1,18 +1,17 @@
 """Cycles of links and rules. An order cannot make all of a cycle's links, so each costs one."""
 
 from heapq import heappop, heappush
-from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, expand, group_starts
-from solver.jit import kernel
+from solver.jit import Struct, kernel
 from solver.problem import Problem
 
 _RULE = -1
 
 
-class Cycles(NamedTuple):
+class Cycles(Struct):
     """Cycle c is `links[start[c]:start[c + 1]]`; the rules between its links are left out."""
 
     start: Ints
@@ -43,7 +42,7 @@ class Cycles(NamedTuple):
 NO_CYCLES = Cycles(np.zeros(1, np.int64), np.zeros(0, np.int64))
 
 
-class Digraph(NamedTuple):
+class Digraph(Struct):
     """Arcs grouped by source, each with its place among the problem's links, or `_RULE`."""
 
     start: Ints
@@ -63,8 +62,8 @@ def graph_of(problem: Problem) -> Digraph:
 @kernel
 def short_cycles(
     graph: Digraph, length: Floats, radius: Floats, reach: int, most_links: int, halt: Flags
-) -> Cycles:
-    """Cycles shorter than 1, by Dijkstra's search from each event.
+) -> tuple[Ints, Ints]:
+    """The fields of the `Cycles` shorter than 1, by Dijkstra's search from each event.
 
     A search goes no further than its origin's `radius`, and over at most `reach` events.
     """
@@ -100,4 +99,4 @@ def short_cycles(
                     distance[target], seen_from[target] = further, origin
                     via_arc[target], via_event[target] = arc, event
                     heappush(frontier, (further, target))
-    return Cycles(np.array(starts), np.array(links))
+    return np.array(starts), np.array(links)

@@ -8,7 +8,7 @@ far quicker than simplex on a large network, and a bound at any moment.
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.jit import kernel
+from solver.jit import helper, kernel
 from solver.scheme.cycles import NO_CYCLES, Cycles
 
 _STIFFNESS = 0.3
@@ -40,13 +40,11 @@ class Packing:
         return _feasible_sum(self.cycles, self.tolls, self._gains) * (1 - _ROUNDING)
 
 
-@kernel
-def _loads(cycles: Cycles, tolls: Floats, link_count: int) -> Floats:
-    load = np.zeros(link_count)
+@helper
+def _add_loads(cycles: Cycles, tolls: Floats, load: Floats) -> None:
     for cycle, toll in enumerate(tolls):
         for link in cycles.links[cycles.start[cycle] : cycles.start[cycle + 1]]:
             load[link] += toll
-    return load
 
 
 @kernel
@@ -60,8 +58,8 @@ def _ascend(
     halt: Flags,
 ) -> None:
     """Set each toll in turn so that its cycle's links are dropped by 1 in all."""
-    load = _loads(cycles, tolls, len(gains))
-    pressure = np.empty(len(gains))
+    load, pressure = np.zeros(len(gains)), np.empty(len(gains))
+    _add_loads(cycles, tolls, load)
     for _ in range(steps):
         for link in range(len(gains)):
             pressure[link] = dropped[link] + stiffness[link] * (load[link] - gains[link])
@@ -87,13 +85,14 @@ def _ascend(
 @kernel
 def _feasible_sum(cycles: Cycles, tolls: Floats, gains: Floats) -> float:
     """Cut the tolls down until they fit the gains, then fill what room is left."""
-    load = _loads(cycles, tolls, len(gains))
-    fitted = tolls.copy()
+    load, fitted = np.zeros(len(gains)), tolls.copy()
+    _add_loads(cycles, tolls, load)
     for cycle in range(len(tolls)):
         for link in cycles.links[cycles.start[cycle] : cycles.start[cycle + 1]]:
             if load[link] > gains[link]:
                 fitted[cycle] = min(fitted[cycle], tolls[cycle] * gains[link] / load[link])
-    load = _loads(cycles, fitted, len(gains))
+    load[:] = 0
+    _add_loads(cycles, fitted, load)
     total = 0.0
     for cycle in range(len(tolls)):
         room = np.inf

@@ -7,7 +7,7 @@ chain's k-th vertex. A chain is a train, and a vertex is one of the problem's ev
 import numpy as np
 
 from schemas.request import Options
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, Table
 from solver.jit import kernel
 from solver.problem import Problem
 from solver.rules import propagate
@@ -61,7 +61,7 @@ def decode(chromosome: Ints, train: Ints) -> Ints:
 
 
 @kernel
-def evaluate(problem: Problem, population: Ints, halt: Flags) -> Ints:
+def evaluate(problem: Problem, population: Table[Ints], halt: Flags) -> Ints:
     """Each chromosome's gain; -1 for those not reached before a halt.
 
     The paper has no required transfers. A chromosome that breaks one is mended in place, by

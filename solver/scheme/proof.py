@@ -43,9 +43,8 @@ class _CycleFinder:
         missed = ~hold(links, self._standing.plan)
         radius = np.zeros(len(self._standing.problem.train))
         np.maximum.at(radius, links["target"][missed], 1 - length[missed])
-        return short_cycles(
-            self._graph, length, radius, reach, _MOST_NEW_LINKS, self._standing.halt
-        )
+        halt = self._standing.halt
+        return Cycles(*short_cycles(self._graph, length, radius, reach, _MOST_NEW_LINKS, halt))
 
 
 def _pack(standing: Standing, finder: _CycleFinder) -> Cycles:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Records
+from solver.arrays import Ints, Words
 from solver.jit import helper, kernel
-from solver.problem import Problem
+from solver.problem import Arcs, Problem
 from solver.search.replan import roll
 
 
 @kernel
-def grow_region(problem: Problem, centre: int, size: int, dice: np.ndarray) -> Ints:
+def grow_region(problem: Problem, centre: int, size: int, dice: Words) -> Ints:
     """Up to `size` blocks, each joined to one before it, in the order that they were reached."""
     found = np.empty(len(problem.block_start) - 1, np.int64)
     is_found = np.zeros(len(found), np.bool_)
@@ -32,7 +32,7 @@ def grow_region(problem: Problem, centre: int, size: int, dice: np.ndarray) -> I
 
 
 @kernel
-def best_of_both(links: Records, rules: Records, mother: Ints, father: Ints) -> Ints:
+def best_of_both(links: Arcs, rules: Arcs, mother: Ints, father: Ints) -> Ints:
     """Where two timetables differ falls into separate parts. Take each from the better parent.
 
     No arc joins two parts, so the child keeps the rules and is no worse than either parent.

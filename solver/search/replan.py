@@ -5,12 +5,10 @@ programming along the train keeps one such function per event: the most that the
 up to that event. No grid is involved, so a 6 h window at 1 s costs no more than any other.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.jit import helper
+from solver.arrays import Floats, Ints, Words
+from solver.jit import Struct, helper
 from solver.problem import MOST_BLOCK_EVENTS, NO_LIMIT, Problem
 from solver.rules import rounded_down, rounded_up
 
@@ -20,14 +18,14 @@ _NOISE = np.random.default_rng(0).permutation(
 )
 
 
-class Steps(NamedTuple):
+class Steps(Struct):
     """A step function: `value[k]` from `start[k]` up to the next start."""
 
     start: Ints
     value: Floats
 
 
-class Workspace(NamedTuple):
+class Workspace(Struct):
     best: Steps
     """The functions of the block's events, end to end."""
     best_start: Ints
@@ -37,10 +35,10 @@ class Workspace(NamedTuple):
     jumps: Steps
     """Where this event's own gain changes, and by how much."""
     noise: Floats
-    dice: np.ndarray
+    dice: Words
 
 
-def workspace(problem: Problem, dice: np.ndarray) -> Workspace:
+def workspace(problem: Problem, dice: Words) -> Workspace:
     link_ends = problem.links_in.start + problem.links_out.start
     most_pieces = int(np.diff(link_ends[problem.block_start]).max(initial=0)) + 2
 
@@ -59,7 +57,7 @@ def workspace(problem: Problem, dice: np.ndarray) -> Workspace:
 
 
 @helper
-def roll(dice: np.ndarray) -> float:
+def roll(dice: Words) -> float:
     """A uniform number in [0, 1), from the top bits of Knuth's 64-bit congruential generator."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return float(np.int64(dice[0] >> np.uint64(11))) * 2.0**-53
@@ -206,7 +204,7 @@ def _best_range(work: Workspace, nth: int, low: int, high: int) -> tuple[int, in
 
 
 @helper
-def _pick(since: int, until: int, is_order: bool, dice: np.ndarray) -> int:
+def _pick(since: int, until: int, is_order: bool, dice: Words) -> int:
     """One of several equally good times; drifting among them opens room for other trains.
 
     In a timetable it is one of the two ends, where some link or rule holds with no slack.

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints
-from solver.jit import helper, kernel
+from solver.jit import Struct, helper, kernel
 from solver.timetable.pairs import Pairs
 
 IMPOSSIBLE = -(2**61)
 
 
-class TimeSlots(NamedTuple):
+class TimeSlots(Struct):
     """Event e has slots `start[e]` to `start[e + 1]`, in time order."""
 
     start: Ints
@@ -27,7 +27,7 @@ class TimeSlots(NamedTuple):
     """False once no plan through the slot can beat the best one known."""
 
 
-class PairDual(NamedTuple):
+class PairDual(Struct):
     """A pair p has two *ends*: 2p at its first event and 2p + 1 at its second."""
 
     ends_start: Ints

@@ -1,14 +1,13 @@
 """A timetable problem seen pair by pair: what two events earn, given the gap between them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solver.arrays import Ints, Records, group_starts
+from solver.jit import Struct
 from solver.problem import NO_LIMIT, Problem
 
 
-class Pairs(NamedTuple):
+class Pairs(Struct):
     """Pair p has pieces `start[p]` to `start[p + 1]`.
 
     A piece earns its `gain` while `since <= time[second] - time[first] <= until`. A difference

@@ -83,7 +83,7 @@ def _search_slots(
         chosen = slots.start[:-1] + finding.solution.astype(np.int64)
         standing.offer(nearest_allowed(standing.problem, slots.since[chosen] * relaxation.grid_s))
     standing.prove(top - round(finding.least_cost))
-    return finding.finished
+    return bool(finding.finished)
 
 
 def _search_seconds(standing: Standing, sandbox: Sandbox, seconds: float) -> None:

@@ -23,7 +23,7 @@ class Relaxation:
         self._stride = strides_of(problem, self.grid_s)
         self._sure_gain = problem.sure_gain
         self._scale = _SCALED_TOTAL // int(problem.links["gain"].sum())
-        self._scaled_pairs = pairs._replace(gain=pairs.gain * self._scale)
+        self._scaled_pairs = pairs.but(gain=pairs.gain * self._scale)
         count = len(problem.train)
         self._event_at_end = np.stack((pairs.first, pairs.second), axis=1).ravel()
         ends = len(self._event_at_end)
@@ -101,7 +101,7 @@ class Relaxation:
         sizes = np.diff(start)[self._event_at_end]
         end, nth = expand(sizes)
         old_offset = dual.moved_start[:-1] - slots.start[self._event_at_end]
-        self._dual = dual._replace(
+        self._dual = dual.but(
             moved_start=np.append(0, np.cumsum(sizes)),
             moved=dual.moved[old_offset[end] + parent[start[self._event_at_end][end] + nth]],
             is_drained=np.zeros_like(dual.is_drained),

@@ -3,6 +3,7 @@ import os
 import pty
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -72,3 +73,10 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_keeps_the_best_plan(request_f
     result = json.loads((tmp_path / "result.json").read_text())
     assert result["stop_reason"] == "cancelled"
     check_documents(lasting(), result)
+
+
+def test_only_the_first_solve_tells_of_preparing_the_solver(empty_cache):
+    city = Path(__file__).parents[2] / "examples/city.json"
+    first, second = (lastlink("solve", city, "--algorithm", "check") for _ in range(2))
+    assert (first.stderr.count("Preparing the solver"), second.stderr) == (1, "")
+    assert first.returncode == second.returncode == 0

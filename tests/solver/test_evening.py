@@ -48,7 +48,7 @@ def test_without_platforms_the_answer_stands_and_a_warning_names_the_trains():
     result = solved(side_by_side(platforms=False))
     assert shifts(result) == {"Teal": 660, "Plum": 420}
     [warning] = result.warnings
-    assert "Teal (west) and Plum (west) (0 s apart from Cross to Dale)" in warning
+    assert "Teal (west) and Plum (west) (0 s apart from Cross to Dale)" in str(warning)
 
 
 def test_a_train_that_only_gives_way_is_marked():
@@ -126,7 +126,7 @@ def test_a_curfew_alone_can_be_out_of_reach():
 
 def test_a_schemes_timetable_warns_where_it_breaks_a_separation():
     result = solved(side_by_side() | {"options": {"model": "scheme"}})
-    assert "the headway from Teal (west) to Plum (west) at Cross" in result.warnings[-1]
+    assert "the headway from Teal (west) to Plum (west) at Cross" in str(result.warnings[-1])
 
 
 def test_a_directions_metadata_comes_back():

@@ -1,37 +1,63 @@
-"""Whatever state its cache is in, a kernel runs. Each run here is a process of its own."""
+"""Whatever state its cache is in, a kernel runs its own code. Each run is a process of its own."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from benchmarks.stack import PATIENCE_S, environment
+from solver.arrays import Floats, Ints
+from solver.jit import Struct
+from solver.jit.functions import Compiled
+from solver.jit.layouts import layout_of
 from tests.mounts import read_only, small_disk, with_mounts
 
-PROGRAM = """
+KERNELS = """
+from factor import scaled
 from solver.jit import kernel
 
 @kernel
-def double(number):
-    return 2 * number
+def double(number: int) -> int:
+    return scaled(number)
 
-print(double(21), "loaded" if double.stats.cache_hits else "compiled")
+@kernel
+def following(number: int) -> int:
+    return number + 1
+"""
+FACTOR = """
+from solver.jit import helper
+
+FACTOR = 2
+
+@helper
+def scaled(number):
+    return FACTOR * number
+"""
+PROGRAM = """
+import sys, kernels
+from solver.jit.functions import load
+
+kernel, reports = getattr(kernels, sys.argv[1]), []
+load([kernel], reports.append)
+print(kernel(21), "compiled" if reports else "loaded")
 """
 
 
 @pytest.fixture
 def run(tmp_path):
-    (program := tmp_path / "code/program.py").parent.mkdir()
-    program.write_text(PROGRAM)
+    (tmp_path / "kernels.py").write_text(KERNELS)
+    (tmp_path / "factor.py").write_text(FACTOR)
 
-    def run(*mounts, chosen=""):
-        command = [sys.executable, program]
-        folders = {"XDG_CACHE_HOME": f"{tmp_path}/home", "NUMBA_CACHE_DIR": str(chosen)}
-        folders |= {"HOME": f"{tmp_path}/home", "PYTHONPATH": str(Path(__file__).parents[2])}
+    def run(*mounts, kernel="double", first=""):
+        command = [sys.executable, "-c", first + PROGRAM, kernel]
+        folders = {"XDG_CACHE_HOME": f"{tmp_path}/home", "NUMBA_CACHE_DIR": f"{tmp_path}/chosen"}
+        folders["PYTHONPATH"] = os.pathsep.join(map(str, (Path(__file__).parents[2], tmp_path)))
         return subprocess.check_output(
             with_mounts(command, *mounts) if mounts else command,
-            env=environment() | folders,
+            env=environment() | folders | {"PYTHONDONTWRITEBYTECODE": "1"},
             text=True,
             timeout=PATIENCE_S,
         ).strip()
@@ -39,19 +65,53 @@ def run(tmp_path):
     return run
 
 
-def test_a_read_only_file_system(run, tmp_path):
+def test_a_read_only_cache_is_read_and_a_damaged_one_made_anew(run, tmp_path):
     assert run(read_only(tmp_path)) == "42 compiled"
-    assert run(chosen=tmp_path / "chosen") == "42 compiled"
-    assert run(read_only(tmp_path), chosen=tmp_path / "chosen") == "42 loaded"
-
-
-def test_a_damaged_cache_is_made_anew_and_read_where_it_lies(run, tmp_path):
-    run()
-    [index] = tmp_path.rglob("*.nbi")
-    index.write_bytes(b"")
     assert run() == "42 compiled"
-    assert run(read_only(tmp_path / "code")) == "42 loaded"
+    assert run(read_only(tmp_path)) == "42 loaded"
+    [stored] = (tmp_path / "chosen/kernels").iterdir()
+    stored.write_bytes(stored.read_bytes()[:-1])
+    assert run() == "42 compiled"
 
 
-def test_a_full_disk(run, tmp_path):
-    assert run(small_disk(tmp_path / "chosen", "4k"), chosen=tmp_path / "chosen") == "42 compiled"
+def test_an_edit_recompiles_only_what_depends_on_it(run, tmp_path):
+    run(), run(kernel="following")
+    (tmp_path / "factor.py").write_text("# A remark.\n" + FACTOR)
+    assert run() == "42 loaded"
+    (tmp_path / "factor.py").write_text(FACTOR.replace("= 2", "= 3"))
+    assert (run(), run(kernel="following")) == ("63 compiled", "22 loaded")
+
+
+def test_a_failed_write_never_leaves_old_code_in_use(run, tmp_path):
+    assert run() == "42 compiled"
+    (tmp_path / "factor.py").write_text(FACTOR.replace("= 2", "= 3"))
+    # As on a nearly full disk, files can be made, but a kernel does not fit in one.
+    small_files = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))"
+    assert run(first=small_files) == "63 compiled"
+    assert [*tmp_path.rglob("*.partial")] == []
+    assert run() == "63 compiled"
+
+
+def test_the_users_cache_stands_in_for_a_full_one(run, tmp_path):
+    assert run(small_disk(tmp_path / "chosen", "4k")) == "42 compiled"
+    assert run() == "42 loaded"
+
+
+def plain(number):
+    return number
+
+
+def test_a_kernel_may_use_nothing_whose_edits_would_go_unseen():
+    with pytest.raises(TypeError, match="plain"):
+        _ = Compiled(lambda number: plain(number)).digest
+
+
+class Pair(Struct):
+    counts: Ints
+    shares: Floats
+
+
+@pytest.mark.parametrize("counts", [np.zeros(4), np.zeros((2, 2), int), np.zeros(4, int)[::2]])
+def test_an_array_of_another_layout_never_reaches_a_kernel(counts):
+    with pytest.raises(TypeError, match="contiguous"):
+        layout_of(Pair).argument(Pair(counts, np.zeros(4)))

@@ -1,6 +1,5 @@
 """Progress, stopping, repeatability, and what happens when a native solver misbehaves."""
 
-import subprocess
 import sys
 
 import psutil
@@ -11,6 +10,7 @@ from schemas.load import load_request
 from schemas.result_schema import dump_result, load_result
 from solver.native import sandbox
 from solver.solve import solve
+from solver.warm import prepare
 from tests.networks import two_lines
 from tests.oracles import check_result
 
@@ -69,22 +69,22 @@ def test_an_observer_that_raises_ends_the_solve():
 
 
 def test_a_native_solver_that_crashes_costs_the_proof_and_not_the_plan(monkeypatch):
+    prepare(request := needs_highs(time_limit_s=4))
     monkeypatch.setattr(sandbox, "HOST_COMMAND", [sys.executable, "-c", "import os; os.abort()"])
-    request = needs_highs(time_limit_s=4)
     result = solve(request)
     check_result(request, result)
-    assert "The proof stopped early (its process died)" in result.warnings[-1]
+    assert "The proof stopped early (its process died)" in str(result.warnings[-1])
     assert 0.98 * result.passengers.upper_bound < result.passengers.connected
     assert not result.optimal
 
 
 def test_a_native_solver_that_hangs_is_killed_on_cancel(monkeypatch):
+    prepare(request := needs_highs(time_limit_s=3600))
     monkeypatch.setattr(sandbox, "HOST_COMMAND", ["sleep", "3600"])
 
     def sleepers():
         return [child for child in psutil.Process().children() if child.name() == "sleep"]
 
-    request = needs_highs(time_limit_s=3600)
     result = solve(request, lambda _: bool(sleepers()))
     check_result(request, result)
     assert result.stop_reason == "cancelled"
@@ -102,21 +102,3 @@ def test_no_transfers_is_optimal_at_once(model):
 def test_a_result_survives_json(model):
     result = solve(load_request(two_lines(model=model)))
     assert load_result(dump_result(result)) == result
-
-
-def test_warming_up_leaves_nothing_to_compile_on_the_clock():
-    script = """
-from numba.core import dispatcher
-from benchmarks.metro import metro
-from schemas.load import load_request
-from solver.solve import solve
-from solver.warm import warm_up
-
-warm_up()
-dispatcher.Dispatcher.compile = lambda self, signature: exit(f"{self} needs {signature}")
-for model, algorithm in ("scheme", "paper"), ("scheme", "auto"), ("timetable", "auto"):
-    options = dict(model=model, algorithm=algorithm, time_limit_s=1, keep_current=True)
-    result = solve(load_request(metro(20, 1) | {"options": options}))
-    assert not any("proof stopped" in each for each in result.warnings), result.warnings
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)

@@ -89,7 +89,7 @@ def test_an_even_swap_or_an_empty_transfer_moves_no_train():
 def test_a_scheme_past_the_limits_comes_with_its_timetable_and_a_warning():
     result = solved(two_lines(model="scheme"))
     assert [stop.shift_s for stop in result.timetable[1].stops] == [0, 210, 210]
-    assert "exceeds the limits on 1 of 2 trains" in result.warnings[0]
+    assert "exceeds the limits on 1 of 2 trains" in str(result.warnings[0])
     assert solved(two_lines(model="scheme") | {"limits": {"max_hold_s": 210}}).warnings == ()
 
 

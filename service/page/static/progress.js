@@ -9,8 +9,8 @@ import { counted, duration, gain, number } from "./wording.js";
 
 const LONG_WAIT_MS = 5000;
 const NO_WORKER =
-  "No solver is ready. After an install it takes a few minutes to prepare; " +
-  "if this lasts, tell whoever runs the service. Your run keeps its place.";
+  "No solver is ready. If this lasts, tell whoever runs the service. Your run keeps its place.";
+const PREPARING = "Preparing the solver. This happens once, and is not counted in the search time.";
 
 /** Returns a function to call with each state of the job. */
 export function watchProgress(id, signal) {
@@ -26,8 +26,9 @@ export function watchProgress(id, signal) {
     // A job whose worker was lost starts again from nothing.
     seen = progress ? [...seen.filter(({ seconds }) => seconds < progress.seconds), progress] : [];
     showStage(job);
-    if (progress && limit) byId("progress-bar").value = progress.seconds / limit;
-    else byId("progress-bar").removeAttribute("value");
+    const share = progress && limit ? progress.seconds / limit : job.preparing;
+    if (share === null) byId("progress-bar").removeAttribute("value");
+    else byId("progress-bar").value = share;
     showFigures(byId("progress-figures"), progress ? figures(progress, unit, limit) : []);
     plot(seen, limit);
     if (job.status === "queued" && Date.now() - since > LONG_WAIT_MS) {
@@ -44,8 +45,9 @@ export function watchProgress(id, signal) {
   };
 }
 
-function showStage({ status, cancel_requested: isStopping, progress }) {
-  const stage = status === "queued" ? "Waiting for its turn…" : "Searching for a better plan…";
+function showStage({ status, cancel_requested: isStopping, preparing, progress }) {
+  const running = preparing === null ? "Searching for a better plan…" : PREPARING;
+  const stage = status === "queued" ? "Waiting for its turn…" : running;
   setText(byId("progress-stage"), isStopping ? "Stopping…" : stage);
   setText(byId("stop"), progress ? "Stop, and keep the best plan so far" : "Stop");
 }

@@ -5,16 +5,14 @@ it earns alone, less its spending at a price, plus its messages. Once no factor 
 no plan within the budget beats the best beliefs plus the budget at that price.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Records
-from solver.jit import helper, kernel
+from solver.arrays import Flags, Floats, Ints, Records, Table
+from solver.jit import Struct, helper, kernel
 from solver.journeys.bound.factors import Factors
 
 
-class FactorDual(NamedTuple):
+class FactorDual(Struct):
     shut: Floats
     """By slot: 0, or -inf once it is ruled out."""
     regret: Floats
@@ -27,8 +25,8 @@ class FactorDual(NamedTuple):
     """By member: its least message."""
     best: Floats
     """By option: the most that it keeps beyond those, or NaN if that is not known."""
-    forward: Floats
-    backward: Floats
+    forward: Table[Floats]
+    backward: Table[Floats]
     """Scratch: a chain's best up to each slot of a step, and on from it. Rows alternate."""
     through: Floats
     """Scratch: the best of any chain through each slot of one member."""

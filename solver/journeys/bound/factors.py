@@ -6,11 +6,12 @@ A slot of several seconds gets the benefit of every doubt.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records, group_starts
+from solver.jit import Struct
 from solver.journeys.bound.choices import Choices, Group, Members, Option
 from solver.journeys.scoring.model import JourneysModel
 
@@ -18,7 +19,7 @@ STEP = np.dtype([(name, np.int64) for name in ("member", "low", "high", "gap")])
 OPTION = np.dtype([(name, np.int64) for name in ("first_step", "end_step", "table")])
 
 
-class Factors(NamedTuple):
+class Factors(Struct):
     """Each event counts its slots from 0. A factor's members are the events that it involves."""
 
     slot_start: Ints
@@ -35,8 +36,8 @@ class Factors(NamedTuple):
     """By event: the members that it is."""
     message_start: Ints
     option_start: Ints
-    options: Records
-    steps: Records
+    options: Annotated[Records, OPTION]
+    steps: Annotated[Records, STEP]
     tables: Floats
     otherwise: Floats
     """By factor: what it earns if no option is open."""

@@ -4,14 +4,16 @@ Within one journey each train has one shift, so a train that waits for a feeder 
 change later. The rules count only through the windows.
 """
 
+from typing import Annotated
+
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records
+from solver.arrays import Floats, Ints, Records, Words
 from solver.jit import helper, kernel
-from solver.journeys.routing.bits import ONE, Sets, lowest, without_lowest
+from solver.journeys.routing.bits import ONE, lowest, without_lowest
 from solver.journeys.routing.hops import NONE
 from solver.journeys.scoring.model import JourneysModel
-from solver.journeys.scoring.reduced_graph import ReducedGraph
+from solver.journeys.scoring.reduced_graph import START, ReducedGraph
 
 _NEVER, _ANY = -(2**30), 2**30
 _SLOTS = 128
@@ -83,7 +85,7 @@ def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
 
 @kernel
 def _best_two(
-    reduced: ReducedGraph, starts: Records, earliest: Ints, latest: Ints
+    reduced: ReducedGraph, starts: Annotated[Records, START], earliest: Ints, latest: Ints
 ) -> tuple[Ints, Ints, Ints]:
     """By pair: the start that can leave latest, that time, and the latest of any other start.
 
@@ -120,8 +122,8 @@ def _fill_slack(
     reduced: ReducedGraph,
     earliest: Ints,
     latest: Ints,
-    sure: Sets,
-    undecided: Sets,
+    sure: Words,
+    undecided: Words,
     slack: np.ndarray,
 ) -> None:
     """For those of 64 stations that are undecided: the latest shift of a node that gets there."""

@@ -2,12 +2,11 @@
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags, Ints, Table, Words
 from solver.jit import helper
 
-Sets = NDArray[np.uint64]
+Sets = Table[Words]
 ONE = np.uint64(1)
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, expand, group_starts
-from solver.jit import helper, kernel
+from solver.arrays import Flags, Ints, Words, expand, group_starts
+from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import Sets, singletons
 from solver.journeys.routing.hops import NONE, Hops, onward_changes
 
@@ -33,7 +33,7 @@ class Shortcuts(NamedTuple):
     is_as_today: Flags
 
 
-class Graph(NamedTuple):
+class Graph(Struct):
     """Nodes are the hops, and then the waits."""
 
     edge_start: Ints
@@ -125,7 +125,7 @@ def _spread_back(graph: Graph, is_open: Flags, sets: Sets) -> None:
 
 
 @helper
-def _add(into: Sets, more: Sets) -> bool:
+def _add(into: Words, more: Words) -> bool:
     new = np.uint64(0)
     for word in range(len(into)):
         new |= more[word] & ~into[word]

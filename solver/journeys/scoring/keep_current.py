@@ -1,17 +1,15 @@
 """The pairs that must leave earlier than today, which `keep_current` forbids."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solver.arrays import Flags, Ints, group_starts
-from solver.jit import helper, kernel
+from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, size
 from solver.journeys.scoring.reduced_graph import ReducedGraph
 from solver.journeys.scoring.score import Score, move
 
 
-class Promises(NamedTuple):
+class Promises(Struct):
     """Origin o's are rows `start[o]` to `start[o + 1]`, the latest first."""
 
     start: Ints

@@ -1,12 +1,12 @@
 """A request as a journeys problem: the rules on the events, and what their shifts decide."""
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from schemas.request import Request, Times
 from solver.arrays import Floats, Ints, Records
+from solver.jit import Struct
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.graph import Windows
 from solver.journeys.scoring.keep_current import Promises, promises_of, rescore
@@ -19,7 +19,7 @@ from solver.rules import nearest_allowed, with_tight_windows
 _TIGHTENINGS = 2
 
 
-class Space(NamedTuple):
+class Space(Struct):
     """All that the kernels need to know of the plans that may be tried."""
 
     problem: Problem
@@ -112,7 +112,7 @@ class JourneysModel:
     def _space(self, problem: Problem) -> Space:
         spare = max(0, self.budget - self.spent(problem.earliest))
         affordable = np.where(self._is_end, problem.earliest + spare, NO_LIMIT)
-        problem = with_tight_windows(problem._replace(latest=problem.latest.clip(max=affordable)))
+        problem = with_tight_windows(problem.but(latest=problem.latest.clip(max=affordable)))
         hops, riders, today = self.evening.hops, self.evening.riders, self.evening.today
         event = np.full_like(hops.train, len(problem.train))
         moves = hops.train < len(self.moments.ends)
@@ -154,7 +154,7 @@ def _with_rules(problem: Problem, rules: Records) -> Problem:
     between = arcs(source, target, gap)[np.maximum(source, target) < count]
     between = strongest(np.concatenate((problem.rules, between)))
     return with_tight_windows(
-        problem._replace(
+        problem.but(
             earliest=earliest,
             latest=latest,
             rules_in=index_by("target", between, count),

@@ -4,12 +4,12 @@ A station is *undecided* at a node if some plans reach it from there and others 
 pair's latest departure may hang on that. Everything else is a constant.
 """
 
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Records
-from solver.jit import kernel
+from solver.arrays import Flags, Floats, Ints, Records, Table
+from solver.jit import Struct, kernel
 from solver.journeys.routing.bits import Sets, packed
 from solver.journeys.routing.demand import Riders
 from solver.journeys.routing.graph import SURE, Graph, Windows, graph_of, reach
@@ -22,7 +22,7 @@ LINK = np.dtype([(name, np.int64) for name in ("source", "target", "gap", "id", 
 START = np.dtype([(name, np.int64) for name in ("origin", "event", "run", "leaves", "node", "id")])
 
 
-class ReducedGraph(NamedTuple):
+class ReducedGraph(Struct):
     """Nodes are numbered latest first. Node 0 reaches nothing, and times count from `opens`."""
 
     sure: Sets
@@ -30,25 +30,25 @@ class ReducedGraph(NamedTuple):
     event: Ints
     run: Ints
     """Nodes on one run are joined by staying aboard. A wait has neither a run nor an event."""
-    edges_out: ArcIndex
-    edges_in: ArcIndex
+    edges_out: Annotated[ArcIndex, EDGE]
+    edges_in: Annotated[ArcIndex, EDGE]
     ring_nodes: Ints
     is_on_ring: Flags
     """Hops of 0 s can form a ring, in which a set could keep itself alive."""
-    links: Records
+    links: Annotated[Records, LINK]
     """The changes that a plan can make or miss, between events. Link 0 always holds."""
-    links_in: ArcIndex
-    links_out: ArcIndex
-    starts: Records
+    links_in: Annotated[ArcIndex, LINK]
+    links_out: Annotated[ArcIndex, LINK]
+    starts: Annotated[Records, START]
     """The departures that may be a pair's latest, by origin, with an empty row between origins."""
     start_sure: Sets
-    starts_of_node: ArcIndex
-    starts_of_event: ArcIndex
+    starts_of_node: Annotated[ArcIndex, START]
+    starts_of_event: Annotated[ArcIndex, START]
     origin_row: Ints
     """The empty row before each origin's starts, and the one after the last."""
-    riders_before: Floats
+    riders_before: Annotated[Floats, 3]
     """By origin and block: the passengers to all destinations before each one."""
-    share: Floats
+    share: Table[Floats]
     """By time and block. At time 0 nobody has turned up."""
     opens: int
 

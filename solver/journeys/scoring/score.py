@@ -5,17 +5,15 @@ differ. Each origin keeps its starts in a *ladder*, latest first: a rung holds t
 its start or a later one reaches, and counts their riders who turn up since the next rung down.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
-from solver.jit import helper, routine
+from solver.arrays import Flags, Floats, Ints, Table, Words
+from solver.jit import Struct, helper, routine
 from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
 from solver.journeys.scoring.reduced_graph import ReducedGraph
 
 
-class Score(NamedTuple):
+class Score(Struct):
     shift: Ints
     holds: Flags
     sets: Sets
@@ -23,12 +21,12 @@ class Score(NamedTuple):
     rung_of: Ints
     leaves: Ints
     reached: Sets
-    riders: Floats
+    riders: Table[Floats]
     """The last three are by rung."""
     home: Floats
     """One number."""
-    stale_nodes: Sets
-    stale_rungs: Sets
+    stale_nodes: Words
+    stale_rungs: Words
     is_altered: Flags
     """By origin: its pairs worse off must be counted again."""
     worse: Ints
@@ -257,5 +255,5 @@ def _riders_to(
 
 
 @helper
-def _mark(stale: Sets, member: int) -> None:
+def _mark(stale: Words, member: int) -> None:
     stale[member >> 6] |= ONE << np.uint64(member & 63)

@@ -4,6 +4,8 @@ The budget has a price, which follows the spending. Going over costs more than t
 saving earns less, and the two draw apart until the budget is a wall.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records
@@ -55,7 +57,7 @@ def anneal(
     score: Score,
     trial: Trial,
     trains: Ints,
-    sweeps: Records,
+    sweeps: Annotated[Records, SWEEP],
     budget: int,
     donor: Ints,
     best: Ints,

@@ -4,12 +4,12 @@ Most moves are bad, and the guess shows it for a small part of the cost of scori
 each change to be worth what flipping it alone was worth a little while ago.
 """
 
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Records
-from solver.jit import helper, routine
+from solver.arrays import Flags, Ints, Records, Words
+from solver.jit import Struct, helper, routine
 from solver.journeys.scoring.keep_current import count_worse
 from solver.journeys.scoring.model import Space
 from solver.journeys.scoring.score import Score, catch_up, flip, move, opened_by, own_gain
@@ -40,7 +40,7 @@ NOTHING = 1e-9
 _MEMORY, _BRIEF_MEMORY = 6, 1
 
 
-class Trial(NamedTuple):
+class Trial(Struct):
     shift: Ints
     """As the score's, but for the events in `moved`."""
     moved: Ints
@@ -48,15 +48,13 @@ class Trial(NamedTuple):
     waiting: Ints
     is_waiting: Flags
     before: Ints
-    known: Records
+    known: Annotated[Records, KNOWN]
     """By link."""
-    tally: np.ndarray
-    dice: np.ndarray
+    tally: Annotated[Records, TALLY]
+    dice: Words
 
 
-def trial_of(
-    space: Space, score: Score, price: float, worse_cost: float, dice: np.ndarray
-) -> Trial:
+def trial_of(space: Space, score: Score, price: float, worse_cost: float, dice: Words) -> Trial:
     events, links, tally = len(score.shift), len(score.holds), np.zeros(1, TALLY)
     tally["spent"], tally["worse"] = score.shift[:-1] @ space.is_end, score.worse.sum()
     tally["price"], tally["worse_cost"] = price, worse_cost
