@@ -18,7 +18,7 @@ compile: $(READY)
 
 # Many tests only wait for a lease or a restart, so more run at once than there may be cores.
 test: compile
-	$(BIN)/pytest --numprocesses 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --maxschedchunk 2 $(ARGS)
 
 test-quick: $(READY)
 	$(BIN)/pytest --numprocesses 2 -m "not slow" $(ARGS)

@@ -9,6 +9,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"stack", "server", "browser", "empty_cache"} & {*item.fixturenames}:
             item.add_marker("slow")
+    # The quick ones go last, so that no worker is left alone with a long one.
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -3,11 +3,15 @@
 import json
 from pathlib import Path
 
+import pytest
+
 from schemas.load import load_request
 from schemas.separations import separations
 from solver.solve import solve
 from tests.commands import lastlink
 from tests.journeys import check_journeys
+
+pytestmark = pytest.mark.slow
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 CITY = json.loads((EXAMPLES / "city.json").read_text(encoding="utf-8"))

@@ -6,6 +6,8 @@ import pytest
 from tests.commands import lastlink, refused
 from tests.files import CROSSING, TIMETABLE, content, feed, imported, rows_of, zipped
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _in_an_empty_folder(tmp_path, monkeypatch):

@@ -12,6 +12,8 @@ from tests.commands import lastlink, refused
 from tests.networks import lasting, two_lines
 from tests.oracles import check_documents
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def request_file(tmp_path):

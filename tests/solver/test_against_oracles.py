@@ -18,6 +18,8 @@ from solver.weights import weigh
 from tests.networks import random_evening, random_network
 from tests.oracles import Timetables, best_scheme, best_timetable, check_result
 
+pytestmark = pytest.mark.slow
+
 
 def drawn(model, seed, step_s=60, **options):
     """The request, feasible or not, its document and its optimum.

@@ -15,6 +15,8 @@ from solver.jit.functions import Compiled
 from solver.jit.layouts import layout_of
 from tests.mounts import read_only, small_disk, with_mounts
 
+pytestmark = pytest.mark.slow
+
 KERNELS = """
 from factor import scaled
 from solver.jit import kernel

@@ -14,6 +14,8 @@ from solver.warm import prepare
 from tests.networks import two_lines
 from tests.oracles import check_result
 
+pytestmark = pytest.mark.slow
+
 
 def hard_request(**options):
     """Too hard to prove, so that only a limit or a cancel ends the solve."""

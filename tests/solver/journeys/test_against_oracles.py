@@ -19,6 +19,8 @@ from solver.standing import Standing
 from solver.weights import weigh
 from tests.journeys import check_journeys, every_plan, random_journeys, wide_journeys
 
+pytestmark = pytest.mark.slow
+
 SEEDS = range(160)
 WIDE = (0, 25), (1, 25), (2, 34), (3, 50), (4, 50)
 CLOSE = 1e-7
