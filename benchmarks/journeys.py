@@ -9,9 +9,9 @@ import click
 from benchmarks.evening import evening
 from benchmarks.runs import print_table, read_requests, run_lastlink, seconds
 from report.diagram.runs import planned_times
+from schemas.arrays import Ints
 from schemas.load import load_request
 from schemas.request import Model, Request, Times
-from solver.arrays import Ints
 from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
 from solver.weights import weigh

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Records
+from schemas.arrays import Flags, Floats, Ints, Records
 from solver.problem import Problem
 
 _LARGEST_COST_BITS = 24

@@ -9,10 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from schemas.arrays import Flags, Ints, Records, group_starts
 from schemas.request import Request, Times
 from schemas.result import Rule
 from schemas.separations import separations
-from solver.arrays import Flags, Ints, Records, group_starts
 from solver.problem import Problem, arcs, hold, make_problem
 from solver.rules import with_tight_windows
 

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Ints, Records, group_starts
+from schemas.arrays import Ints, Records, group_starts
 from solver.jit import Struct
 
 ARC = np.dtype([("source", np.int64), ("target", np.int64), ("gap", np.int64), ("gain", np.int64)])

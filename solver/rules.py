@@ -6,7 +6,7 @@ plan above a given one, and one below.
 
 import numpy as np
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
 from solver.jit import helper, kernel
 from solver.problem import ArcIndex, Problem
 

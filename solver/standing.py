@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from schemas.arrays import Ints
 from schemas.result import StopReason
-from solver.arrays import Ints
 from solver.problem import Problem
 
 

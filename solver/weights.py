@@ -5,8 +5,8 @@ from math import floor, fsum, log2
 
 import numpy as np
 
+from schemas.arrays import Ints
 from schemas.request import Model, Request
-from solver.arrays import Ints
 
 _MOST_DECIMALS = 6
 # Totals stay well within the 53 bits that a float holds exactly.

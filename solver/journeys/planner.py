@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from math import floor
 
+from schemas.arrays import Flags, Ints
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Fault
 from schemas.messages import Message
 from schemas.request import Request
-from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
 from solver.journeys.bound.first_bound import first_bound
 from solver.journeys.bound.proof import prove_journeys

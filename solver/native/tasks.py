@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solver.arrays import Flags, Floats, Ints
+from schemas.arrays import Flags, Floats, Ints
 
 
 class LinearProgram(NamedTuple):

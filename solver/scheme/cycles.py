@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, expand, group_starts
+from schemas.arrays import Flags, Floats, Ints, expand, group_starts
 from solver.jit import Struct, kernel
 from solver.problem import Problem
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from schemas.arrays import Ints, Records
 from schemas.request import Call, Request
-from solver.arrays import Ints, Records
 from solver.problem import NO_LIMIT, Problem, arcs, make_problem, merged, with_links
 
 

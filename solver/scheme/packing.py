@@ -7,7 +7,7 @@ far quicker than simplex on a large network, and a bound at any moment.
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from schemas.arrays import Flags, Floats, Ints
 from solver.jit import helper, kernel
 from solver.scheme.cycles import NO_CYCLES, Cycles
 

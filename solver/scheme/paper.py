@@ -6,8 +6,8 @@ chain's k-th vertex. A chain is a train, and a vertex is one of the problem's ev
 
 import numpy as np
 
+from schemas.arrays import Flags, Floats, Ints, Table
 from schemas.request import Options
-from solver.arrays import Flags, Floats, Ints, Table
 from solver.jit import kernel
 from solver.problem import Problem
 from solver.rules import propagate

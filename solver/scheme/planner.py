@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from schemas.arrays import Flags, Ints, ranks
 from schemas.messages import Message
 from schemas.request import Request, Times
 from schemas.result import OrderedCall
-from solver.arrays import Flags, Ints, ranks
 from solver.crowding import crowding_warnings
 from solver.moments import Moments
 from solver.native.sandbox import Sandbox

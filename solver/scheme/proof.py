@@ -4,7 +4,7 @@ from math import floor
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, ranks
+from schemas.arrays import Flags, Floats, ranks
 from solver.mip import Losses
 from solver.native.sandbox import Sandbox
 from solver.native.tasks import LinearProgram

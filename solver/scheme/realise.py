@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from schemas.arrays import Flags, Ints
 from solver.moments import Moments
 
 

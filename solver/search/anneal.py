@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from schemas.arrays import Flags, Floats, Ints
 from solver.jit import kernel
 from solver.problem import NO_LIMIT, Problem
 from solver.search.replan import Workspace, replan

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator, SeedSequence, default_rng
 
-from solver.arrays import Flags, Ints
+from schemas.arrays import Flags, Ints
 from solver.problem import Problem, hold
 from solver.rules import pushed_later
 from solver.search.anneal import anneal, spread

@@ -15,7 +15,7 @@ from typing import Protocol, TypeVar
 
 from numpy.random import SeedSequence
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
 from solver.standing import Standing
 
 FIRST_SWEEPS = 20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Words
+from schemas.arrays import Ints, Words
 from solver.jit import helper, kernel
 from solver.problem import Arcs, Problem
 from solver.search.replan import roll

@@ -7,7 +7,7 @@ up to that event. No grid is involved, so a 6 h window at 1 s costs no more than
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Words
+from schemas.arrays import Floats, Ints, Words
 from solver.jit import Struct, helper
 from solver.problem import MOST_BLOCK_EVENTS, NO_LIMIT, Problem
 from solver.rules import rounded_down, rounded_up

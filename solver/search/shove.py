@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
 from solver.jit import helper
 from solver.problem import Problem
 from solver.rules import rounded_up

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from schemas.arrays import Flags, Ints
 from solver.jit import Struct, helper, kernel
 from solver.timetable.pairs import Pairs
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Records
+from schemas.arrays import Flags, Ints, Records
 from solver.moments import Moments
 from solver.problem import Problem, merged, with_links
 

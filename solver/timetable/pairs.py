@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Ints, Records, group_starts
+from schemas.arrays import Ints, Records, group_starts
 from solver.jit import Struct
 from solver.problem import NO_LIMIT, Problem
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from schemas.arrays import Flags, Ints
 from schemas.messages import Message
 from schemas.request import Request
-from solver.arrays import Flags, Ints
 from solver.crowding import crowding_warnings
 from solver.journeys.routing.evening import Evening
 from solver.moments import Moments

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, expand, group_starts
+from schemas.arrays import Flags, Ints, expand, group_starts
 from solver.problem import Problem
 from solver.timetable.dual import PairDual, TimeSlots, descend
 from solver.timetable.pairs import grid_of, pairs_of, strides_of

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import numpy as np
 
-from solver.arrays import Ints, group_starts
+from schemas.arrays import Ints, group_starts
 from solver.jit import helper, kernel
 from solver.mip import difference_rows, must_be_whole
 from solver.moments import Moments

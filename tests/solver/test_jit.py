@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from benchmarks.stack import PATIENCE_S, environment
-from solver.arrays import Floats, Ints
+from schemas.arrays import Floats, Ints
 from solver.jit import Struct
 from solver.jit.functions import Compiled
 from solver.jit.layouts import layout_of

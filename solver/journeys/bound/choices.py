@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from schemas.arrays import Floats, Ints
 from solver.journeys.bound.paths import SURE_PATH, Path, PathFinder
 from solver.journeys.routing.bits import unpacked
 from solver.journeys.scoring.model import JourneysModel

@@ -7,7 +7,7 @@ no plan within the budget beats the best beliefs plus the budget at that price.
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Records, Table
+from schemas.arrays import Flags, Floats, Ints, Records, Table
 from solver.jit import Struct, helper, kernel
 from solver.journeys.bound.factors import Factors
 

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records, group_starts
+from schemas.arrays import Floats, Ints, Records, group_starts
 from solver.jit import Struct
 from solver.journeys.bound.choices import Choices, Group, Members, Option
 from solver.journeys.scoring.model import JourneysModel

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Records, Words
+from schemas.arrays import Floats, Ints, Records, Words
+from schemas.travel.hops import NONE
 from solver.jit import helper, kernel
 from solver.journeys.routing.bits import ONE, lowest, without_lowest
-from solver.journeys.routing.hops import NONE
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.scoring.reduced_graph import START, ReducedGraph
 

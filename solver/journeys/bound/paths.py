@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
 from solver.journeys.routing.bits import unpacked
 from solver.journeys.scoring.model import JourneysModel
 from solver.problem import NO_LIMIT

@@ -10,7 +10,7 @@ from math import ceil
 
 import numpy as np
 
-from solver.arrays import Flags
+from schemas.arrays import Flags
 from solver.journeys.bound.choices import Choices
 from solver.journeys.bound.factors import FactorBuilder, cell_count
 from solver.journeys.bound.subproblems import Beliefs, SlotLevel, Subproblem

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, expand
+from schemas.arrays import Flags, Floats, Ints, expand
 from solver.journeys.bound.dual import dual_of, sweep
 from solver.journeys.bound.factors import Factors
 

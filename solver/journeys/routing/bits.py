@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from solver.arrays import Flags, Ints, Table, Words
+from schemas.arrays import Flags, Ints, Table, Words
 from solver.jit import helper
 
 Sets = Table[Words]

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from schemas.arrays import Ints
 from schemas.request import Request, Times
 from schemas.result import BrokenChange, EarlierJourney, Journeys, LatestDepartures, Matrix
-from solver.arrays import Ints
-from solver.journeys.routing.demand import riders_of
-from solver.journeys.routing.hops import NONE, Hops, hops_of, retimed
+from schemas.travel.demand import riders_of
+from schemas.travel.hops import NONE, Hops, hops_of, retimed
 from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Words, expand, group_starts
+from schemas.arrays import Flags, Ints, Words, expand, group_starts
+from schemas.travel.hops import NONE, Hops, onward_changes
 from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import Sets, singletons
-from solver.journeys.routing.hops import NONE, Hops, onward_changes
 
 SURE = -(2**40)
 _BERTH_SPAN = 2**32

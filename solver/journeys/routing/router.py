@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
+from schemas.travel.hops import NONE, Hops
 from solver.jit import kernel
 from solver.journeys.routing.bits import Sets, lowest, without_lowest
 from solver.journeys.routing.graph import as_timed, graph_of, reach
-from solver.journeys.routing.hops import NONE, Hops
 
 
 class Routes:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, group_starts
+from schemas.arrays import Flags, Ints, group_starts
 from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, size
 from solver.journeys.scoring.reduced_graph import ReducedGraph

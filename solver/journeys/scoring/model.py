@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from schemas.arrays import Floats, Ints, Records
 from schemas.request import Request, Times
-from solver.arrays import Floats, Ints, Records
 from solver.jit import Struct
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.graph import Windows

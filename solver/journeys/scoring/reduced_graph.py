@@ -8,12 +8,12 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Records, Table
+from schemas.arrays import Flags, Floats, Ints, Records, Table
+from schemas.travel.demand import Riders
+from schemas.travel.hops import NONE, Hops
 from solver.jit import Struct, kernel
 from solver.journeys.routing.bits import Sets, packed
-from solver.journeys.routing.demand import Riders
 from solver.journeys.routing.graph import SURE, Graph, Windows, graph_of, reach
-from solver.journeys.routing.hops import NONE, Hops
 from solver.journeys.scoring.shortcuts import shortcuts_of
 from solver.problem import ArcIndex, index_by
 

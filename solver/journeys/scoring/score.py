@@ -7,7 +7,7 @@ its start or a later one reaches, and counts their riders who turn up since the 
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Table, Words
+from schemas.arrays import Flags, Floats, Ints, Table, Words
 from solver.jit import Struct, helper, routine
 from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
 from solver.journeys.scoring.reduced_graph import ReducedGraph

@@ -5,9 +5,9 @@ They are most of the graph: at every stop a rider could turn back, or wait for t
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from schemas.arrays import Flags, Ints
+from schemas.travel.hops import NONE, Hops, onward_changes
 from solver.journeys.routing.graph import Shortcuts
-from solver.journeys.routing.hops import NONE, Hops, onward_changes
 from solver.problem import NO_LIMIT
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Records
+from schemas.arrays import Flags, Ints, Records
 from solver.jit import helper, kernel, routine
 from solver.journeys.scoring.model import Space
 from solver.journeys.scoring.score import Score

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator, SeedSequence, default_rng
 
-from solver.arrays import Flags, Ints, Records
+from schemas.arrays import Flags, Ints, Records
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.anneal import PRICE_RANGE, SWEEP, anneal
 from solver.journeys.search.trial import recall, remembered, trial_of

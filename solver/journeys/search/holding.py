@@ -6,7 +6,7 @@ plan is first found without them: its *base*. Where holds add little, mostly the
 
 from numpy.random import Generator, SeedSequence, default_rng
 
-from solver.arrays import Flags, Ints
+from schemas.arrays import Flags, Ints
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.breeder import FREEZING_HEAT, MENDING_HEAT, JourneysBreeder, PricedPlan
 

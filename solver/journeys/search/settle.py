@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.arrays import Ints
+from schemas.arrays import Ints
 from solver.journeys.scoring.model import JourneysModel
 from solver.rules import nearest_allowed, pulled_earlier, pushed_later
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from numpy.random import SeedSequence, default_rng
 
+from schemas.arrays import Flags, Ints
 from schemas.result import ProposedTrain, TradeoffPoint
-from solver.arrays import Flags, Ints
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.breeder import MENDING_HEAT
 from solver.journeys.search.holding import breeder_for

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, Records, Words
+from schemas.arrays import Flags, Ints, Records, Words
 from solver.jit import Struct, helper, routine
 from solver.journeys.scoring.keep_current import count_worse
 from solver.journeys.scoring.model import Space

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schemas.arrays import Flags, Ints, expand, group_starts
 from schemas.changes import Berth, changes
 from schemas.request import Request, Times
-from solver.arrays import Flags, Ints, expand, group_starts
 
 NONE = -1
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schemas.arrays import Flags, Floats, Ints
 from schemas.request import Request
 from schemas.riders import Demand, Period
-from solver.arrays import Flags, Floats, Ints
 
 
 class Riders(NamedTuple):
