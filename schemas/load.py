@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from marshmallow import ValidationError
@@ -12,6 +12,7 @@ from schemas.caps import Caps
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Faults, pointer
 from schemas.json_input import encode_json
+from schemas.lateness import USUAL_RUNNING
 from schemas.load_riders import load_demand, load_places, load_walks
 from schemas.messages import Message
 from schemas.network import Network
@@ -61,10 +62,13 @@ def _request(data: Fields, checked: Checked, caps: Caps) -> Request:
         model = Model.SCHEME
     else:
         model = Model.JOURNEYS if data.get("demand") and not transfers else Model.TIMETABLE
+    usual = data.pop("late_running", None) or USUAL_RUNNING
+    own = {line.get("id"): line.get("late_running") for line in data.get("lines") or [] if line}
+    trains = [replace(train, late_running=own.get(train.line) or usual) for train in network.trains]
     # The other fields are taken as they were written.
     data |= {
-        "trains": tuple(network.trains[: network.direction_count]),
-        "fixed_trains": tuple(network.trains[network.direction_count :]),
+        "trains": tuple(trains[: network.direction_count]),
+        "fixed_trains": tuple(trains[network.direction_count :]),
         "lines": tuple(network.lines),
         "transfers": tuple(filter(None, transfers)),
         "walks": tuple(load_walks(data.get("walks", []), network, checked)),
@@ -113,6 +117,8 @@ def _check_model(request: Request, faults: Faults) -> None:
         faults.add("/demand", "journeys_need_demand")
     if model is not Model.JOURNEYS and request.max_total_delay_s is not None:
         faults.add("/max_total_delay_s", "journeys_only", rule="a budget", model=model)
+    if model is not Model.JOURNEYS and request.options.robust:
+        faults.add("/options/robust", "robust_needs_journeys", model=model)
 
 
 def _check_effort(request: Request, caps: Caps, faults: Faults) -> None:

@@ -70,4 +70,6 @@ def _period(where: str, period: Fields, checked: Checked) -> Period:
         checked.add(
             f"{where}/until", "period_backwards", since=period["from"], until=period["until"]
         )
-    return Period(since, until, period.get("share", 1))
+    return Period(
+        since, until, period.get("share", 1), *map(period.get, ("share_low", "share_high"))
+    )

@@ -1,11 +1,12 @@
 """A validated request, as frozen values. Times are seconds since the service day began."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from math import fsum
 from typing import Any, NamedTuple
 
+from schemas.lateness import USUAL_RUNNING, LateRunning
 from schemas.messages import Message, all_recalled
 from schemas.riders import Demand, WalkRule
 
@@ -68,6 +69,7 @@ class Options:
     threads: int = 2
     keep_current: bool = False
     tradeoff: bool = False
+    robust: bool = False
     population: int = 100
     crossover_rate: float = 0.95
     theta: float = 0.02
@@ -98,6 +100,7 @@ class Train:
     no_alighting: frozenset[int] = frozenset()
     follows: PreviousRun | None = None
     metadata: Mapping[str, Any] | None = None
+    late_running: LateRunning = USUAL_RUNNING
 
     @property
     def label(self) -> str:
@@ -245,6 +248,11 @@ class Request:
         arrival = self.trains[transfer.feeder.train].arrivals[transfer.feeder.stop]
         departure = self.trains[transfer.receiver.train].departures[transfer.receiver.stop]
         return departure - arrival - self.with_margin(transfer.walk_s)
+
+    @property
+    def without_margin(self) -> "Request":
+        """The railway as riders meet it."""
+        return replace(self, margin_s=0)
 
     def with_margin(self, walk_s: int) -> int:
         return walk_s and walk_s + self.margin_s

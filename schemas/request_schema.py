@@ -1,9 +1,10 @@
 """The shape of a request. What the fields mean together is checked in `schemas.load`."""
 
-from schemas.clock import DAY_S
+from schemas.clock import DAY_S, HOUR_S
 from schemas.fields import Choice, Flag, FreeText, Metadata, Name, Number, Time, Whole
+from schemas.lateness import LEVELS
 from schemas.request import Algorithm, Model
-from schemas.structures import NumberOrMatrix, Part, Rows, StrictSchema
+from schemas.structures import NameOrPart, NumberOrMatrix, Part, Rows, StrictSchema
 
 MOST_PASSENGERS = 10**12
 MOST_THREADS = 64
@@ -17,6 +18,13 @@ class LimitsSchema(StrictSchema):
     max_hold_s = Whole("How much longer than today a train may stand at one stop. Default 0.")
     step_s = Whole("Every shift and hold is a multiple of this. Default 1.", least=1, most=DAY_S)
     latest_arrival = Time("A curfew: the train reaches its last stop by this time. Default: none.")
+
+
+class LateRunningSchema(StrictSchema):
+    start_s = Number("The mean lateness at a train's first stop.", most=HOUR_S, required=True)
+    hop_s = Number("The deviation of its change on each hop.", most=HOUR_S, required=True)
+    incident_chance = Number("Of an incident on each hop.", most=1, required=True)
+    incident_s = Number("The mean loss in an incident.", most=HOUR_S, required=True)
 
 
 class _CallSchema(StrictSchema):
@@ -59,6 +67,7 @@ class LineSchema(StrictSchema):
     directions = Rows(DirectionSchema, "Long form: the trains that may move.", may_be_empty=True)
     fixed_trains = Rows(FixedTrainSchema, "The evening's other trains.", may_be_empty=True)
     limits = Part(LimitsSchema, "Overrides the request's limits, key by key.")
+    late_running = NameOrPart(LEVELS, LateRunningSchema, "Overrides the request's.")
 
 
 class TransferSchema(StrictSchema):
@@ -87,6 +96,8 @@ class WalkSchema(StrictSchema):
 class PeriodSchema(StrictSchema):
     until = Time("Its end.", required=True)
     share = Number("Of the block's passengers. Default 1.", most=_MOST_SHARE)
+    share_low = Number("The share if demand is low. Default: share.", most=_MOST_SHARE)
+    share_high = Number("The share if demand is high. Default: share.", most=_MOST_SHARE)
 
     class Meta(StrictSchema.Meta):
         include = {"from": Time("Its start.", required=True)}  # noqa: RUF012
@@ -134,6 +145,7 @@ class OptionsSchema(StrictSchema):
     threads = Whole("The most cores the solve may use. Default 2.", least=1, most=MOST_THREADS)
     keep_current = Flag("Lose none of today's transfers, or latest departures. Default false.")
     tradeoff = Flag("Journeys: also find the best plans for other budgets. Default false.")
+    robust = Flag("Journeys: seek the most riders home minus stranded on late nights.")
     population = Whole("paper: chromosomes in a generation. Default 100.", least=2)
     crossover_rate = Number("paper: chance that two parents cross. Default 0.95.", most=1)
     theta = Number("paper: selection pressure. Default 0.02.", most=1, above_zero=True)
@@ -160,4 +172,5 @@ class RequestSchema(StrictSchema):
     )
     proposal = Rows(ProposalTrainSchema, "A plan to check, or to start from.", may_be_empty=True)
     limits = Part(LimitsSchema, "How far trains may move.")
+    late_running = NameOrPart(LEVELS, LateRunningSchema, "How late trains run. Default ordinary.")
     options = Part(OptionsSchema, "What to solve, and how.")

@@ -118,6 +118,17 @@ class PlannedTrain:
 
 
 @dataclass(frozen=True, slots=True)
+class Gap:
+    """Between two departures of a line from one station for the same next one."""
+
+    line: str
+    station: str
+    towards: Annotated[str, "The next station."]
+    today_s: int
+    plan_s: int
+
+
+@dataclass(frozen=True, slots=True)
 class Changes:
     trains_moved: Annotated[int, "Trains with any time changed."]
     max_shift_s: Annotated[int, "The largest of the trains' max_shift_s."]
@@ -127,6 +138,9 @@ class Changes:
     passengers_gained: float
     passengers_lost: float
     total_delay_s: Annotated[int | None, "How much later the trains end, in sum."] = None
+    later_s: Annotated[int | None, "The part of that from trains that end later."] = None
+    earlier_s: Annotated[int | None, "And from those that end earlier; positive."] = None
+    gaps: Annotated[tuple[Gap, ...] | None, "Each line's gap that grows most, if any does."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,6 +152,7 @@ class Settings:
     min_headway_s: int
     min_turnaround_s: int
     max_total_delay_s: int | None = None
+    robust: bool | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -164,6 +179,26 @@ class EarlierJourney:
 
 
 @dataclass(frozen=True, slots=True)
+class LaterArrivals:
+    riders: Annotated[float, "Those who arrive at least 60 s later than today."]
+    riders_10_min: Annotated[float, "At least 600 s later."]
+    minutes: Annotated[float, "Lost by all who arrive later."]
+
+
+@dataclass(frozen=True, slots=True)
+class SoonerArrivals:
+    riders: Annotated[float, "Those who arrive at least 60 s sooner than today."]
+    minutes: Annotated[float, "Saved by all who arrive sooner."]
+
+
+@dataclass(frozen=True, slots=True)
+class GainSources:
+    later_trains: Annotated[float, "Of riders_gained: today's latest journey leaves later."]
+    new_connections: Annotated[float, "The rest of riders_gained."]
+    even_delay: Annotated[float, "The gain if all last trains shared total_delay_s evenly."]
+
+
+@dataclass(frozen=True, slots=True)
 class Journeys:
     total: Annotated[float, "All riders."]
     current: Annotated[float, "Those who get home today."]
@@ -176,6 +211,41 @@ class Journeys:
     riders_lost: Annotated[float, "On the pairs that are worse off."]
     even_demand: Annotated[bool, "Demand is alike for all pairs: it counts no people."]
     earlier: Annotated[tuple[EarlierJourney, ...], "The 200 pairs that lose the most riders."]
+    pairs_worse_without_margin: Annotated[int | None, "Only where there is a margin."] = None
+    later: Annotated[LaterArrivals | None, "Of those home both today and in the plan."] = None
+    sooner: Annotated[SoonerArrivals | None, "Of the same riders."] = None
+    gain_range: tuple[float, ...] | None = None
+    sources: Annotated[GainSources | None, "Where the gain comes from."] = None
+
+
+@dataclass(frozen=True, slots=True)
+class LateNights:
+    """Means over drawn nights, with no margin. Today and the plan are played on the same ones."""
+
+    nights: int
+    gain: Annotated[float, "Riders home, against today."]
+    stranded: Annotated[float, "Riders who set off in time and do not get home."]
+    stranded_today: float
+    levels: Annotated[tuple[str, ...], "The lines' levels of late running, or custom."]
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """A change that latest departures depend on."""
+
+    station: str
+    to_station: str
+    from_line: str
+    from_train: str
+    to_line: str
+    to_train: str
+    arrival: ClockTime
+    departure: ClockTime
+    slack_s: Annotated[int, "departure - arrival - walk, with no margin."]
+    slack_today_s: int
+    riders: Annotated[float, "Stranded if this change alone is missed."]
+    missed: Annotated[float, "The share of late nights on which it is."]
+    max_wait_s: Annotated[int, "The longest that the receiver can usefully wait, by the rules."]
 
 
 @dataclass(frozen=True, slots=True)
@@ -239,6 +309,8 @@ class Result:
     settings: Annotated[Settings | None, "With times: as asked."] = None
     violations: Annotated[tuple[Violation, ...] | None, "check: what the plan breaks."] = None
     journeys: Annotated[Journeys | None, "With demand."] = None
+    late_nights: Annotated[LateNights | None, "With demand: when trains run late."] = None
+    connections: Annotated[tuple[Connection, ...] | None, "With demand: 200 at most."] = None
     tradeoff: Annotated[tuple[TradeoffPoint, ...] | None, "If asked: plans by budget."] = None
     transfers: Annotated[tuple[TransferOutcome, ...], "The request's rows, in their order."]
     order: Annotated[tuple[OrderedCall, ...] | None, "Scheme: the calls, first to last."] = None

@@ -7,8 +7,8 @@ from marshmallow import fields
 from schemas.fields import ResultTime
 from schemas.message_schema import detail_fields, list_fields
 from schemas.request import IMPORT_DETAILS, IMPORT_NOTES, Limits
-from schemas.result import Result, Violation
-from schemas.value_schema import about, schema_of
+from schemas.result import Journeys, Result, Violation
+from schemas.value_schema import Count, about, schema_of
 
 schema_of(
     Limits,
@@ -19,6 +19,9 @@ schema_of(
         for name in ("max_advance_s", "max_delay_s", "max_hold_s")
     },
 )
+_RANGE = "The least and the most gain under share, share_low and share_high. Null without those."
+_gain_range = fields.List(Count(), allow_none=True, **about(_RANGE, required=False))
+schema_of(Journeys, gain_range={"gain_range": _gain_range})
 schema_of(Violation, message=detail_fields())
 ResultSchema = schema_of(
     Result,

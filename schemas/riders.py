@@ -22,6 +22,8 @@ class Period(NamedTuple):
     since: int
     until: int
     share: float
+    share_low: float | None = None
+    share_high: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

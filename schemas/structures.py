@@ -2,19 +2,44 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate, validates_schema
 
 from schemas.faults import MOST_FAULTS, suggestion
-from schemas.fields import Number, described, invalid, wrong_type
+from schemas.fields import Choice, Number, described, invalid, wrong_type
 from schemas.messages import Message
 
 
 class Part(fields.Nested):
     def __init__(self, schema: type[Schema], description: str, *, required: bool = False) -> None:
         super().__init__(schema, **described(description, required))
+
+
+class NameOrPart(fields.Field[Any]):
+    """One of some named values, or a value of the same kind written out in full."""
+
+    def __init__(self, named: Mapping[Any, Any], schema: type[Schema], description: str) -> None:
+        names: type[StrEnum] = type(next(iter(named)))
+        self._named, self._name, self._schema = named, Choice(names, description), schema()
+        numbers = {
+            name: {"type": "number", "minimum": 0, **field.metadata}
+            for name, field in self._schema.fields.items()
+        }
+        whole = {"type": "object", "properties": numbers, "required": [*numbers]}
+        forms = [{"type": "string", "enum": [*map(str, names)]}, whole]
+        super().__init__(**described(description, False, anyOf=forms))
+
+    def _deserialize(self, value: Any, *_: Any, **__: Any) -> Any:
+        if not isinstance(value, dict):
+            return self._named[self._name.deserialize(value)]
+        try:
+            return type(next(iter(self._named.values())))(**self._schema.load(value))
+        except ValidationError as error:
+            # Without the part that was valid, which nothing can use.
+            raise ValidationError(error.messages) from None
 
 
 class _NotEmpty(validate.Length):

@@ -8,7 +8,9 @@ from schemas.messages import Message
 from schemas.request import Request, Times, Train, Transfer
 from schemas.result import (
     Changes,
+    Connection,
     Journeys,
+    LateNights,
     LatestDepartures,
     OrderedCall,
     PlannedStop,
@@ -30,6 +32,8 @@ class Outcome:
     timetable: tuple[PlannedTrain, ...] | None = None
     changes: Changes | None = None
     journeys: Journeys | None = None
+    late_nights: LateNights | None = None
+    connections: tuple[Connection, ...] | None = None
     latest_departures: LatestDepartures | None = None
     tradeoff: tuple[TradeoffPoint, ...] | None = None
     violations: tuple[Violation, ...] | None = None

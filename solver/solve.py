@@ -115,6 +115,8 @@ def _result(
         timetable=outcome.timetable,
         changes=outcome.changes,
         journeys=journeys,
+        late_nights=outcome.late_nights,
+        connections=outcome.connections,
         latest_departures=outcome.latest_departures,
         tradeoff=outcome.tradeoff,
         violations=outcome.violations,
@@ -132,6 +134,7 @@ def _settings(request: Request) -> Settings:
         min_headway_s=request.min_headway_s,
         min_turnaround_s=request.min_turnaround_s,
         max_total_delay_s=request.max_total_delay_s,
+        robust=request.options.robust,
     )
 
 

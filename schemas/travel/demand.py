@@ -64,7 +64,7 @@ def riders_of(request: Request) -> Riders:
 
 def _curve(periods: tuple[Period, ...]) -> tuple[Floats, Floats]:
     """The corners of the share over time."""
-    since, until, share = np.array(periods, np.float64).reshape(-1, 3).T
+    since, until, share = np.array([each[:3] for each in periods], np.float64).reshape(-1, 3).T
     corners = np.unique(np.concatenate(([0], since, until)))
     rates = np.zeros(len(corners))
     for first, end, rate in zip(
