@@ -10,6 +10,7 @@ from schemas.request import Request, Times
 from schemas.result import BrokenChange, EarlierJourney, Journeys, LatestDepartures, Matrix
 from schemas.travel.demand import riders_of
 from schemas.travel.hops import NONE, Hops, hops_of, retimed
+from schemas.travel.later import later_and_sooner
 from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome
 
@@ -32,6 +33,7 @@ class Evening:
         weights = self.riders.by_pair * (np.minimum(today, latest) != NONE)
         worse = np.argwhere(is_worse)
         worst = np.lexsort(((latest - today)[is_worse], change[is_worse]))[:MOST_EARLIER_LISTED]
+        later, sooner = later_and_sooner(self.hops, hops, self.riders)
         journeys = Journeys(
             total=total,
             current=min(self.current, total),
@@ -43,6 +45,8 @@ class Evening:
             riders_gained=float(change.sum(where=change > 0)),
             riders_lost=abs(float(change.sum(where=change < 0))),
             even_demand=self._request.even_demand,
+            later=later,
+            sooner=sooner,
             earlier=tuple(
                 EarlierJourney(
                     origin=self._stations[origin],
