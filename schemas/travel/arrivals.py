@@ -113,12 +113,12 @@ class ArrivalRouter:
         ends = np.flatnonzero(hops.may_alight & (column[hops.destination] != NONE))
         labels = np.full((len(self.row_of), len(destinations)), self.never, self._kind)
         labels[self.row_of[ends], column[hops.destination[ends]]] = self.label(hops.arrives[ends])
-        source, target, is_change = (each[self._ahead] for each in self.edges)
+        source, target = self.edges.source[self._ahead], self.edges.target[self._ahead]
         while True:
             for batch in self._batches:
                 known = labels[batch.rows]
                 np.minimum(known, self._via(labels, batch.targets, batch.is_change), out=known)
-            via = self._via(labels, self.row_of[target], is_change)
+            via = self._via(labels, self.row_of[target], self.edges.is_change[self._ahead])
             if not (via < labels[self.row_of[source]]).any():
                 return labels
 
