@@ -5,7 +5,7 @@ The counts stand until the closing starts to cut them. From there the evening's 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import log
 from typing import Any, NamedTuple
 
@@ -19,6 +19,7 @@ Vector = NDArray[np.float64]
 
 USUAL_DECLINE = 0.5
 LEAST_DECLINE, MOST_DECLINE = 0.1, 0.75
+_DECLINE_DOUBT = 0.2
 _DECLINES_FOR_S = 3 * HOUR_S
 _HARDLY_CUT = 0.02
 _MOST_CUT, _MOST_CUT_OF_A_LONG_PERIOD = 0.1, 0.25
@@ -73,6 +74,14 @@ class Entries(NamedTuple):
         return self.cut <= (_MOST_CUT_OF_A_LONG_PERIOD if is_long else _MOST_CUT)
 
 
+class Alternative(NamedTuple):
+    """The demand under another decline."""
+
+    decline: float
+    riders: list[float]
+    """In each of the periods."""
+
+
 class Wanted(NamedTuple):
     pairs: Vector
     """Each pair's share of the riders."""
@@ -87,6 +96,8 @@ class Wanted(NamedTuple):
     """Even the earliest counts are cut by the closing."""
     late_home: tuple[float, float]
     """After `counted_until`: the riders whom today's trains would get home, and those counted."""
+    steeper: Alternative
+    gentler: Alternative
 
 
 def wanted_trips(counted: Counted, close: int, since: int, decline: float | None) -> Wanted | None:
@@ -110,19 +121,39 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
         curve = Curve(min(falls_from, hour[0].since), curve.decline)
 
     ends = int(np.nanmax(counted.closes, initial=close)) + HOUR_S + QUARTER_S
+    ends -= ends % QUARTER_S
     base = earlier or hour
     starts = min(since - since % HOUR_S, max(base[0].since, close - close % HOUR_S - 2 * HOUR_S))
-    periods = [
-        quarter
-        for each in before
-        for quarter in _quarters(curve, [each], max(each.since, starts), each.until)
-    ]
-    periods += _quarters(curve, hour, max(last.until, starts), ends - ends % QUARTER_S)
-    pairs = _pair_shares(counted, curve, base, last, seen_until)
     falls_from = last.until if last.until - last.since <= HOUR_S else max(falls_from, last.since)
+
+    def spread(along: Curve, known: list[Entries]) -> list[tuple[int, int, float]]:
+        within = (_quarters(along, [each], max(each.since, starts), each.until) for each in known)
+        after = _quarters(along, known[-len(hour) :], max(last.until, starts), ends)
+        return [*chain(*within), *after]
+
+    def alternative(other: float) -> Alternative:
+        """What was counted stays, but a long last period is spread anew over its hours."""
+        along = Curve(curve.falls_from, other)
+        recut = {each.since: each.cut for each in _entries(counted, along, seen_until)}
+        known = [each._replace(cut=recut.get(each.since, each.cut)) for each in before]
+        kept_until = last.until if falls_from == last.until else last.since
+        both = zip(periods, spread(along, known), strict=True)
+        return Alternative(other, [(own if own[1] <= kept_until else new)[2] for own, new in both])
+
+    periods = spread(curve, before)
+    pairs = _pair_shares(counted, curve, base, last, seen_until)
     home = _home_today(counted, pairs, [each for each in periods if each[0] >= last.until])
     late = home, sum(each.riders for each in every if each.since >= last.until)
-    return Wanted(pairs, periods, last.until, falls_from, curve.decline, shown, not sound, late)
+    steeper, gentler = map(alternative, _declines_around(curve.decline))
+    return Wanted(
+        *(pairs, periods, last.until, falls_from, curve.decline, shown, not sound, late),
+        *(steeper, gentler),
+    )
+
+
+def _declines_around(decline: float) -> tuple[float, float]:
+    """A steeper and a gentler one. Demand neither stops dead nor rises."""
+    return min(decline + _DECLINE_DOUBT, (decline + 1) / 2), max(decline - _DECLINE_DOUBT, 0)
 
 
 def _entries(counted: Counted, curve: Curve, seen_until: Vector) -> list[Entries]:

@@ -163,6 +163,8 @@ def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float) -> M
         falls_from=wanted.falls_from,
         decline=wanted.decline,
         basis=basis,
+        steeper=wanted.steeper.decline,
+        gentler=wanted.gentler.decline,
         riders=sum(riders for *_, riders in wanted.periods),
         since=wanted.periods[0][0],
         until=wanted.periods[-1][1],
@@ -189,10 +191,16 @@ def _block(stations: list[str], cells: NDArray[np.intp], wanted: Wanted) -> dict
     by_pair = (total * wanted.pairs[has_riders]).tolist()
     for origin, destination, riders in zip(*ends.reshape(2, -1).tolist(), by_pair, strict=True):
         matrix[origin][destination] = _rounded(riders)
-    periods = [
-        {"from": _clock(since), "until": _clock(until), "share": _rounded(riders / total, 6)}
-        for since, until, riders in wanted.periods
-    ]
+    periods = []
+    ranges = zip(wanted.periods, wanted.steeper.riders, wanted.gentler.riders, strict=True)
+    for (since, until, riders), low, high in ranges:
+        counts = {"share": riders, "share_low": low, "share_high": high}
+        shares = {
+            key: _rounded(count / total, 6)
+            for key, count in counts.items()
+            if key == "share" or count != riders
+        }
+        periods.append({"from": _clock(since), "until": _clock(until)} | shares)
     return {"stations": [stations[at] for at in used], "periods": periods, "passengers": matrix}
 
 

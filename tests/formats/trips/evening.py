@@ -37,11 +37,13 @@ def refused(trips, **more):
     return refusal(gtfs=FEED, trips=trips, **more)
 
 
-def riders(request, hour, origin=None, destination=None):
+def riders(request, hour, origin=None, destination=None, key="share"):
     """Those who turn up in that hour."""
     (block,) = request["demand"]
     share = sum(
-        each["share"] for each in block["periods"] if parse_time(each["from"]) // HOUR_S == hour
+        each.get(key, each["share"])
+        for each in block["periods"]
+        if parse_time(each["from"]) // HOUR_S == hour
     )
     return share * sum(
         count

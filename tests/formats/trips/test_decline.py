@@ -96,3 +96,24 @@ def test_a_demand_far_from_the_late_counts_is_a_warning_with_both_figures():
     assert (failed["level"], failed["facts"]["counted"]) == ("warning", about(300))
     assert failed["facts"]["estimated"] < 100
     assert check(3)["level"] == "note"
+
+
+@pytest.mark.parametrize(
+    ("given", "low", "high"), [(None, 240, 480), (50, 180, 420), (0, 480, 600), (90, 30, 180)]
+)
+def test_the_range_is_a_steeper_and_a_gentler_decline_and_leaves_the_counts(given, low, high):
+    request = with_trips(HEADER + hourly({22: 1000, 23: 600}), trips_decline=given)
+    for key, after in (("share_low", low), ("share_high", high)):
+        found = [riders(request, hour, key=key) for hour in (22, 23, 24)]
+        assert found == [about(1000), about(600), about(after)]
+    said = f"for a fall of {1 - low / 600:.0%} and of {1 - high / 600:.0%}."
+    assert said in request["metadata"]["demand_assumption"]
+
+
+def test_a_long_period_is_spread_as_an_import_with_that_decline_spreads_it():
+    trips = "origin,destination,period,passengers\nMill Road,Port,19:00-24:00,5000\n"
+    request = with_trips(trips)
+    for key, decline in (("share_low", 70), ("share_high", 30)):
+        other = with_trips(trips, trips_decline=decline)
+        for hour in (23, 24):
+            assert riders(request, hour, key=key) == about(riders(other, hour))
