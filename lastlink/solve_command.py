@@ -16,6 +16,7 @@ from report.rules import warnings
 from report.summary import summary
 from schemas.faults import BadInputError
 from schemas.json_input import decode_json, encode_json
+from schemas.lateness import Punctuality
 from schemas.messages import Notes
 from schemas.request import Algorithm, Limits, Model, Request
 from schemas.result import Result, StopReason
@@ -23,7 +24,7 @@ from schemas.result import Result, StopReason
 _INTERRUPTED = 130
 _OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", "result_xlsx")
 _LIMITS = {limit.name for limit in fields(Limits)}
-_RULES = {"max_total_delay_s", "margin_s"}
+_RULES = {"max_total_delay_s", "margin_s", "late_running"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 _NO_BUDGET = "none"
 
@@ -72,7 +73,17 @@ def _budget(text: str) -> int | str:
     "--keep-current",
     is_flag=True,
     default=None,
-    help="Lose none of today's connections, or latest departures.",
+    help="Journeys: keep every latest departure. Timetable: keep every transfer made today.",
+)
+@click.option(
+    "--robust/--no-robust",
+    default=None,
+    help="Journeys: plan for nights when trains run late.",
+)
+@click.option(
+    "--late-running",
+    type=click.Choice([each.value for each in Punctuality]),
+    help="How late trains are assumed to run. Default ordinary.",
 )
 def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **flags: Any) -> None:
     """Solve a request, with no server. Flags override the request's options and limits."""

@@ -28,8 +28,19 @@ RULE_NAMES = {
     Rule.STEP: "Step",
     Rule.BUDGET: "Budget",
     Rule.REQUIRED_TRANSFER: "Required transfer",
-    Rule.KEEP_CURRENT: "Nobody worse off",
+    Rule.KEEP_CURRENT: "Kept from today",
 }
+PROMISES = {
+    Model.JOURNEYS: (
+        "No pair of stations with demand may get an earlier latest departure, "
+        "though riders may arrive later."
+    ),
+    Model.TIMETABLE: (
+        "Every transfer between last trains that connects today must still connect, "
+        "though a whole journey may be lost."
+    ),
+}
+"""What `keep_current` keeps for each goal, and what it does not."""
 
 
 def kept(result: Result, request: Request) -> list[str]:
@@ -152,11 +163,7 @@ def _for_riders(result: Result, request: Request) -> Iterator[str]:
             else f"In all, the trains must end {amount} earlier."
         )
     if request.options.keep_current:
-        yield (
-            "No pair of stations with demand may get an earlier latest departure."
-            if result.model is Model.JOURNEYS
-            else "None of today's connections may be lost."
-        )
+        yield PROMISES[result.model]
     if required := sum(transfer.required for transfer in request.transfers):
         yield f"The plan must make {plural(required, 'required transfer')}."
     if request.margin_s:

@@ -27,7 +27,8 @@ LEVELS = {
     Punctuality.ORDINARY: LateRunning(25, 12, 0.002, 200),
     Punctuality.POOR: LateRunning(45, 20, 0.009, 210),
 }
-USUAL_RUNNING = LEVELS[Punctuality.ORDINARY]
+USUAL_LEVEL = Punctuality.ORDINARY
+USUAL_RUNNING = LEVELS[USUAL_LEVEL]
 
 
 def level_of(running: LateRunning) -> str:

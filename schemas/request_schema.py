@@ -143,7 +143,7 @@ class OptionsSchema(StrictSchema):
     seed = Whole("Seeds every random choice. Default 0.", most=2**64 - 1)
     generations = Whole("Stop after this many. Default: none; paper 160.", least=1, most=10**9)
     threads = Whole("The most cores the solve may use. Default 2.", least=1, most=MOST_THREADS)
-    keep_current = Flag("Lose none of today's transfers, or latest departures. Default false.")
+    keep_current = Flag("Keep every latest departure (journeys), or today's transfers (timetable).")
     tradeoff = Flag("Journeys: also find the best plans for other budgets. Default false.")
     robust = Flag("Journeys: seek the most riders home minus stranded on late nights.")
     population = Whole("paper: chromosomes in a generation. Default 100.", least=2)

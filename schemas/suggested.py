@@ -32,7 +32,8 @@ def suggested(
     by_journeys, searches = model is Model.JOURNEYS, request.options.algorithm != Algorithm.CHECK
     is_small = len(request.trains) <= _MOST_TRAINS_FOR_A_SHORT_SEARCH
     search_s = min(_SHORT_SEARCH_S if is_small else _LONG_SEARCH_S, caps.max_time_limit_s)
-    options = {"model": model.value, "time_limit_s": search_s, "tradeoff": by_journeys and searches}
+    options = {"model": model.value, "time_limit_s": search_s}
+    options |= dict.fromkeys(("tradeoff", "robust"), by_journeys and searches)
     # A false value is no suggestion.
     lacking = {key: value for key, value in options.items() if value and given.get(key) is None}
     patch: Document = {"options": lacking} if lacking else {}

@@ -11,7 +11,10 @@ from flask import Blueprint, Response, render_template
 
 from formats.importing.inputs import INPUTS, Sources
 from report.document import CONTENT_POLICY
+from report.late_words import LEVEL_NAMES
+from report.rules import PROMISES
 from schemas.clock import SERVICE_DAY_STARTS_S
+from schemas.lateness import USUAL_LEVEL
 from schemas.request import FREEZING, Limits, Model, Options, Request
 from schemas.sentences import label
 
@@ -34,12 +37,15 @@ _ROLES = {name: about.repeats for name, about in INPUTS.items() if about.is_file
 # The page keeps no label or default of its own.
 _KNOWN = {
     "label": label,
+    "promises": PROMISES,
+    "levels": LEVEL_NAMES,
     "roles": _ROLES | {"request": False},
     "conventions": {"freezing": FREEZING, "dayStarts": SERVICE_DAY_STARTS_S},
     "defaults": asdict(Sources())
     | asdict(Request((), (), Options(Model.JOURNEYS)))
     | asdict(Options(Model.JOURNEYS))
-    | asdict(Limits()),
+    | asdict(Limits())
+    | {"late_running": USUAL_LEVEL},
 }
 
 

@@ -40,7 +40,7 @@ def test_suggested_settings_fill_in_what_the_request_and_the_flags_leave_open():
     demand = [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
     request = json.dumps(two_lines(generations=1) | {"demand": demand, "transfers": []})
     run = lastlink("solve", "-", "-o", "-", "--suggested", "--step", 60, stdin=request)
-    said = "Set as suggested: model journeys, time_limit_s 10, tradeoff true"
+    said = "Set as suggested: model journeys, time_limit_s 10, tradeoff true, robust true"
     settings, warning = run.stderr.splitlines()
     assert settings == f"{said}, max_total_delay_s 600."
     assert warning.startswith("Warning: The timetable gives no platforms")

@@ -23,7 +23,7 @@ def suggestion(document, **caps):
 
 def test_counted_trips_get_the_journeys_model_with_a_budget_for_each_line():
     assert suggestion(two_lines() | {"demand": COUNTED}) == {
-        "options": {"model": "journeys", "time_limit_s": 10, "tradeoff": True},
+        "options": {"model": "journeys", "time_limit_s": 10, "tradeoff": True, "robust": True},
         "limits": {"step_s": 30},
         "max_total_delay_s": 600,
     }
@@ -37,7 +37,7 @@ def test_transfer_counts_outweigh_even_demand():
 
 
 def test_what_is_given_stays_even_if_it_is_zero_or_false_and_null_is_not_given():
-    document = two_lines(model="journeys", tradeoff=False, time_limit_s=1)
+    document = two_lines(model="journeys", tradeoff=False, robust=False, time_limit_s=1)
     document |= {"demand": EVEN, "max_total_delay_s": 0, "limits": None}
     assert suggestion(document) == {"limits": {"step_s": 30}}
 

@@ -5,7 +5,7 @@ import { duration, plural } from "./wording.js";
 
 // What the service takes where a request says nothing, as it wrote that on the controls.
 const DEFAULTS = new Map(
-  all("[data-default]").map(({ dataset }) => [dataset.pointer, Number(dataset.default)]),
+  all("[data-default]").map(({ dataset }) => [dataset.pointer, JSON.parse(dataset.default) ?? undefined]),
 );
 
 export function valueAt(request, pointer) {
@@ -71,6 +71,7 @@ export function inBrief(request, summary) {
     some.length > 3 ? plural(some.length, "line") : some.map(({ id }) => id).join(", ");
   const frozen = named(lines.filter((_, at) => summary.frozen.includes(`/lines/${at}`)));
   const curfews = named(lines.filter((line) => line.limits?.latest_arrival));
+  const lateness = valueAt(request, "/late_running");
   const goal = options.model === "journeys" ? "Riders home" : "Connections";
   return [
     options.algorithm === "check" ? `${goal}: your plan, checked` : goal,
@@ -81,7 +82,11 @@ export function inBrief(request, summary) {
     limit("max_hold_s") && `waits of ${duration(limit("max_hold_s"))}`,
     request.margin_s && `margin ${duration(request.margin_s)}`,
     limit("step_s") > 1 && `steps of ${duration(limit("step_s"))}`,
-    options.keep_current && "nobody worse off",
+    options.keep_current &&
+      (options.model === "journeys" ? "latest departures kept" : "today’s connections kept"),
+    options.robust && options.algorithm !== "check" && "for late nights",
+    lateness !== valueAt({}, "/late_running") &&
+      `lateness: ${typeof lateness === "string" ? lateness : "custom"}`,
     frozen && `${frozen} frozen`,
     limit("latest_arrival") && `curfew ${limit("latest_arrival")}`,
     curfews && `curfew on ${curfews}`,

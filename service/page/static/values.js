@@ -48,11 +48,12 @@ export function showValue(control, value) {
   if (control.type === "checkbox") {
     control.checked = Boolean(value);
   } else if (control.options) {
-    // A request that was made elsewhere may hold a time that the list lacks.
-    if (![...control.options].some((option) => Number(option.value) === value)) {
-      control.add(new Option(duration(value), value));
+    // A request that was made elsewhere may hold a value that the list lacks.
+    const written = JSON.stringify(value);
+    if (![...control.options].some((option) => option.value === written)) {
+      control.add(new Option(typeof value === "number" ? duration(value) : "As in the request", written));
     }
-    control.value = value;
+    control.value = written;
   } else {
     control.value = value === undefined ? "" : KINDS[control.dataset.kind].write(value);
   }
@@ -61,7 +62,7 @@ export function showValue(control, value) {
 /** Undefined if it is empty. What cannot be read is added to `faults`. */
 export function valueOf(control, faults) {
   if (control.type === "checkbox") return control.checked || undefined;
-  if (control.options) return Number(control.value);
+  if (control.options) return JSON.parse(control.value);
   if (!control.value.trim()) return undefined;
   const { read, wanted } = KINDS[control.dataset.kind];
   const value = read(control.value);
