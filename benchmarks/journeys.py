@@ -12,6 +12,7 @@ from report.diagram.runs import planned_times
 from schemas.arrays import Ints
 from schemas.load import load_request
 from schemas.request import Model, Request, Times
+from solver.even_delay import even_delay
 from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
 from solver.weights import weigh
@@ -68,7 +69,8 @@ def _rows(name: str, request: Request, limit_s: float) -> Iterator[list[str]]:
         return f"{model.gain(model.plan_near(shifts, model.budget)) / model.scale - today:,.1f}"
 
     by_transfers = model.moments.shifts(_timetable_plan(request))
-    others = [gain_of(by_transfers), gain_of(model.moments.latest)]
+    evenly = model.moments.shifts(even_delay(request, model.budget))
+    others = [gain_of(by_transfers), gain_of(evenly)]
     budget = (
         "none" if request.max_total_delay_s is None else f"{request.max_total_delay_s / 60:.0f}"
     )

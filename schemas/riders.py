@@ -25,6 +25,13 @@ class Period(NamedTuple):
     share_low: float | None = None
     share_high: float | None = None
 
+    def scaled(self, factor: float) -> "Period":
+        low, high = (each and each * factor for each in (self.share_low, self.share_high))
+        return Period(self.since, self.until, self.share * factor, low, high)
+
+    def with_share(self, share: float | None) -> "Period":
+        return self if share is None else self._replace(share=share)
+
 
 @dataclass(frozen=True, slots=True)
 class Demand:

@@ -1,5 +1,6 @@
 """A planner's own plan, scored against today, with every rule that it breaks."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from schemas.messages import Message
@@ -11,15 +12,16 @@ from solver.outcome import Outcome, timed_outcome
 from solver.violations import violations
 
 
-def check(request: Request) -> Outcome:
+def check(request: Request, must_stop: Callable[[], bool] = lambda: False) -> Outcome:
     plan = request.proposal or tuple(Times(at.arrivals, at.departures) for at in request.trains)
     outcome, broken = timed_outcome(request, plan), violations(request, plan)
     if request.demand:
-        outcome = Evening(request).with_journeys(outcome, plan)
+        outcome = Evening(request).with_journeys(outcome, plan, must_stop)
     keeps_journeys = request.options.keep_current and request.options.model is Model.JOURNEYS
     if keeps_journeys and outcome.journeys:
         broken += _unkept(outcome.journeys)
-    return replace(outcome, violations=tuple(broken), warnings=crowding_warnings(request, plan))
+    warnings = crowding_warnings(request, plan) + outcome.warnings
+    return replace(outcome, violations=tuple(broken), warnings=warnings)
 
 
 def _unkept(journeys: Journeys) -> list[Violation]:

@@ -19,6 +19,7 @@ from schemas.result import (
     TransferOutcome,
     Violation,
 )
+from solver.gaps import growing_gaps
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +66,7 @@ def timed_outcome(
     gained = tuple(row for row, made in enumerate(connected) if made and not today[row])
     lost = tuple(row for row, made in enumerate(connected) if today[row] and not made)
     moves = [train.max_shift_s for train in timetable]
+    delays_s = _end_delays_s(request, plan)
     return Outcome(
         transfers=_transfers(request, connected, slacks, today),
         timetable=timetable,
@@ -72,7 +74,10 @@ def timed_outcome(
             trains_moved=sum(map(bool, moves)),
             max_shift_s=max(moves),
             total_shift_s=sum(moves),
-            total_delay_s=total_delay_s(request, plan),
+            total_delay_s=sum(delays_s),
+            later_s=sum(each for each in delays_s if each > 0),
+            earlier_s=-sum(each for each in delays_s if each < 0),
+            gaps=growing_gaps(request, plan),
             gained=gained,
             lost=lost,
             passengers_gained=fsum(request.transfers[row].passengers for row in gained),
@@ -88,8 +93,12 @@ def slack_s(request: Request, plan: Sequence[Times], transfer: Transfer) -> int:
 
 
 def total_delay_s(request: Request, plan: Sequence[Times]) -> int:
+    return sum(_end_delays_s(request, plan))
+
+
+def _end_delays_s(request: Request, plan: Sequence[Times]) -> list[int]:
     ends = zip(request.trains, plan, strict=True)
-    return sum(times.arrivals[-1] - train.arrivals[-1] for train, times in ends)
+    return [times.arrivals[-1] - train.arrivals[-1] for train, times in ends]
 
 
 def planned(train: Train, times: Times, makes_room: bool = False) -> PlannedTrain:

@@ -43,7 +43,7 @@ def kernels_for(request: Request) -> list[Kernel]:
     model, algorithm = request.options.model, request.options.algorithm
     used = {Algorithm.CHECK: (), Algorithm.PAPER: (_RULES, _PAPER)}.get(algorithm, _BY_MODEL[model])
     if request.demand and (model is not Model.SCHEME or algorithm is Algorithm.CHECK):
-        used += (_ROUTER,)
+        used += (_RULES, _ROUTER)
     unused: tuple[str, ...] = () if algorithm is Algorithm.PAPER else (_PAPER,)
     if algorithm is not Algorithm.AUTO:
         unused += _PROOFS

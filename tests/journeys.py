@@ -197,7 +197,7 @@ class Router:
         return sum(
             count * share * min(1, max(0, (latest.get((o, d), -1) - since) / (until - since)))
             for o, d, count, periods in self.demand
-            for since, until, share in periods
+            for since, until, share, *_ in periods
         )
 
     def worse(self, latest):

@@ -27,6 +27,12 @@ class Riders(NamedTuple):
         shares = [fsum(period.share for period in block) for block in self.periods]
         return np.tensordot(shares, self.passengers, 1)
 
+    @property
+    def low_and_high(self) -> tuple["Riders", "Riders"]:
+        low = (tuple(at.with_share(at.share_low) for at in block) for block in self.periods)
+        high = (tuple(at.with_share(at.share_high) for at in block) for block in self.periods)
+        return Riders(self.passengers, tuple(low)), Riders(self.passengers, tuple(high))
+
     def shares(self, times: Ints) -> Floats:
         """By block: the share that has turned up by each of these times."""
         return np.array([np.interp(times, *_curve(block)) for block in self.periods])
@@ -49,7 +55,7 @@ def riders_of(request: Request) -> Riders:
             alike[block.periods].append(block)
         else:
             count = block.passengers
-            scaled = (each._replace(share=each.share * count) for each in block.periods)
+            scaled = (each.scaled(count) for each in block.periods)
             even[block.stations].extend(scaled if count else ())
     for stations, periods in even.items():
         alike[tuple(periods)].append(Demand(stations, float(bool(periods)), tuple(periods)))

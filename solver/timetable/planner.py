@@ -1,5 +1,6 @@
 """The timetable model, from a request to an outcome."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from schemas.arrays import Flags, Ints
@@ -43,12 +44,13 @@ class TimetablePlanner:
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_timetable(standing, sandbox)
 
-    def outcome(self, plan: Ints, spare_s: float) -> Outcome:
+    def outcome(
+        self, plan: Ints, spare_s: float, must_stop: Callable[[], bool] = lambda: False
+    ) -> Outcome:
         moments = self._moments
         shifts, is_least = settle(moments, self.problem, plan, self._moment_of, spare_s)
         times, matter = moments.times(shifts), moments.must_connect | (moments.rows["gain"] > 0)
         outcome = timed_outcome(self._request, times, moments.making_room(shifts, matter))
         warnings = crowding_warnings(self._request, times) + (() if is_least else (_NOT_THE_LEAST,))
-        if self._evening:
-            outcome = self._evening.with_journeys(outcome, times)
-        return replace(outcome, warnings=warnings)
+        outcome = replace(outcome, warnings=warnings)
+        return self._evening.with_journeys(outcome, times, must_stop) if self._evening else outcome

@@ -1,18 +1,31 @@
 """What a timetable means for the evening's riders, against today's."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from schemas.arrays import Ints
 from schemas.request import Request, Times
-from schemas.result import BrokenChange, EarlierJourney, Journeys, LatestDepartures, Matrix
+from schemas.result import (
+    BrokenChange,
+    EarlierJourney,
+    GainSources,
+    Journeys,
+    LatestDepartures,
+    Matrix,
+)
 from schemas.travel.demand import riders_of
 from schemas.travel.hops import NONE, Hops, hops_of, retimed
 from schemas.travel.later import later_and_sooner
+from solver.even_delay import even_delay
+from solver.journeys.routing.batches import Workers
+from solver.journeys.routing.gain import gain, gain_from_later_trains, gain_range
+from solver.journeys.routing.late_nights import late_nights
+from solver.journeys.routing.nights import Nights
 from solver.journeys.routing.router import Routes
-from solver.outcome import Outcome
+from solver.outcome import Outcome, total_delay_s
 
 MOST_EARLIER_LISTED = 200
 
@@ -25,16 +38,45 @@ class Evening:
         self._home_today = self.riders.home(self.today.latest)
         self.current = float(self._home_today.sum())
 
-    def with_journeys(self, outcome: Outcome, plan: Sequence[Times]) -> Outcome:
-        hops = retimed(self.hops, plan)
-        today, latest, travels = self.today.latest, Routes(hops).latest, self.riders.travels
+    @cached_property
+    def today_without_margin(self) -> Routes:
+        return (
+            Routes(hops_of(self._request.without_margin)) if self._request.margin_s else self.today
+        )
+
+    def with_journeys(
+        self, outcome: Outcome, plan: Sequence[Times], must_stop: Callable[[], bool] = lambda: False
+    ) -> Outcome:
+        """`must_stop` is asked often, on this thread. True cuts the slow figures short."""
+        request, bare_today = self._request, self.today_without_margin
+        routes = _replanned(self.today, plan)
+        bare = _replanned(bare_today, plan) if request.margin_s else routes
+        journeys = self._journeys(plan, routes, bare)
+        usual = Nights(bare_today, self.riders)
+        nights = usual if bare is bare_today else Nights(bare, self.riders)
+        workers = Workers(request.options.threads, must_stop)
+        late, warnings = late_nights(request, bare.hops, usual, nights, workers)
+        table = LatestDepartures(self._stations, _matrix(self.today.latest), _matrix(routes.latest))
+        return replace(
+            outcome,
+            journeys=journeys,
+            late_nights=late,
+            latest_departures=table,
+            warnings=outcome.warnings + warnings,
+        )
+
+    def _journeys(self, plan: Sequence[Times], routes: Routes, bare: Routes) -> Journeys:
+        hops, margin_s = routes.hops, self._request.margin_s
+        today, latest, travels = self.today.latest, routes.latest, self.riders.travels
+        is_worse_bare = travels & (bare.latest < self.today_without_margin.latest)
         home, total = self.riders.home(latest), self._request.total_riders
         change, is_worse = home - self._home_today, travels & (latest < today)
         weights = self.riders.by_pair * (np.minimum(today, latest) != NONE)
         worse = np.argwhere(is_worse)
         worst = np.lexsort(((latest - today)[is_worse], change[is_worse]))[:MOST_EARLIER_LISTED]
         later, sooner = later_and_sooner(self.hops, hops, self.riders)
-        journeys = Journeys(
+        gained = float(change.sum(where=change > 0))
+        return Journeys(
             total=total,
             current=min(self.current, total),
             home=min(float(home.sum()), total),
@@ -42,7 +84,7 @@ class Evening:
             pairs_better=int((travels & (latest > today)).sum()),
             pairs_worse=len(worse),
             mean_later_s=float((weights * (latest - today)).sum() / (weights.sum() or 1)),
-            riders_gained=float(change.sum(where=change > 0)),
+            riders_gained=gained,
             riders_lost=abs(float(change.sum(where=change < 0))),
             even_demand=self._request.even_demand,
             later=later,
@@ -58,9 +100,16 @@ class Evening:
                 )
                 for origin, destination in worse[worst].tolist()
             ),
+            pairs_worse_without_margin=int(is_worse_bare.sum()) if margin_s else None,
+            gain_range=gain_range(self._request, self.riders, today, latest),
+            sources=self._sources(plan, routes, gained),
         )
-        table = LatestDepartures(self._stations, _matrix(today), _matrix(latest))
-        return replace(outcome, journeys=journeys, latest_departures=table)
+
+    def _sources(self, plan: Sequence[Times], routes: Routes, gained: float) -> GainSources:
+        later_trains = min(gained, gain_from_later_trains(self.riders, self.today, routes))
+        even = _replanned(self.today, even_delay(self._request, total_delay_s(self._request, plan)))
+        evenly = gain(self.riders, self.today.latest, even.latest)
+        return GainSources(later_trains, gained - later_trains, evenly)
 
     def _broken_change(self, plan: Hops, origin: int, destination: int) -> BrokenChange | None:
         """The first change of today's latest journey that the plan misses."""
@@ -81,6 +130,12 @@ class Evening:
                     missed_by_s=missed_by_s,
                 )
         return None
+
+
+def _replanned(today: Routes, plan: Sequence[Times]) -> Routes:
+    was, hops = today.hops, retimed(today.hops, plan)
+    is_as_today = (hops.leaves == was.leaves).all() and (hops.arrives == was.arrives).all()
+    return today if is_as_today else Routes(hops)
 
 
 def _matrix(latest: Ints) -> Matrix:

@@ -1,0 +1,34 @@
+"""Sharing slow figures out among threads, in batches small enough to stop between."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+_Batch = TypeVar("_Batch")
+_Answer = TypeVar("_Answer")
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+class Workers(NamedTuple):
+    threads: int
+    must_stop: Callable[[], bool]
+    """Asked before each batch, on the caller's thread."""
+
+    def map(
+        self, work: Callable[[_Batch], _Answer], batches: Iterable[_Batch]
+    ) -> Iterator[_Answer]:
+        """The answers in order, or `OutOfTimeError` after those that there was time for."""
+        running: deque[Future[_Answer]] = deque()
+        with ThreadPoolExecutor(self.threads) as cores:
+            for batch in batches:
+                if self.must_stop():
+                    yield from (each.result() for each in running)
+                    raise OutOfTimeError
+                running.append(cores.submit(work, batch))
+                if len(running) > self.threads:
+                    yield running.popleft().result()
+            yield from (each.result() for each in running)
