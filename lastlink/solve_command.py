@@ -22,7 +22,15 @@ from schemas.request import Algorithm, Limits, Model, Request
 from schemas.result import Result, StopReason
 
 _INTERRUPTED = 130
-_OUTPUTS = ("output", "report", "transfers_csv", "timetable_csv", "latest_csv", "result_xlsx")
+_OUTPUTS = (
+    "output",
+    "report",
+    "sheets",
+    "transfers_csv",
+    "timetable_csv",
+    "latest_csv",
+    "result_xlsx",
+)
 _LIMITS = {limit.name for limit in fields(Limits)}
 _RULES = {"max_total_delay_s", "margin_s", "late_running"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
@@ -40,6 +48,8 @@ def _budget(text: str) -> int | str:
 @click.argument("request_file", metavar="REQUEST", type=FILE)
 @click.option("-o", "--output", type=Output("JSON"), help="Write the result; - prints it alone.")
 @click.option("--report", type=Output("HTML"), help="Write the report, one HTML page.")
+@click.option("--sheets", type=Output("HTML"), help="Write a sheet to print for each station.")
+@click.option("--sheets-for", multiple=True, metavar="STATION", help="Only its sheet. Repeatable.")
 @click.option("--transfers-csv", type=Output("CSV"), help="Write each transfer and its outcome.")
 @click.option("--timetable-csv", type=Output("CSV"), help="Write the planned timetable.")
 @click.option("--latest-csv", type=Output("CSV"), help="Write each pair's latest departure.")
@@ -90,24 +100,37 @@ def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **f
     # What is imported and read here lives to the end. Collecting it would be a third of the start.
     gc.disable()
     outputs = {name: path for name in _OUTPUTS if (path := flags.pop(name))}
+    stations = flags.pop("sheets_for")
     files.check([request_file, proposal], outputs.values())
     request = _request(request_file, proposal, suggests, flags)
     if "timetable_csv" in outputs and not request.timed:
         raise BadInputError("no_timetable_to_write")
     if "latest_csv" in outputs and (not request.demand or request.options.model is Model.SCHEME):
         raise BadInputError("no_latest_to_write")
+    _check_sheets(request, "sheets" in outputs, stations)
 
     from lastlink.progress import solve_with_progress
 
     result = solve_with_progress(request)
     for name, path in outputs.items():
-        files.write(path, _content(name, result, request))
+        files.write(path, _content(name, result, request, stations))
     if files.STANDARD_STREAM in outputs.values():
         files.tell(warnings(result, request))
     else:
         files.say(summary(result, request))
     if result.stop_reason is StopReason.CANCELLED:
         sys.exit(_INTERRUPTED)
+
+
+def _check_sheets(request: Request, is_asked: bool, stations: tuple[str, ...]) -> None:
+    if is_asked:
+        from report.sheets import sheet_origins
+
+        if not request.demand or request.options.model is Model.SCHEME:
+            raise BadInputError("no_sheets_to_write")
+        sheet_origins(request, stations)
+    elif stations:
+        raise BadInputError("stations_without_sheets")
 
 
 def _request(
@@ -158,11 +181,13 @@ def _overridden(document: Any, flags: dict[str, Any]) -> Any:
     return document
 
 
-def _content(output: str, result: Result, request: Request) -> bytes:
+def _content(output: str, result: Result, request: Request, stations: tuple[str, ...]) -> bytes:
     from schemas.result_schema import dump_result
     from service.downloads import DOWNLOADS
 
     if output == "output":
         return encode_json(dump_result(result)) + b"\n"
     form = DOWNLOADS[output.replace("_", ".")]
+    if form.by_station:
+        return form.write(result, request, stations)
     return form.write(result, request) if form.reads_request else form.write(result)

@@ -15,7 +15,7 @@ from schemas.sentences import label
 _ASSETS = files("report") / "templates"
 _SCRIPT = "".join(
     (_ASSETS / f"{name}.js").read_text(encoding="utf-8")
-    for name in ("report", "stations", "diagrams", "map", "latest")
+    for name in ("report", "stations", "diagrams", "map", "router", "journey", "latest")
 )
 _SCRIPT_HASH = b64encode(sha256(_SCRIPT.encode()).digest()).decode()
 CONTENT_POLICY = (

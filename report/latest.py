@@ -18,7 +18,7 @@ _BANDS_S = ((300, 600), (120, 300), (60, 120))
 
 
 class Station(NamedTuple):
-    """As an origin, over the destinations that have demand."""
+    """As an origin, over the destinations that have demand, or over all if it reaches none."""
 
     name: str
     number: int
@@ -26,6 +26,7 @@ class Station(NamedTuple):
     """Weighted by demand, where there is a journey both before and after."""
     later: int
     earlier: int
+    has_riders: bool
 
 
 class Pair(NamedTuple):
@@ -53,9 +54,14 @@ class Departures:
         self._weights = _weights(self.names, demand)
 
     def stations(self) -> list[Station]:
-        """The one that loses most first, then the others from the largest gain."""
+        """The one that loses most first, then the others from the largest gain.
+
+        Those without riders come last.
+        """
         found = [self._station(number) for number in range(len(self.names))]
-        return sorted(found, key=lambda each: _reading_order(each.mean_s or 0))
+        return sorted(
+            found, key=lambda each: (not each.has_riders, _reading_order(each.mean_s or 0))
+        )
 
     def spread(self) -> list[Band]:
         """From the largest gain to the largest loss, over the pairs that have demand."""
@@ -109,11 +115,13 @@ class Departures:
 
     def _station(self, number: int) -> Station:
         before, after, weights = self._before[number], self._after[number], self._weights[number]
+        has_riders = bool(weights[np.maximum(before, after) != NO_JOURNEY].any())
+        weights = weights if has_riders else np.ones_like(weights)
         change, wanted = after - before, weights > 0
         both = wanted & (before != NO_JOURNEY) & (after != NO_JOURNEY)
         mean_s = float(np.average(change[both], weights=weights[both])) if both.any() else None
         later, earlier = (int(np.sum(wanted & each)) for each in (change > 0, change < 0))
-        return Station(self.names[number], number, mean_s, later, earlier)
+        return Station(self.names[number], number, mean_s, later, earlier, has_riders)
 
 
 def _reading_order(change_s: float) -> tuple[bool, float]:

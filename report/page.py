@@ -12,6 +12,7 @@ from report.document import render
 from report.latest import Departures
 from report.losses import losses
 from report.network_map import draw_map
+from report.packed_evening import packed_evening
 from report.stations import station_tables
 from report.tradeoff import plot_tradeoff
 from report.trains import chart_trains
@@ -19,6 +20,7 @@ from schemas.clock import format_minute
 from schemas.request import Model, Request
 from schemas.result import Result, TransferOutcome
 from schemas.sentences import Level
+from schemas.travel.guide import Guide
 
 
 def render_report(result: Result, request: Request) -> bytes:
@@ -54,6 +56,7 @@ def render_report(result: Result, request: Request) -> bytes:
         losses=losses(result.journeys) if result.journeys else [],
         departures=latest
         and Departures(latest.stations, latest.today, latest.plan, request.demand),
+        evening=latest and packed_evening(Guide.of(result, request)),
         network_map=latest and draw_map(request),
         **_transfers(result),
     )

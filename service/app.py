@@ -5,7 +5,7 @@ import time
 from flask import Flask, Response, g, request
 
 from schemas.caps import Caps
-from service import exports, imports, jobs, operations, proposals, results, validation
+from service import exports, imports, jobs, journeys, operations, proposals, results, validation
 from service.backend import Backend
 from service.crowds import Crowds
 from service.description import describe
@@ -25,7 +25,7 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     app.json.sort_keys = app.json.ensure_ascii = False  # type: ignore[attr-defined]
     app.url_map.merge_slashes = False
     api = describe(app, needs_key=bool(settings.api_keys))
-    for views in (jobs, results, exports, validation, imports, proposals, operations):
+    for views in (jobs, results, journeys, exports, validation, imports, proposals, operations):
         api.register_blueprint(views.routes)
     app.register_blueprint(page.blueprint)
     handle_errors(app)

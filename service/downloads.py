@@ -7,6 +7,7 @@ from formats.results.tables import latest_csv, timetable_csv, transfers_csv
 from formats.results.workbook import result_workbook
 from report.page import render_report
 from report.rules import in_words
+from report.sheets import render_sheets
 from report.summary import summary
 from schemas.request import Request
 from schemas.result import Result
@@ -18,6 +19,8 @@ class Download(NamedTuple):
     """It takes the result, and then the request if it `reads_request`."""
     media_type: str = "text/csv"
     reads_request: bool = False
+    by_station: bool = False
+    """Last, it takes the stations to write it for; none stands for all."""
 
 
 def _workbook(result: Result, request: Request) -> bytes:
@@ -26,6 +29,13 @@ def _workbook(result: Result, request: Request) -> bytes:
 
 DOWNLOADS = {
     "report": Download("The result as one self-contained page.", render_report, "text/html", True),
+    "sheets": Download(
+        "A sheet to print for each station: the last journey to every other. It needs demand.",
+        render_sheets,
+        "text/html",
+        reads_request=True,
+        by_station=True,
+    ),
     "transfers.csv": Download("Each transfer, and whether the plan makes it.", transfers_csv),
     "timetable.csv": Download(
         "Each stop of each train, in the plan and today. A request without times has none.",

@@ -1,8 +1,9 @@
 """/v1/jobs/{id}/...: a job's request, and its result in each of its forms."""
 
 import json
+from typing import Any
 
-from flask import Response
+from flask import Response, request
 
 from report.compare.comparison import Comparison
 from report.document import CONTENT_POLICY
@@ -14,9 +15,16 @@ from service.crowds import heavy_work, hold_bytes
 from service.downloads import DOWNLOADS, Download
 from service.jobs import existing, stored
 from service.problems import refusal
-from service.routes import ABOUT_A_RESULT, ABOUT_ONE_JOB, ApiRoutes, attachment
+from service.routes import ABOUT_A_RESULT, ABOUT_ONE_JOB, TEXT, ApiRoutes, attachment
 
 routes = ApiRoutes("results", __name__, url_prefix="/v1/jobs", description="What a job found.")
+
+_STATION = {
+    "name": "station",
+    "in": "query",
+    "description": "Only this station's sheet. It may be repeated.",
+    "schema": {"type": "array", "items": TEXT},
+}
 
 
 @routes.serves("GET /<job_id>/request", RequestSchema, ABOUT_ONE_JOB)
@@ -41,7 +49,10 @@ def compare(job_id: str, other_id: str) -> Response:
 
 
 def _offer(name: str, form: Download) -> None:
-    @routes.serves(f"GET /<job_id>/{name}", form.media_type, ABOUT_A_RESULT, summary=form.about)
+    refusals = (*ABOUT_A_RESULT, 422) if form.by_station else ABOUT_A_RESULT
+    openapi: dict[str, Any] = {"summary": form.about, "parameters": [_STATION] * form.by_station}
+
+    @routes.serves(f"GET /<job_id>/{name}", form.media_type, refusals, **openapi)
     def download(job_id: str) -> Response:
         plan = stored("result", job_id)
         asked = stored("request", job_id) if form.reads_request else b""
@@ -49,13 +60,16 @@ def _offer(name: str, form: Download) -> None:
             found = load_result(json.loads(plan))
             if name == "timetable.csv" and found.timetable is None:
                 raise refusal(409, "no_timetable")
-            if name == "latest.csv" and found.latest_departures is None:
+            if name in ("latest.csv", "sheets") and found.latest_departures is None:
                 raise refusal(409, "no_latest_departures")
             # With no caps: lowering one must not lock away the jobs that passed the old one.
-            content = form.write(found, *([load_request(json.loads(asked))] if asked else []))
+            more: list[Any] = [load_request(json.loads(asked))] if asked else []
+            more += [request.args.getlist("station")] * form.by_station
+            content = form.write(found, *more)
             # A table can be several times the size of the result that it comes from.
             hold_bytes(len(content), "tables")
-        return _page(content) if name == "report" else attachment(name, content, form.media_type)
+        is_page = form.media_type == "text/html"
+        return _page(content) if is_page else attachment(name, content, form.media_type)
 
 
 for _name, _form in DOWNLOADS.items():

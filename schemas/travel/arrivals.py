@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schemas.arrays import Flags, Ints, expand, group_starts, ranks
+from schemas.arrays import Flags, Ints, group_starts, ranks
 from schemas.travel.hops import NONE, Hops, onward_changes
 
 Labels = NDArray[np.unsignedinteger[Any]]
@@ -60,6 +60,8 @@ class Edges(NamedTuple):
     source: Ints
     target: Ints
     is_change: Flags
+    moving_s: Ints
+    """The walk, or the running time of the hop that it leads to."""
 
 
 class _Batch(NamedTuple):
@@ -67,17 +69,17 @@ class _Batch(NamedTuple):
 
     rows: slice
     targets: Ints
-    is_change: Flags
+    tolls: Labels
 
 
 class ArrivalRouter:
     """Nodes are the hops, the waits at berths between trains, and the waits at origins.
 
-    A label orders journeys by arrival, and with `counts_changes` then by their changes. Routers
-    with the same `span` have the same labels.
+    A label is an arrival, counted from the start of `span`. With `breaks_ties` it goes on to order
+    journeys by their changes, and then by their time on the move, so that none doubles back idly.
     """
 
-    def __init__(self, hops: Hops, span: range, *, counts_changes: bool = False) -> None:
+    def __init__(self, hops: Hops, span: range, *, breaks_ties: bool = False) -> None:
         count, self.hops = len(hops.train), hops
         berths = Queues(hops, hops.start, count)
         self.origins = Queues(hops, hops.origin, count + len(berths.hop))
@@ -87,19 +89,24 @@ class ArrivalRouter:
         nodes = np.arange(len(self.hop_of))
         order = np.lexsort((-nodes, nodes >= count, -hops.leaves[self.hop_of]))
         levels = _levels(self.edges, order)
-        degrees = np.bincount(self.edges.source, minlength=len(nodes))
+        self.first_edge = group_starts(self.edges.source, len(nodes))
+        degrees = np.diff(self.first_edge)
         self.row_of = np.append(
             ranks(moments(levels, degrees.max(initial=0) - degrees)), len(nodes)
         )
         """By node. NONE has a row too, which gets nowhere."""
-        self._batches = list(_batches(self.edges, levels, self.row_of))
+
+        self._first_s, per_change = span.start, span.stop - int(hops.leaves.min(initial=span.start))
+        self._per_second = per_change * (count + 1) if breaks_ties else 1
+        self.never = len(span) * self._per_second
+        tolls = (self.edges.is_change * per_change + self.edges.moving_s) * breaks_ties
+        self._kind = np.min_scalar_type(self.never + int(tolls.max(initial=0)))
+        self.tolls: Labels = tolls.astype(self._kind)
+        """By edge: what it adds to a label."""
+
+        self._batches = list(self._in_batches(levels))
         # Only a hop that takes no time can lead to a node that the scan has yet to reach.
         self._ahead = np.flatnonzero(levels[self.edges.target] >= levels[self.edges.source])
-
-        self._first_s = span.start
-        self._per_second = count + 1 if counts_changes else 1
-        self.never = len(span) * self._per_second
-        self._kind = np.min_scalar_type(self.never + 1)
 
     def blocks(self, destinations: Ints) -> Iterator[Ints]:
         """As many at a time as keep the labels small."""
@@ -111,43 +118,53 @@ class ArrivalRouter:
         hops, column = self.hops, np.full(self.hops.station_count, NONE)
         column[destinations] = np.arange(len(destinations))
         ends = np.flatnonzero(hops.may_alight & (column[hops.destination] != NONE))
+        arrivals = (hops.arrives[ends] - self._first_s) * self._per_second
         labels = np.full((len(self.row_of), len(destinations)), self.never, self._kind)
-        labels[self.row_of[ends], column[hops.destination[ends]]] = self.label(hops.arrives[ends])
+        labels[self.row_of[ends], column[hops.destination[ends]]] = arrivals
         source, target = self.edges.source[self._ahead], self.edges.target[self._ahead]
         while True:
             for batch in self._batches:
                 known = labels[batch.rows]
-                np.minimum(known, self._via(labels, batch.targets, batch.is_change), out=known)
-            via = self._via(labels, self.row_of[target], self.edges.is_change[self._ahead])
+                np.minimum(known, self._via(labels, batch.targets, batch.tolls), out=known)
+            via = self._via(labels, self.row_of[target], self.tolls[self._ahead])
             if not (via < labels[self.row_of[source]]).any():
                 return labels
-
-    def label(self, arrival: Ints) -> Ints:
-        return (arrival - self._first_s) * self._per_second
 
     def arrival(self, labels: Labels) -> Ints:
         return labels.astype(np.int64) // self._per_second + self._first_s
 
-    def _via(self, labels: Labels, rows: Ints, is_change: Flags) -> Labels:
+    def _via(self, labels: Labels, rows: Ints, tolls: Labels) -> Labels:
         via = labels.take(rows, axis=0)
         if self._per_second > 1:
-            via += is_change[:, None]
+            via += tolls[:, None]
         return via
+
+    def _in_batches(self, levels: Ints) -> Iterator[_Batch]:
+        """A level's rows have the most edges first, so those with an nth edge are neighbours."""
+        source, target = self.edges.source, self.edges.target
+        batch = moments(levels[source], np.arange(len(source)) - self.first_edge[source])
+        order = np.lexsort((self.row_of[source], batch))
+        rows, targets = self.row_of[source[order]], self.row_of[target[order]]
+        tolls, cuts = self.tolls[order], np.diff(batch[order], prepend=-1, append=-1)
+        for first, end in pairwise(np.flatnonzero(cuts).tolist()):
+            row = rows.item(first)
+            yield _Batch(slice(row, row + end - first), targets[first:end], tolls[first:end])
 
 
 def _edges(hops: Hops, berths: Queues, origins: Queues) -> Edges:
     feeder, change = onward_changes(hops)
     changed_to = berths.joined(hops.change_to[change], hops.arrives[feeder] + hops.walk_s[change])
-    kinds = [
-        (np.arange(len(hops.train)), hops.onward, False),
-        (feeder, changed_to, True),
-        *((queues.node, queues.hop, False) for queues in (berths, origins)),
-        *((*queues.waiting_on, False) for queues in (berths, origins)),
+    running_s = hops.arrives - hops.leaves
+    kinds: list[tuple[Ints, Ints, bool, Ints | int]] = [
+        (np.arange(len(hops.train)), hops.onward, False, running_s[hops.onward]),
+        (feeder, changed_to, True, hops.walk_s[change]),
+        *((queues.node, queues.hop, False, running_s[queues.hop]) for queues in (berths, origins)),
+        *((*queues.waiting_on, False, 0) for queues in (berths, origins)),
     ]
     edges = np.concatenate([np.broadcast_arrays(*kind) for kind in kinds], axis=1)
     edges = edges[:, edges[1] != NONE]
-    source, target, is_change = edges[:, np.argsort(edges[0], kind="stable")]
-    return Edges(source, target, is_change.astype(np.bool_))
+    source, target, is_change, moving_s = edges[:, np.argsort(edges[0], kind="stable")]
+    return Edges(source, target, is_change.astype(np.bool_), moving_s)
 
 
 def _levels(edges: Edges, latest_first: Ints) -> Ints:
@@ -162,16 +179,3 @@ def _levels(edges: Edges, latest_first: Ints) -> Ints:
         if levels[source] <= levels[target]:
             levels[source] = levels[target] + 1
     return np.array(levels, np.int64)
-
-
-def _batches(edges: Edges, levels: Ints, row_of: Ints) -> Iterator[_Batch]:
-    """A level's rows have the most edges first, so those with an nth edge are neighbours."""
-    _, nth = expand(np.diff(group_starts(edges.source, len(levels))))
-    batch, rows = moments(levels[edges.source], nth), row_of[edges.source]
-    order = np.lexsort((rows, batch))
-    rows, targets, is_change = rows[order], row_of[edges.target[order]], edges.is_change[order]
-    for first, end in pairwise(
-        np.flatnonzero(np.diff(batch[order], prepend=-1, append=-1)).tolist()
-    ):
-        row = rows.item(first)
-        yield _Batch(slice(row, row + end - first), targets[first:end], is_change[first:end])

@@ -11,6 +11,7 @@ from benchmarks.stack import LASTLINK
 from tests.commands import lastlink, refused
 from tests.networks import lasting, two_lines
 from tests.oracles import check_documents
+from tests.report.detour import detour
 
 pytestmark = pytest.mark.slow
 
@@ -82,3 +83,12 @@ def test_only_the_first_solve_tells_of_preparing_the_solver(empty_cache):
     first, second = (lastlink("solve", city, "--algorithm", "check") for _ in range(2))
     assert (first.stderr.count("Preparing the solver"), second.stderr) == (1, "")
     assert first.returncode == second.returncode == 0
+
+
+def test_station_sheets_are_checked_before_the_solve(request_file, tmp_path):
+    sheets, request = ("--sheets", tmp_path / "sheets.html"), json.dumps(detour())
+    assert "needs a request with demand" in refused("solve", request_file, *sheets)
+    mistaken = refused("solve", "-", *sheets, "--sheets-for", "Mil", stdin=request)
+    assert 'Did you mean "Mill"?' in mistaken
+    assert lastlink("solve", "-", *sheets, "--sheets-for", "Mill", stdin=request).returncode == 0
+    assert sheets[1].read_text(encoding="utf-8").count("<article") == 1

@@ -36,7 +36,8 @@ def test_a_finished_jobs_replies_stay_within_the_spec(server, model):
     request |= {"demand": demand} if model == "journeys" else {}
     job_id = server.ended(server.submit(request))["id"]
     for path in [path for path, routes in spec.raw_schema["paths"].items() if "get" in routes]:
-        reply = server.call("GET", path.format(job_id=job_id, other_id=job_id))
-        is_missing = path.endswith("latest.csv") and model != "journeys"
+        query = "?from=Mill&to=Port" if path.endswith("journey") else ""
+        reply = server.call("GET", path.format(job_id=job_id, other_id=job_id) + query)
+        is_missing = path.endswith(("journey", "sheets", "latest.csv")) and model != "journeys"
         assert reply.status_code == (409 if is_missing else 200), path
         spec[path]["GET"].validate_response(reply)

@@ -14,6 +14,7 @@ const ENDINGS = {
   "result.xlsx": "plan.xlsx",
 };
 const LONGEST_NAME = 60;
+const WORDS = /[\p{L}\p{M}\p{N}]+/gu;
 
 let job = null;
 
@@ -24,10 +25,25 @@ export function offerDownloads(shown, result) {
   const lacks = { "latest.csv": !result.latest_departures, "timetable.csv": !result.timetable };
   for (const button of all("[data-download]"))
     button.hidden = Boolean(lacks[button.dataset.download]);
+  offerSheets(result.latest_departures?.stations ?? []);
   byId("feed").hidden = !result.timetable?.some((train) => train.metadata?.trip_id);
   byId("feed-asking").hidden = true;
   showNotes("download", []);
   say("");
+}
+
+function offerSheets(stations) {
+  const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+  const options = stations.toSorted(byName).map((name) => new Option(`For ${name} alone`, name));
+  byId("sheets-station").replaceChildren(new Option("For every station", ""), ...options);
+  byId("sheets").hidden = !stations.length;
+}
+
+function downloadSheets() {
+  const station = byId("sheets-station").value;
+  const query = station && `?${new URLSearchParams({ station })}`;
+  const ending = [...(station.match(WORDS) ?? []), "sheets.html"].join("-");
+  return download(ending, () => call("GET", jobPath(job.id, "sheets") + query));
 }
 
 /** The run's name and time, in characters that every system takes, so that files can be told apart. */
@@ -35,7 +51,7 @@ function fileName(run, ending) {
   const words =
     nameOf(run)
       .replace(/\.(zip|csv|xlsx)\b|\(.*\)/gi, "")
-      .match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+      .match(WORDS) ?? [];
   const time = new Date(run.created_at).toTimeString().slice(0, 8).replaceAll(":", "");
   return `${[...words.join("-")].slice(0, LONGEST_NAME).join("")}-${time}-${ending}`;
 }
@@ -82,6 +98,7 @@ async function tryOwnFeed() {
   return file && (await isReadable(file)) ? downloadFeed(file) : askForFeed();
 }
 
+onPress(byId("sheets-download"), downloadSheets, "download");
 onPress(byId("feed"), tryOwnFeed, "download");
 offerFiles(byId("feed-choose"), byId("feed-chooser"), ([file]) =>
   downloadFeed(file).catch((error) => showFaults(error, "download")),

@@ -62,6 +62,10 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
         planned = [stop["departure"] for stop in train["stops"]]
         assert today[train["line"], train["direction"]] == planned
 
+    planner.field("Station sheets for").select_option("Port")
+    sheet = planner.download("Station sheets for riders")
+    assert (sheet.count(b"<article"), b"Last trains from Port" in sheet) == (1, True)
+
     frozen = moved[0]["line"]
     planner.follow("Change the limits")
     planner.unfold("Freeze a line")
