@@ -2,27 +2,21 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
 from dataclasses import replace
 from math import inf
-from typing import Any
 
 import numpy as np
 
 from schemas.messages import Message
-from schemas.request import Algorithm, Model, Options, Request
+from schemas.request import Algorithm, Model, Request
 from schemas.result import ConvergencePoint, Passengers, Progress, Result, Settings, StopReason
 from schemas.summary import request_warnings
 from solver.check import check
 from solver.journeys.planner import JourneysPlanner
-from solver.journeys.search.tradeoff import TradeoffSearch
-from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome
 from solver.problem import NO_LIMIT
-from solver.scheme.paper import run_paper
+from solver.race import race, trace
 from solver.scheme.planner import SchemePlanner
-from solver.search.evolve import evolve
 from solver.standing import Standing
 from solver.timetable.planner import TimetablePlanner
 from solver.warm import prepare
@@ -33,12 +27,14 @@ Observer = Callable[[Progress], bool]
 
 Planner = SchemePlanner | TimetablePlanner | JourneysPlanner
 
-_PROGRESS_EVERY_S = 0.1
 _MOST_POINTS = 1_000
 _SAME_PASSENGERS = 1e-6
 # Writing a plan out takes up to a few times as long as reading its request in.
 _WRITING_PER_READING = {Model.SCHEME: 3, Model.TIMETABLE: 3, Model.JOURNEYS: 0.8}
-_CURVE_SHARE = 0.5
+# How long a cancelled solve may go on with the figures of its plan.
+_AFTER_A_CANCEL_S = 1
+# Of a robust solve, for the bound.
+_PAPER_SHARE = 0.3
 
 
 def planner_for(request: Request, weights: Weights) -> Planner:
@@ -54,35 +50,92 @@ def solve(request: Request, observer: Observer = lambda _: False) -> Result:
     Raises `BadInputError` if no plan is found that keeps every journey, and today is ruled out.
     """
     prepare(request)
-    started, options = time.monotonic(), request.options
-    if options.algorithm is Algorithm.CHECK:
+    started = time.monotonic()
+    if request.options.algorithm is Algorithm.CHECK:
         return _result(request, check(request), started, inf, StopReason.CHECKED)
-    weights = weigh(request)
-    planner = planner_for(request, weights)
-    writing_s = _WRITING_PER_READING[options.model] * (time.monotonic() - started)
-    deadline = started + options.time_limit_s - min(writing_s, options.time_limit_s / 2)
-    standing = Standing(
-        planner.problem, planner.first_plan, planner.first_bound, deadline, planner.gain
-    )
+    return _Solve(request, observer, started).run()
 
-    def report() -> bool:
-        figures = weights.passengers(max(0, standing.gain)), weights.passengers(standing.bound)
-        seconds = round(time.monotonic() - started, 3)
-        return observer(Progress(*figures, seconds, standing.generation, planner.current))
 
-    if isinstance(planner, JourneysPlanner) and planner.curve:
-        _trace(planner.curve, standing, options, report)
-    proof_warnings = () if standing.stopped.is_set() else _race(planner, standing, options, report)
-    # With holds, most of the writing is sending idle moves back, which the clock can cut short.
-    settles_holds = isinstance(planner, JourneysPlanner) and planner.has_holds
-    spare_s = standing.seconds_left + (writing_s if settles_holds else 0)
-    is_cancelled = standing.stop_reason is StopReason.CANCELLED
-    outcome = planner.outcome(standing.plan, 0 if is_cancelled else spare_s)
-    outcome = replace(outcome, warnings=outcome.warnings + proof_warnings)
-    bound = -inf if standing.gain >= standing.bound else weights.passengers(standing.bound)
-    result = _result(request, outcome, started, bound, standing.stop_reason)
-    last = replace(result.convergence[-1], generation=standing.generation)
-    return replace(result, convergence=_convergence(standing, weights, started, last))
+class _Solve:
+    def __init__(self, request: Request, observer: Observer, started: float) -> None:
+        self._request, self._observer, self._started = request, observer, started
+        self._weights, limit_s = weigh(request), request.options.time_limit_s
+        self._planner = planner = planner_for(request, self._weights)
+        self._writing_s = _WRITING_PER_READING[request.options.model] * (time.monotonic() - started)
+        deadline = started + limit_s - min(self._writing_s, limit_s / 2)
+        self._paper = self._searched = Standing(
+            planner.problem, planner.first_plan, planner.first_bound, deadline, planner.gain
+        )
+        """Only a robust search has a standing of its own, whose gain is not that on paper."""
+        self._journeys = planner if isinstance(planner, JourneysPlanner) else None
+        self._robust = robust = self._journeys.robust if self._journeys else None
+        if self._journeys and robust:
+            deadline -= _PAPER_SHARE * self._paper.seconds_left * self._journeys.can_prove
+            plan = robust.first_plan
+            self._searched = Standing(robust.problem, plan, NO_LIMIT, deadline, robust.gain)
+        self._shown = planner.first_plan, self._paper.gain
+        self._cancelled_at = inf
+
+    def run(self) -> Result:
+        paper, weights, warnings = self._paper, self._weights, self._search()
+        plan = self._searched.plan
+        if self._robust and not self._is_cancelled:
+            plan = self._robust.choose(plan, [paper.plan, self._robust.first_plan])
+        # With holds, most of the writing is sending idle moves back, which the clock can cut short.
+        has_holds = self._journeys and self._journeys.has_holds
+        spare_s = (
+            0 if self._is_cancelled else paper.seconds_left + self._writing_s * bool(has_holds)
+        )
+        outcome = self._planner.outcome(plan, spare_s, self._must_stop_writing)
+        outcome = replace(outcome, warnings=outcome.warnings + warnings)
+        gain = paper.gain
+        if self._robust and outcome.journeys:
+            gain = round(outcome.journeys.home * weights.scale)
+        bound = -inf if gain >= paper.bound else weights.passengers(paper.bound)
+        result = _result(self._request, outcome, self._started, bound, self._reason)
+        last = replace(result.convergence[-1], generation=self._generation)
+        return replace(result, convergence=_convergence(paper, weights, self._started, last))
+
+    def _search(self) -> tuple[Message, ...]:
+        """Returns any warnings."""
+        planner, journeys, options = self._planner, self._journeys, self._request.options
+        if journeys and journeys.curve:
+            trace(journeys.curve, self._searched, options, self._report)
+        if journeys and self._robust:
+            race(self._robust.breeder, None, self._searched, options, self._report)
+            self._paper.offer(self._searched.plan)
+            if self._is_cancelled or not journeys.can_prove:
+                return ()
+        prove = planner.prove if options.algorithm is Algorithm.AUTO else None
+        return race(planner.breeder, prove, self._paper, options, self._report)
+
+    def _report(self) -> bool:
+        """Returns whether the solve is cancelled."""
+        paper, plan, now = self._paper, self._searched.plan, time.monotonic()
+        if self._robust and plan is not self._shown[0]:
+            self._shown = plan, paper.offer(plan)
+        gain = max(0, self._shown[1] if self._robust else paper.gain)
+        figures = self._weights.passengers(gain), self._weights.passengers(paper.bound)
+        seconds = round(now - self._started, 3)
+        if self._observer(Progress(*figures, seconds, self._generation, self._planner.current)):
+            self._cancelled_at = min(self._cancelled_at, now)
+        return self._is_cancelled
+
+    def _must_stop_writing(self) -> bool:
+        is_cancelled = self._is_cancelled or self._report()
+        return is_cancelled and time.monotonic() > self._cancelled_at + _AFTER_A_CANCEL_S
+
+    @property
+    def _is_cancelled(self) -> bool:
+        return self._cancelled_at < inf
+
+    @property
+    def _reason(self) -> StopReason | None:
+        return StopReason.CANCELLED if self._is_cancelled else self._searched.stop_reason
+
+    @property
+    def _generation(self) -> int:
+        return max(self._paper.generation, self._searched.generation)
 
 
 def _result(
@@ -136,65 +189,6 @@ def _settings(request: Request) -> Settings:
         max_total_delay_s=request.max_total_delay_s,
         robust=request.options.robust,
     )
-
-
-def _race(
-    planner: Planner, standing: Standing, options: Options, report: Callable[[], bool]
-) -> tuple[Message, ...]:
-    """Run the search and the proof side by side until either ends it; return any warnings."""
-    proving = options.algorithm is Algorithm.AUTO
-    with (
-        ThreadPoolExecutor(max(options.threads, 1 + proving)) as cores,
-        ThreadPoolExecutor(1) as conductor,
-        closing(Sandbox()) as sandbox,
-    ):
-        # The proof takes one of the search's threads, and gives it back if it can do no more.
-        proof = cores.submit(planner.prove, standing, sandbox) if proving else None
-        if options.algorithm is Algorithm.PAPER:
-            search = conductor.submit(run_paper, standing, options)
-        else:
-            breeder: Any = planner.breeder(standing.halt)
-            search = conductor.submit(
-                evolve, breeder, standing, options.seed, options.generations, cores
-            )
-        _watch(search, standing, report)
-        warnings = _proof_warnings(proof)
-    search.result()
-    return warnings
-
-
-def _trace(
-    curve: TradeoffSearch, standing: Standing, options: Options, report: Callable[[], bool]
-) -> None:
-    """Spend part of the time on other budgets. The search then starts from what that found."""
-    deadline = time.monotonic() + _CURVE_SHARE * standing.seconds_left
-    turn = Standing(standing.problem, standing.plan, NO_LIMIT, deadline)
-    with ThreadPoolExecutor(options.threads) as cores, ThreadPoolExecutor(1) as conductor:
-        search = conductor.submit(
-            curve.trace, options.seed, options.generations, cores, turn.halt, standing.offer
-        )
-        _watch(search, turn, report)
-    search.result()
-    if turn.stop_reason is StopReason.CANCELLED:
-        standing.stop(StopReason.CANCELLED)
-
-
-def _watch(search: Future[None], standing: Standing, report: Callable[[], bool]) -> None:
-    """Report progress until the search, the proof, the clock or the observer stops the solve."""
-    search.add_done_callback(lambda _: standing.stop(StopReason.GENERATIONS))
-    try:
-        while not standing.stopped.wait(min(_PROGRESS_EVERY_S, standing.seconds_left)):
-            if report():
-                standing.stop(StopReason.CANCELLED)
-            elif not standing.seconds_left:
-                standing.stop(StopReason.TIME_LIMIT)
-    finally:
-        standing.stop(StopReason.CANCELLED)
-
-
-def _proof_warnings(proof: Future[None] | None) -> tuple[Message, ...]:
-    failure = proof.exception() if proof and proof.done() else None
-    return () if failure is None else (Message("proof_stopped", cause=failure),)
 
 
 def _convergence(

@@ -42,13 +42,14 @@ class Standing:
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
-    def offer(self, plan: Ints) -> None:
-        """Only a strictly better plan takes over, so that today's timetable wins its ties."""
+    def offer(self, plan: Ints) -> int:
+        """Returns its gain. It takes over only if it is better, so that today wins its ties."""
         gain = self._gain_of(plan)
         with self._lock:
             if gain > self.gain:
                 self.plan, self.gain = plan, gain
                 self._note()
+        return gain
 
     def prove(self, bound: int) -> None:
         """No plan that beats the best one so far earns more than `bound`."""

@@ -25,6 +25,10 @@ _PROOFS = (
 )
 
 
+# `np.unique` would import it on the clock.
+import_module("numpy.ma")
+
+
 def prepare(request: Request, report: Report = lambda _: False) -> bool:
     """Returns False if `report` gave up."""
     return load(kernels_for(request), report, request.options.threads)
@@ -45,6 +49,8 @@ def kernels_for(request: Request) -> list[Kernel]:
     if request.demand and (model is not Model.SCHEME or algorithm is Algorithm.CHECK):
         used += (_RULES, _ROUTER)
     unused: tuple[str, ...] = () if algorithm is Algorithm.PAPER else (_PAPER,)
+    if not request.options.robust:
+        unused += ("solver.journeys.scoring.risk.",)
     if algorithm is not Algorithm.AUTO:
         unused += _PROOFS
     return [at for at in _all() if at.name.startswith(used) and not at.name.startswith(unused)]

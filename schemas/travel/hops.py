@@ -114,6 +114,24 @@ def retimed(hops: Hops, plan: Sequence[Times]) -> Hops:
     )
 
 
+def side_by_side(copies: Sequence[Hops]) -> Hops:
+    """Copies of one evening that share their stations, with no change from one to another."""
+    first = copies[0]
+    joined = Hops(*map(np.concatenate, zip(*copies, strict=True)))
+    hop, berth, change = (
+        np.repeat(np.arange(len(copies)), len(each))
+        for each in (first.train, first.station_of, first.change_to)
+    )
+    berths, ends = len(first.station_of), np.tile(first.change_start[1:], len(copies))
+    return joined._replace(
+        start=joined.start + hop * berths,
+        end=joined.end + hop * berths,
+        onward=np.where(joined.onward == NONE, NONE, joined.onward + hop * len(first.train)),
+        change_start=np.append(0, ends + berth * len(first.change_to)),
+        change_to=joined.change_to + change * berths,
+    )
+
+
 def onward_changes(hops: Hops) -> tuple[Ints, Ints]:
     """Each hop that riders may alight from, with each change that they can then make."""
     hop, nth = expand(np.diff(hops.change_start)[hops.end] * hops.may_alight)

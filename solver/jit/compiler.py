@@ -12,11 +12,13 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
+from numba.np import arrayobj
 
 from solver.jit.functions import KERNELS, Compiled
 from solver.jit.layouts import ArrayLayout, Layout, ScalarLayout, StructLayout
 from solver.native.tasks import Compilation
 
+_either_end = arrayobj.fix_integer_index
 _WORD = ir.IntType(64)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -31,12 +33,20 @@ def solve(task: Compilation, *_: object) -> bytes:
     context.codegen()._library_class = _OptimisedOnce
     # It would write into a helper's machine code. Nothing runs in this process.
     context.codegen().set_env = lambda *_: None
+    arrayobj.fix_integer_index = _index
     signature = tuple(map(_numba_type, kernel.layouts))
     [compiled] = numba.njit(signature, **_OPTIONS)(kernel.function).overloads.values()
     code, description, environment, _, _, _, _, *rest = compiled._reduce()
     # These would make whoever loads the kernel import this module.
     description.argtypes = ()
     return bytes(serialize.dumps((code, description, environment, None, False, (), "", *rest)))
+
+
+def _index(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
+    """Only a kernel itself may count from an array's end. Testing for that slows a search."""
+    if context.enable_nrt:
+        return _either_end(context, builder, kind, index, size)
+    return context.cast(builder, index, kind, types.intp)
 
 
 class _OptimisedOnce(JITCodeLibrary):

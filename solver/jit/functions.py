@@ -88,7 +88,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def helper(function: _Function) -> _Function:
-    """A part of a kernel that allocates nothing, and so can skip reference counting."""
+    """A part of a kernel that allocates nothing and uses no negative index, and so runs faster.
+
+    With NUMBA_BOUNDSCHECK=1, such an index raises an error.
+    """
     return cast(_Function, Compiled(function, _nrt=False, forceinline=True))
 
 

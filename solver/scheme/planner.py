@@ -1,6 +1,6 @@
 """The scheme model, from a request to an outcome."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +41,7 @@ class SchemePlanner:
     def prove(self, standing: Standing, sandbox: Sandbox) -> None:
         prove_scheme(standing, sandbox)
 
-    def outcome(self, plan: Ints, _spare_s: float) -> Outcome:
+    def outcome(self, plan: Ints, _spare_s: float, _must_stop: Callable[[], bool]) -> Outcome:
         request, places = self._request, ranks(plan)
         connected = hold(self._rows, places)
         if self._moments is None:

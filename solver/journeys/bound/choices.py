@@ -48,15 +48,17 @@ class Choices:
             columns.append(self.finder.to(destination))
             yield
         paths = np.array(columns).T
-        promised = (evening.today.latest - reduced.opens).clip(min=1) * (evening.today.latest >= 0)
-        for origin, wanted in enumerate(map(np.flatnonzero, travels)):
+        for origin, promised in enumerate(self._model.promised):
+            has_riders = origin < len(travels)
+            wanted = np.flatnonzero(travels[origin] if has_riders else promised >= 0)
             rows = slice(reduced.origin_row[origin] + 1, reduced.origin_row[origin + 1])
             starts, is_sure = reduced.starts[rows], unpacked(reduced.start_sure[rows])[:, wanted]
             onward = np.where(is_sure, SURE_PATH, paths[np.ix_(starts["node"], wanted)])
-            due = promised[origin, wanted] * self._model.request.options.keep_current
+            due = (promised[wanted] - reduced.opens).clip(min=1) * (promised[wanted] >= 0)
             kinds, kind = np.unique(np.vstack((due, onward)).T, axis=0, return_inverse=True)
             passengers = np.zeros((len(kinds), len(evening.riders.periods)))
-            np.add.at(passengers, kind.ravel(), evening.riders.passengers[:, origin, wanted].T)
+            if has_riders:
+                np.add.at(passengers, kind.ravel(), evening.riders.passengers[:, origin, wanted].T)
             for row, riders in zip(kinds, passengers, strict=True):
                 self._add(starts, row[1:], int(row[0]), riders)
             yield

@@ -26,8 +26,11 @@ def first_bound(model: JourneysModel) -> float:
     earliest, latest = np.append(problem.earliest, 0), np.append(problem.latest, 0)
     starts = reduced.starts
     last, is_gap = starts["leaves"] + latest[starts["event"]], starts["origin"] == NONE
-    in_turn = starts[np.lexsort((-last, ~is_gap, np.cumsum(is_gap)))]
-    start, best, second = _best_two(reduced, in_turn, earliest, latest)
+    stations = model.evening.hops.station_count
+    in_turn = starts[np.lexsort((-last, ~is_gap, np.cumsum(is_gap)))][
+        : reduced.origin_row[stations]
+    ]
+    start, best, second = _best_two(reduced, in_turn, earliest, latest, stations)
     is_open = (reduced.starts["event"][start] < len(problem.train)) & (best > second)
     sure = np.where(is_open, second, best)
     passengers = model.evening.riders.passengers
@@ -85,13 +88,16 @@ def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
 
 @kernel
 def _best_two(
-    reduced: ReducedGraph, starts: Annotated[Records, START], earliest: Ints, latest: Ints
+    reduced: ReducedGraph,
+    starts: Annotated[Records, START],
+    earliest: Ints,
+    latest: Ints,
+    count: int,
 ) -> tuple[Ints, Ints, Ints]:
     """By pair: the start that can leave latest, that time, and the latest of any other start.
 
     An origin's `starts` come latest first, so nothing counts after two that surely get there.
     """
-    count = len(reduced.origin_row) - 1
     first, best, second = np.zeros((3, count, count), np.int64)
     slack = np.empty((len(reduced.sure), 64), np.int32)
     for word in range(reduced.sure.shape[1]):

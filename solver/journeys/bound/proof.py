@@ -29,10 +29,12 @@ CELLS_TO_REFINE = 300_000
 SPREAD = 1.0
 
 
+def can_prove(model: JourneysModel) -> bool:
+    undecided = int(np.bitwise_count(model.space.reduced.undecided).sum())
+    return len(model.problem.train) <= MOST_EVENTS and undecided <= MOST_UNDECIDED
+
+
 def prove_journeys(model: JourneysModel, standing: Standing) -> None:
-    undecided = model.space.reduced.undecided
-    if len(model.problem.train) > MOST_EVENTS or np.bitwise_count(undecided).sum() > MOST_UNDECIDED:
-        return
     choices = Choices(model)
     if not any(standing.stopped.is_set() for _ in choices.gather()):
         _Search(model, choices, standing).run()

@@ -24,6 +24,8 @@ class Windows(NamedTuple):
     event: Ints
     earliest: Ints
     latest: Ints
+    safe_s: int = 0
+    """A change is sure only if it always has this much slack."""
 
 
 class Shortcuts(NamedTuple):
@@ -78,7 +80,7 @@ def _changes(
     least, most = windows.earliest[windows.event], windows.latest[windows.event]
     leaves = hops.start[queue] * _BERTH_SPAN + hops.leaves[queue]
     is_ready = berth * _BERTH_SPAN + ready
-    first_sure = np.searchsorted(leaves + least[queue], is_ready + most[feeder])
+    first_sure = np.searchsorted(leaves + least[queue], is_ready + most[feeder] + windows.safe_s)
     first = np.searchsorted(np.maximum.accumulate(leaves + most[queue]), is_ready + least[feeder])
     end = np.searchsorted(hops.start[queue], berth, side="right")
     if shortcuts:

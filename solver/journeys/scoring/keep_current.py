@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas.arrays import Flags, Ints, group_starts
+from schemas.arrays import Ints, group_starts
 from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, size
 from solver.journeys.scoring.reduced_graph import ReducedGraph
@@ -18,9 +18,10 @@ class Promises(Struct):
     """Those that must be reached by leaving then or later."""
 
 
-def promises_of(reduced: ReducedGraph, latest: Ints, is_promised: Flags) -> Promises:
-    origin, destination = np.nonzero(is_promised & (latest >= 0))
-    span = int(latest.max()) + 1
+def promises_of(reduced: ReducedGraph, latest: Ints) -> Promises:
+    """`latest` is by origin and destination, and negative where nothing is promised."""
+    origin, destination = np.nonzero(latest >= 0)
+    span = int(latest.max(initial=0)) + 1
     keys, row = np.unique(
         (origin + 1) * span - 1 - latest[origin, destination], return_inverse=True
     )

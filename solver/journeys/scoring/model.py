@@ -1,16 +1,24 @@
 """A request as a journeys problem: the rules on the events, and what their shifts decide."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from schemas.arrays import Floats, Ints, Records
+from schemas.conflicts import refuse_conflicts
+from schemas.faults import BadInputError
 from schemas.request import Request, Times
+from schemas.travel.hops import NONE, hops_of
 from solver.jit import Struct
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.graph import Windows
+from solver.journeys.routing.router import Routes
 from solver.journeys.scoring.keep_current import Promises, promises_of, rescore
 from solver.journeys.scoring.reduced_graph import ReducedGraph, reduced_graph_of
+from solver.journeys.scoring.risk import MeanLateness, Risk, late_cost, risk_of
 from solver.journeys.scoring.score import Score, unscored
 from solver.moments import Moments
 from solver.problem import NO_LIMIT, Problem, arcs, index_by, strongest
@@ -25,16 +33,26 @@ class Space(Struct):
     problem: Problem
     reduced: ReducedGraph
     promises: Promises
+    risk: Risk
     is_end: Ints
     """1 for an event that is a train's last arrival, and so spends the budget."""
     train_start: Ints
 
 
 class JourneysModel:
-    """Its windows leave out plans that overspend the request's budget, or break its promises."""
+    """Its windows leave out plans that overspend the request's budget, or break its promises.
 
-    def __init__(self, request: Request, evening: Evening, scale: float) -> None:
-        self.request, self.evening, self.scale = request, evening, scale
+    With `late`, a plan's gain is reckoned for late nights, and the `evening` must have no margin.
+    """
+
+    def __init__(
+        self, request: Request, evening: Evening, scale: float, late: MeanLateness | None = None
+    ) -> None:
+        self.request, self.evening, self.scale, self._late = request, evening, scale, late
+        self._todays = _todays(request, evening)
+        is_promised = evening.riders.travels & request.options.keep_current
+        self.promised = np.vstack([np.where(is_promised, at.latest, NONE) for at in self._todays])
+        """By the reduced graph's origins, and by destination: the departure that must be kept."""
         self.budget = NO_LIMIT if request.max_total_delay_s is None else request.max_total_delay_s
         self.moments = Moments(request, np.zeros(len(request.transfers), np.int64))
         problem, self.event_of = self.moments.whole_problem(self.moments.must_connect)
@@ -60,7 +78,13 @@ class JourneysModel:
     def gain(self, plan: Ints, near: Score | None = None) -> int:
         """Riders home, in units. A plan that breaks promises gets less than any that keeps them."""
         score = near or self.score(plan)
-        return -self.rescore(score, plan) or round(score.home[0] * self.scale)
+        if worse := self.rescore(score, plan):
+            return -worse
+        return round(max(0, score.home[0] - self.late_cost(score)) * self.scale)
+
+    def late_cost(self, score: Score) -> float:
+        risk = self.space.risk
+        return late_cost(self.space.reduced, risk, score) if risk.safe_s else 0
 
     @cached_property
     def slope(self) -> float:
@@ -90,6 +114,15 @@ class JourneysModel:
     def times(self, plan: Ints) -> tuple[Times, ...]:
         return self.moments.times(plan[self.event_of])
 
+    def first_plan(self) -> Ints:
+        """The best of today's, the proposal and, with no budget, the latest."""
+        starts: list[Ints | int] = [0]
+        if self.request.max_total_delay_s is None:
+            starts.append(self.moments.latest)
+        if self.request.proposal:
+            starts.append(self.moments.shifts(self.request.proposal))
+        return max((self.plan_near(each, self.budget) for each in starts), key=self.gain)
+
     def plan_near(self, shifts: Ints | int, budget: int) -> Ints:
         """A plan near these shifts of the moments that keeps the rules and the budget."""
         plan = np.empty(len(self.problem.train), np.int64)
@@ -113,16 +146,16 @@ class JourneysModel:
         spare = max(0, self.budget - self.spent(problem.earliest))
         affordable = np.where(self._is_end, problem.earliest + spare, NO_LIMIT)
         problem = with_tight_windows(problem.but(latest=problem.latest.clip(max=affordable)))
-        hops, riders, today = self.evening.hops, self.evening.riders, self.evening.today
+        hops, late = self.evening.hops, self._late
         event = np.full_like(hops.train, len(problem.train))
         moves = hops.train < len(self.moments.ends)
         event[moves] = self.event_of[self.moments.first[hops.train[moves]] + hops.stop[moves] + 1]
-        windows = Windows(event, np.append(problem.earliest, 0), np.append(problem.latest, 0))
-        reduced = reduced_graph_of(hops, windows, riders)
-        is_promised = riders.travels & self.request.options.keep_current
-        promises = promises_of(reduced, today.latest, is_promised)
+        limits = np.append(problem.earliest, 0), np.append(problem.latest, 0)
+        windows = Windows(event, *limits, late.safe_s if late else 0)
+        reduced = reduced_graph_of([at.hops for at in self._todays], windows, self.evening.riders)
+        promises, risk = promises_of(reduced, self.promised), risk_of(reduced, hops, late)
         train_start = np.searchsorted(problem.train, np.arange(len(self.moments.ends) + 1))
-        return Space(problem, reduced, promises, self._is_end, train_start)
+        return Space(problem, reduced, promises, risk, self._is_end, train_start)
 
     def _require_promised_changes(self) -> None:
         """A change without which some pair is worse off, whatever else holds, is a rule.
@@ -143,6 +176,35 @@ class JourneysModel:
         ]
         if len(needed):
             self.space = self._space(_with_rules(problem, needed))
+
+
+class Models(NamedTuple):
+    full: JourneysModel
+    unheld: JourneysModel | None
+    """If the request has holds but can do without: the same without."""
+
+
+def models_of(
+    evening: Evening, scale: float, late: MeanLateness | None, request: Request
+) -> Models:
+    unheld = None
+    if any(train.longest_hold_s for train in request.trains):
+        trains = (replace(at, limits=replace(at.limits, max_hold_s=0)) for at in request.trains)
+        simpler = replace(request, trains=tuple(trains))
+        with suppress(BadInputError):
+            refuse_conflicts(simpler)
+            unheld = JourneysModel(simpler, evening, scale, late)
+    return Models(JourneysModel(request, evening, scale, late), unheld)
+
+
+def _todays(request: Request, evening: Evening) -> list[Routes]:
+    """`keep_current` holds both with the margin and without it."""
+    both = (request, request.without_margin) if request.options.keep_current else ()
+    others = map(hops_of, both if request.margin_s else ())
+    return [
+        evening.today,
+        *(Routes(at) for at in others if (at.walk_s != evening.hops.walk_s).any()),
+    ]
 
 
 def _with_rules(problem: Problem, rules: Records) -> Problem:

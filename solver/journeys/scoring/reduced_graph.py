@@ -10,10 +10,10 @@ import numpy as np
 
 from schemas.arrays import Flags, Floats, Ints, Records, Table
 from schemas.travel.demand import Riders
-from schemas.travel.hops import NONE, Hops
+from schemas.travel.hops import NONE, Hops, side_by_side
 from solver.jit import Struct, kernel
 from solver.journeys.routing.bits import Sets, packed
-from solver.journeys.routing.graph import SURE, Graph, Windows, graph_of, reach
+from solver.journeys.routing.graph import SURE, Graph, Shortcuts, Windows, graph_of, reach
 from solver.journeys.scoring.shortcuts import shortcuts_of
 from solver.problem import ArcIndex, index_by
 
@@ -39,6 +39,8 @@ class ReducedGraph(Struct):
     """The changes that a plan can make or miss, between events. Link 0 always holds."""
     links_in: Annotated[ArcIndex, LINK]
     links_out: Annotated[ArcIndex, LINK]
+    link_hops: Table[Ints]
+    """Each link's feeder, and each link's receiver."""
     starts: Annotated[Records, START]
     """The departures that may be a pair's latest, by origin, with an empty row between origins."""
     start_sure: Sets
@@ -53,10 +55,16 @@ class ReducedGraph(Struct):
     opens: int
 
 
-def reduced_graph_of(hops: Hops, windows: Windows, riders: Riders) -> ReducedGraph:
-    graph = graph_of(hops, windows, shortcuts_of(hops))
-    soonest, last = (hops.leaves + shift[windows.event] for shift in windows[1:])
-    sure, undecided, is_start, is_used = _marked(hops, graph, riders, soonest, last)
+def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> ReducedGraph:
+    """The copies differ in their walks. Each has origins of its own, and only the first riders."""
+    hops, stations = side_by_side(copies), copies[0].station_count
+    origins = np.concatenate([each.origin + nth * stations for nth, each in enumerate(copies)])
+    windows = windows._replace(event=np.tile(windows.event, len(copies)))
+    shortcuts = Shortcuts(*np.concatenate([*map(shortcuts_of, copies)], axis=1))
+    graph = graph_of(hops, windows, shortcuts)
+    soonest, last = (hops.leaves + at[windows.event] for at in (windows.earliest, windows.latest))
+    wanted = np.tile(packed(riders.travels), (len(copies), 1))
+    sure, undecided, is_start, is_used = _marked(hops, origins, graph, wanted, soonest, last)
     source, target, gap = (each[is_used] for each in (graph.edge_from, graph.edge_to, graph.gap))
     waits, events = len(graph.waits_for), len(windows.latest)
     is_on_ring = _on_rings(
@@ -73,15 +81,13 @@ def reduced_graph_of(hops: Hops, windows: Windows, riders: Riders) -> ReducedGra
     edges = edges[np.isin(source, nodes)]
 
     hop = np.flatnonzero(is_start)
-    hop = hop[np.argsort(hops.origin[hop], kind="stable")]
-    opens, origin = int(soonest[hop].min(initial=last.max(initial=1))) - 1, hops.origin[hop]
+    hop = hop[np.argsort(origins[hop], kind="stable")]
+    opens, origin = int(soonest[hop].min(initial=last.max(initial=1))) - 1, origins[hop]
     rows = np.arange(len(hop)) + origin + 1
     starts = _records(
         START, origin, event[hop], run[hop], hops.leaves[hop] - opens, number[hop], rows
     )
-    spaced = _records(
-        START, np.full(len(hop) + hops.station_count + 1, NONE), events - 1, 0, 0, 0, 0
-    )
+    spaced = _records(START, np.full(len(hop) + len(wanted) + 1, NONE), events - 1, 0, 0, 0, 0)
     start_sure = np.zeros((len(spaced), sure.shape[1]), np.uint64)
     spaced[rows], start_sure[rows] = starts, sure[hop]
     share = riders.shares(np.arange(opens, last.max(initial=opens) + 1)).T.copy()
@@ -98,28 +104,28 @@ def reduced_graph_of(hops: Hops, windows: Windows, riders: Riders) -> ReducedGra
         links=np.append(np.zeros(1, LINK), links),
         links_in=index_by("target", links, events),
         links_out=index_by("source", links, events),
+        link_hops=np.pad((feeder, receiver), ((0, 0), (1, 0))),
         starts=spaced,
         start_sure=start_sure,
         starts_of_node=index_by("node", starts, count),
         starts_of_event=index_by("event", starts, events),
         origin_row=np.flatnonzero(spaced["origin"] == NONE),
-        riders_before=_running_sums(riders.passengers, 64 * sure.shape[1]),
+        riders_before=_running_sums(riders.passengers, len(wanted), 64 * sure.shape[1]),
         share=share,
         opens=opens,
     )
 
 
 def _marked(
-    hops: Hops, graph: Graph, riders: Riders, soonest: Ints, last: Ints
+    hops: Hops, origins: Ints, graph: Graph, wanted: Sets, soonest: Ints, last: Ints
 ) -> tuple[Sets, Sets, Flags, Flags]:
     """Each node's sure and undecided stations; which hops are starts; which edges matter."""
     sure = reach(hops, graph, graph.gap == SURE)
     possible = reach(hops, graph, np.ones(len(graph.gap), np.bool_))
     boarded, undecided = graph.waits_for, np.zeros_like(sure)
     by_soonest, by_last = (boarded[np.argsort(-at[boarded])] for at in (soonest, last))
-    wanted = packed(riders.travels)
     is_start = _mark_undecided(
-        by_soonest, by_last, soonest, last, hops.origin, wanted, sure, possible, undecided
+        by_soonest, by_last, soonest, last, origins, wanted, sure, possible, undecided
     )
     return sure, undecided, is_start, _spread_forward(graph, sure, possible, undecided)
 
@@ -136,10 +142,10 @@ def _runs(hops: Hops) -> Ints:
     return last
 
 
-def _running_sums(passengers: Floats, width: int) -> Floats:
+def _running_sums(passengers: Floats, origins: int, width: int) -> Floats:
     blocks, count, _ = passengers.shape
-    sums = np.zeros((count, blocks, width + 1))
-    sums[:, :, 1 : count + 1] = passengers.transpose(1, 0, 2)
+    sums = np.zeros((origins, blocks, width + 1))
+    sums[:count, :, 1 : count + 1] = passengers.transpose(1, 0, 2)
     return np.cumsum(sums, axis=2, out=sums)
 
 

@@ -12,15 +12,18 @@ from schemas.arrays import Flags, Ints, Records
 from solver.jit import helper, kernel, routine
 from solver.journeys.scoring.model import Space
 from solver.journeys.scoring.score import Score
+from solver.journeys.search.easing import guessed_easing
 from solver.journeys.search.trial import (
     NOTHING,
     Trial,
     attempt,
     drop,
+    ease_s,
     extra_spent,
     guessed_gain,
     nudge,
     push,
+    slack_of,
     worth,
 )
 from solver.search.replan import roll
@@ -49,6 +52,8 @@ _TO_THE_END = 0.6
 # second, which is drawn from this range of multiples of the price.
 _KEEP_ALL, _LEAST_TOLL, _TOLL_RANGE = 0.3, 0.03, 100
 _TOW = 0.5
+# For late nights: the most slack that a move aims for, in multiples of the feeder's usual lateness.
+_MOST_EASE = 4
 
 
 @kernel
@@ -71,9 +76,10 @@ def anneal(
             if not halt[0]:
                 train = trains[_below(trial, len(trains))]
                 _try_move(space, score, trial, train, sweep, budget, donor)
-            is_better = tally["worse"] < least_worse or score.home[0] > most_home
+            home = score.home[0] + tally["eased"]
+            is_better = tally["worse"] < least_worse or home > most_home
             if tally["spent"] <= budget and tally["worse"] <= least_worse and is_better:
-                most_home, least_worse = score.home[0], tally["worse"]
+                most_home, least_worse = home, tally["worse"]
                 for event in range(len(best)):
                     best[event] = score.shift[event]
             if halt[0]:
@@ -91,6 +97,8 @@ def _try_move(
 ) -> None:
     tally, first, end = trial.tally[0], space.train_start[train], space.train_start[train + 1]
     event = first + _below(trial, end - first)
+    if space.risk.safe_s:
+        tally["ease"] = _MOST_EASE * roll(trial.dice)
     by = donor[event] - score.shift[event]
     if not by or roll(trial.dice) >= sweep["copying"]:
         by = _distance(space, score, trial, event)
@@ -107,8 +115,9 @@ def _try_move(
     if tally["moved"]:
         cost = _cost(sweep, -left) - _cost(sweep, tally["spent"] - budget)
         least = tally["price"] * cost + sweep["heat"] * np.log(1 - roll(trial.dice))
-        if roll(trial.dice) < _BLIND or guessed_gain(space, score, trial) >= least:
-            attempt(space, score, trial, least)
+        easing = guessed_easing(space, score, trial) if space.risk.safe_s else 0.0
+        if roll(trial.dice) < _BLIND or guessed_gain(space, score, trial) >= least - easing:
+            attempt(space, score, trial, least - easing, easing)
     drop(score, trial)
 
 
@@ -127,7 +136,7 @@ def _distance(space: Space, score: Score, trial: Trial, event: int) -> int:
         count = index.start[event + 1] - index.start[event]
         if count:
             link = index.arcs[index.start[event] + _below(trial, count)]
-            short = score.shift[link["source"]] + link["gap"] - score.shift[link["target"]]
+            short = ease_s(space, trial, link["id"]) - slack_of(score.shift, link)
             takes_any = kind < _TO_ANY_CHANGE
             if short and (takes_any or worth(space, score, trial, link["id"]) > NOTHING):
                 step = problem.step[event]

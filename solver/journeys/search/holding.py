@@ -7,7 +7,7 @@ plan is first found without them: its *base*. Where holds add little, mostly the
 from numpy.random import Generator, SeedSequence, default_rng
 
 from schemas.arrays import Flags, Ints
-from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.scoring.model import JourneysModel, Models
 from solver.journeys.search.breeder import FREEZING_HEAT, MENDING_HEAT, JourneysBreeder, PricedPlan
 
 # Of the gain over today.
@@ -49,9 +49,7 @@ class HoldingBreeder(JourneysBreeder):
         return self.combine(self.improve(plain, heat, sweeps, dice), plain)._replace(base=base)
 
 
-def breeder_for(
-    model: JourneysModel, unheld: JourneysModel | None, budget: int, start: Ints, halt: Flags
-) -> JourneysBreeder:
-    if unheld is None:
-        return JourneysBreeder(model, budget, start, halt)
-    return HoldingBreeder(model, unheld, budget, start, halt)
+def breeder_for(models: Models, budget: int, start: Ints, halt: Flags) -> JourneysBreeder:
+    if models.unheld is None:
+        return JourneysBreeder(models.full, budget, start, halt)
+    return HoldingBreeder(models.full, models.unheld, budget, start, halt)

@@ -10,6 +10,8 @@ from solver.rules import nearest_allowed, pulled_earlier, pushed_later
 
 _ROUNDING = 1e-13
 _NEXT_TO_NOBODY = 0.1
+# More slack always lowers the cost of late nights a little. This share of the gain is not worth it.
+_NEGLIGIBLE_COST = 1e-4
 
 
 class Settler:
@@ -20,6 +22,7 @@ class Settler:
         self._worse = int(self._score.worse.sum())
         self._least_home = self._score.home[0] * (1 - _ROUNDING)
         self._gain = abs(self._least_home - model.evening.current)
+        self._most_cost = model.late_cost(self._score) + _NEGLIGIBLE_COST * self._gain
         self._today = nearest_allowed(model.problem, np.zeros_like(plan))
 
     def settle(self, is_late: Callable[[], bool]) -> Ints:
@@ -40,6 +43,7 @@ class Settler:
         share = abs(plan[is_its]).max() / max(1, abs(plan) @ model.space.is_end)
         worse = model.rescore(self._score, np.where(is_its, self._today, plan))
         loss = self._least_home - self._score.home[0]
+        loss += max(0, model.late_cost(self._score) - self._most_cost)
         return worse <= self._worse and bool(loss <= _NEXT_TO_NOBODY * share * self._gain)
 
     def _stretches(self) -> Iterator[slice]:
@@ -81,4 +85,5 @@ class Settler:
 
     def _loses_nobody(self, plan: Ints) -> bool:
         worse = self._model.rescore(self._score, plan)
-        return worse <= self._worse and bool(self._score.home[0] >= self._least_home)
+        is_as_good = worse <= self._worse and bool(self._score.home[0] >= self._least_home)
+        return is_as_good and self._model.late_cost(self._score) <= self._most_cost

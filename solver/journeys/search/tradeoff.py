@@ -14,7 +14,7 @@ from numpy.random import SeedSequence, default_rng
 
 from schemas.arrays import Flags, Ints
 from schemas.result import ProposedTrain, TradeoffPoint
-from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.scoring.model import Models
 from solver.journeys.search.breeder import MENDING_HEAT
 from solver.journeys.search.holding import breeder_for
 from solver.journeys.search.settle import Settler
@@ -33,14 +33,20 @@ _SAME = 1
 class CurvePlan(NamedTuple):
     spent: int
     gain: int
+    home: float
+    """On paper. In a robust search, the gain is less."""
     plan: Ints
+
+    def beats(self, other: "CurvePlan") -> bool:
+        return self.gain > other.gain + _SAME and self.home > other.home
 
 
 class TradeoffSearch:
-    """`model` has no budget of its own."""
+    """The `models` have no budget of their own."""
 
-    def __init__(self, model: JourneysModel, unheld: JourneysModel | None, budget: int) -> None:
-        self._model, self._unheld, problem = model, unheld, model.problem
+    def __init__(self, models: Models, budget: int) -> None:
+        model, problem = models.full, models.full.problem
+        self._models, self._model = models, model
         self._most, today = model.spent(problem.latest), model.plan_near(0, model.budget)
         self._budget = min(budget, self._most)
         self._least = max(model.spent(problem.earliest), min(model.spent(today), 2 * budget))
@@ -56,7 +62,7 @@ class TradeoffSearch:
         rounds: int | None,
         threads: Executor,
         halt: Flags,
-        offer: Callable[[Ints], None],
+        offer: Callable[[Ints], object],
     ) -> None:
         """`offer` gets the best plan so far within the request's budget."""
         seeds = SeedSequence([seed, POINTS])
@@ -75,8 +81,13 @@ class TradeoffSearch:
                     return
                 search(nth, budgets[first : first + _AT_ONCE])
 
-    def points(self, chosen: Ints, home: float) -> tuple[TradeoffPoint, ...]:
-        """The curve through the `chosen` plan, which is the best within the request's budget."""
+    def points(
+        self, chosen: Ints, home: float, recount: Callable[[Ints], float] | None
+    ) -> tuple[TradeoffPoint, ...]:
+        """The curve through the `chosen` plan, which is the best within the request's budget.
+
+        `recount` gives a plan's riders home, where the search counts them with other walks.
+        """
         own = self._point(chosen)
         kept = _through(own, self._points)
         for plan in (chosen, self._model.problem.latest):
@@ -93,7 +104,7 @@ class TradeoffSearch:
         return tuple(
             TradeoffPoint(
                 each.spent,
-                home if each is own else float(self._model.score(each.plan).home[0]),
+                home if each is own else recount(each.plan) if recount else each.home,
                 self._proposal(each.plan),
             )
             for each in kept
@@ -113,7 +124,7 @@ class TradeoffSearch:
         model, dice, start = self._model, default_rng(seed), self.best_within(budget)
         if above := [each.plan for each in self._points if each.spent > budget]:
             start = max(start, model.within(budget, above[0]), key=model.gain)
-        breeder = breeder_for(model, self._unheld, budget, start, halt)
+        breeder = breeder_for(self._models, budget, start, halt)
         if dice.random() < 0.5:
             found = breeder.found(sweeps, seed)
         else:
@@ -121,7 +132,8 @@ class TradeoffSearch:
         return self._point(Settler(model, found.plan, budget).settle(lambda: bool(halt[0])))
 
     def _point(self, plan: Ints) -> CurvePlan:
-        return CurvePlan(self._model.spent(plan), self._model.gain(plan), plan)
+        model, score = self._model, self._model.score(plan)
+        return CurvePlan(model.spent(plan), model.gain(plan, score), float(score.home[0]), plan)
 
     def _proposal(self, plan: Ints) -> tuple[ProposedTrain, ...]:
         trains = map(planned, self._model.request.trains, self._model.times(plan))
@@ -136,14 +148,14 @@ def _rising(points: Iterable[CurvePlan]) -> list[CurvePlan]:
     """Those that keep every promise, and bring more riders than any that spends no more."""
     kept: list[CurvePlan] = []
     for point in sorted(points, key=lambda each: (each.spent, -each.gain)):
-        if point.gain > (kept[-1].gain + _SAME if kept else -1):
+        if point.beats(kept[-1]) if kept else point.gain >= 0:
             kept.append(point)
     return kept
 
 
 def _through(own: CurvePlan, points: list[CurvePlan]) -> list[CurvePlan]:
-    below = [each for each in points if each.spent < own.spent and each.gain < own.gain - _SAME]
-    above = [each for each in points if each.spent > own.spent and each.gain > own.gain + _SAME]
+    below = [each for each in points if each.spent < own.spent and own.beats(each)]
+    above = [each for each in points if each.spent > own.spent and each.beats(own)]
     return [*below, own, *above]
 
 

@@ -23,17 +23,19 @@ TALLY = np.dtype(
             for name in ("moved", "most_moved", "waiting", "obstacles", "overshoot")
         ),
         *((name, np.int64) for name in ("spent", "worse", "clock")),
-        *((name, np.float64) for name in ("worse_cost", "price")),
+        *((name, np.float64) for name in ("worse_cost", "price", "ease", "eased")),
     ]
 )
-"""The move's counts, and the plan's. The clock counts the moves made that flipped a change."""
+"""The move's counts, and the plan's. The clock counts the moves made that flipped a change. A move
+keeps `ease` times a feeder's usual lateness in hand. `eased` sums the late cost saved so far."""
 KNOWN = np.dtype(
     [
-        *((name, np.int64) for name in ("opens", "checked_at", "opened", "priced_at")),
-        ("riders_each", np.float64),
+        *((name, np.int64) for name in ("opens", "checked_at", "opened", "priced_at", "staked_at")),
+        *((name, np.float64) for name in ("riders_each", "promises_each", "stake")),
     ]
 )
-"""Of a change: the stations that it opens now, those that it did when probed, and their riders."""
+"""Of a change: the stations that it opens now, those that it did when probed, and for each
+of those the riders, and the cost of the promises that hang on it. For `stake`, see `easing`."""
 
 NOTHING = 1e-9
 # How many moves for each train a probe outlasts, and how many once its stations have changed.
@@ -76,6 +78,7 @@ def remembered(trial: Trial) -> Records:
     """What is known of the changes, with times counted back from now."""
     known = trial.known.copy()
     known["priced_at"] -= trial.tally["clock"]
+    known["staked_at"] -= trial.tally["clock"]
     known["checked_at"] = 0
     return known
 
@@ -83,6 +86,7 @@ def remembered(trial: Trial) -> Records:
 def recall(trial: Trial, known: Records) -> None:
     trial.known[:] = known
     trial.known["priced_at"] += trial.tally["clock"]
+    trial.known["staked_at"] += trial.tally["clock"]
 
 
 @helper
@@ -108,7 +112,7 @@ def nudge(space: Space, trial: Trial, event: int, by: int) -> None:
         place(trial, event, shift)
 
 
-@routine
+@helper
 def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow: bool) -> None:
     """Move all that the rules demand, and the far end of each change worth `toll` a second.
 
@@ -135,6 +139,8 @@ def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow
         for position in range(links.start[event], links.start[event + 1]):
             link = links.arcs[position]
             short = trial.shift[link["source"]] + link["gap"] - trial.shift[link["target"]]
+            if space.risk.safe_s:
+                short += min(slack_of(score.shift, link), ease_s(space, trial, link["id"]))
             if short > 0 and score.holds[link["id"]]:
                 loss = worth(space, score, trial, link["id"])
                 if loss > NOTHING:
@@ -144,6 +150,17 @@ def push(space: Space, score: Score, trial: Trial, later: bool, toll: float, tow
                         nudge(space, trial, other, way * short)
         if tow:
             _tow(space, score, trial, event, later)
+
+
+@helper
+def slack_of(shift: Ints, arc: np.void) -> int:
+    return int(shift[arc["target"]] - shift[arc["source"]] - arc["gap"])
+
+
+@helper
+def ease_s(space: Space, trial: Trial, link: int) -> int:
+    """The slack that this move wants for a change."""
+    return int(trial.tally[0]["ease"] * space.risk.fade_s[link]) if space.risk.safe_s else 0
 
 
 @helper
@@ -166,19 +183,19 @@ def _tow(space: Space, score: Score, trial: Trial, event: int, later: bool) -> N
     rules = space.problem.rules_in if later else space.problem.rules_out
     links = space.reduced.links_in if later else space.reduced.links_out
     for position in range(rules.start[event], rules.start[event + 1]):
-        _follow(space, score, trial, rules.arcs[position], later)
+        _follow(space, score, trial, rules.arcs[position], later, 0)
     for position in range(links.start[event], links.start[event + 1]):
-        _follow(space, score, trial, links.arcs[position], later)
+        link = links.arcs[position]
+        _follow(space, score, trial, link, later, ease_s(space, trial, link["id"]))
 
 
 @helper
-def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool) -> None:
+def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool, ease: int) -> None:
     leader, other = (arc["target"], arc["source"]) if later else (arc["source"], arc["target"])
-    slack = score.shift[arc["target"]] - score.shift[arc["source"]] - arc["gap"]
     by = trial.shift[leader] - score.shift[leader]
     if trial.is_moved[other] or (by > 0) != later or not _has_room(space, trial, other, by):
         return
-    if 0 <= slack < space.problem.step[other]:
+    if 0 <= slack_of(score.shift, arc) < space.problem.step[other] + ease:
         gain = own_gain(space.reduced, score, other, trial.shift[other] + by)
         if gain >= trial.tally[0]["price"] * space.is_end[other] * by:
             nudge(space, trial, other, by)
@@ -189,7 +206,8 @@ def worth(space: Space, score: Score, trial: Trial, link: int) -> float:
     """About how many riders the change brings, made against missed."""
     if trial.known[link]["checked_at"] != trial.tally[0]["clock"]:
         _look_again(space, score, trial, link)
-    return float(trial.known[link]["riders_each"] * trial.known[link]["opens"])
+    known = trial.known[link]
+    return float((known["riders_each"] + known["promises_each"]) * known["opens"])
 
 
 @routine
@@ -198,23 +216,22 @@ def _look_again(space: Space, score: Score, trial: Trial, link: int) -> None:
     known["checked_at"], known["opens"] = tally["clock"], opened_by(space.reduced, score, link)
     memory = _MEMORY if known["opens"] == known["opened"] else _BRIEF_MEMORY
     if known["opens"] and tally["clock"] - known["priced_at"] >= memory * len(space.train_start):
-        known["riders_each"] = _probe(space, score, trial, link) / known["opens"]
+        _probe(space, score, trial, link)
         known["priced_at"], known["opened"] = tally["clock"], known["opens"]
 
 
 @helper
-def _probe(space: Space, score: Score, trial: Trial, link: int) -> float:
-    tally, home = trial.tally[0], score.home[0]
+def _probe(space: Space, score: Score, trial: Trial, link: int) -> None:
+    tally, known, home = trial.tally[0], trial.known[link], score.home[0]
     flip(space.reduced, score, link)
     catch_up(space.reduced, score)
-    change = abs(score.home[0] - home)
+    known["riders_each"], known["promises_each"] = abs(score.home[0] - home) / known["opens"], 0
     if tally["worse"] or not score.holds[link]:
         worse = count_worse(space.reduced, space.promises, score)
-        change += tally["worse_cost"] * abs(worse - tally["worse"])
+        known["promises_each"] = tally["worse_cost"] * abs(worse - tally["worse"]) / known["opens"]
     flip(space.reduced, score, link)
     catch_up(space.reduced, score)
     score.home[0] = home
-    return float(change)
 
 
 @helper
@@ -240,8 +257,8 @@ def guessed_gain(space: Space, score: Score, trial: Trial) -> float:
     return gain
 
 
-@routine
-def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> None:
+@helper
+def attempt(space: Space, score: Score, trial: Trial, least_gain: float, easing: float) -> None:
     """Score the move, and make it if it gains that much. Kept promises stay kept."""
     tally, home = trial.tally[0], score.home[0]
     moved, extra = trial.moved[: tally["moved"]], extra_spent(space, score, trial)
@@ -254,6 +271,7 @@ def attempt(space: Space, score: Score, trial: Trial, least_gain: float) -> None
         gain += tally["worse_cost"] * (tally["worse"] - worse)
     if gain >= least_gain and (worse == 0 or tally["worse"] > 0):
         tally["spent"] += extra
+        tally["eased"] += easing
         tally["clock"] += min(flips, 1)
         tally["worse"] = worse
     else:
