@@ -40,7 +40,7 @@ class Sheet(NamedTuple):
     number: int
     station: str
     rows: dict[str, list[Row]]
-    """By the line that riders arrive on, those that need no change first."""
+    """By the line that riders arrive on, the station's own lines first."""
     unreached: list[str]
 
 
@@ -73,6 +73,7 @@ def _sheets(guide: Guide, origins: list[int]) -> Iterator[Sheet]:
     for found in guide.plan.finder.latest(np.array(origins), np.arange(len(guide.stations))):
         shared = found.route[:-1], found.last_ordinary[:-1]
         groups[found.origin].setdefault(shared, []).append(found)
+    leaves_from = guide.plan.hops.origin
     for origin in origins:
         rows, reached = defaultdict(list), {origin}
         # Stations are numbered in calling order, so rows follow their line as a map does.
@@ -81,13 +82,10 @@ def _sheets(guide: Guide, origins: list[int]) -> Iterator[Sheet]:
             rows[row.latest.legs[-1].line].append(row)
             reached.update(each.destination for each in group)
         unreached = [name for nth, name in enumerate(guide.stations) if nth not in reached]
-        lines = sorted(rows, key=lambda line: (_needs_change(rows[line]), natural(line)))
+        own_lines = {guide.signs[hop].line for hop in np.flatnonzero(leaves_from == origin)}
+        lines = sorted(rows, key=lambda line: (line not in own_lines, natural(line)))
         in_order = {line: rows[line] for line in lines}
         yield Sheet(origin, guide.stations[origin], in_order, sorted(unreached, key=natural))
-
-
-def _needs_change(rows: list[Row]) -> bool:
-    return all((row.last_ordinary or row.latest).changes for row in rows)
 
 
 def _row(guide: Guide, group: list[LatestRoute]) -> Row:

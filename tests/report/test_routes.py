@@ -93,10 +93,10 @@ def cells(page, rows):
 def test_a_sheet_has_clock_times_and_groups_the_stations_of_one_journey(page, visit):
     visit(render_sheets(*solved(detour()), ["Mill"]))
     way = "Blue to Port Walk from Port to Quay: 00:20 Green to Park"
-    assert cells(page, "tbody tr") == [
-        ["Blue"],
+    assert cells(page, "tr") == [
+        ["Blue stations (arrival)", "Leave at", "From Mill, take"],
         ["Port (00:17)", "23:52", "Blue to Port"],
-        ["Green"],
+        ["Green stations (arrival)", "Leave at", "From Mill, take"],
         ["Hill (00:40) Slow: over twice the usual time", "23:52", way],
         ["Last ordinary journey (23:38)", "23:30", "Red to Hill"],
         ["Farm (00:30) Park (00:45)", "23:52", way],

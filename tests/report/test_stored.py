@@ -8,6 +8,7 @@ from formats.results.workbook import result_workbook
 from report.compare.comparison import Comparison
 from report.page import render_report
 from report.rules import in_words
+from report.sheets import render_sheets
 from report.summary import summary
 from schemas.caps import Caps
 from schemas.json_input import encode_json
@@ -21,6 +22,7 @@ def test_a_stored_result_is_drawn_written_and_compared_with_a_new_one():
     new, request = solved(STORED["first_request"])
     old = read_result("old", json.dumps(next(iter(STORED["results"].values()))).encode(), Caps())
     assert old.settings is None
+    assert b"Leave at" in render_sheets(old, request)
     assert b'id="diagrams"' in render_report(old, request)
     assert result_workbook(old, summary(old, request), in_words).startswith(b"PK")
     comparison = Comparison(old, new, ("old", "new"))
