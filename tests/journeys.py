@@ -1,5 +1,6 @@
 """Small evenings with riders, and their exact answers. No code is shared with the solver."""
 
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -207,20 +208,23 @@ class Router:
 
 def every_plan(request):
     """For each plan that keeps all the rules: its moments' shifts, and the riders it gets home."""
-    every, router, plans = Timetables(request, UNIT_S), Router(request), []
-    trains = request.all_trains
+    every, plans, trains = Timetables(request, UNIT_S), [], request.all_trains
+    keeps, margins = request.options.keep_current, [request.margin_s]
+    margins += [0] if keeps and request.margin_s else []
+    routers = [Router(replace(request, margin_s=each)) for each in margins]
     for choice in np.argwhere(every.allowed):
         runs = [every.runs[k][nth].tolist() for k, nth in enumerate(choice)]
         budget_s = request.max_total_delay_s
         if budget_s is not None and sum(run[-2] for run in runs) > budget_s:
             continue
         shifts = runs + [[0] * (len(each.stations) + 1) for each in request.fixed_trains]
-        latest = router.latest(
+        times = (
             lambda k, stop, shifts=shifts: trains[k].arrivals[stop] + shifts[k][stop],
             lambda k, stop, shifts=shifts: trains[k].departures[stop] + shifts[k][stop + 1],
         )
-        if not (request.options.keep_current and router.worse(latest)):
-            plans.append((tuple(map(tuple, runs)), router.home(latest)))
+        latest = [router.latest(*times) for router in routers]
+        if not (keeps and any(map(Router.worse, routers, latest))):
+            plans.append((tuple(map(tuple, runs)), routers[0].home(latest[0])))
     return dict(plans)
 
 

@@ -94,6 +94,16 @@ def test_a_failed_write_never_leaves_old_code_in_use(run, tmp_path):
     assert run() == "63 compiled"
 
 
+def test_bounds_checking_finds_a_helpers_negative_index(run, tmp_path, monkeypatch, capfd):
+    (tmp_path / "factor.py").write_text(FACTOR.replace("FACTOR * number", "number[-1]"))
+    kernels = "import numpy\n" + KERNELS.replace("(number)", "(numpy.zeros(number))")
+    (tmp_path / "kernels.py").write_text(kernels)
+    monkeypatch.setenv("NUMBA_BOUNDSCHECK", "1")
+    with pytest.raises(subprocess.CalledProcessError):
+        run()
+    assert "IndexError" in capfd.readouterr().err
+
+
 def test_the_users_cache_stands_in_for_a_full_one(run, tmp_path):
     assert run(small_disk(tmp_path / "chosen", "4k")) == "42 compiled"
     assert run() == "42 loaded"

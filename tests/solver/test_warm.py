@@ -22,6 +22,8 @@ def requests(model, algorithm):
     if model != "journeys":
         del night["max_total_delay_s"]
     yield night
+    if tradeoff:
+        yield night | {"options": options | {"robust": True}}
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,14 @@ from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
 from solver.standing import Standing
 from solver.weights import weigh
-from tests.journeys import check_journeys, every_plan, random_journeys, wide_journeys
+from tests.journeys import (
+    UNIT_S,
+    Router,
+    check_journeys,
+    every_plan,
+    random_journeys,
+    wide_journeys,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -39,8 +46,24 @@ def wide():
     return [(request, every_plan(request)) for request in requests]
 
 
+@cache
+def with_hidden_changes():
+    """Today's riders make changes that the margin rules out, and `keep_current` must keep."""
+    found = []
+    for seed in range(0, 60, 2):
+        document = random_journeys(seed) | {"margin_s": UNIT_S}
+        document["options"]["keep_current"] = True
+        with suppress(BadInputError):
+            request = load_request(document)
+            if Router(request).today != Router(request.without_margin).today:
+                found.append((request, every_plan(request)))
+    assert len(found) > 5
+    return found
+
+
 def feasible():
-    return [(request, plans) for request, plans in map(drawn, SEEDS) if plans] + wide()
+    cases = [*map(drawn, SEEDS), *with_hidden_changes(), *wide()]
+    return [(request, plans) for request, plans in cases if plans]
 
 
 def with_options(request, **options):
@@ -111,6 +134,23 @@ def test_the_genetic_algorithm_alone_reaches_the_optimum_under_a_true_bound():
         assert result.passengers.upper_bound >= max(plans.values()) - CLOSE
         searched += not result.optimal
     assert searched > 20
+
+
+def test_a_robust_plan_keeps_every_rule_under_a_bound_that_is_true_on_paper():
+    given_up = 0
+    for request, plans in feasible()[::3]:
+        request = with_options(request, robust=True, tradeoff=True, generations=1, threads=1)
+        result, best = solve(request), max(plans.values())
+        home = plans[runs_of(result)]
+        assert result.passengers.connected == pytest.approx(home, abs=CLOSE)
+        assert result.passengers.upper_bound >= best - 1e-6
+        assert not result.optimal or home >= best - 1e-6
+        given_up += home < best - 1e-6
+        for point in result.tradeoff:
+            assert min(abs(point.connected - each) for each in plans.values()) < CLOSE or (
+                point.total_delay_s > request.max_total_delay_s
+            )
+    assert given_up > 3
 
 
 @pytest.mark.parametrize(("first_slots", "most_paths"), [(24, 12), (1, 12), (1, 1)])
