@@ -18,16 +18,18 @@ class Workers(NamedTuple):
     must_stop: Callable[[], bool]
     """Asked before each batch, on the caller's thread."""
 
+    def check_time(self) -> None:
+        if self.must_stop():
+            raise OutOfTimeError
+
     def map(
         self, work: Callable[[_Batch], _Answer], batches: Iterable[_Batch]
     ) -> Iterator[_Answer]:
-        """The answers in order, or `OutOfTimeError` after those that there was time for."""
+        """The answers in order, until `OutOfTimeError`."""
         running: deque[Future[_Answer]] = deque()
         with ThreadPoolExecutor(self.threads) as cores:
             for batch in batches:
-                if self.must_stop():
-                    yield from (each.result() for each in running)
-                    raise OutOfTimeError
+                self.check_time()
                 running.append(cores.submit(work, batch))
                 if len(running) > self.threads:
                     yield running.popleft().result()

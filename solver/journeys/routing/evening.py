@@ -21,9 +21,9 @@ from schemas.travel.hops import NONE, Hops, hops_of, retimed
 from schemas.travel.later import later_and_sooner
 from solver.even_delay import even_delay
 from solver.journeys.routing.batches import Workers
+from solver.journeys.routing.connections import slack_s
 from solver.journeys.routing.gain import gain, gain_from_later_trains, gain_range
-from solver.journeys.routing.late_nights import late_nights
-from solver.journeys.routing.nights import Nights
+from solver.journeys.routing.late_nights import with_late_nights
 from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome, total_delay_s
 
@@ -52,18 +52,10 @@ class Evening:
         routes = _replanned(self.today, plan)
         bare = _replanned(bare_today, plan) if request.margin_s else routes
         journeys = self._journeys(plan, routes, bare)
-        usual = Nights(bare_today, self.riders)
-        nights = usual if bare is bare_today else Nights(bare, self.riders)
-        workers = Workers(request.options.threads, must_stop)
-        late, warnings = late_nights(request, bare.hops, usual, nights, workers)
         table = LatestDepartures(self._stations, _matrix(self.today.latest), _matrix(routes.latest))
-        return replace(
-            outcome,
-            journeys=journeys,
-            late_nights=late,
-            latest_departures=table,
-            warnings=outcome.warnings + warnings,
-        )
+        outcome = replace(outcome, journeys=journeys, latest_departures=table)
+        workers = Workers(request.options.threads, must_stop)
+        return with_late_nights(outcome, request, plan, (bare_today, bare), self.riders, workers)
 
     def _journeys(self, plan: Sequence[Times], routes: Routes, bare: Routes) -> Journeys:
         hops, margin_s = routes.hops, self._request.margin_s
@@ -114,9 +106,7 @@ class Evening:
     def _broken_change(self, plan: Hops, origin: int, destination: int) -> BrokenChange | None:
         """The first change of today's latest journey that the plan misses."""
         for feeder, receiver in self.today.changes(origin, destination):
-            walks = slice(*plan.change_start[plan.end[feeder] : plan.end[feeder] + 2])
-            walk_s = plan.walk_s[walks][plan.change_to[walks] == plan.start[receiver]].item()
-            if (missed_by_s := plan.arrives.item(feeder) + walk_s - plan.leaves.item(receiver)) > 0:
+            if (missed_by_s := -slack_s(plan, feeder, receiver)) > 0:
                 ahead, behind = (
                     self._request.all_trains[plan.train[k]] for k in (feeder, receiver)
                 )

@@ -14,10 +14,10 @@ from solver.journeys.routing.graph import as_timed, graph_of, reach
 
 class Routes:
     def __init__(self, hops: Hops) -> None:
-        self.hops, self._graph = hops, graph_of(hops, as_timed(hops))
-        self._sets = reach(hops, self._graph, np.ones(len(self._graph.gap), np.bool_))
-        boarded = self._graph.waits_for[np.argsort(-hops.leaves[self._graph.waits_for])]
-        self.first_hop = _last_to_reach(boarded, hops.origin, self._sets, hops.station_count)
+        self.hops, self.graph = hops, graph_of(hops, as_timed(hops))
+        self.sets = reach(hops, self.graph, np.ones(len(self.graph.gap), np.bool_))
+        boarded = self.graph.waits_for[np.argsort(-hops.leaves[self.graph.waits_for])]
+        self.first_hop = _last_to_reach(boarded, hops.origin, self.sets, hops.station_count)
         """By origin and destination: the hop that the latest journey starts on, or NONE."""
         np.fill_diagonal(self.first_hop, NONE)
         self.latest = np.append(hops.leaves, NONE)[self.first_hop]
@@ -39,7 +39,7 @@ class Routes:
                 hop = int(hops.onward[hop])
 
     def _receivers(self, hop: int, destination: int) -> Iterator[int]:
-        graph, count = self._graph, len(self.hops.train)
+        graph, count = self.graph, len(self.hops.train)
         for wait in graph.edge_to[graph.edge_start[hop] : graph.edge_start[hop + 1]].tolist():
             if wait >= count and self._gets(wait, destination):
                 while self._has_next(wait) and self._gets(wait + 1, destination):
@@ -47,10 +47,10 @@ class Routes:
                 yield int(graph.waits_for[wait - count])
 
     def _has_next(self, wait: int) -> bool:
-        return bool(self._graph.edge_start[wait + 1] - self._graph.edge_start[wait] > 1)
+        return bool(self.graph.edge_start[wait + 1] - self.graph.edge_start[wait] > 1)
 
     def _gets(self, node: int, destination: int) -> bool:
-        return bool(self._sets.item(node, destination // 64) >> destination % 64 & 1)
+        return bool(self.sets.item(node, destination // 64) >> destination % 64 & 1)
 
 
 @kernel
