@@ -29,6 +29,7 @@ _OUTPUTS = (
     "transfers_csv",
     "timetable_csv",
     "latest_csv",
+    "connections_csv",
     "result_xlsx",
 )
 _LIMITS = {limit.name for limit in fields(Limits)}
@@ -53,6 +54,7 @@ def _budget(text: str) -> int | str:
 @click.option("--transfers-csv", type=Output("CSV"), help="Write each transfer and its outcome.")
 @click.option("--timetable-csv", type=Output("CSV"), help="Write the planned timetable.")
 @click.option("--latest-csv", type=Output("CSV"), help="Write each pair's latest departure.")
+@click.option("--connections-csv", type=Output("CSV"), help="Write the controllers' sheet.")
 @click.option("--xlsx", "result_xlsx", type=Output("XLSX"), help="Write the plan as one workbook.")
 @click.option(
     "--proposal",
@@ -105,8 +107,11 @@ def solve_command(request_file: Path, proposal: Path | None, suggests: bool, **f
     request = _request(request_file, proposal, suggests, flags)
     if "timetable_csv" in outputs and not request.timed:
         raise BadInputError("no_timetable_to_write")
-    if "latest_csv" in outputs and (not request.demand or request.options.model is Model.SCHEME):
+    has_journeys = request.demand and request.options.model is not Model.SCHEME
+    if "latest_csv" in outputs and not has_journeys:
         raise BadInputError("no_latest_to_write")
+    if "connections_csv" in outputs and not has_journeys:
+        raise BadInputError("no_connections_to_write")
     _check_sheets(request, "sheets" in outputs, stations)
 
     from lastlink.progress import solve_with_progress

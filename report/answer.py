@@ -3,9 +3,9 @@
 from math import ceil, floor, fsum
 
 from report import journey_words
-from report.wording import Stress, clock_for, duration, is_missed, number, plural, unit
+from report.wording import Stress, duration, is_missed, number, plural, unit
 from schemas.request import Model, Request
-from schemas.result import PlannedTrain, Result, StopReason
+from schemas.result import Result, StopReason
 
 _ENDINGS = {
     StopReason.OPTIMAL: "until the proof was complete",
@@ -21,11 +21,10 @@ def title(result: Result, request: Request) -> str | None:
     return request.plain_name if result.model is Model.JOURNEYS else result.name
 
 
-def answer(result: Result, stress: Stress = str) -> list[str]:
-    """The first sentence is the headline."""
+def answer(result: Result, stress: Stress = str) -> str:
     if result.model is Model.JOURNEYS and result.journeys:
-        return journey_words.answer(result.journeys, result.total_delay_s, stress)
-    return [_connects(result, stress)]
+        return journey_words.headline(result, result.journeys, stress)
+    return _connects(result, stress)
 
 
 def _connects(result: Result, stress: Stress) -> str:
@@ -83,18 +82,7 @@ def movement(result: Result) -> str | None:
         moves += f" and loses {len(changes.lost):,}" if changes.lost else " and loses none"
     room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
     apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
-    return (
-        f"{'Your' if result.is_check else 'The'} plan {moves}.{apart} {_closing(result.timetable)}"
-    )
-
-
-def _closing(timetable: tuple[PlannedTrain, ...]) -> str:
-    """Night work waits for the very last train."""
-    ends = [train.stops[-1] for train in timetable]
-    plan, today = max(end.arrival for end in ends), max(end.today_arrival for end in ends)
-    clock = clock_for((plan, today))
-    change = "as today" if plan == today else f"against {clock(today)} today"
-    return f"The last trains finish at {clock(plan)}, {change}."
+    return f"{'Your' if result.is_check else 'The'} plan {moves}.{apart}"
 
 
 def run(result: Result) -> str:

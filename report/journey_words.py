@@ -1,9 +1,10 @@
 """Whole journeys in sentences. Even demand counts no people, so it gets minutes and pairs."""
 
+from collections.abc import Iterator
 from math import ceil, floor
 
-from report.wording import Stress, duration, minutes, plural, riders, shift
-from schemas.request import Model, Request
+from report.wording import Stress, Tally, duration, minutes, plural, riders, shift, signed
+from schemas.request import Request
 from schemas.result import Journeys, Result
 
 _EVEN_DEMAND = (
@@ -16,44 +17,110 @@ def pairs(count: int) -> str:
     return f"{plural(count, 'pair')} of stations"
 
 
-def answer(journeys: Journeys, total_delay_s: int, stress: Stress) -> list[str]:
-    """The first sentence is the headline."""
-    cost = "With no later running in all"
-    if total_delay_s:
-        way = "For {} of later" if total_delay_s > 0 else "With {} of earlier"
-        cost = f"{way.format(stress(minutes(total_delay_s)))} running in all"
-    if not journeys.pairs_better and not journeys.pairs_worse:
-        same = "every latest departure stays as it is today."
-        return [f"{cost}, {same}" if total_delay_s else same.capitalize()]
-    outcome, *rest = _outcome(journeys, stress)
-    return [f"{cost}, {outcome}", *rest]
+def headline(result: Result, journeys: Journeys, stress: Stress) -> str:
+    """The cost, the gain and those who pay for it, in one sentence."""
+    later, earlier = (stress(minutes(each)) for each in (result.later_s, result.earlier_s))
+    if result.later_s and result.earlier_s:
+        cost = f"For {later} of later running and {earlier} of earlier running"
+    elif result.later_s:
+        cost = f"For {later} of later running in all"
+    elif result.earlier_s:
+        cost = f"With {earlier} of earlier running in all"
+    elif result.changes and not result.changes.trains_moved:
+        return "Every latest departure stays as it is today."
+    else:
+        cost = "With no later running"
+    said = f"{cost}, {outcome(journeys, stress)}"
+    if journeys.later and not journeys.even_demand and (count := round(journeys.later.riders)):
+        others = "other arrives" if count == 1 else "others arrive"
+        said += f", and {stress(riders(count))} {others} later"
+    return f"{said}."
 
 
-def side_effects(result: Result) -> str | None:
-    """What a plan that was chosen for its transfers does to whole journeys."""
-    if result.model is Model.JOURNEYS or (journeys := result.journeys) is None:
-        return None
-    if not journeys.pairs_better and not journeys.pairs_worse:
-        return "Over whole journeys, every latest departure stays as it is today."
-    return f"Over whole journeys, {' '.join(_outcome(journeys))}"
-
-
-def _outcome(journeys: Journeys, stress: Stress = str) -> list[str]:
-    worse, mean_s = journeys.pairs_worse, journeys.mean_later_s
-    nobody = "." if worse else ", and nobody has to leave earlier."
+def outcome(journeys: Journeys, stress: Stress = str) -> str:
     if journeys.even_demand:
-        change = shift(mean_s, "about the same", stress)
-        better = f"It is later for {journeys.pairs_better:,} of {pairs(journeys.pairs)}"
-        return [
-            f"the latest departure is {change} on average{nobody}",
-            f"{better}, and earlier for {worse:,}." if worse else f"{better}.",
-        ]
-    said = [more_riders(journeys.home - journeys.current, stress) + nobody]
-    if round(mean_s):
-        said.append(f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}.")
+        change = shift(journeys.mean_later_s, "about the same", stress)
+        return f"the latest departure is {change} on average"
+    return more_riders(journeys.home - journeys.current, stress)
+
+
+def gain(journeys: Journeys) -> Iterator[str]:
+    if journeys.even_demand:
+        better = f"{journeys.pairs_better:,} of {pairs(journeys.pairs)}"
+        yield f"The latest departure is later for {better}."
+    elif journeys.gain_range and (span := gain_range(journeys)):
+        yield f"It could be from {span}, since late demand is an estimate."
+    elif journeys.later and journeys.gain_range is None:
+        yield "The demand gives no range for it."
+    if round(mean_s := journeys.mean_later_s) and not journeys.even_demand:
+        yield f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}."
+
+
+def gain_range(journeys: Journeys) -> str | None:
+    """None if its ends are spelled alike."""
+    ends = [signed(round(each), riders, plus="") for each in journeys.gain_range or ()]
+    return " to ".join(ends) if len(set(ends)) > 1 else None
+
+
+def sources(result: Result, journeys: Journeys) -> Iterator[str]:
+    if not (parts := journeys.sources) or not journeys.riders_gained:
+        return
+    tally, trains, connections = Tally(journeys), parts.later_trains, parts.new_connections
+    if not journeys.even_demand:
+        # Rounded so that the parts add up.
+        gained = round(journeys.home - journeys.current) + round(journeys.riders_lost)
+        connections = min(round(connections), gained) if trains else gained
+        trains = gained - connections
+    said = f"Later trains bring {tally.named(trains)}"
+    said += f" and new connections {tally.figure(connections)}"
+    if round(journeys.riders_lost) and not journeys.even_demand:
+        said += f", less {riders(journeys.riders_lost)} lost elsewhere"
+    yield f"{said}."
+    if result.total_delay_s > 0:
+        verb = "lose" if parts.even_delay < 0 else "bring"
+        cost = "net cost" if result.earlier_s else "cost"
+        yield f"An even delay of the same {cost} would {verb} {tally.figure(parts.even_delay)}."
+
+
+def arrivals(journeys: Journeys) -> Iterator[str]:
+    """Of those who get home both today and in the plan."""
+    tally, later, sooner = Tally(journeys), journeys.later, journeys.sooner
+
+    def in_all(verb: str, total: float) -> str:
+        return (
+            "" if journeys.even_demand else f", and {verb} {plural(round(total), 'minute')} in all"
+        )
+
+    if later and later.riders:
+        said = f"{tally.named(later.riders, 'arrives', 'arrive')} later than today"
+        if later.riders_10_min:
+            said += f", {tally.figure(later.riders_10_min)} by 10 minutes or more"
+        yield _opening(f"{said}{in_all('lose', later.minutes)}.")
+    elif later:
+        yield "No journey ends a minute or more later than today."
+    if sooner and sooner.riders:
+        said = f"{tally.named(sooner.riders, 'arrives', 'arrive')} sooner"
+        yield _opening(f"{said}{in_all('save', sooner.minutes)}.")
+
+
+def _opening(sentence: str) -> str:
+    return sentence[0].upper() + sentence[1:]
+
+
+def leaving_earlier(result: Result, journeys: Journeys) -> str:
+    """A margin can hide a journey that riders make today, so it alone promises nothing."""
+    worse, in_truth = journeys.pairs_worse, journeys.pairs_worse_without_margin
+    who = "Journeys between" if journeys.even_demand else "Riders on"
+    if in_truth and in_truth != worse:
+        return (
+            f"{who} {pairs(in_truth)} must leave earlier than today; "
+            f"counted with the margin, {worse:,}."
+        )
     if worse:
-        said.append(f"Riders on {pairs(worse)} must leave earlier than today.")
-    return said
+        return f"{who} {pairs(worse)} must leave earlier than today."
+    if in_truth is None and result.settings and result.settings.margin_s:
+        return "Counted with the margin, no latest departure is earlier than today."
+    return "Nobody has to leave earlier."
 
 
 def largest_loss(journeys: Journeys) -> str | None:
@@ -70,9 +137,11 @@ def largest_loss(journeys: Journeys) -> str | None:
 
 
 def more_riders(gain: float, stress: Stress, rival: str = "") -> str:
+    if not round(gain):
+        return (
+            f"{'about ' * (riders(gain) != '0')}as many riders get home{rival and f' as {rival}'}"
+        )
     count = riders(gain)
-    if abs(gain) < 0.005:
-        return f"as many riders get home{rival and f' as {rival}'}"
     change = stress(f"{count} {'more' if gain > 0 else 'fewer'}")
     verb = "rider gets" if count == "1" else "riders get"
     return f"{change} {verb} home{rival and f' than {rival}'}"
@@ -83,7 +152,7 @@ def proof(result: Result, even_demand: bool) -> str:
     rival = "no plan within the limits"
     if result.optimal:
         better = "keeps more journeys open" if even_demand else "gets more riders home"
-        return f"This is proven best: {rival} {better}."
+        return f"This is proven best{' on paper' * result.is_robust}: {rival} {better}."
     figures = result.passengers
     today = figures.current or 0
     gain, most = figures.connected - today, figures.upper_bound - today
@@ -95,10 +164,15 @@ def proof(result: Result, even_demand: bool) -> str:
         promise = f"{rival} opens over {share:g}% more of the evening's journeys"
     elif most > 0:
         promise = f"{rival} can gain more than {plural(ceil(most), 'rider')}"
-        if gain > 0 and (share := floor(100 * gain / most)):
+        if gain > 0 and not result.is_robust and (share := floor(100 * gain / most)):
             promise += f", so this one has at least {share}% of the possible gain"
     else:
         promise = f"{rival} loses fewer than {plural(floor(-most), 'rider')} against today"
+    if result.is_robust:
+        return (
+            "This plan was chosen for late nights, and may give up some gain on paper for them. "
+            f"So it is not meant to reach the ceiling on paper, where {promise}."
+        )
     return f"This is not proven best, but {promise}. That ceiling may be out of any plan's reach."
 
 

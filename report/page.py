@@ -5,10 +5,13 @@ from typing import Any
 
 from report import rules, wording
 from report.answer import title
+from report.closing import closings
 from report.colours import line_colours
+from report.controllers import controllers_sheet
 from report.convergence import ConvergencePlot
 from report.diagram.draw import draw_diagrams, interchanges
 from report.document import render
+from report.findings import findings
 from report.latest import Departures
 from report.losses import losses
 from report.network_map import draw_map
@@ -26,13 +29,15 @@ from schemas.travel.guide import Guide
 def render_report(result: Result, request: Request) -> bytes:
     moved = [train for train in result.timetable or () if train.max_shift_s]
     diagrams, order = draw_diagrams(result, request), [*rules.RULE_NAMES]
-    latest = result.latest_departures
+    latest, doubt = result.latest_departures, rules.doubt_of_demand(result)
     return render(
         "report.html",
         result=result,
         request=request,
         title=title(result, request),
-        warnings=rules.warnings(result, request),
+        findings=findings(result),
+        doubt=doubt,
+        warnings=[each for each in rules.warnings(result, request) if each != doubt],
         notes=[each for each in result.import_notes or () if each.level is not Level.WARNING],
         timed=result.timetable is not None,
         checked=result.is_check,
@@ -44,6 +49,7 @@ def render_report(result: Result, request: Request) -> bytes:
             for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
         ),
         moved=moved,
+        closings=[each for each in closings(result) if each.shift_s or each.gap],
         violations=sorted(result.violations or (), key=lambda each: order.index(each.rule)),
         aliases=_aliases(request),
         colours=line_colours(request.lines, request.metadata),
@@ -52,6 +58,7 @@ def render_report(result: Result, request: Request) -> bytes:
         diagram_of={each.line: f"line-{nth}" for nth, each in enumerate(diagrams)},
         plot=None if result.is_check else ConvergencePlot(result),
         journeys=result.journeys,
+        controllers=controllers_sheet(result),
         curve=plot_tradeoff(result, request),
         losses=losses(result.journeys) if result.journeys else [],
         departures=latest

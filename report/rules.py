@@ -50,8 +50,21 @@ def kept(result: Result, request: Request) -> list[str]:
 
 
 def warnings(result: Result, request: Request) -> list[Message]:
-    imported = [each for each in result.import_notes or () if each.level is Level.WARNING]
+    imported = [
+        _restated(each) for each in result.import_notes or () if each.level is Level.WARNING
+    ]
     return [*imported, *result.warnings, *_left_open(result, request)]
+
+
+def doubt_of_demand(result: Result) -> Message | None:
+    """The one warning that belongs beside the headline, since it puts the riders in doubt."""
+    notes = map(_restated, result.import_notes or ()) if result.journeys else ()
+    return next((each for each in notes if each.code == "demand_in_doubt"), None)
+
+
+def _restated(note: Message) -> Message:
+    """An import tells its check after its assumption. In a result it must stand alone."""
+    return Message("demand_in_doubt", **note.facts) if note.code == "demand_check_failed" else note
 
 
 def _left_open(result: Result, request: Request) -> Iterator[Message]:
@@ -60,7 +73,10 @@ def _left_open(result: Result, request: Request) -> Iterator[Message]:
         return
     planned = zip(request.trains, result.timetable, strict=True)
     if not (moved := [train for train, plan in planned if plan.max_shift_s]):
-        if result.stop_reason is StopReason.TIME_LIMIT:
+        # A robust search always takes its whole time.
+        if result.is_robust and result.stop_reason is StopReason.TIME_LIMIT:
+            yield Message("nothing_found_for_late_nights")
+        elif result.stop_reason is StopReason.TIME_LIMIT:
             yield Message("nothing_found_in_time")
         elif _lacks_holds(result, result.timetable):
             yield Message("no_holds_allowed")
@@ -157,13 +173,16 @@ def _what_applies(own: Limits, usual: Limits) -> str:
 def _for_riders(result: Result, request: Request) -> Iterator[str]:
     if (budget_s := request.max_total_delay_s) is not None:
         amount = train_minutes(budget_s)
+        net = ", less any earlier running" if result.earlier_s else ""
         yield (
-            f"The budget is {amount} of later running in all."
+            f"The budget is {amount} of later running in all{net}."
             if budget_s >= 0
             else f"In all, the trains must end {amount} earlier."
         )
     if request.options.keep_current:
         yield PROMISES[result.model]
+    if result.is_robust:
+        yield "The plan was chosen for late nights: the most journeys made, less those stranded."
     if required := sum(transfer.required for transfer in request.transfers):
         yield f"The plan must make {plural(required, 'required transfer')}."
     if request.margin_s:

@@ -1,6 +1,7 @@
 """A result as a few lines of text, for the terminal and the workbook."""
 
 from report import answer, journey_words, rules
+from report.findings import findings
 from report.tradeoff import plot_tradeoff
 from schemas.messages import Message
 from schemas.request import Request
@@ -9,22 +10,24 @@ from schemas.result import Result
 
 def summary(result: Result, request: Request, for_planner: bool = False) -> list[str]:
     journeys, say = result.journeys, Message.for_planner if for_planner else Message.__str__
+    doubt = rules.doubt_of_demand(result)
     lines = [
         answer.title(result, request),
-        " ".join(answer.answer(result)),
-        answer.verdict(result),
+        answer.answer(result),
+        doubt and f"Warning: {say(doubt)}",
+        answer.verdict(result) if result.is_check else None,
         *(
             f"- {rules.RULE_NAMES[each.rule]}: {say(each.message)}"
             for each in result.violations or ()
         ),
-        answer.movement(result),
-        journey_words.side_effects(result),
+        *(f"{each.heading}: {each.text} {each.caveat}".rstrip() for each in findings(result)),
         journeys and journey_words.largest_loss(journeys),
         _other_budgets(result, request),
         journeys and journey_words.assumption(journeys, request),
         " ".join(rules.kept(result, request)),
+        None if result.is_check else answer.verdict(result),
         answer.run(result),
-        *(f"Warning: {say(each)}" for each in rules.warnings(result, request)),
+        *(f"Warning: {say(each)}" for each in rules.warnings(result, request) if each != doubt),
     ]
     return [line for line in lines if line]
 

@@ -46,10 +46,12 @@ def plot_tradeoff(result: Result, request: Request) -> TradeoffPlot | None:
     minutes = [seconds / 60 for seconds, _, _ in plans]
     gains = [round(home - journeys.current, 6) * measure.per_rider for _, home, _ in plans]
     width, height = _padded(minutes), _padded(gains)
+    # A rate is no count of people, so it keeps its fraction.
+    spell_rate = "{:,.1f}".format if measure.spell is riders else measure.spell
     points = []
     for at, (seconds, _, trains) in enumerate(plans):
         more_minutes = minutes[at] - minutes[at - 1] if at else 0
-        rate = measure.spell((gains[at] - gains[at - 1]) / more_minutes) if more_minutes > 0 else ""
+        rate = spell_rate((gains[at] - gains[at - 1]) / more_minutes) if more_minutes > 0 else ""
         x, y = width.percent(minutes[at]), round(100 - height.percent(gains[at]), 2)
         cost = signed(seconds, train_minutes, plus="")
         points.append(BudgetDot(x, y, cost, signed(gains[at], measure.spell), rate, trains))

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 from unicodedata import east_asian_width
 
 from schemas.clock import format_minute, format_time
-from schemas.result import Result, TransferOutcome
+from schemas.result import Journeys, Result, TransferOutcome
 from schemas.summary import transfer_unit
 
 _ROUNDING_NOISE = 1e-7
@@ -19,10 +20,39 @@ def number(passengers: float) -> str:
 
 
 def riders(count: float) -> str:
-    """Riders are spread evenly over time, so fractions of them matter only when they are few."""
-    if _ROUNDING_NOISE < abs(count) < 0.005:
-        return "under 0.01"
-    return number(round(abs(count), 0 if abs(count) >= 100 else 1 if abs(count) >= 1 else 2))
+    """Whole ones, and without a sign."""
+    return "under 1" if _ROUNDING_NOISE < abs(count) <= 0.5 else f"{abs(count):,.0f}"
+
+
+def percent(share: float) -> str:
+    """Two digits, and without a sign."""
+    size = float(f"{100 * abs(share):.2g}")
+    return "under 0.01%" if _ROUNDING_NOISE < size < 0.01 else f"{number(size)}%"
+
+
+class Tally(NamedTuple):
+    """How a result's riders are told. Even demand counts no people, so it gets shares."""
+
+    journeys: Journeys
+
+    @property
+    def noun(self) -> str:
+        return "journeys" if self.journeys.even_demand else "riders"
+
+    def figure(self, count: float) -> str:
+        if self.journeys.even_demand:
+            return percent(count / (self.journeys.total or 1))
+        return riders(count)
+
+    def signed(self, count: float) -> str:
+        return signed(count, self.figure)
+
+    def named(self, count: float, one: str = "", several: str = "") -> str:
+        """With its noun, and then the form of a verb that fits."""
+        figure = self.figure(count)
+        if figure in ("1", "under 1"):
+            return f"{figure} rider {one}".rstrip()
+        return f"{figure} {'of ' * self.journeys.even_demand}{self.noun} {several}".rstrip()
 
 
 def plural(count: float, noun: str, stress: Stress = str) -> str:

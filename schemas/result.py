@@ -112,6 +112,11 @@ class PlannedTrain:
     makes_room: Annotated[bool | None, "It moves only to keep clear of another train."] = None
 
     @property
+    def end_shift_s(self) -> int:
+        """How much later than today it reaches its last stop."""
+        return self.stops[-1].arrival - self.stops[-1].today_arrival
+
+    @property
     def holds(self) -> list[PlannedStop]:
         """Where it is held on its way. A hold at the first stop is only a later start."""
         return [stop for stop in self.stops[1:] if stop.hold_s]
@@ -324,7 +329,19 @@ class Result:
         return self.algorithm is Algorithm.CHECK
 
     @property
+    def is_robust(self) -> bool:
+        """The plan was chosen for late nights, which a checked one never is."""
+        return bool(self.settings and self.settings.robust) and not self.is_check
+
+    @property
     def total_delay_s(self) -> int:
         """From the stops, since stored results may lack the sum."""
-        ends = (train.stops[-1] for train in self.timetable or ())
-        return sum(end.arrival - end.today_arrival for end in ends)
+        return sum(train.end_shift_s for train in self.timetable or ())
+
+    @property
+    def later_s(self) -> int:
+        return sum(max(train.end_shift_s, 0) for train in self.timetable or ())
+
+    @property
+    def earlier_s(self) -> int:
+        return self.later_s - self.total_delay_s

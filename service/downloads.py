@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from formats.results.tables import latest_csv, timetable_csv, transfers_csv
+from formats.results.tables import connections_csv, latest_csv, timetable_csv, transfers_csv
 from formats.results.workbook import result_workbook
 from report.page import render_report
 from report.rules import in_words
@@ -44,6 +44,10 @@ DOWNLOADS = {
     "latest.csv": Download(
         "The latest departure between each two stations, today and in the plan. It needs demand.",
         lambda result: b"".join(latest_csv(result)),
+    ),
+    "connections.csv": Download(
+        "The controllers' sheet: which trains wait for which, and how long. It needs demand.",
+        connections_csv,
     ),
     "result.xlsx": Download(
         "One workbook with the summary, the changes, the timetable and the connections.",

@@ -62,6 +62,8 @@ def _offer(name: str, form: Download) -> None:
                 raise refusal(409, "no_timetable")
             if name in ("latest.csv", "sheets") and found.latest_departures is None:
                 raise refusal(409, "no_latest_departures")
+            if name == "connections.csv" and found.connections is None:
+                raise refusal(409, "no_connections")
             # With no caps: lowering one must not lock away the jobs that passed the old one.
             more: list[Any] = [load_request(json.loads(asked))] if asked else []
             more += [request.args.getlist("station")] * form.by_station

@@ -1,14 +1,14 @@
 """A result's tables, and their CSV files. The transfers and the timetable can be imported again."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import asdict, fields
 from functools import cache
 from typing import Any, NamedTuple
 
 from formats.sheets.delimited import write_csv
 from schemas.clock import format_time
 from schemas.request import Algorithm, Model
-from schemas.result import LatestDepartures, Result, TransferOutcome
+from schemas.result import Connection, LatestDepartures, Result, TransferOutcome
 
 SHIFT_COPY = "exported_shift_s"
 
@@ -47,6 +47,26 @@ def timetable_table(result: Result, *, copy_shifts: bool) -> ResultTable:
         for sequence, stop in enumerate(train.stops, 1)
     )
     return ResultTable((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
+
+
+def waits(result: Result) -> list[Connection]:
+    """As controllers look them up: by the station where the train waits, then by time."""
+    return sorted(result.connections or (), key=lambda each: (each.to_station, each.departure))
+
+
+def connections_csv(result: Result) -> bytes:
+    columns = [column.name for column in fields(Connection)]
+    rows = (
+        (
+            asdict(each)
+            | {"arrival": format_time(each.arrival), "departure": format_time(each.departure)}
+        )
+        for each in waits(result)
+    )
+    # Even demand counts no people.
+    is_even = result.journeys and result.journeys.even_demand
+    header = ["score" if is_even and name == "riders" else name for name in columns]
+    return write_csv(header, ([*row.values()] for row in rows))
 
 
 def transfers_csv(result: Result) -> bytes:

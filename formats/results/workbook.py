@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import astuple
 from io import BytesIO
 from typing import Any
 
@@ -9,10 +10,18 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
 
-from formats.results.tables import SHIFT_COPY, Clock, ResultTable, timetable_table, transfers_table
+from formats.results.tables import (
+    SHIFT_COPY,
+    Clock,
+    ResultTable,
+    timetable_table,
+    transfers_table,
+    waits,
+)
 from schemas.clock import DAY_S
-from schemas.result import EarlierJourney, PlannedTrain, Result, Violation
+from schemas.result import Connection, EarlierJourney, PlannedTrain, Result, Violation
 
 _PAST_MIDNIGHT = "[h]:mm:ss"
 _AS_TEXT = "@"
@@ -64,6 +73,35 @@ def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, ResultTabl
             for each in result.tradeoff
         )
         yield "Trade-off", ResultTable(("Later running in all (s)", gain, "Trains moved"), points)
+    if result.changes and result.changes.gaps:
+        yield "Gaps", ResultTable(_GAPS, map(astuple, result.changes.gaps))
+    if result.journeys and result.connections:
+        counted = (
+            "Score that depends on it" if result.journeys.even_demand else "Riders who depend on it"
+        )
+        yield "Controllers", ResultTable((*_WAITS, counted), map(_wait, waits(result)))
+
+
+_GAPS = ("Line", "Station", "Towards", "Gap today (s)", "Gap in the plan (s)")
+_WAITS = (
+    *("Station", "Line", "Train", "Leaves", "May wait (s)", "Until"),
+    *("For line", "For train", "Due at", "Due", "Spare (s)", "Spare today (s)"),
+    "Missed on late nights (%)",
+)
+
+
+def _wait(change: Connection) -> Sequence[Any]:
+    return (
+        *(change.to_station, change.to_line, change.to_train, Clock(change.departure)),
+        *(change.max_wait_s, Clock(change.departure + change.max_wait_s)),
+        *(change.from_line, change.from_train, change.station, Clock(change.arrival)),
+        *(
+            change.slack_s,
+            change.slack_today_s,
+            round(100 * change.missed),
+            round(change.riders, 2),
+        ),
+    )
 
 
 def _broken(violation: Violation, rule: str, what_is_wrong: str) -> Sequence[Any]:
@@ -86,7 +124,7 @@ def _change(train: PlannedTrain) -> Sequence[Any]:
         *(first.station, Clock(first.today_departure), Clock(first.departure), first.shift_s),
         holds or None,
         *(last.station, Clock(last.today_arrival), Clock(last.arrival)),
-        *(last.arrival - last.today_arrival, "yes" if train.makes_room else None),
+        *(train.end_shift_s, "yes" if train.makes_room else None),
     )
 
 
@@ -117,6 +155,9 @@ def _fill(sheet: Any, table: ResultTable) -> None:
         width = min(_WIDEST_COLUMN, max(longest, len(_PAST_MIDNIGHT)) + 4)
         layout = sheet.column_dimensions[get_column_letter(number)]
         layout.width, layout.hidden = width, column[0] == SHIFT_COPY
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.print_title_rows = "1:1"
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.header))}{len(rows) + 1}"
     head = [_cell(sheet, name) for name in table.header]

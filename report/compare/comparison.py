@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-from report import journey_words
+from report import journey_words, late_words
 from report.colours import line_colours
 from report.compare import figures, network
 from report.diagram.runs import planned_times
@@ -59,10 +59,26 @@ class Comparison:
             said = "A and B are different plans"
         if not self.timed:
             return [f"{said}."]
-        more_s = b.total_delay_s - a.total_delay_s
-        cost = f"In all, its trains end {minutes(more_s)} {'later' if more_s > 0 else 'earlier'}."
+        sides = {"later": b.later_s - a.later_s, "earlier": b.earlier_s - a.earlier_s}
+        costs = " and ".join(
+            f"{minutes(more_s)} {'more' if more_s > 0 else 'less'} of {way} running"
+            for way, more_s in sides.items()
+            if more_s
+        )
+        cost = f"It has {costs}." if costs else "Both have as much later running."
         differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}."
-        return [f"{said}.", cost if more_s else "Both have as much later running.", differ]
+        return [f"{said}.", cost, differ]
+
+    def lateness_told(self) -> str:
+        """What the figures for late nights rest on, for each plan where that differs."""
+        said = {
+            side: late_words.assumption(result.late_nights)
+            for side, result in (("A", self.a), ("B", self.b))
+            if result.late_nights
+        }
+        if len(set(said.values())) > 1:
+            return " ".join(f"{side}: {text}" for side, text in said.items())
+        return next(iter(said.values()), "")
 
     def journeys_told(self) -> str | None:
         if self.departures is None:
@@ -90,6 +106,7 @@ class Comparison:
             if self.a.transfers
             else None,
             *table,
+            self.lateness_told(),
             *(f"{row.label}: in A, {row.a}; in B, {row.b}." for row in self.limits),
             *(f"Warning: {each}" for each in self.caveats),
         ]

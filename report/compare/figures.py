@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 from report import rules
 from report.compare.network import trains_of
-from report.wording import duration, number, plural, riders, signed, unit
+from report.late_words import is_modelled
+from report.wording import duration, number, percent, plural, riders, signed, unit
 from schemas.clock import train_minutes
 from schemas.request import Limits, Model
-from schemas.result import PlannedTrain, Result
+from schemas.result import Journeys, LateNights, PlannedTrain, Result
 from schemas.sentences import label, listed
 
 NOT_GIVEN = "–"
+
+_Figure = tuple[str, float, Callable[[float], str]]
 
 
 class SideBySide(NamedTuple):
@@ -42,27 +45,65 @@ def headline(a: Result, b: Result) -> list[SideBySide]:
     return [*rows, SideBySide("Standing", _standing(a), _standing(b))]
 
 
-def _figures(result: Result, counted: str) -> Iterator[tuple[str, float, Callable[[float], str]]]:
+def _figures(result: Result, counted: str) -> Iterator[_Figure]:
     if journeys := result.journeys:
-        if not journeys.even_demand:
-            yield "Riders home", journeys.home, riders
-            yield "More riders home than today", journeys.home - journeys.current, riders
-        yield "Latest departure, later on average", round(journeys.mean_later_s), duration
-        yield "Pairs that can leave later than today", journeys.pairs_better, number
-        yield "Pairs that must leave earlier than today", journeys.pairs_worse, number
+        yield from _for_riders(journeys, result.late_nights)
     if result.transfers:
         what = "Transfers made" if counted == "transfer" else "Passengers connected"
         yield what, connected(result), number
     if result.timetable and result.changes:
-        yield "Later running in all", result.total_delay_s, train_minutes
+        yield "Later running in all", result.later_s, train_minutes
+        yield "Earlier running in all", result.earlier_s, train_minutes
         yield "Trains moved", result.changes.trains_moved, number
         yield "Largest move", result.changes.max_shift_s, duration
+        if result.changes.gaps is not None:
+            growth = (gap.plan_s - gap.today_s for gap in result.changes.gaps)
+            yield "Most that a gap between trains grows", max(growth, default=0), duration
+        end = max(train.stops[-1].arrival for train in result.timetable)
+        today = max(train.stops[-1].today_arrival for train in result.timetable)
+        yield "The last arrival, later by", end - today, duration
+
+
+def _for_riders(journeys: Journeys, nights: LateNights | None) -> Iterator[_Figure]:
+    def counted(name: str, count: float) -> _Figure:
+        """Rounded first, so that a row's difference is that of its figures."""
+        if journeys.even_demand:
+            return f"Journeys {name}", count / (journeys.total or 1), percent
+        return f"Riders {name}", round(count), riders
+
+    if not journeys.even_demand:
+        yield counted("home", journeys.home)
+        yield "More riders home than today", round(journeys.home - journeys.current), riders
+        ends = ("The least gain, by demand", "The most gain, by demand")
+        yield from (
+            (end, round(at), riders)
+            for end, at in zip(ends, journeys.gain_range or (), strict=False)
+        )
+    if sources := journeys.sources:
+        yield counted("gained by later trains", sources.later_trains)
+        yield counted("gained by new connections", sources.new_connections)
+        yield counted("that an even delay would gain", sources.even_delay)
+    if later := journeys.later:
+        yield counted("that arrive later", later.riders)
+        yield counted("10 minutes or more later", later.riders_10_min)
+    if sooner := journeys.sooner:
+        yield counted("that arrive sooner", sooner.riders)
+    if nights and is_modelled(nights):
+        yield counted("gained on a late night", nights.gain)
+        yield counted("stranded on a late night", nights.stranded)
+    yield "Latest departure, later on average", round(journeys.mean_later_s), duration
+    yield "Pairs that can leave later than today", journeys.pairs_better, number
+    yield "Pairs that must leave earlier than today", journeys.pairs_worse, number
+    if (worse := journeys.pairs_worse_without_margin) is not None:
+        yield "Pairs that must, without the margin", worse, number
 
 
 def _standing(result: Result) -> str:
     if result.is_check:
         broken = len(result.violations or ())
         return f"checked; breaks {plural(broken, 'rule')}" if broken else "checked; keeps the rules"
+    if result.is_robust:
+        return "chosen for late nights"
     return "proven best" if result.optimal else "not proven best"
 
 
@@ -102,7 +143,10 @@ def _settings(result: Result) -> dict[str, str]:
         budget = "none" if budget_s is None else signed(budget_s, train_minutes, plus="")
         said[label("max_total_delay_s")] = budget
         said[label("keep_current")] = "yes" if settings.keep_current else "no"
+        said[label("robust")] = "yes" if result.is_robust else "no"
         for name in ("margin_s", "min_headway_s", "min_turnaround_s"):
             said[label(name)] = duration(getattr(settings, name))
+    if result.late_nights:
+        said[label("late_running")] = listed(result.late_nights.levels)
     required = sum(row.required for row in result.transfers)
     return said | {"Required transfers": f"{required:,}"}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import isclose
 
+from report.rules import doubt_of_demand
 from report.wording import plural
 from schemas.faults import BadInputError
 from schemas.messages import Message
@@ -78,6 +79,8 @@ def caveats(a: Result, b: Result) -> Iterator[str]:
         yield "Their transfers differ in flows or walks, so the numbers connected are not alike."
     if a.journeys and b.journeys and not same_demand(a, b):
         yield "Their demand differs, so the numbers of riders are not alike."
+    doubts = (doubt.for_planner() for each in (a, b) if (doubt := doubt_of_demand(each)))
+    yield from dict.fromkeys(doubts)
     for side, result in (("A", a), ("B", b)):
         if count := len(result.violations or ()):
             yield f"{side} cannot run as it stands: it breaks {plural(count, 'rule')}."

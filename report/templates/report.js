@@ -26,3 +26,12 @@ for (const nav of document.querySelectorAll("nav")) {
     if (current) nav.scrollLeft = current.offsetLeft - (nav.clientWidth - current.offsetWidth) / 2;
   });
 }
+
+for (const button of document.querySelectorAll("#print-controllers")) {
+  button.hidden = false;
+  button.addEventListener("click", () => {
+    document.body.classList.add("controllers-alone");
+    print();
+  });
+  addEventListener("afterprint", () => document.body.classList.remove("controllers-alone"));
+}

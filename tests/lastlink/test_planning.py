@@ -30,7 +30,7 @@ def test_flags_set_the_rules_and_every_file_is_written(run, tmp_path):
     rules = "--model journeys --total-delay 170 --step 50 --margin 10 --tradeoff"
     outputs = "-o a.json --report a.html --latest-csv a.csv --xlsx a.xlsx"
     said = run(f"solve request.json {rules} {outputs}", crossing(model="timetable"))
-    assert "For 2.5 minutes of later running in all, 270 more riders get home." in said
+    assert "For 2.5 minutes of later running in all, 270 more riders get home," in said
     result = json.loads((tmp_path / "a.json").read_text())
     assert (result["settings"]["margin_s"], result["settings"]["max_total_delay_s"]) == (10, 170)
     assert result["tradeoff"]

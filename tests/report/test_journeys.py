@@ -18,15 +18,15 @@ def rows(page, table):
 def test_the_answer_the_changes_and_the_losses(page, show):
     show(budgeted(tradeoff=True) | {"metadata": {"demand_assumption": "Invented trips."}})
     assert sections(page)[:6] == ["answer", "changes", "tradeoff", "earlier", "latest", "diagrams"]
-    headline = "For 2 minutes of later running in all, 270 more riders get home."
-    assert page.inner_text(".headline") == headline
-    assert "people can leave 24 min 33 s later" in page.inner_text(".answer")
+    headline = "For 2 minutes of later running in all, 270 more riders get home"
+    assert page.inner_text(".headline") == f"{headline}, and 300 others arrive later."
+    assert "people can leave 24 min 33 s later" in page.inner_text("#finding-gain")
     assert page.inner_text("#assumed p") == "Invented trips."
     assert rows(page, ".spread") == [
         ["over 10 min later", "", "1"],
         ["over 10 min earlier", "", "1"],
     ]
-    assert rows(page, "#changes") == [
+    assert rows(page, ".moves") == [
         ["Blue north", "Park", "23:01", "23:03", "2 min later", "23:27 at Hill"]
     ]
     assert page.inner_text("#tradeoff .note.chosen") == "this plan, +270"
@@ -67,7 +67,7 @@ def test_without_coordinates_the_table_stands_alone_and_fits_a_phone(page, show)
 
 def test_a_plan_for_transfers_says_who_is_worse_off(page, show):
     show(crossing(model="timetable"))
-    assert "Riders on 1 pair of stations must leave earlier" in page.inner_text("#side-effects")
+    assert "Riders on 1 pair of stations must leave earlier" in page.inner_text("#finding-payers")
     assert rows(page, ".pairs")[0][0] == "Park → Port"
 
 

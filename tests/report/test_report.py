@@ -39,8 +39,10 @@ def test_the_sections_tell_the_result(page, show):
     answer = page.inner_text(".answer")
     assert f"connects {result.passengers.connected:,.0f} of" in answer
     assert f"against {result.passengers.current:,.0f} today" in answer
-    assert "This is proven best" in answer
-    assert page.locator("#changes tbody tr").count() == result.changes.trains_moved
+    assert "proven" not in page.inner_text("main")
+    page.click("#convergence summary")
+    assert "This is proven best" in page.inner_text("#convergence")
+    assert page.locator(".moves tbody tr").count() == result.changes.trains_moved
     assert f"Gained: {len(result.changes.gained)} connections" in page.inner_text("#connections")
     made = sum(row.connected for row in result.transfers)
     cells = "".join(page.locator(".grid").all_inner_texts())
@@ -82,7 +84,7 @@ def test_an_untimed_request_has_no_sections_that_need_times(page, show):
     show(PAPER | {"options": {"algorithm": "paper"}})
     assert sections(page) == ["answer", "connections", "trains", "stations", "convergence"]
     assert "today" not in page.inner_text("main").lower()
-    assert "not proven best" in page.inner_text(".answer")
+    assert "not proven best" in page.text_content("#convergence")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Results that earlier releases stored lack the newer fields, and still take every form."""
 
 import json
+import re
 from pathlib import Path
 
 from formats.results.file import read_result
@@ -13,7 +14,7 @@ from report.summary import summary
 from schemas.caps import Caps
 from schemas.json_input import encode_json
 from schemas.result_schema import dump_result
-from tests.report.towns import checked, solved
+from tests.report.towns import budgeted, checked, solved
 
 STORED = json.loads((Path(__file__).parents[1] / "worker/format-1.json").read_bytes())
 
@@ -37,3 +38,24 @@ def test_a_stored_violation_without_facts_is_shown_as_it_was_written():
         del violation["code"], violation["facts"]
     old = read_result("old", encode_json(stored), Caps())
     assert b"runs 4000 s late at Park; max_delay_s is 900." in render_report(old, request)
+
+
+def test_a_stored_plan_for_journeys_is_told_without_the_newer_figures():
+    new, request = solved(budgeted())
+    stored = dump_result(new)
+    for part, names in (
+        (stored, ("late_nights", "connections")),
+        (stored["journeys"], ("later", "sooner", "gain_range", "sources")),
+        (stored["changes"], ("later_s", "earlier_s", "gaps")),
+        (stored["settings"], ("robust",)),
+    ):
+        for name in names:
+            part.pop(name, None)
+    old = read_result("old", encode_json(stored), Caps())
+    said = summary(old, request)
+    assert said[1] == "For 2 minutes of later running in all, 270 more riders get home."
+    assert not re.search(
+        "stranded|arrive later|ontrollers. sheet<", render_report(old, request).decode()
+    )
+    assert result_workbook(old, said, in_words).startswith(b"PK")
+    assert ("Riders that arrive later", "–", "300", "") in Comparison(old, new, ("a", "b")).headline

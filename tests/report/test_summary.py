@@ -1,5 +1,6 @@
 """A result in sentences."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -21,20 +22,20 @@ def told(document):
 def test_the_answer_comes_first_and_the_largest_loss_is_named():
     name, answer, *rest = summary(*solved(budgeted(tradeoff=True)))
     assert name == "Crossing"
-    assert answer.startswith("For 2 minutes of later running in all, 270 more riders get home.")
+    assert answer.startswith("For 2 minutes of later running in all, 270 more riders get home,")
     assert (
         "The largest loss: Park to Port, 30 min earlier, "
         "since Blue (north) misses Red (east) at Cross by 1 min 30 s."
     ) in rest
     assert any("by budget" in line and "+270 for 2 min" in line for line in rest)
-    assert any(line.endswith("finish at 23:27, against 23:25 today.") for line in rest)
+    assert any("finish at 23:27, against 23:25 today." in line for line in rest)
     assert not any("Warning" in line for line in rest)
 
 
 def test_nobody_has_to_leave_earlier():
     request = budgeted(150, keep_current=True)
     request["lines"][0]["limits"]["max_delay_s"] = 150
-    assert "more riders get home, and nobody has to leave earlier." in told(request)
+    assert "Nobody has to leave earlier." in told(request)
 
 
 def test_with_no_budget_trains_simply_run_late():
@@ -52,8 +53,8 @@ def test_even_demand_speaks_of_minutes_and_pairs():
     request["demand"] = [{"passengers": 2, "periods": [{"from": "22:00", "until": "24:00"}]}]
     _, answer, *rest = summary(*solved(request))
     assert "the latest departure is" in answer
-    assert "of 20 pairs of stations" in answer
-    assert not any("riders get" in line or "riders home" in line for line in [answer, *rest])
+    assert "of 20 pairs of stations" in rest[0]
+    assert not re.search(r"\d (more )?riders?\b", " ".join([answer, *rest]))
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,7 @@ def test_an_imports_warnings_are_never_folded_and_its_notes_are(page, visit):
     visit(render_report(result, request))
     assert "“Also try other budgets” applies to" in page.inner_text("#answer > .warning")
     assert page.locator("#answer details li").all_text_contents()[-1:] == ["Assumed."]
-    assert page.locator(".headline b").all_inner_texts() == ["2 minutes", "270 more"]
+    assert page.locator(".headline b").all_inner_texts() == ["2 minutes", "270 more", "300"]
     assert summary(result, request)[-1] == f"Warning: {notes[1]}"
 
 

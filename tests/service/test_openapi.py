@@ -38,6 +38,7 @@ def test_a_finished_jobs_replies_stay_within_the_spec(server, model):
     for path in [path for path, routes in spec.raw_schema["paths"].items() if "get" in routes]:
         query = "?from=Mill&to=Port" if path.endswith("journey") else ""
         reply = server.call("GET", path.format(job_id=job_id, other_id=job_id) + query)
-        is_missing = path.endswith(("journey", "sheets", "latest.csv")) and model != "journeys"
+        needs_demand = path.endswith(("journey", "sheets", "latest.csv", "connections.csv"))
+        is_missing = needs_demand and model != "journeys"
         assert reply.status_code == (409 if is_missing else 200), path
         spec[path]["GET"].validate_response(reply)

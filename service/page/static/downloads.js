@@ -22,7 +22,11 @@ const say = (text) => setText(byId("download-status"), text);
 
 export function offerDownloads(shown, result) {
   job = shown;
-  const lacks = { "latest.csv": !result.latest_departures, "timetable.csv": !result.timetable };
+  const lacks = {
+    "latest.csv": !result.latest_departures,
+    "timetable.csv": !result.timetable,
+    "connections.csv": !result.connections,
+  };
   for (const button of all("[data-download]"))
     button.hidden = Boolean(lacks[button.dataset.download]);
   offerSheets(result.latest_departures?.stations ?? []);

@@ -28,7 +28,8 @@ def test_the_sheets_follow_the_result():
     usual = ["Changes", "Timetable", "Connections"]
     assert workbook(two_lines()).sheetnames == ["Summary", *usual]
     journeys = workbook(budgeted(tradeoff=True))
-    assert journeys.sheetnames == ["Summary", *usual, "Largest losses", "Trade-off"]
+    assert journeys.sheetnames[:7] == ["Summary", *usual, "Largest losses", "Trade-off", "Gaps"]
+    assert records(journeys["Gaps"])[0]["Gap in the plan (s)"] == 32 * 60
     assert records(journeys["Largest losses"])[0]["Riders lost"] == 30
     assert (120, 270, 1) in journeys["Trade-off"].values
 

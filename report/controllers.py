@@ -1,0 +1,32 @@
+"""The controllers' sheet: at each station, which trains wait for which."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from report.wording import natural
+from schemas.result import Connection, Result
+
+_MOST_PRINTED = 80
+"""As many as fit on two pages."""
+
+
+class ControllersSheet(NamedTuple):
+    stations: dict[str, list[Connection]]
+    """By the station where the train waits, and there in order of departure."""
+    left_out: int
+    most_riders_left_out: float
+
+
+def controllers_sheet(result: Result) -> ControllersSheet | None:
+    if not result.connections:
+        return None
+    busiest = sorted(result.connections, key=lambda each: -each.riders)
+    stations = defaultdict(list)
+    for each in sorted(busiest[:_MOST_PRINTED], key=lambda each: (each.departure, each.arrival)):
+        stations[each.to_station].append(each)
+    rest = busiest[_MOST_PRINTED:]
+    return ControllersSheet(
+        {name: stations[name] for name in sorted(stations, key=natural)},
+        len(rest),
+        max((each.riders for each in rest), default=0),
+    )
