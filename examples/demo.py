@@ -10,8 +10,13 @@ import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from textwrap import fill
 from typing import Any
 from urllib.request import ProxyHandler, Request, build_opener
+
+from report.answer import answer
+from report.findings import findings
+from schemas.result_schema import load_result
 
 CITY = Path(__file__).with_name("city.json")
 REPORT = Path("report.html")
@@ -46,7 +51,7 @@ def solve(service: str, request: dict[str, Any]) -> tuple[Any, bytes]:
 
 
 def main() -> None:
-    # The demo asks only that nobody be worse off, and leaves the other settings to Lastlink.
+    # The demo asks only that no latest departure get earlier, and leaves the rest to Lastlink.
     city = json.loads(CITY.read_bytes()) | {"options": {"keep_current": True}}
     del city["limits"], city["max_total_delay_s"]
     lastlink = [sys.executable, "-m", "lastlink"]
@@ -69,15 +74,11 @@ def main() -> None:
             finally:
                 serve.terminate()
     REPORT.write_bytes(report)
-    riders, changes = result["journeys"], result["changes"]
-    minutes, gain = changes["total_delay_s"] / 60, riders["home"] - riders["current"]
-    print(f"\n{result['name']}")
-    print(f"For {minutes:g} minutes of later running in all, {gain:,.0f} more riders get home.")
-    print(f"Last trains moved: {changes['trains_moved']} of {len(result['timetable'])}.")
-    print(f"Pairs of stations that must leave earlier: {riders['pairs_worse']:,}.")
-    most = result["passengers"]["upper_bound"] - riders["current"]
-    print(f"No plan within the limits gains more than {most:,.0f}.")
-    print(f"The report is in {REPORT.resolve()}")
+    plan = load_result(result)
+    print(f"\n{plan.name}\n{answer(plan)}\n")
+    for finding in findings(plan):
+        print(fill(str(finding), 100, subsequent_indent="  "))
+    print(f"\nThe report is in {REPORT.resolve()}")
 
 
 if __name__ == "__main__":

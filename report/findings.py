@@ -30,6 +30,9 @@ class Finding(NamedTuple):
     caveat: str = ""
     is_bad: bool = False
 
+    def __str__(self) -> str:
+        return f"{self.heading}: {self.text} {self.caveat}".rstrip()
+
 
 def findings(result: Result) -> list[Finding]:
     if not (result.timetable and result.changes):

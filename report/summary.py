@@ -20,7 +20,7 @@ def summary(result: Result, request: Request, for_planner: bool = False) -> list
             f"- {rules.RULE_NAMES[each.rule]}: {say(each.message)}"
             for each in result.violations or ()
         ),
-        *(f"{each.heading}: {each.text} {each.caveat}".rstrip() for each in findings(result)),
+        *map(str, findings(result)),
         journeys and journey_words.largest_loss(journeys),
         _other_budgets(result, request),
         journeys and journey_words.assumption(journeys, request),

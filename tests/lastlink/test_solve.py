@@ -11,6 +11,7 @@ from benchmarks.stack import LASTLINK
 from tests.commands import lastlink, refused
 from tests.networks import lasting, two_lines
 from tests.oracles import check_documents
+from tests.report.towns import budgeted
 from tests.report.detour import detour
 
 pytestmark = pytest.mark.slow
@@ -48,6 +49,18 @@ def test_suggested_settings_fill_in_what_the_request_and_the_flags_leave_open():
     assert json.loads(run.stdout)["timetable"][0]["limits"]["step_s"] == 60
     run = lastlink("solve", "-", "--suggested", "--total-delay", "none", stdin=request)
     assert run.stderr == f"{said}, step_s 30.\n"
+
+
+def test_flags_ask_for_a_robust_plan_its_lateness_and_the_controllers_sheet(tmp_path):
+    flags = "--robust", "--late-running", "poor", "--connections-csv", tmp_path / "waits.csv"
+    result = json.loads(
+        lastlink("solve", "-", "-o", "-", *flags, stdin=json.dumps(budgeted())).stdout
+    )
+    assert (result["settings"]["robust"], result["late_nights"]["levels"]) == (True, ["poor"])
+    assert "max_wait_s" in (tmp_path / "waits.csv").read_text()
+    assert "needs a request with demand" in refused(
+        "solve", "-", *flags[1:], stdin=json.dumps(two_lines())
+    )
 
 
 def test_bad_input_exits_2_and_touches_no_file(request_file, tmp_path):

@@ -34,6 +34,13 @@ def test_latest_departures_are_a_download_if_there_is_demand(server):
     assert "takes demand" in refusal.json()["detail"]
 
 
+def test_the_controllers_sheet_is_a_download_if_there_is_demand(server):
+    reply = server.call("GET", f"/v1/jobs/{finished(server, budgeted())}/connections.csv")
+    assert "Cross,Cross,Red,east,Blue,north,23:10:00,23:11:00,0," in reply.text
+    refusal = server.call("GET", f"/v1/jobs/{finished(server, two_lines())}/connections.csv")
+    assert refusal.status_code == 409
+
+
 def test_two_jobs_are_compared_if_they_are_for_one_network(server):
     frozen = finished(server, two_lines() | {"limits": {"max_delay_s": 0}})
     free = finished(server, two_lines())

@@ -49,6 +49,9 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
     assert (request["max_total_delay_s"], request["limits"]["step_s"]) == (15 * 60, 30)
     assert {"station": "Port", "to_station": "Quay", "walk_s": 150} in request["walks"]
     assert result["model"] == "journeys"
+    assert (request["options"]["robust"], request["late_running"]) == (True, "ordinary")
+    planner.unfold("Other files")
+    assert b"max_wait_s" in planner.download("Controllers’ sheet (CSV)")
     assert result["passengers"]["connected"] > result["passengers"]["current"]
     expect(planner.report.locator("h1")).to_have_text("All lines")
 
@@ -71,7 +74,11 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
     planner.unfold("Freeze a line")
     planner.field(f"Freeze: {frozen}").check()
     planner.field("Name of this run").fill("One line frozen")
+    planner.field("Plan for late nights").uncheck()
+    planner.field("How late trains run").select_option(label="Poor, like Boston")
     second = planner.run()
+    assert "robust" not in submitted(server, second)["options"]
+    assert server.result(second)["late_nights"]["levels"] == ["poor"]
     timetable = server.result(second)["timetable"]
     assert {train["shift_s"] for train in timetable if train["line"] == frozen} == {0}
 
