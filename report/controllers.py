@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from report.wording import natural
+from schemas.request import Request, Train
 from schemas.result import Connection, Result
 
 _MOST_PRINTED = 80
@@ -13,11 +14,12 @@ _MOST_PRINTED = 80
 class ControllersSheet(NamedTuple):
     stations: dict[str, list[Connection]]
     """By the station where the train waits, and there in order of departure."""
+    headsigns: dict[tuple[str, str], str]
     left_out: int
     most_riders_left_out: float
 
 
-def controllers_sheet(result: Result) -> ControllersSheet | None:
+def controllers_sheet(result: Result, request: Request) -> ControllersSheet | None:
     if not result.connections:
         return None
     busiest = sorted(result.connections, key=lambda each: -each.riders)
@@ -27,6 +29,13 @@ def controllers_sheet(result: Result) -> ControllersSheet | None:
     rest = busiest[_MOST_PRINTED:]
     return ControllersSheet(
         {name: stations[name] for name in sorted(stations, key=natural)},
+        {(train.line, train.direction): _headsign(train) for train in request.all_trains},
         len(rest),
         max((each.riders for each in rest), default=0),
     )
+
+
+def _headsign(train: Train) -> str:
+    """On a platform a train is known by where it goes, which a feed's code does not tell."""
+    end = train.stations[-1]
+    return train.direction if end in train.direction else f"to {end}"

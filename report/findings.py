@@ -12,6 +12,7 @@ from report.wording import (
     minutes,
     number,
     round_minutes,
+    sentence,
     shift,
     signed,
 )
@@ -56,7 +57,7 @@ def _gain(result: Result, journeys: Journeys) -> Finding:
     said = [*journey_words.gain(journeys), *journey_words.sources(result, journeys)]
     # The headline of a plan for transfers does not tell this.
     if result.model is not Model.JOURNEYS or not said:
-        said.insert(0, f"Over whole journeys, {journey_words.outcome(journeys)}.")
+        said.insert(0, sentence(journey_words.outcome(journeys)))
     if result.model is not Model.JOURNEYS:
         heading = "Whole journeys"
     return Finding("gain", heading, figure, unit, " ".join(said), is_bad=round(gain) < 0)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from math import ceil, floor
 
-from report.wording import Stress, Tally, duration, minutes, plural, riders, shift, signed
+from report.wording import Stress, Tally, duration, minutes, plural, riders, sentence, shift, signed
 from schemas.request import Request
 from schemas.result import Journeys, Result
 
@@ -95,16 +95,12 @@ def arrivals(journeys: Journeys) -> Iterator[str]:
         said = f"{tally.named(later.riders, 'arrives', 'arrive')} later than today"
         if later.riders_10_min:
             said += f", {tally.figure(later.riders_10_min)} by 10 minutes or more"
-        yield _opening(f"{said}{in_all('lose', later.minutes)}.")
+        yield sentence(said + in_all("lose", later.minutes))
     elif later:
         yield "No journey ends a minute or more later than today."
     if sooner and sooner.riders:
         said = f"{tally.named(sooner.riders, 'arrives', 'arrive')} sooner"
-        yield _opening(f"{said}{in_all('save', sooner.minutes)}.")
-
-
-def _opening(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]
+        yield sentence(said + in_all("save", sooner.minutes))
 
 
 def leaving_earlier(result: Result, journeys: Journeys) -> str:

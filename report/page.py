@@ -58,7 +58,7 @@ def render_report(result: Result, request: Request) -> bytes:
         diagram_of={each.line: f"line-{nth}" for nth, each in enumerate(diagrams)},
         plot=None if result.is_check else ConvergencePlot(result),
         journeys=result.journeys,
-        controllers=controllers_sheet(result),
+        controllers=controllers_sheet(result, request),
         curve=plot_tradeoff(result, request),
         losses=losses(result.journeys) if result.journeys else [],
         departures=latest

@@ -55,6 +55,10 @@ class Tally(NamedTuple):
         return f"{figure} {'of ' * self.journeys.even_demand}{self.noun} {several}".rstrip()
 
 
+def sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
 def plural(count: float, noun: str, stress: Stress = str) -> str:
     return f"{stress(number(count))} {noun}{'' if count == 1 else 's'}"
 

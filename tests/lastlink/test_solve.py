@@ -11,8 +11,8 @@ from benchmarks.stack import LASTLINK
 from tests.commands import lastlink, refused
 from tests.networks import lasting, two_lines
 from tests.oracles import check_documents
-from tests.report.towns import budgeted
 from tests.report.detour import detour
+from tests.report.towns import budgeted
 
 pytestmark = pytest.mark.slow
 

@@ -27,7 +27,7 @@ def test_it_says_which_train_waits_for_which_how_long_and_for_how_many(page, vis
     visit(render_report(*found))
     *cells, _ = rows(page, "#controllers")[-1]
     assert cells[1:] == [
-        *("Blue north", "23:12", "Red east", "23:10"),
+        *("Blue to Hill", "23:12", "Red to Port", "23:10"),
         *("1 min", "12 min, to 23:24", "300"),
     ]
     row = csv_rows(*found)[-1]
