@@ -192,7 +192,7 @@ def _sort(scan: _Scan, since: int, ahead: Ints) -> int:
         if scan.leaves[hop] >= since:
             scan.latest_first[ahead[last - scan.leaves[hop]]] = hop
             ahead[last - scan.leaves[hop]] += 1
-    return int(ahead[-1])
+    return int(ahead[len(ahead) - 1])
 
 
 @routine
