@@ -77,7 +77,7 @@ def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None
 
 def _journey(need: Need) -> _Named:
     pair = {"origin": need.origin, "destination": need.destination, "today": need.today}
-    fault = Message("journey_conflict", **pair)
+    fault = Message("journey_conflict", without_margin=need.without_margin or None, **pair)
     return _Named("/options/keep_current", Message("keep_current_rule"), fault)
 
 
@@ -114,7 +114,11 @@ def _transfer(request: Request, row: int) -> _Named:
     station = request.station(transfer.feeder)
     facts = {"feeder": feeder.label, "receiver": receiver.label, "station": station}
     name = Message("transfer_rule", pointer=where, transfer=row, **facts)
-    return _Named(where, name, Message("transfer_conflict", required=transfer.required, **facts))
+    why = {
+        "required": transfer.required,
+        "without_margin": bool(request.excused_s(transfer)) or None,
+    }
+    return _Named(where, name, Message("transfer_conflict", **why, **facts))
 
 
 def _curfew(request: Request, number: int) -> _Named:

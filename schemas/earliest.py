@@ -70,11 +70,10 @@ class EarliestTimetable:
 
     def _add_rules(self, request: Request) -> None:
         for row, transfer in enumerate(request.transfers):
-            if request.must_connect(transfer):
+            if (excused_s := request.excused_s(transfer)) is not None:
                 leaves = self._moment(transfer.receiver.train, transfer.receiver.stop + 1)
-                self._add(
-                    self._moment(*transfer.feeder), leaves, -request.slack_today(transfer), row
-                )
+                by_s = -request.slack_today(transfer) - excused_s
+                self._add(self._moment(*transfer.feeder), leaves, by_s, row)
         for each in separations(request):
             leaves = self._moment(each.ahead.train, each.ahead.stop + 1)
             self._add(leaves, self._moment(*each.behind), each.least_s - each.today_s, each)

@@ -22,6 +22,7 @@ class Need(NamedTuple):
     train: int | None
     shift_s: int | None
     """The least for that train. With no train, the seconds missing; None if there is no journey."""
+    without_margin: bool = False
 
 
 class _Start(NamedTuple):
@@ -31,6 +32,13 @@ class _Start(NamedTuple):
 
 
 def needs(request: Request) -> Iterator[Need]:
+    """With the margin, and then without it: that hides journeys which riders make today."""
+    yield from _needs(request)
+    if request.margin_s:
+        yield from (each._replace(without_margin=True) for each in _needs(request.without_margin))
+
+
+def _needs(request: Request) -> Iterator[Need]:
     stations, trains = request.stations, request.all_trains
     today, hoped = _reach(request, is_hopeful=False), _reach(request, is_hopeful=True)
     for origin, wanted in _wanted(request).items():

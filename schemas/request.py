@@ -258,5 +258,20 @@ class Request:
         return walk_s and walk_s + self.margin_s
 
     def must_connect(self, transfer: Transfer) -> bool:
-        keeps_current = self.options.keep_current and self.options.model is Model.TIMETABLE
-        return transfer.required or (keeps_current and self.slack_today(transfer) >= 0)
+        return transfer.required or (self._keeps_transfers and self.slack_today(transfer) >= 0)
+
+    def excused_s(self, transfer: Transfer) -> int | None:
+        """How far below 0 a plan may take this transfer's slack; None if it may be missed.
+
+        One that riders make today inside the margin is kept too, but only without the margin.
+        """
+        if self.must_connect(transfer):
+            return 0
+        margin_s = self.with_margin(transfer.walk_s) - transfer.walk_s
+        return (
+            margin_s if self._keeps_transfers and self.slack_today(transfer) >= -margin_s else None
+        )
+
+    @property
+    def _keeps_transfers(self) -> bool:
+        return self.options.keep_current and self.options.model is Model.TIMETABLE

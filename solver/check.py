@@ -1,11 +1,11 @@
 """A planner's own plan, scored against today, with every rule that it breaks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from schemas.messages import Message
 from schemas.request import Model, Request, Times
-from schemas.result import EarlierJourney, Journeys, Rule, TrainName, Violation
+from schemas.result import EarlierJourney, Rule, TrainName, Violation
 from solver.crowding import crowding_warnings
 from solver.journeys.routing.evening import Evening
 from solver.outcome import Outcome, timed_outcome
@@ -16,25 +16,33 @@ def check(request: Request, must_stop: Callable[[], bool] = lambda: False) -> Ou
     plan = request.proposal or tuple(Times(at.arrivals, at.departures) for at in request.trains)
     outcome, broken = timed_outcome(request, plan), violations(request, plan)
     if request.demand:
-        outcome = Evening(request).with_journeys(outcome, plan, must_stop)
-    keeps_journeys = request.options.keep_current and request.options.model is Model.JOURNEYS
-    if keeps_journeys and outcome.journeys:
-        broken += _unkept(outcome.journeys)
+        evening = Evening(request)
+        outcome = evening.with_journeys(outcome, plan, must_stop)
+        if request.options.keep_current and request.options.model is Model.JOURNEYS:
+            broken += _unkept(evening, outcome, plan)
     warnings = crowding_warnings(request, plan) + outcome.warnings
     return replace(outcome, violations=tuple(broken), warnings=warnings)
 
 
-def _unkept(journeys: Journeys) -> list[Violation]:
+def _unkept(evening: Evening, outcome: Outcome, plan: Sequence[Times]) -> list[Violation]:
     """One for each change that breaks, and one for the pairs whose first train leaves earlier."""
-    worst: dict[object, EarlierJourney] = {}
-    for journey in journeys.earlier:
-        worst.setdefault(journey.broken, journey)
-    return [_violation(journey, journeys.pairs_worse) for journey in worst.values()]
+    journeys = outcome.journeys
+    assert journeys
+    found = [_violation(each, journeys.pairs_worse, False) for each in journeys.earlier]
+    if journeys.pairs_worse_without_margin:
+        pairs, listed = evening.worse_off_without_margin(plan)
+        found += [_violation(each, pairs, True) for each in listed]
+    worst: dict[object, Violation] = {}
+    for each in found:
+        worst.setdefault(each.trains and (each.trains, each.station), each)
+    return list(worst.values())
 
 
-def _violation(journey: EarlierJourney, pairs_worse: int) -> Violation:
+def _violation(journey: EarlierJourney, pairs_worse: int, without_margin: bool) -> Violation:
     pair = {key: getattr(journey, key) for key in ("origin", "destination", "today", "plan")}
-    message = Message("journey_earlier", pairs_worse=pairs_worse, **pair)
+    message = Message(
+        "journey_earlier", pairs_worse=pairs_worse, without_margin=without_margin or None, **pair
+    )
     if not (change := journey.broken):
         return Violation(Rule.KEEP_CURRENT, (), journey.origin, message)
     trains = (

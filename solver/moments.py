@@ -42,6 +42,10 @@ class Moments:
             gain=units,
         )
         self.must_connect = np.array([request.must_connect(each) for each in transfers], np.bool_)
+        excused_s = np.array([request.excused_s(each) or 0 for each in transfers], np.int64)
+        self.kept_without_margin = self.rows[excused_s > 0]
+        """Rules in every plan: `keep_current`'s transfers that connect today only without it."""
+        self.kept_without_margin["gap"] -= excused_s[excused_s > 0]
         own = np.arange(len(self.train))
         self.leader = np.where(self.most_hold > 0, own, self.first[self.train])
         """The moment that stands for this one: itself, or the first of a train that is not held."""
@@ -74,7 +78,7 @@ class Moments:
         behind, ahead = kept[kept["source"] == _FIXED], kept[kept["target"] == _FIXED]
         np.maximum.at(earliest, self.leader[behind["target"]], behind["gap"])
         np.minimum.at(latest, self.leader[ahead["source"]], -ahead["gap"])
-        rules = np.concatenate((self.rows[connected], self.apart))
+        rules = np.concatenate((self.rows[connected], self.kept_without_margin, self.apart))
         return self.problem_on(np.arange(len(self.train)), rules, earliest, latest)
 
     def problem_on(
@@ -111,9 +115,8 @@ class Moments:
 
     def making_room(self, shifts: Ints, transfers: Flags) -> list[int]:
         """The trains that a separation moves, and neither a curfew nor one of the `transfers`."""
-        has_own_reason = self.needed_for(self.rows[transfers], shifts) | (
-            self.latest[self.ends] < 0
-        )
+        wanted = np.concatenate((self.rows[transfers], self.kept_without_margin))
+        has_own_reason = self.needed_for(wanted, shifts) | (self.latest[self.ends] < 0)
         return np.flatnonzero(self.needed_for(self.apart, shifts) & ~has_own_reason).tolist()
 
     def times(self, shifts: Ints) -> tuple[Times, ...]:

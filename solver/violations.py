@@ -87,14 +87,17 @@ def _too_close(trains: Sequence[Train], gaps: list[tuple[int, Separation]]) -> V
 
 
 def _broken_transfers(request: Request, plan: Sequence[Times]) -> Iterator[Violation]:
-    for transfer in filter(request.must_connect, request.transfers):
-        if (missed_s := -slack_s(request, plan, transfer)) > 0:
+    for transfer in request.transfers:
+        if (excused_s := request.excused_s(transfer)) is None:
+            continue
+        if (missed_s := -slack_s(request, plan, transfer) - excused_s) > 0:
             pair = request.trains[transfer.feeder.train], request.trains[transfer.receiver.train]
             station = request.station(transfer.feeder)
             rule = Rule.REQUIRED_TRANSFER if transfer.required else Rule.KEEP_CURRENT
             change = {"feeder": pair[0].label, "receiver": pair[1].label, "station": station}
             facts = {"required": transfer.required, "missed_s": missed_s, **change}
-            yield Violation(rule, _names(*pair), station, Message("transfer_missed", **facts))
+            message = Message("transfer_missed", without_margin=bool(excused_s) or None, **facts)
+            yield Violation(rule, _names(*pair), station, message)
 
 
 def _overspending(request: Request, plan: Sequence[Times]) -> Iterable[Violation]:

@@ -54,6 +54,8 @@ class Timetables:
             self.allowed &= kept
         for row, made in zip(request.transfers, self.connects, strict=True):
             self.allowed &= made | (not request.must_connect(row))
+        for kept in _kept_without_margin(request, self.arrival, self.departure):
+            self.allowed &= kept
 
     def arrival(self, train, stop):
         return self.request.all_trains[train].arrivals[stop] + self._shift(train, stop)
@@ -81,6 +83,14 @@ def _runs(train, grid_s):
 
 def _walk_s(request, row):
     return row.walk_s + request.margin_s * (row.walk_s > 0)
+
+
+def _kept_without_margin(request, arrival, departure):
+    for row in request.transfers if request.options.model == "timetable" else ():
+        came = request.trains[row.feeder.train].arrivals[row.feeder.stop]
+        left = request.trains[row.receiver.train].departures[row.receiver.stop]
+        if request.options.keep_current and came + row.walk_s <= left:
+            yield arrival(*row.feeder) + row.walk_s <= departure(*row.receiver)
 
 
 def separations_kept(request, arrival, departure):
@@ -159,6 +169,7 @@ def _connected_in_time(request, result):
             assert run.stops[-1].arrival <= (train.limits.latest_arrival or np.inf)
     arrival, departure = planned_times(request, result)
     assert result.model == "scheme" or all(separations_kept(request, arrival, departure))
+    assert all(_kept_without_margin(request, arrival, departure))
     return [
         arrival(*row.feeder) + _walk_s(request, row) <= departure(*row.receiver)
         for row in request.transfers

@@ -20,7 +20,7 @@ def timetable_problem(moments: Moments) -> tuple[Problem, Ints]:
     is_sure = ~can_fail(rows) | moments.must_connect
     within_reach = latest[rows["target"]] - earliest[rows["source"]] >= rows["gap"]
     links = rows[within_reach & ~is_sure & (rows["gain"] > 0)]
-    rules = np.concatenate((rows[moments.must_connect], moments.apart))
+    rules = np.concatenate((rows[moments.must_connect], moments.kept_without_margin, moments.apart))
     rules = _binding(rules[can_fail(rules)], links, moments.train)
 
     wanted = np.concatenate([arcs[end] for arcs in (links, rules) for end in ("source", "target")])

@@ -111,3 +111,47 @@ def test_a_fault_is_named_where_it_is(more, where, cause):
 def test_what_is_probably_not_meant_gets_a_warning(more, warning):
     [said] = map(str, request_warnings(load_request(evening(**more))))
     assert warning in said
+
+
+OWN_RUNNING = {"start_s": 5, "hop_s": 2.5, "incident_chance": 0.01, "incident_s": 90}
+
+
+def test_late_running_passes_from_the_request_to_a_line_and_its_fixed_trains():
+    document = evening()
+    assert {*(at.late_running for at in load_request(document).all_trains)} == {
+        (25, 12, 0.002, 200)
+    }
+    document["late_running"], document["lines"][0]["late_running"] = OWN_RUNNING, "none"
+    red, blue, earlier = load_request(document).all_trains
+    assert red.late_running == earlier.late_running == (0, 0, 0, 0)
+    assert blue.late_running._asdict() == OWN_RUNNING
+
+
+@pytest.mark.parametrize(
+    ("running", "field"),
+    [
+        ("usual", ""),
+        (25, ""),
+        ([OWN_RUNNING], ""),
+        ({key: OWN_RUNNING[key] for key in ("start_s", "hop_s", "incident_s")}, "/incident_chance"),
+        (OWN_RUNNING | {"incident_chance": 1.5}, "/incident_chance"),
+        (OWN_RUNNING | {"start_s": -1}, "/start_s"),
+        (OWN_RUNNING | {"hop_s": HOUR_S + 1}, "/hop_s"),
+        (OWN_RUNNING | {"incident_s": True}, "/incident_s"),
+        (OWN_RUNNING | {"stop_s": 1}, "/stop_s"),
+    ],
+)
+def test_bad_late_running_is_placed(running, field):
+    document = evening(late_running=running)
+    document["lines"][1]["late_running"] = running
+    assert {*faults(document)} == {f"/late_running{field}", f"/lines/1/late_running{field}"}
+
+
+@pytest.mark.parametrize("key", ["share_low", "share_high"])
+def test_a_low_or_high_share_is_read_as_a_share_is(key):
+    def with_share(value):
+        return evening(demand=[EVEN | {"periods": [EVEN["periods"][0] | {key: value}]}])
+
+    assert getattr(load_request(with_share(0)).demand[0].periods[0], key) == 0
+    for bad in (-0.1, "half", True, 1e300):
+        assert list(faults(with_share(bad))) == [f"/demand/0/periods/0/{key}"]

@@ -9,25 +9,21 @@ import numpy as np
 from schemas.arrays import Ints
 from schemas.request import Request, Times
 from schemas.result import (
-    BrokenChange,
-    EarlierJourney,
     GainSources,
     Journeys,
     LatestDepartures,
     Matrix,
 )
 from schemas.travel.demand import riders_of
-from schemas.travel.hops import NONE, Hops, hops_of, retimed
+from schemas.travel.hops import NONE, hops_of, retimed
 from schemas.travel.later import later_and_sooner
 from solver.even_delay import even_delay
 from solver.journeys.routing.batches import Workers
-from solver.journeys.routing.connections import slack_s
+from solver.journeys.routing.earlier import WorseOff, worse_off
 from solver.journeys.routing.gain import gain, gain_from_later_trains, gain_range
 from solver.journeys.routing.late_nights import with_late_nights
 from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome, total_delay_s
-
-MOST_EARLIER_LISTED = 200
 
 
 class Evening:
@@ -57,15 +53,18 @@ class Evening:
         workers = Workers(request.options.threads, must_stop)
         return with_late_nights(outcome, request, plan, (bare_today, bare), self.riders, workers)
 
+    def worse_off_without_margin(self, plan: Sequence[Times]) -> WorseOff:
+        today = self.today_without_margin
+        return worse_off(self._request, self.riders, today, _replanned(today, plan))
+
     def _journeys(self, plan: Sequence[Times], routes: Routes, bare: Routes) -> Journeys:
         hops, margin_s = routes.hops, self._request.margin_s
         today, latest, travels = self.today.latest, routes.latest, self.riders.travels
         is_worse_bare = travels & (bare.latest < self.today_without_margin.latest)
         home, total = self.riders.home(latest), self._request.total_riders
-        change, is_worse = home - self._home_today, travels & (latest < today)
+        change = home - self._home_today
         weights = self.riders.by_pair * (np.minimum(today, latest) != NONE)
-        worse = np.argwhere(is_worse)
-        worst = np.lexsort(((latest - today)[is_worse], change[is_worse]))[:MOST_EARLIER_LISTED]
+        worse = worse_off(self._request, self.riders, self.today, routes)
         later, sooner = later_and_sooner(self.hops, hops, self.riders)
         gained = float(change.sum(where=change > 0))
         return Journeys(
@@ -74,24 +73,14 @@ class Evening:
             home=min(float(home.sum()), total),
             pairs=int(travels.sum()),
             pairs_better=int((travels & (latest > today)).sum()),
-            pairs_worse=len(worse),
+            pairs_worse=worse.pairs,
             mean_later_s=float((weights * (latest - today)).sum() / (weights.sum() or 1)),
             riders_gained=gained,
             riders_lost=abs(float(change.sum(where=change < 0))),
             even_demand=self._request.even_demand,
             later=later,
             sooner=sooner,
-            earlier=tuple(
-                EarlierJourney(
-                    origin=self._stations[origin],
-                    destination=self._stations[destination],
-                    riders_lost=abs(change.item(origin, destination)),
-                    today=today.item(origin, destination),
-                    plan=None if (leaves := latest.item(origin, destination)) == NONE else leaves,
-                    broken=self._broken_change(hops, origin, destination),
-                )
-                for origin, destination in worse[worst].tolist()
-            ),
+            earlier=worse.listed,
             pairs_worse_without_margin=int(is_worse_bare.sum()) if margin_s else None,
             gain_range=gain_range(self._request, self.riders, today, latest),
             sources=self._sources(plan, routes, gained),
@@ -102,24 +91,6 @@ class Evening:
         even = _replanned(self.today, even_delay(self._request, total_delay_s(self._request, plan)))
         evenly = gain(self.riders, self.today.latest, even.latest)
         return GainSources(later_trains, gained - later_trains, evenly)
-
-    def _broken_change(self, plan: Hops, origin: int, destination: int) -> BrokenChange | None:
-        """The first change of today's latest journey that the plan misses."""
-        for feeder, receiver in self.today.changes(origin, destination):
-            if (missed_by_s := -slack_s(plan, feeder, receiver)) > 0:
-                ahead, behind = (
-                    self._request.all_trains[plan.train[k]] for k in (feeder, receiver)
-                )
-                return BrokenChange(
-                    station=ahead.stations[plan.stop[feeder] + 1],
-                    from_line=ahead.line,
-                    from_train=ahead.direction,
-                    to_station=behind.stations[plan.stop[receiver]],
-                    to_line=behind.line,
-                    to_train=behind.direction,
-                    missed_by_s=missed_by_s,
-                )
-        return None
 
 
 def _replanned(today: Routes, plan: Sequence[Times]) -> Routes:
