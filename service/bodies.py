@@ -31,15 +31,23 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
 
     The block is a turn at heavy work.
     """
-    body, caps = b"".join(body_chunks("max_body_bytes")), backend().caps
+    body = whole_body()
     with heavy_work(len(body)):
-        try:
-            document = decode_json(body, caps)
-        except NotJsonError:
-            if (coding := request.content_encoding or "gzip").lower() in ("gzip", "identity"):
-                raise
-            raise NotJsonError("unread_encoding", encoding=coding) from None
-        yield document, load_request(document, caps)
+        document = decoded(body)
+        yield document, load_request(document, backend().caps)
+
+
+def whole_body() -> bytes:
+    return b"".join(body_chunks("max_body_bytes"))
+
+
+def decoded(body: bytes) -> Any:
+    try:
+        return decode_json(body, backend().caps)
+    except NotJsonError:
+        if (coding := request.content_encoding or "gzip").lower() in ("gzip", "identity"):
+            raise
+        raise NotJsonError("unread_encoding", encoding=coding) from None
 
 
 def body_chunks(cap: str) -> Iterator[bytes]:

@@ -1,23 +1,29 @@
-"""/v1/jobs: submit, follow, list, cancel and delete."""
+"""/v1/jobs: submit, rerun, follow, list, cancel and delete."""
 
+import json
 from typing import Any, Literal, TypeVar
 
 from flask import g, request, url_for
 from marshmallow import EXCLUDE, Schema, ValidationError, fields, validate
 
-from schemas.faults import BadInputError, Fault, pointer
+from schemas.faults import BadInputError, Fault, TooLargeError, pointer
+from schemas.json_input import encode_json
+from schemas.load import load_request
 from schemas.message_schema import FaultSchema, worded_list
 from schemas.messages import Message
+from schemas.request import Request
+from schemas.suggested import merged
 from schemas.value_schema import about, schema_of
 from service.backend import backend
-from service.bodies import REQUEST_BODY, opened_request
-from service.crowds import hold_bytes
+from service.bodies import REQUEST_BODY, decoded, opened_request, whole_body
+from service.crowds import heavy_work, hold_bytes
 from service.problems import refusal
 from service.queries import query_warnings
 from service.routes import ABOUT_A_BODY, ABOUT_ONE_JOB, TEXT, ApiRoutes
 from worker.events import log_event
 from worker.job import Job, Status
 from worker.room import result_bytes
+from worker.store import Rerun
 
 routes = ApiRoutes("jobs", __name__, url_prefix="/v1", description="Solving, as jobs.")
 
@@ -30,6 +36,12 @@ _IDEMPOTENCY_KEY = {
     "schema": TEXT,
 }
 _RETRY_AFTER = {"Retry-After": "Until the job ends: seconds to wait."}
+_ACCEPTED = {"Location": "The job's address.", **_RETRY_AFTER}
+_PATCH = {"schema": {"type": "object", "additionalProperties": True}}
+_PATCH_BODY = {
+    "description": "What to change in the request (RFC 7396). Null removes a field.",
+    "content": {"application/json": _PATCH, "application/merge-patch+json": _PATCH},
+}
 _POLL_S = 1
 # zlib makes a request or a result about this much smaller.
 _PACKING = 8
@@ -67,20 +79,39 @@ _PAGE_QUERY = {"in": "query", "schema": PageQuerySchema}
     JobSchema,
     (*ABOUT_A_BODY, 409, 429),
     status=202,
-    headers={"Location": "The job's address.", **_RETRY_AFTER},
+    headers=_ACCEPTED,
     requestBody=REQUEST_BODY,
     parameters=[_IDEMPOTENCY_KEY],
 )
 def submit() -> tuple[Job, dict[str, str]]:
     """Queue a request. The job is on disk before this answers."""
-    key = request.headers.get("Idempotency-Key") or None
     with opened_request() as (document, checked):
-        job, is_new = backend().store.submit(document, key, result_bytes(checked), query_warnings())
-    g.job_id = job.id
-    if is_new:
-        log_event("job.queued", job_id=job.id)
-        backend().tickets.send()
-    return job, {"Location": url_for("jobs.status", job_id=job.id), **_polling_headers(job)}
+        return _accepted(_queue(document, checked))
+
+
+@routes.serves(
+    "POST /jobs/<job_id>/rerun",
+    JobSchema,
+    (*ABOUT_A_BODY, 404, 409, 429),
+    status=202,
+    headers=_ACCEPTED,
+    requestBody=_PATCH_BODY,
+    parameters=[_IDEMPOTENCY_KEY],
+)
+def rerun(job_id: str) -> tuple[Job, dict[str, str]]:
+    """Queue a new job, for this one's request with the body merged in."""
+    body, caps = whole_body() or b"{}", backend().caps
+    with heavy_work(len(body)):
+        sent = Rerun(job_id, decoded(body))
+    if (key := _idempotency_key()) and (earlier := backend().store.earlier(key, sent)):
+        return _accepted(earlier)
+    asked = stored("request", job_id)
+    with heavy_work(len(asked) + len(body)):
+        document = merged(json.loads(asked), sent.patch)
+        # A chain of reruns must not build a request that no submit could have sent.
+        if (size := len(encode_json(document))) > caps.max_body_bytes:
+            raise TooLargeError(caps.refusal("max_body_bytes", "request_bytes", count=size))
+        return _accepted(_queue(document, load_request(document, caps), sent))
 
 
 @routes.serves("GET /jobs", JobPageSchema, (401, 403, 422, 503), parameters=[_PAGE_QUERY])
@@ -139,6 +170,24 @@ def stored(document: Literal["request", "result"], job_id: str) -> bytes:
         facts = {"may_come": may_come, "status": job.status, "cause": job.error}
         raise refusal(409, "no_result", _POLL_S if may_come else None, **facts)
     return result
+
+
+def _idempotency_key() -> str | None:
+    return request.headers.get("Idempotency-Key") or None
+
+
+def _queue(document: Any, checked: Request, rerun: Rerun | None = None) -> Job:
+    key, room = _idempotency_key(), result_bytes(checked)
+    job, is_new = backend().store.submit(document, key, room, query_warnings(), rerun)
+    if is_new:
+        log_event("job.queued", job_id=job.id, parent=job.parent)
+        backend().tickets.send()
+    return job
+
+
+def _accepted(job: Job) -> tuple[Job, dict[str, str]]:
+    g.job_id = job.id
+    return job, {"Location": url_for("jobs.status", job_id=job.id), **_polling_headers(job)}
 
 
 def _polling_headers(job: Job) -> dict[str, str]:

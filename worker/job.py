@@ -47,6 +47,7 @@ class Job:
     id: str
     sequence: int
     status: Status
+    parent: Annotated[str | None, "The job that this is a rerun of. It may be gone."]
     name: Annotated[str | None, "The request's name."]
     plain_name: Annotated[str | None, "Without an import's remark on flows."]
     metadata: Annotated[Mapping[str, Any] | None, "The request's metadata."]
@@ -75,6 +76,7 @@ class Job:
             id=record["id"],
             sequence=int(record["sequence"]),
             status=Status(record["status"]),
+            parent=record.get("parent"),
             name=name,
             plain_name=plain_name(name, metadata),
             metadata=metadata,

@@ -95,14 +95,17 @@ end
 
 local operations = {}
 
+function operations.earlier(idempotency, digest)
+  local id = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
+  return id and { get(id, "digest") == digest and "repeated" or "conflict", record(id) }
+end
+
+-- The last arguments are the record's other fields, as names and values.
 function operations.submit(
-  id, format, name, metadata, warnings, warning_details, request, idempotency, digest,
-  most_jobs, most_bytes, result_bytes, most_reserved
+  id, request, idempotency, digest, most_jobs, most_bytes, result_bytes, most_reserved, ...
 )
-  local earlier = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
-  if earlier then
-    return { get(earlier, "digest") == digest and "repeated" or "conflict", record(earlier) }
-  end
+  local earlier = operations.earlier(idempotency, digest)
+  if earlier then return earlier end
   if redis.call("ZCARD", key("status", "queued")) >= tonumber(most_jobs) then
     return { "max_queued_jobs", "" }
   end
@@ -114,9 +117,8 @@ function operations.submit(
   local sequence = count("submitted", 1)
   redis.call("SET", key("request", id), request)
   redis.call("ZADD", key("jobs"), sequence, id)
-  set(id, "id", id, "format", format, "sequence", sequence, "created_ms", now, "attempts", 0)
-  set(id, "name", name, "metadata", metadata, "bytes", #request, "reserved", result_bytes)
-  if warnings ~= "[]" then set(id, "warnings", warnings, "warning_details", warning_details) end
+  set(id, "id", id, "sequence", sequence, "created_ms", now, "attempts", 0)
+  set(id, "bytes", #request, "reserved", result_bytes, ...)
   if idempotency ~= "" then
     set(id, "idempotency", idempotency, "digest", digest)
     redis.call("HSET", key("idempotency"), idempotency, id)

@@ -6,8 +6,9 @@ import zlib
 from dataclasses import dataclass
 from enum import StrEnum
 from hashlib import sha256
+from itertools import chain
 from math import inf
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 from uuid import uuid4
 
 from schemas.faults import BadInputError
@@ -29,6 +30,13 @@ class KeyReusedError(BadInputError):
 
 class QueueFullError(BadInputError):
     """The queue holds as many jobs, or bytes, as the settings allow."""
+
+
+class Rerun(NamedTuple):
+    """What a rerun's caller sent. It tells a retry from another call, as a submit's body does."""
+
+    parent: str
+    patch: Any
 
 
 class Verdict(StrEnum):
@@ -64,38 +72,44 @@ class Store:
         key: str | None = None,
         result_bytes: int = 0,
         warnings: tuple[Message, ...] = (),
+        rerun: Rerun | None = None,
     ) -> tuple[Job, bool]:
         """Queue a request that has been validated; return its job, and whether that is new."""
-        fingerprints, name = ("", ""), document.get("name")
-        if key is not None:
-            fingerprints = _digest(key), _digest(json.dumps(document, sort_keys=True))
-        packed, metadata = _packed(document), encode_json(document.get("metadata"))
+        name, metadata = document.get("name"), encode_json(document.get("metadata"))
+        packed = _packed(document)
+        described: dict[str, Any] = {
+            "format": FORMAT,
+            "name": encode_json(None if name is None else str(name)),
+            "metadata": metadata,
+            "warnings": warnings and encode_json([*map(str, warnings)]),
+            "warning_details": warnings and encode_json([*map(Message.stored, warnings)]),
+            "parent": rerun and rerun.parent,
+        }
         result_bytes += len(metadata)
         room = self.usage().tightest()
         outcome, record = self._run(
             "submit",
             str(uuid4()),
-            FORMAT,
-            encode_json(None if name is None else str(name)),
-            metadata,
-            encode_json([*map(str, warnings)]),
-            encode_json([*map(Message.stored, warnings)]),
             packed,
-            *fingerprints,
+            *_fingerprints(key, rerun or document),
             self.settings.max_queued_jobs,
             self.settings.max_queued_bytes,
             result_bytes,
             room.left_beside(len(packed) + result_bytes) if room else sys.maxsize,
+            *chain.from_iterable(pair for pair in described.items() if pair[1]),
         )
-        if outcome == b"conflict":
-            raise KeyReusedError("key_reused", job=Job.from_record(record).id)
         if room and outcome == b"no_room":
             raise NoRoomError(room.cause)
         if not record:
             cap = outcome.decode()
             limit, setting = getattr(self.settings, cap), f"LASTLINK_{cap.upper()}"
             raise QueueFullError("queue_full", limit=limit, setting=setting)
-        return Job.from_record(record), outcome == b"created"
+        return _unless_conflict(outcome, record), outcome == b"created"
+
+    def earlier(self, key: str, rerun: Rerun) -> Job | None:
+        """The job that this same call made before, even if its parent has gone since."""
+        found = self._run("earlier", *_fingerprints(key, rerun))
+        return _unless_conflict(*found) if found else None
 
     def job(self, job_id: str) -> Job | None:
         record = self._run("read", job_id)
@@ -176,6 +190,17 @@ class Store:
 
 def _packed(document: Any) -> bytes:
     return zlib.compress(encode_json(document), level=3)
+
+
+def _unless_conflict(outcome: bytes, record: bytes) -> Job:
+    job = Job.from_record(record)
+    if outcome == b"conflict":
+        raise KeyReusedError("key_reused", job=job.id)
+    return job
+
+
+def _fingerprints(key: str | None, sent: Any) -> tuple[str, str]:
+    return ("", "") if key is None else (_digest(key), _digest(json.dumps(sent, sort_keys=True)))
 
 
 def _digest(text: str) -> str:
