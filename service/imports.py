@@ -25,6 +25,11 @@ _ANY_FILE = {"file": Input("A feed or a table. Of a text file, the start is enou
 _FILE_FORM = form_body(_ANY_FILE, required=_ANY_FILE)
 
 
+class TableRowSchema(Schema):
+    file = fields.String(required=True)
+    row = fields.Integer(**about("As a spreadsheet numbers it."))
+
+
 class InterchangeSchema(Schema):
     """It holds both ways, unless the other way is listed too."""
 
@@ -41,6 +46,7 @@ class InterchangeSchema(Schema):
     source = fields.String(**about("Where the link and its walk come from."))
     source_code = fields.String(**about('A stable word for that, such as "default" or "table".'))
     to_confirm = fields.Boolean(**about("It is a guess."))
+    given_by = fields.List(fields.Nested(TableRowSchema), **about("Walks' rows that decide it."))
 
 
 class ReviewSchema(Schema):
@@ -64,7 +70,10 @@ def review() -> Response:
     """The same import's request, with its interchanges to check."""
 
     def written(found: Imported) -> bytes:
-        links = [link._asdict() for link in list_links(found.network)]
+        links = [
+            link._asdict() | {"given_by": [row._asdict() for row in sorted(link.given_by)]}
+            for link in list_links(found.network)
+        ]
         return encode_json({"request": found.request, "interchanges": links})
 
     return Response(_imported(written), mimetype="application/json")

@@ -11,13 +11,10 @@ from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
 from formats.network.groups import quickest
-from formats.network.runs import Change, ChangeWalk, Run, Source
+from formats.network.runs import WALKING_M_PER_S, Change, ChangeWalk, Run, Source, usual_walk
 from schemas.clock import DAY_S
-from schemas.request import DEFAULT_WALK_S
 
 _TIME_REQUIRED, _FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "2", "3", "4", "5"
-_STAIRS_S = 120
-WALKING_M_PER_S = 1.2
 _UNMEASURED_S = 30
 _LONGEST_LINK_S = 20 * 60
 
@@ -86,12 +83,7 @@ class Walks:
             back = self._rules_for(end, start, change.receiver, change.feeder)
             if seconds := _first_time(back):
                 return ChangeWalk(seconds, False, Source.OTHER_WAY, metres)
-        estimate_s = _STAIRS_S + (metres or 0) / WALKING_M_PER_S
-        if estimate_s > DEFAULT_WALK_S:
-            return ChangeWalk(
-                min(10 * ceil(estimate_s / 10), DAY_S), False, Source.DISTANCE, metres
-            )
-        return ChangeWalk(metres=metres)
+        return usual_walk(metres)
 
     def _rules_for(self, start: str, end: str, feeder: Run, receiver: Run) -> list[_TransferRule]:
         """The most specific first. Of two that rank alike, a platform's before its station's."""

@@ -58,7 +58,7 @@ def walk_rows(network: ImportedNetwork, transfers: Sequence[TransferRow]) -> lis
     walks = typical_walks(network)
     seconds = {pair: _FORBIDDEN if walk.forbidden else walk.seconds for pair, walk in walks.items()}
     for pair, walk_s in _transfers_own(network, transfers).items():
-        if pair not in walks or walks[pair].source is not Source.TABLE:
+        if pair not in walks or not walks[pair].source.is_users:
             seconds[pair] = walk_s
     between: dict[tuple[str, str], dict[_Pair, _Seconds]] = defaultdict(dict)
     for (start, end), value in seconds.items():

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 from formats.network.changes import LineTrack, places_of, typical_changes
 from formats.network.groups import lists_of
-from formats.network.runs import NEXT_DOOR_M, ChangeWalk, ImportedNetwork, NearPair, Setting, Source
+from formats.network.runs import (
+    NEXT_DOOR_M,
+    ChangeWalk,
+    ImportedNetwork,
+    NearPair,
+    Setting,
+    Source,
+    TableRow,
+)
 from formats.sheets.delimited import write_csv
 from schemas.messages import Message, Notes
 
@@ -39,6 +47,8 @@ class Link(NamedTuple):
     to_confirm: bool = False
     source_code: str = ""
     """A `Source` by its name in lower case, or "several"."""
+    given_by: frozenset[TableRow] = frozenset()
+    """The rows of walks tables that decide it."""
 
 
 def list_links(network: ImportedNetwork) -> list[Link]:
@@ -64,14 +74,21 @@ def list_links(network: ImportedNetwork) -> list[Link]:
 
 def write_links(links: Iterable[Link]) -> bytes:
     """A walks table that changes nothing until it is edited."""
-    rows = ([getattr(link, column) for column in _COLUMNS] for link in links)
-    return write_csv(_COLUMNS, ([None if cell is False else cell for cell in row] for row in rows))
+    return write_csv(_COLUMNS, map(_cells, links))
+
+
+def _cells(link: Link) -> list[object]:
+    cells = {column: getattr(link, column) for column in _COLUMNS}
+    # A row with neither a walk nor `forbidden` would say nothing, and the user's link be lost.
+    only_allows = link.given_by and link.walk_s is None
+    cells["forbidden"] = link.forbidden or (False if only_allows else None)
+    return [*(cells | {"to_confirm": link.to_confirm or None}).values()]
 
 
 def note_links(setting: Setting, notes: Notes) -> None:
     shown = lists_of(
         (source, Message("near_pair", station=at, other=to, metres=m, is_measured=m is not None))
-        for at, to, m, source in setting.near
+        for at, to, m, source, _ in setting.near
     )
     for source in filter(shown.get, _DOUBTS):
         notes.add(_DOUBTS[source], pairs=shown[source])
@@ -89,6 +106,7 @@ def _bare(pair: NearPair) -> Link:
         source=pair.source,
         to_confirm=pair.source in _DOUBTS,
         source_code=pair.source.name.lower(),
+        given_by=frozenset(filter(None, [pair.given_by])),
     )
 
 
@@ -132,10 +150,11 @@ def _described(link: Link, walks: list[ChangeWalk], is_guess: bool) -> Link:
     seconds, forbidden, *_ = walks[0]
     metres = max((walk.metres for walk in walks if walk.metres is not None), default=None)
     sources = sorted({walk.source for walk in walks})
-    is_far = (metres or 0) > NEXT_DOOR_M and Source.TABLE not in sources
+    is_users = any(source.is_users for source in sources)
+    is_far = (metres or 0) > NEXT_DOOR_M and not is_users
     is_one_by_name = is_far and not link.to_station and Source.DISTANCE in sources
     words, code = " or ".join(sources), "several" if sources[1:] else sources[0].name.lower()
-    if (is_guess and Source.TABLE not in sources and not forbidden) or is_one_by_name:
+    if (is_guess and not is_users and not forbidden) or is_one_by_name:
         words, code, is_doubt = f"{Source.GUESSED}; walk: {words}", "guessed", True
     else:
         is_doubt = is_far and seconds == 0
@@ -146,6 +165,7 @@ def _described(link: Link, walks: list[ChangeWalk], is_guess: bool) -> Link:
         source=words,
         to_confirm=is_doubt,
         source_code=code,
+        given_by=frozenset(walk.given_by for walk in walks if walk.given_by),
     )
 
 
@@ -153,9 +173,10 @@ def _one_row_both_ways(links: list[Link]) -> Iterator[Link]:
     rows = {_ends(link): link for link in links}
     for (start, end), link in rows.items():
         back = rows.get((end, start))
-        is_alike = back and (link.walk_s, link.forbidden) == (back.walk_s, back.forbidden)
-        if start <= end or not is_alike:
+        if not back or (link.walk_s, link.forbidden) != (back.walk_s, back.forbidden):
             yield link
+        elif start <= end:
+            yield link._replace(given_by=link.given_by | back.given_by)
 
 
 def _ends(link: Link) -> tuple[tuple[str, ...], tuple[str, ...]]:

@@ -5,11 +5,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
+from math import ceil
 from typing import Any, NamedTuple
 
+from schemas.clock import DAY_S
 from schemas.request import DEFAULT_WALK_S, alighting_stops, boarding_stops
 
 NEXT_DOOR_M = 150
+WALKING_M_PER_S = 1.2
+_STAIRS_S = 120
 
 
 class Stop(NamedTuple):
@@ -133,8 +137,19 @@ class Source(StrEnum):
     OTHER_WAY = "transfers.txt, for the other way"
     PATHWAYS = "pathways.txt"
     TABLE = "walks table"
+    CORRECTION = "correction"
+    """A walks table's row that also overrides the flows, as the page writes them."""
     GUESSED = "guessed"
     NOT_LINKED = "near, not linked"
+
+    @property
+    def is_users(self) -> bool:
+        return self in (Source.TABLE, Source.CORRECTION)
+
+
+class TableRow(NamedTuple):
+    file: str
+    row: int
 
 
 class ChangeWalk(NamedTuple):
@@ -143,6 +158,7 @@ class ChangeWalk(NamedTuple):
     forbidden: bool = False
     source: Source = Source.DEFAULT
     metres: float | None = None
+    given_by: TableRow | None = None
 
     @property
     def or_default_s(self) -> int:
@@ -155,6 +171,15 @@ class NearPair(NamedTuple):
     metres: float | None
     source: Source
     """Guessed to be neighbours, or not linked, or else the file that forbids every change."""
+    given_by: TableRow | None = None
+
+
+def usual_walk(metres: float | None) -> ChangeWalk:
+    """The default, or an estimate from the distance if that is longer."""
+    estimate_s = _STAIRS_S + (metres or 0) / WALKING_M_PER_S
+    if estimate_s <= DEFAULT_WALK_S:
+        return ChangeWalk(metres=metres)
+    return ChangeWalk(min(10 * ceil(estimate_s / 10), DAY_S), False, Source.DISTANCE, metres)
 
 
 def walk_by_platform(change: Change) -> ChangeWalk:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from formats.network.groups import grouped
 from formats.network.interchanges import sensible_changes
 from formats.network.names import NameMatcher, NameNotFoundError
-from formats.network.runs import Change, ImportedNetwork, Run, TransferRow
+from formats.network.runs import Change, ImportedNetwork, Run, Source, TransferRow
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.delimited import write_csv
 from formats.sheets.durations import duration_column, read_walks
@@ -145,7 +145,9 @@ def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -
             whole, rest = divmod(passengers, len(changes))
             passengers = passengers / len(changes) if rest else whole
         for change in changes:
-            walk = network.walk(change).seconds if walk_s is None else walk_s
+            known = network.walk(change)
+            is_overridden = known.source is Source.CORRECTION and not known.forbidden
+            walk = known.seconds if walk_s is None or is_overridden else walk_s
             flows.transfers.append(
                 TransferRow(change, passengers, walk, required, bool(flow.to_station))
             )

@@ -3,13 +3,25 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from math import ceil
 from typing import NamedTuple
 
+from formats.network.changes import typical_changes
 from formats.network.groups import grouped, sets_of
 from formats.network.names import NameMatcher, NameNotFoundError, Names, loosely
-from formats.network.runs import Change, ChangeWalk, NearPair, Run, Source, Stop, Timetable
+from formats.network.runs import (
+    Change,
+    ChangeWalk,
+    ImportedNetwork,
+    NearPair,
+    Run,
+    Source,
+    Stop,
+    TableRow,
+    Timetable,
+    usual_walk,
+)
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.durations import duration_column, read_walks
 from formats.sheets.layout import Layout, joined
@@ -43,6 +55,7 @@ WALKS = Layout(
 _BY_LINES_ALONE = replace(WALKS, required=("from_line", "to_line"))
 _EVERY_STATION = "*"
 _ENDS = ("station", "from_line", "from_platform"), ("to_station", "to_line", "to_platform")
+_IMPORTS_OWN = tuple(source.value for source in Source if not source.is_users)
 
 
 class Side(NamedTuple):
@@ -66,6 +79,12 @@ class Correction(NamedTuple):
     forbidden: bool
     table: int
     """Later tables win."""
+    given_by: TableRow
+    source: Source | None
+    """None if it only repeats what the import finds anyway."""
+
+    def fits(self, change: Change) -> bool:
+        return _covers((self.start, self.end), change)
 
     @property
     def detail(self) -> int:
@@ -82,6 +101,43 @@ _ByStations = dict[tuple[str | None, str | None], list[Correction]]
 
 _Key = tuple[Side, Side]
 _Value = tuple[int | None, bool]
+"""The walk, and whether the change is forbidden."""
+
+
+def _covers(key: _Key, change: Change) -> bool:
+    return key[0].fits(change.feeder, change.start) and key[1].fits(change.receiver, change.end)
+
+
+class _Found:
+    """What the import finds without any table, to tell an unedited row of its template."""
+
+    def __init__(self, timetable: Timetable, tracked: Sequence[Run]) -> None:
+        self._timetable, self._tracked = timetable, tracked
+        doubts = Source.GUESSED, Source.NOT_LINKED
+        self._closed = {frozenset(pair[:2]) for pair in timetable.near if pair.source not in doubts}
+
+    @cached_property
+    def _changes(self) -> dict[tuple[str | None, str | None], list[Change]]:
+        network = ImportedNetwork([*self._tracked], name="", neighbours=self._timetable.neighbours)
+        # Waiting for the line's next train is no walk, whatever a row says.
+        walked = (
+            each
+            for each in typical_changes(network)
+            if not (each.is_on_one_track and each.feeder.line == each.receiver.line)
+        )
+        return grouped(walked, lambda each: (each.start.station, each.end.station))
+
+    def agrees(self, ways: Collection[_Key], value: _Value) -> bool:
+        ends = {way: (way[0].station, way[1].station) for way in ways}
+        walks = {
+            self._timetable.walk(change)[:2]
+            for way in ways
+            for change in self._changes.get(ends[way], ())
+            if _covers(way, change)
+        }
+        if walks:
+            return walks == {value}
+        return value[1] and all(frozenset(each) in self._closed for each in ends.values())
 
 
 class _NotImportedError(Exception):
@@ -141,16 +197,33 @@ def with_walks(
     if not files:
         return timetable
     corrections: list[Correction] = []
-    names = _Sides(timetable, tracked)
+    names, found = _Sides(timetable, tracked), _Found(timetable, tracked)
     for number, file in enumerate(files):
         table = _open(file, names.names, caps, notes)
         if not duration_column(table, "walk") and "forbidden" not in table.columns:
             raise BadInputError("walks_without_times", place=table.place())
         given = _read_rows(table, names, notes)
-        # A row holds both ways, unless the other way has its own.
-        given = {(end, start): value for (start, end), value in given.items()} | given
-        corrections += (Correction(*key, *value, number) for key, value in given.items() if value)
+        for key, (row, value) in given.items():
+            if value:
+                # A row holds both ways, unless the other way has its own.
+                ways = [key] if key[::-1] in given else [key, (key[1], key[0])]
+                is_unedited = _is_from_template(table, row) and found.agrees(ways, value)
+                source = None if is_unedited else _source(table, row)
+                origin = number, TableRow(file.name, row), source
+                corrections += (Correction(*way, *value, *origin) for way in ways)
     return _corrected(timetable, corrections)
+
+
+def _is_from_template(table: Table, row: int) -> bool:
+    """A guess is the user's own once they have cleared its `to_confirm`."""
+    source = str(table.cell(row, "source"))
+    if source.startswith(Source.GUESSED):
+        return str(table.cell(row, "to_confirm") or "").strip().lower() not in ("", "false")
+    return all(part in _IMPORTS_OWN for part in source.split(" or "))
+
+
+def _source(table: Table, row: int) -> Source:
+    return Source.CORRECTION if table.cell(row, "source") == Source.CORRECTION else Source.TABLE
 
 
 def _open(file: File, names: Collection[str], caps: Caps, notes: Notes) -> Table:
@@ -165,8 +238,8 @@ def _open(file: File, names: Collection[str], caps: Caps, notes: Notes) -> Table
     raise refusals[0]
 
 
-def _read_rows(table: Table, names: _Sides, notes: Notes) -> dict[_Key, _Value | None]:
-    """None for a row that says nothing, as the template's do where a walk is not known."""
+def _read_rows(table: Table, names: _Sides, notes: Notes) -> dict[_Key, tuple[int, _Value | None]]:
+    """With its row. None says nothing, as the template does where a walk is not known."""
     given: dict[_Key, _Value | None] = {}
     first_row: dict[_Key, int] = {}
     blank, elsewhere = [], []
@@ -196,7 +269,7 @@ def _read_rows(table: Table, names: _Sides, notes: Notes) -> dict[_Key, _Value |
         notes.add("walks_blank", place=place, rows=blank)
     if elsewhere:
         notes.add("walks_not_chosen", place=place, rows=elsewhere)
-    return given
+    return {key: (first_row[key], value) for key, value in given.items()}
 
 
 def _value(table: Table, row: int, walk_s: float | None) -> _Value | None:
@@ -239,9 +312,10 @@ def _corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timet
     between = grouped(ranked, lambda each: (each.start.station, each.end.station))
     neighbours = defaultdict(set, {at: set(near) for at, near in timetable.neighbours.items()})
     settled: set[frozenset[str]] = set()
-    closed: list[tuple[str, str]] = []
-    for (station, other), rows in between.items():
+    closed: dict[tuple[str, str], Correction] = {}
+    for (station, other), every in between.items():
         if station and other and station != other:
+            rows = [row for row in every if row.source]
             # Best first, down to the first that covers every change.
             general = next((at for at, row in enumerate(rows) if not row.detail), len(rows))
             if any(not row.forbidden for row in rows[: general + 1]):
@@ -250,13 +324,14 @@ def _corrected(timetable: Timetable, corrections: Sequence[Correction]) -> Timet
             elif general < len(rows):
                 neighbours[station].discard(other)
                 settled.add(frozenset((station, other)))
-                closed.append((station, other))
+                closed[station, other] = rows[general]
 
     near = [pair for pair in timetable.near if frozenset(pair[:2]) not in settled]
     metres = {frozenset(pair[:2]): pair.metres for pair in timetable.near}
-    for ends in closed:
-        if ends[0] < ends[1] and ends[0] not in neighbours[ends[1]]:
-            near.append(NearPair(*ends, metres.get(frozenset(ends)), Source.TABLE))
+    for ends, row in closed.items():
+        if ends[0] < ends[1] or ends[::-1] not in closed:
+            source = row.source or Source.TABLE
+            near.append(NearPair(*ends, metres.get(frozenset(ends)), source, row.given_by))
     walk = partial(_walk, timetable, dict(between))
     return replace(timetable, neighbours=dict(neighbours), near=near, walk=walk)
 
@@ -266,15 +341,15 @@ def _walk(timetable: Timetable, between: _ByStations, change: Change) -> ChangeW
     own = between.get((start.station, end.station), [])
     near = timetable.neighbours.get(start.station, ())
     is_linked = change.is_in_one_station or end.station in near
-    fitting = [
-        row
-        for row in (*own, *between.get((None, None), ()))
-        if row.start.fits(change.feeder, start) and row.end.fits(change.receiver, end)
-    ]
-    if not fitting:
+    fitting = (row for row in (*own, *between.get((None, None), ())) if row.fits(change))
+    # Each table's best row, the last table's last. An unedited one leaves it to the tables before.
+    best = {row.table: row for row in sorted(fitting, key=lambda each: each.rank)}
+    row = next((row for row in reversed(best.values()) if row.source), None)
+    if not (row and row.source):
         # A row that links two stations for some lines does not link them for the others.
         is_for_others = not is_linked and any(not row.forbidden for row in own)
         return ChangeWalk(None, True, Source.TABLE, given.metres) if is_for_others else given
-    row = max(fitting, key=lambda each: each.rank)
+    if row.source is Source.CORRECTION:
+        given = usual_walk(given.metres)
     seconds = given.seconds if row.seconds is None and not row.forbidden else row.seconds
-    return ChangeWalk(seconds, row.forbidden, Source.TABLE, given.metres)
+    return ChangeWalk(seconds, row.forbidden, row.source, given.metres, row.given_by)

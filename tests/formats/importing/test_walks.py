@@ -139,6 +139,34 @@ def test_the_template_as_it_is_changes_nothing(files):
     assert before | {"metadata": None} == after | {"metadata": None}
 
 
+def test_an_unedited_row_stays_a_guess_and_overrides_no_earlier_table():
+    assert template(CITY, template(CITY)) == template(CITY)
+    assert template(TRUNK, template(TRUNK)) == template(TRUNK)
+    told = imported(gtfs=CITY, walks=template(CITY))["metadata"]["import_note_details"]
+    assert "guessed_links" in [note["code"] for note in told]
+    earlier = HEADER + "Forge,Gate,,,90,"
+    assert walks(imported(gtfs=CITY, walks=[earlier, template(CITY)]))["Forge Red>Green"] == 90
+    confirmed = template(CITY).replace("distance,true", "distance,")
+    assert "Forge,Gate,,,,,220,,111,walks table,\r" in template(CITY, confirmed)
+
+
+def test_the_template_keeps_a_link_without_a_walk_and_a_ban_one_way():
+    table = HEADER + "Hub,,,,,false\nForge,Gate,,,,true\nGate,Forge,,,70,"
+    listed = template(CITY, table)
+    assert "Forge,Gate,,,,,,true" in listed
+    assert "Hub,,,,,,,false" in listed
+    assert template(CITY, listed).splitlines()[1:3] == listed.splitlines()[1:3]
+    assert imported(gtfs=CITY, walks=listed)["walks"] == imported(gtfs=CITY, walks=table)["walks"]
+
+
+def test_only_a_correction_overrides_the_walk_of_a_flow():
+    flows = "station,from_line,to_line,passengers,walk_s\nHub,Red,Blue,5,60"
+    table = "station,walk_s,forbidden,source\nHub,{},false,{}"
+    for walk_s, source, used in ((360, "", 60), (360, "correction", 360), ("", "correction", None)):
+        request = imported(gtfs=CITY, flows=flows, walks=table.format(walk_s, source))
+        assert walks(request) == {"Hub Red>Blue": used}
+
+
 def test_an_edited_row_of_the_template_replaces_its_link():
     rows = list(csv.DictReader(io.StringIO(template(TRUNK))))
     for row in rows:
