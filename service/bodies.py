@@ -16,13 +16,13 @@ from schemas.load import load_request
 from schemas.request import Request
 from schemas.request_schema import RequestSchema
 from service.backend import backend
-from service.crowds import heavy_work, hold_bytes, hold_upload
+from service.crowds import Work, heavy_work, hold_bytes, hold_upload
 from service.problems import refusal
 
 REQUEST_BODY = {"required": True, "content": {"application/json": {"schema": RequestSchema}}}
+GZIP_MARK = b"\x1f\x8b"
 
 _CHUNK_BYTES = 2**18
-_GZIP_MARK = b"\x1f\x8b"
 
 
 @contextmanager
@@ -32,7 +32,7 @@ def opened_request() -> Iterator[tuple[Any, Request]]:
     The block is a turn at heavy work.
     """
     body = whole_body()
-    with heavy_work(len(body)):
+    with heavy_work(Work.REQUEST, len(body)):
         document = decoded(body)
         yield document, load_request(document, backend().caps)
 
@@ -61,7 +61,7 @@ def body_chunks(cap: str) -> Iterator[bytes]:
     chunks: Iterator[bytes] = chain([first], sent)
     # The mark decides, not the header: curl sends a .gz file without one, and a gateway that
     # unpacks may leave it in place.
-    if first.startswith(_GZIP_MARK):
+    if first.startswith(GZIP_MARK):
         chunks = _capped(_unpacked(chunks), cap, unpacked=True)
     for chunk in chunks:
         hold_bytes(len(chunk), cap, most)

@@ -4,12 +4,16 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from enum import Enum, auto
+from itertools import product
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import request
 from werkzeug.wsgi import ClosingIterator
 
+from formats.sheets.stopping import Stopped, stopping_when
+from service.callers import caller_has_gone
 from service.problems import refusal
 from service.settings import ApiSettings
 
@@ -19,6 +23,14 @@ _SMALL_BYTES = 2**16
 _LARGE_BYTES = 2**20
 _ROOM_BYTES = 2**29
 _RETRY_S = 5
+
+
+class Work(Enum):
+    """No kind waits for another, so files never hold up a submit."""
+
+    REQUEST = auto()
+    UPLOAD = auto()
+    DOWNLOAD = auto()
 
 
 class _Allowance:
@@ -48,7 +60,9 @@ class Crowds:
         self._app, self.settings = app, settings
         self.uploads = _Allowance()
         self.bytes: defaultdict[str, _Allowance] = defaultdict(_Allowance)
-        self.lines = {is_large: (_Allowance(), threading.Lock()) for is_large in (False, True)}
+        self.lines = {
+            each: (_Allowance(), threading.Lock()) for each in product(Work, (False, True))
+        }
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         with ExitStack() as held:
@@ -58,22 +72,35 @@ class Crowds:
 
 
 @contextmanager
-def heavy_work(size: int | None = None) -> Iterator[None]:
+def heavy_work(kind: Work, size: int | None = None) -> Iterator[None]:
     """Wait for a turn at work on `size` bytes, or on an unknown number. Never nest it.
 
     Documents swell tenfold in memory, and each thread that computes slows the polls, so they take
-    turns. Those up to a megabyte have a line of their own, and small ones need none.
+    turns. Each kind has a line for up to a megabyte, and another for more.
     """
-    if size is not None and size <= _SMALL_BYTES:
+    # A small file can still describe a large network.
+    if size is not None and size <= _SMALL_BYTES and kind is not Work.UPLOAD:
         yield
         return
+    with _turn(kind, is_large=size is None or size > _LARGE_BYTES), stopping_when(caller_has_gone):
+        try:
+            yield
+        except Stopped:
+            raise refusal(408, "caller_gone") from None
+
+
+@contextmanager
+def _turn(kind: Work, is_large: bool) -> Iterator[None]:
     crowds, _ = _of_this_call()
-    line, turn = crowds.lines[size is None or size > _LARGE_BYTES]
+    line, turn = crowds.lines[kind, is_large]
     most, most_s = crowds.settings.max_waiting_calls, crowds.settings.max_wait_s
     with line.taking(1, most + 1, "too_many_waiting", limit=most):
+        must_wait = turn.locked()
         if not turn.acquire(timeout=min(most_s, threading.TIMEOUT_MAX)):
             raise refusal(503, "waited_too_long", _RETRY_S, limit=most_s)
         try:
+            if must_wait and caller_has_gone():
+                raise refusal(408, "caller_gone")
             yield
         finally:
             turn.release()

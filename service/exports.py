@@ -14,7 +14,7 @@ from schemas.messages import Message
 from schemas.result_schema import load_result
 from schemas.sentences import Level
 from service.backend import backend
-from service.crowds import heavy_work
+from service.crowds import Work, heavy_work
 from service.jobs import stored
 from service.routes import ABOUT_A_BODY, ApiRoutes
 from service.uploads import form_body, uploaded
@@ -47,7 +47,7 @@ def export(job_id: str) -> Response:
     with uploaded(_PARTS) as form, ExitStack() as unless_sent:
         feed, written = form.file("gtfs"), unless_sent.enter_context(TemporaryFile())
         encoding = form.encoding()
-        with heavy_work():
+        with heavy_work(Work.UPLOAD, form.size(len(plan))):
             result = load_result(json.loads(plan))
             notes = export_feed(result, feed, written, backend().caps, encoding)
         size = written.tell()

@@ -14,7 +14,7 @@ from schemas.json_input import encode_json
 from schemas.request_schema import RequestSchema
 from schemas.value_schema import about
 from service.backend import backend
-from service.crowds import heavy_work
+from service.crowds import Work, heavy_work
 from service.routes import ABOUT_A_BODY, ApiRoutes, attachment
 from service.uploads import form_body, uploaded
 
@@ -96,12 +96,12 @@ def flows_template() -> Response:
 @routes.serves("POST /imports/kind", KindSchema, ABOUT_A_BODY, requestBody=_FILE_FORM)
 def kind() -> dict[str, str | None]:
     """Guess which part of an import a file is."""
-    with uploaded(_ANY_FILE) as form, heavy_work():
+    with uploaded(_ANY_FILE) as form, heavy_work(Work.UPLOAD, form.size()):
         return {"kind": guess_kind(form.file("file"), backend().caps)}
 
 
 def _imported(write: Callable[[Imported], bytes]) -> bytes:
     with uploaded(INPUTS) as form:
         sources = Sources.of(form.files, form.texts)
-        with heavy_work():
+        with heavy_work(Work.UPLOAD, form.size()):
             return write(import_sources(sources, backend().caps, form.notes))

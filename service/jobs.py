@@ -16,7 +16,7 @@ from schemas.suggested import merged
 from schemas.value_schema import about, schema_of
 from service.backend import backend
 from service.bodies import REQUEST_BODY, decoded, opened_request, whole_body
-from service.crowds import heavy_work, hold_bytes
+from service.crowds import Work, heavy_work, hold_bytes
 from service.problems import refusal
 from service.queries import query_warnings
 from service.routes import ABOUT_A_BODY, ABOUT_ONE_JOB, TEXT, ApiRoutes
@@ -101,12 +101,12 @@ def submit() -> tuple[Job, dict[str, str]]:
 def rerun(job_id: str) -> tuple[Job, dict[str, str]]:
     """Queue a new job, for this one's request with the body merged in."""
     body, caps = whole_body() or b"{}", backend().caps
-    with heavy_work(len(body)):
+    with heavy_work(Work.REQUEST, len(body)):
         sent = Rerun(job_id, decoded(body))
     if (key := _idempotency_key()) and (earlier := backend().store.earlier(key, sent)):
         return _accepted(earlier)
     asked = stored("request", job_id)
-    with heavy_work(len(asked) + len(body)):
+    with heavy_work(Work.REQUEST, len(asked) + len(body)):
         document = merged(json.loads(asked), sent.patch)
         # A chain of reruns must not build a request that no submit could have sent.
         if (size := len(encode_json(document))) > caps.max_body_bytes:

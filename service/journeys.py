@@ -13,7 +13,7 @@ from schemas.result_schema import load_result
 from schemas.travel.guide import Guide
 from schemas.value_schema import about, schema_of
 from service.backend import backend
-from service.crowds import heavy_work
+from service.crowds import Work, heavy_work
 from service.jobs import existing, stored
 from service.problems import refusal
 from service.routes import ABOUT_A_RESULT, TEXT, ApiRoutes
@@ -53,7 +53,7 @@ def journey(job_id: str) -> PairJourneys:
 def _guide(job_id: str) -> Guide:
     """A result never changes, and callers ask for many pairs. Reading it is most of the work."""
     plan, asked = stored("result", job_id), stored("request", job_id)
-    with heavy_work(len(plan) + len(asked)):
+    with heavy_work(Work.DOWNLOAD, len(plan) + len(asked)):
         result = load_result(json.loads(plan))
         if result.latest_departures is None:
             raise refusal(409, "no_latest_departures")

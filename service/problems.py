@@ -26,7 +26,7 @@ MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "The service has no keys, and the call does not come from its own machine.",
     404: "There is no such job.",
-    408: "The body stalled.",
+    408: "The body stalled, or the caller closed the connection.",
     409: "The job has no such result, or the Idempotency-Key was used with another body.",
     413: "The body is too large.",
     422: "The input is invalid; errors lists every fault.",

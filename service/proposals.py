@@ -15,7 +15,7 @@ from schemas.load import load_request
 from schemas.message_schema import worded_list
 from schemas.value_schema import about
 from service.backend import backend
-from service.crowds import heavy_work
+from service.crowds import Work, heavy_work
 from service.routes import ABOUT_A_BODY, ApiRoutes
 from service.uploads import form_body, uploaded
 
@@ -42,7 +42,7 @@ def make_proposal() -> dict[str, Any]:
     with uploaded(_PARTS) as form:
         request_file, plan = form.file("request"), form.file("proposal")
         reading, encoding = Sources.of({}, form.texts), form.encoding()
-        with heavy_work():
+        with heavy_work(Work.UPLOAD, form.size()):
             with blamed_on("request"):
                 document = decode_json(_content(request_file), caps)
                 request = load_request(document, caps)

@@ -11,7 +11,7 @@ from schemas.load import load_request
 from schemas.request_schema import RequestSchema
 from schemas.result_schema import ResultSchema, load_result
 from service.backend import backend
-from service.crowds import heavy_work, hold_bytes
+from service.crowds import Work, heavy_work, hold_bytes
 from service.downloads import DOWNLOADS, Download
 from service.jobs import existing, stored
 from service.problems import refusal
@@ -43,7 +43,7 @@ def result(job_id: str) -> Response:
 def compare(job_id: str, other_id: str) -> Response:
     """One page on what the other job's plan gains and loses. Both must be for one network."""
     plans = [stored("result", each) for each in (job_id, other_id)]
-    with heavy_work(sum(map(len, plans))):
+    with heavy_work(Work.DOWNLOAD, sum(map(len, plans))):
         a, b = (load_result(json.loads(each)) for each in plans)
         return _page(Comparison(a, b, (_run_name(job_id), _run_name(other_id))).page())
 
@@ -56,7 +56,7 @@ def _offer(name: str, form: Download) -> None:
     def download(job_id: str) -> Response:
         plan = stored("result", job_id)
         asked = stored("request", job_id) if form.reads_request else b""
-        with heavy_work(len(plan) + len(asked)):
+        with heavy_work(Work.DOWNLOAD, len(plan) + len(asked)):
             found = load_result(json.loads(plan))
             if name == "timetable.csv" and found.timetable is None:
                 raise refusal(409, "no_timetable")

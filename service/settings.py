@@ -14,7 +14,7 @@ class ApiSettings:
     api_keys: tuple[str, ...] = ()
     api_processes: int = 2
     max_waiting_calls: int = 16
-    max_wait_s: float = 50.0
+    max_wait_s: float = 15.0
     stall_s: float = 60.0
     keep_alive_s: int = 650
     trusted_proxies: tuple[IPv4Network | IPv6Network, ...] = ()

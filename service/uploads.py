@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from os import SEEK_END
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, NamedTuple
+from zipfile import ZipFile
 
 from flask import request
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -17,7 +19,7 @@ from formats.sheets.source import File
 from schemas.faults import BadInputError, Fault, Faults, blamed_on, pointer, suggestion
 from schemas.messages import Message, Notes
 from service.backend import backend
-from service.bodies import body_chunks
+from service.bodies import GZIP_MARK, body_chunks
 from service.problems import refusal
 from service.routes import BINARY, TEXT
 
@@ -26,6 +28,7 @@ _LONGEST_FILE_NAME = 100
 _MOST_IN_MEMORY_BYTES = 2**16
 _LONGEST_TEXT_BYTES = 2**18
 _LONGEST_HEAD_BYTES = 2**20
+_LARGEST_SIZED_BYTES = 2**20
 
 
 class Form(NamedTuple):
@@ -42,6 +45,11 @@ class Form(NamedTuple):
             message = Message("part_not_once", part=name, count=len(found))
             raise BadInputError([Fault(message, pointer(name), name)])
         return found[0]
+
+    def size(self, beside: int = 0) -> int | None:
+        """Of the files unpacked, with other bytes `beside` them. None if it is not quickly told."""
+        sizes = [_unpacked_size(file) for files in self.files.values() for file in files]
+        return None if None in sizes else beside + sum(filter(None, sizes))
 
     def encoding(self) -> str | None:
         with blamed_on("encoding"):
@@ -73,6 +81,17 @@ def uploaded(inputs: Mapping[str, Input]) -> Iterator[Form]:
             elif isinstance(event, multipart.Data):
                 content.write(event.data)
         yield _sorted(parts, inputs)
+
+
+def _unpacked_size(file: File) -> int | None:
+    with file.opened() as stream:
+        mark, size = stream.read(2), stream.seek(0, SEEK_END)
+        if mark == GZIP_MARK or size > _LARGEST_SIZED_BYTES:
+            return None
+        # Whatever is wrong with an archive, its reader will say.
+        with suppress(Exception):
+            return sum(member.file_size for member in ZipFile(stream).infolist())
+    return size
 
 
 def _events() -> Iterator[multipart.Event]:

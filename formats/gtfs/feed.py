@@ -16,6 +16,7 @@ from typing import IO, Any, NamedTuple, TypeVar
 from zipfile import BadZipFile, ZipFile
 
 from formats.sheets.source import File, check_unpacked_size
+from formats.sheets.stopping import may_stop
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.fields import clean_name
@@ -53,6 +54,7 @@ class FeedText:
         keys = re.compile(rf"\n{before}({cell})(?![^\r\n{self.separator}])")
         is_in_quotes = False
         while block := self._text.read(_BLOCK) + self._readline():
+            may_stop()
             starts_a_row = not is_in_quotes
             is_in_quotes ^= block.count('"') % 2 == 1
             found = keys.findall("\n" + block[:-1])
@@ -183,6 +185,7 @@ class Feed:
 
     def count(self, rows: int) -> None:
         """Refuse before more is held in memory than the caps allow."""
+        may_stop()
         self._rows_left -= rows
         if self._rows_left < 0:
             refusal = self._caps.refusal("max_feed_rows", "many_feed_rows", file=self.name)

@@ -29,7 +29,8 @@ def guess_kind(file: File, caps: Caps) -> str | None:
     # Headers that matter are mostly ASCII, so a doubtful encoding need not stop the guess.
     for encoding in (None, "latin-1"):
         with suppress(BadInputError):
-            sheets = streamed_sheets(file._replace(encoding=encoding), _ANY_TABLE, caps, Notes())
+            table = file._replace(encoding=encoding)
+            sheets = streamed_sheets(table, _ANY_TABLE, caps, Notes(), only_top=True)
             tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet in sheets)
             return next(filter(None, map(_kind, tops)), None)
     return None

@@ -13,6 +13,7 @@ from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
 from formats.sheets.source import File, place_in
+from formats.sheets.stopping import may_stop
 from formats.tables.flows import Flows, read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
 from formats.tables.limits import read_limits
@@ -39,7 +40,10 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     """`later_notes` are the caller's own, which follow the import's."""
     _check_options(sources)
     table, notes, on_limits = sources.as_given, Notes(), Notes()
-    network = build_network(_timetable(sources, caps, notes), sources, caps, notes)
+    timetable = _timetable(sources, caps, notes)
+    may_stop()
+    network = build_network(timetable, sources, caps, notes)
+    may_stop()
     with blamed_on("trips"):
         trips = sources.trips and read_trips(table(sources.trips), sources, network, caps, notes)
     with blamed_on("flows"):
@@ -53,6 +57,7 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     if trips and (size := len(encode_json(request))) > caps.max_body_bytes:
         refusal = caps.refusal("max_body_bytes", "large_import", count=size)
         raise BadInputError([Fault(refusal, input="trips")])
+    may_stop()
     try:
         load_request(request, caps)
     except BadInputError as error:

@@ -10,6 +10,7 @@ from typing import Any
 
 from formats.sheets.layout import Layout
 from formats.sheets.source import MOST_COLUMNS, MOST_HEADERS, place_in
+from formats.sheets.stopping import may_stop
 from schemas.faults import BadInputError
 
 MOST_TITLE_ROWS = 50
@@ -50,6 +51,7 @@ def delimited_rows(
     number = 0
     try:
         for number, row in enumerate(rows, 1):
+            may_stop()
             if "".join(row).strip():
                 if len(row) > MOST_COLUMNS and "".join(row[MOST_COLUMNS:]).strip():
                     raise BadInputError(

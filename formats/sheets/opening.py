@@ -1,6 +1,7 @@
 """From a file of any format to its sheets, whole or a row at a time, and to their headers."""
 
 import json
+import sys
 import zlib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ from formats.sheets.decoding import encoding_of, row_at
 from formats.sheets.delimited import MOST_TITLE_ROWS, delimited_rows, find_separator
 from formats.sheets.layout import Layout
 from formats.sheets.source import MOST_HEADERS, File, Sheet, check_unpacked_size
+from formats.sheets.stopping import may_stop
 from formats.sheets.workbook import read_workbook
 from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError
@@ -25,20 +27,27 @@ Rows = Iterator[tuple[int, list[Any]]]
 
 _GZIP = b"\x1f\x8b"
 _SAMPLE_BYTES = 2**20
+_SAMPLE_ROWS = 5_000
 _TOP_ROWS = MOST_TITLE_ROWS + 10
 
 
 def read_sheets(
-    file: File, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
+    file: File,
+    layout: Layout,
+    caps: Caps,
+    notes: Notes,
+    names: Collection[str] = (),
+    most_rows: int | None = None,
 ) -> list[Sheet]:
     """Those that hold anything. `names` are likely to occur, and help to tell the encoding."""
+    most_rows = most_rows or caps.max_stops + MOST_TITLE_ROWS
     # One byte too many is enough to refuse it.
     if len(content := file.read(caps.max_body_bytes + 1)) > caps.max_body_bytes:
         raise TooLargeError(caps.refusal("max_body_bytes", "file_bytes", file=file.name))
     if content.startswith(_OLD_OFFICE):
         raise BadInputError("old_workbook", file=file.name)
     if content.startswith(_ZIP):
-        sheets = read_workbook(file, content, caps)
+        sheets = read_workbook(file, content, caps, most_rows)
     else:
         encoding = encoding_of(file, content, partial(_is_expected, layout, names), notes)
         try:
@@ -48,18 +57,25 @@ def read_sheets(
             raise BadInputError("wrong_encoding", place=place, encoding=encoding) from None
         separator = find_separator(file.name, text, layout)
         rows = delimited_rows(file.name, StringIO(text, newline=None), separator)
-        sheets = [Sheet(file, dict(islice(rows, caps.max_stops + MOST_TITLE_ROWS + 1)), separator)]
+        sheets = [Sheet(file, dict(islice(rows, most_rows + 1)), separator)]
     if not any(sheet.rows for sheet in sheets):
         raise BadInputError("empty_file", file=file.name)
     return [sheet for sheet in sheets if sheet.rows]
 
 
 def streamed_sheets(
-    file: File, layout: Layout, caps: Caps, notes: Notes, names: Collection[str] = ()
+    file: File,
+    layout: Layout,
+    caps: Caps,
+    notes: Notes,
+    names: Collection[str] = (),
+    only_top: bool = False,
 ) -> dict[Sheet, Rows]:
     """For a table that may be zipped, and too long to hold: each sheet's top, and all its rows."""
     if _is_workbook(file):
-        return {sheet: iter(sheet.rows.items()) for sheet in read_sheets(file, layout, caps, notes)}
+        most_rows = _SAMPLE_ROWS if only_top else sys.maxsize
+        sheets = read_sheets(file, layout, caps, notes, most_rows=most_rows)
+        return {sheet: iter(sheet.rows.items()) for sheet in sheets}
     encoding = encoding_of(file, _sample(file, caps), partial(_is_expected, layout, names), notes)
     lines = _lines(file, caps, encoding)
     top = list(islice(lines, 10 * _TOP_ROWS))
@@ -112,6 +128,7 @@ def _sample(file: File, caps: Caps) -> bytes:
         stream.seek(0)
         sample, size = bytearray(start if is_marked else b""), 0
         while block := stream.read(_SAMPLE_BYTES) + stream.readline(_SAMPLE_BYTES):
+            may_stop()
             if (size := size + len(block)) > caps.max_unpacked_bytes:
                 raise TooLargeError(
                     caps.refusal("max_unpacked_bytes", "file_bytes", file=file.name)

@@ -98,6 +98,8 @@ class Sheet:
     hidden: frozenset[int] = frozenset()
     title: str | None = None
     """On a workbook's tab."""
+    is_cut: bool = False
+    """It has too many rows to read, so these are only its top."""
     faults: RowFaults = field(default_factory=RowFaults)
 
     def cell(self, row: int, column: int) -> Any:

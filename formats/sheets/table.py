@@ -11,6 +11,7 @@ from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
 from formats.sheets.source import MOST_HEADERS, File, RowFaults, Sheet, column_letters
+from formats.sheets.stopping import may_stop
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -62,6 +63,7 @@ class Table:
         self, row: int, field: str, reader: Callable[[Any], _Value | None], needed: bool = False
     ) -> _Value | None:
         """None for a blank cell, and for a faulty one, whose fault is recorded."""
+        may_stop()
         try:
             value = reader(self.cell(row, field))
         except CellError as error:
@@ -148,7 +150,7 @@ def table_in(sheet: Sheet, layout: Layout, caps: Caps, notes: Notes) -> Table:
 
 
 def check_length(sheet: Sheet, caps: Caps) -> None:
-    if len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
+    if sheet.is_cut or len(sheet.rows) > caps.max_stops + MOST_TITLE_ROWS:
         raise BadInputError(caps.refusal("max_stops", "long_sheet", table=sheet.place()))
 
 

@@ -7,10 +7,13 @@ from contextlib import ExitStack
 from http.client import HTTPConnection, HTTPResponse
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
+import requests
 
 from benchmarks.metro import metro
-from benchmarks.stack import PATIENCE_S, Stack
+from benchmarks.stack import PATIENCE_S, Stack, wait_for
+from tests.files import TIMETABLE, zipped
 from tests.networks import two_lines
 
 MOST_BYTES = 3 * 2**20
@@ -87,6 +90,23 @@ def test_neither_a_stalled_call_nor_a_waiting_one_lasts_for_ever(stack):
         assert (reply.status, "LASTLINK_STALL_S" in json.load(reply)["detail"]) == (408, True)
         assert in_headers.recv(1) == b""
     assert "Traceback" not in api.log.read_text()
+
+
+def test_a_long_import_holds_up_no_submit_or_small_import_and_stops_when_its_caller_goes(api):
+    trips = zipped({"trips": "origin,destination,passengers\n" + "Mill,Hill,1\n" * 12_000_000})
+    form = requests.Request("POST", api.url, files={"timetable": TIMETABLE, "trips": trips})
+    form = form.prepare()
+    [child] = api.events("child.started", child="api")
+    [process] = psutil.Process(child["child_pid"]).children()
+    idle_s = process.cpu_times().user
+    with api.connection() as connection:
+        connection.request("POST", "/v1/imports/review", form.body, form.headers)
+        wait_for(lambda: process.cpu_times().user > idle_s + 0.5)
+        assert api.call("POST", "/v1/jobs", data=LARGE).status_code == 202
+        assert api.call("POST", "/v1/imports", files={"timetable": TIMETABLE}).status_code == 200
+        assert not api.events("request", path="/v1/imports/review")
+    [ended] = wait_for(lambda: api.events("request", path="/v1/imports/review"))
+    assert ended["status"] == 408
 
 
 def test_a_refusal_reaches_a_caller_who_is_still_sending(api):
