@@ -114,7 +114,9 @@ INPUTS = {
     ),
     "last_trains": Input("Let the last N trains of each direction move. Default 1.", "N", _count),
     "trips_time": _choice(
-        "Whether the trips are counted by time of entry or of exit. Default: entry.", TripsTime
+        "Whether the trips are counted by time of entry or of exit. Default: as the table says, or "
+        "else entry.",
+        TripsTime,
     ),
     "trips_days": _list(
         "The trips' days to average: dates, FIRST..LAST, names of days, day types or all; commas "
@@ -128,7 +130,7 @@ INPUTS = {
     ),
     "trips_periods": _list(
         'When the trips\' named periods are, as "night=22:00-24:00"; others are left out. For a '
-        'table without times, "all=21:00-24:00".',
+        'table without times, "all=21:00-24:00"; it is otherwise taken as a whole day.',
         _pairs,
     ),
     "trips_decline": Input(

@@ -12,7 +12,7 @@ from formats.sheets.opening import streamed_sheets
 from formats.sheets.source import MOST_HEADERS, File
 from formats.tables.headers import FLOWS, LIMIT_COLUMNS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import is_time
-from formats.trips.shapes import TRIPS
+from formats.trips.headers import TRIPS
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.messages import Notes

@@ -19,8 +19,8 @@ from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
 from formats.tables.limits import read_limits
 from formats.tables.walks import WALKS
 from formats.timetable.read import read_timetable
+from formats.trips.headers import TRIPS
 from formats.trips.read import read_trips
-from formats.trips.shapes import TRIPS
 from schemas.caps import Caps
 from schemas.faults import BadInputError, Fault, blamed_on, suggestion
 from schemas.json_input import encode_json

@@ -85,7 +85,7 @@ class Names:
         return next(filter(None, (index(written) for index in self._loose)), set())
 
 
-class _LineNames(Names):
+class LineNames(Names):
     _LOOSER = (lambda name: _LINE_WORD.sub("", loosely(name)), plainly)
 
 
@@ -113,7 +113,7 @@ class NameMatcher:
         self, trains: Collection[Run | Train], codes: Mapping[str, set[str]] | None = None
     ) -> None:
         of_line = lists_of((train.line, train.direction) for train in trains)
-        self.lines = _LineNames(of_line)
+        self.lines = LineNames(of_line)
         self._directions = {line: Names(names) for line, names in of_line.items()}
         self.directions = {train.direction for train in trains}
         self.served = {station for train in trains for station in train.stations}

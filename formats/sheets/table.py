@@ -162,10 +162,13 @@ def too_many_cells(sheet: Sheet) -> Message:
     return Message("more_cells_than_headers", separator=sheet.separator or "")
 
 
-def find_columns(sheet: Sheet, row: int, layout: Layout) -> dict[str, int]:
+def find_columns(
+    sheet: Sheet, row: int, layout: Layout, several: Collection[str] = ()
+) -> dict[str, int]:
+    """Without the fields that `several` columns may have."""
     header, columns = sheet.rows[row], {}
     fields = list(map(layout.field, header))
-    for field in dict.fromkeys(filter(None, fields)):
+    for field in dict.fromkeys(each for each in fields if each and each not in several):
         claims = {at: layout.rank(header[at]) for at, meant in enumerate(fields) if meant == field}
         best = max(claims.values())
         rivals = [column for column, claim in claims.items() if claim == best]

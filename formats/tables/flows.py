@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from formats.network.groups import grouped
 from formats.network.interchanges import sensible_changes
-from formats.network.names import NameMatcher, NameNotFoundError
+from formats.network.names import LineNames, NameMatcher, NameNotFoundError
 from formats.network.runs import Change, ImportedNetwork, Run, Source, TransferRow
 from formats.sheets.cells import read_flag, read_name
 from formats.sheets.delimited import write_csv
@@ -45,6 +45,12 @@ class _FlowChanges(NameMatcher):
         super().__init__(network.directions, network.codes)
         self._network, self._caps = network, caps
         self._of_line = grouped(network.directions, lambda run: run.line)
+        self._left_out = LineNames(network.left_out)
+
+    def is_left_out(self, flow: Flow) -> bool:
+        """One of its lines is in the feed, but was not chosen."""
+        lines = flow.from_line, flow.to_line
+        return any(self._left_out.fitting(each) and not self.lines.fitting(each) for each in lines)
 
     def changes(self, flow: Flow) -> list[Change]:
         """One, if it names both directions. An error's `kind` is the field at fault."""
@@ -133,7 +139,13 @@ def read_flows(file: File, network: ImportedNetwork, caps: Caps, notes: Notes) -
     _check_columns(table, trains, notes)
     flows, place, spread, ruled_out = Flows(table, [], []), table.place(), 0, []
     counted = _counts(table, notes)
-    for row, flow in _named(table, notes).items():
+    named = _named(table, notes)
+    if left_out := [row for row, flow in named.items() if trains.is_left_out(flow)]:
+        lost = sum(counted[row][0] for row in left_out) if "passengers" in table.columns else None
+        notes.add("flows_lines_left_out", place=place, rows=left_out, passengers=lost)
+        for row in left_out:
+            del named[row]
+    for row, flow in named.items():
         try:
             changes = trains.changes(flow)
         except NameNotFoundError as error:

@@ -14,6 +14,7 @@ from formats.sheets.cells import (
     decimal_mark,
     folded,
     read_flag,
+    read_label,
     read_name,
     read_number,
     reads_both_ways,
@@ -22,9 +23,11 @@ from formats.sheets.cells import (
 from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
-from formats.trips.days import Day, read_dates, read_month
-from formats.trips.periods import UNTIMED, NamedPeriods, Period, Span, read_period, read_span
-from formats.trips.shapes import IS_A_MEAN, Shape, is_total
+from formats.trips.days import Day, read_dates, read_month, stamped_date
+from formats.trips.headers import is_total
+from formats.trips.periods import NamedPeriods, Period, Span, read_period, read_span
+from formats.trips.repeats import Repeats
+from formats.trips.shapes import TIME_FIELDS, Shape
 from formats.trips.stations import GateStations, Written
 from schemas.caps import Caps
 from schemas.faults import BadInputError
@@ -36,7 +39,6 @@ _Value = TypeVar("_Value")
 _MOST_RIDERS = 10**9
 _MOST_LABELS = 100_000
 _DAY_FIELDS = ("date", "year", "month", "day_type", "holiday")
-_TIME_FIELDS = ("from", "hour", "period", "until")
 
 
 class Labels(Generic[_Label]):
@@ -62,8 +64,7 @@ class Counts:
     keys: "array[int]" = field(default_factory=lambda: array("i"))
     """For each count of the evening: the numbers of its origin, destination, period and day."""
     riders: "array[float]" = field(default_factory=lambda: array("d"))
-    are_means: bool = False
-    """A header says that they are those of one day."""
+    repeats: Repeats = field(default_factory=Repeats)
 
 
 class _SkippedRowError(Exception):
@@ -83,6 +84,7 @@ class SheetReader:
     ) -> None:
         self._counts, self._sheet, self._shape, self._title = counts, sheet, shape, shape.title
         self._stations, self._is_late = stations, periods.is_late
+        self._untimed = periods.untimed(shape.hours)
         self._row, self._cells = shape.top, shape.header
         self._origin_above: int | None = None
         self._repeats_origins = False
@@ -91,8 +93,10 @@ class SheetReader:
         keys, numbers, table = self._counts.keys, array("i"), self._sheet.place()
         # Each distinct count's number and first place. Its value waits for the decimal mark.
         distinct: dict[Any, tuple[int, int, int]] = {}
+        watch = self._counts.repeats.watcher(self._sheet, self._shape)
         for key, column in self._counted(rows):
             keys.extend(key)
+            watch(key, self._cells)
             first = distinct.setdefault(self._cells[column], (len(distinct), self._row, column))
             numbers.append(first[0])
             if len(keys) > len(key) * caps.max_feed_rows:
@@ -107,8 +111,6 @@ class SheetReader:
         if blanks and not (self._shape.periods or self._shape.stations):
             notes.add("trips_missing_count", place=table, row=min(blanks))
         self._counts.riders.extend(map(values.__getitem__, numbers))
-        heading = [self._sheet.rows.get(row) for row in range(self._shape.top + 1)]
-        self._counts.are_means |= bool(IS_A_MEAN.search(f"{self._sheet.title} {heading}"))
         if self._repeats_origins:
             notes.add("blank_repeats", place=table, fields=["origin"])
 
@@ -119,8 +121,8 @@ class SheetReader:
             self._remembered((side, f"{side}_code"), partial(self._station, side))
             for side in ("origin", "destination")
         )
-        day = self._remembered(_DAY_FIELDS, self._day)
-        period = self._remembered(_TIME_FIELDS, self._period)
+        day = self._remembered((*_DAY_FIELDS, *TIME_FIELDS), self._day, shape.averaged)
+        period = self._remembered(TIME_FIELDS, self._period)
         across = self._across()
         for row, cells in rows:
             if row <= shape.top or cells == shape.header or is_comment(cells):
@@ -165,9 +167,11 @@ class SheetReader:
         elif lacking and self._sheet.separator and "".join(cells[lacking:]).strip():
             raise self._refusal(None, too_many_cells(self._sheet))
 
-    def _remembered(self, names: Sequence[str], read: Callable[[], _Value]) -> Callable[[], _Value]:
+    def _remembered(
+        self, names: Sequence[str], read: Callable[[], _Value], more: Sequence[int] = ()
+    ) -> Callable[[], _Value]:
         columns = [self._shape.columns[name] for name in names if name in self._shape.columns]
-        cells_of = itemgetter(*columns) if columns else len
+        cells_of = itemgetter(*columns, *more) if columns or more else len
         known: dict[Any, _Value] = {}
 
         def value() -> _Value:
@@ -194,21 +198,27 @@ class SheetReader:
         return self._origin_above
 
     def _day(self) -> int:
+        spells = [self._cells[at] for at in self._shape.averaged]
+        if any(map(is_total, (*spells, *map(self._cell, ("date", "year", "month"))))):
+            raise _SkippedRowError
         dates = self._read("date", read_dates)
-        month = self._read("month", lambda cell: read_month(self._cell("year"), cell)) or ""
+        dates = dates or self._read(self._shape.time_field or "", stamped_date)
+        month = self._read("month", lambda cell: read_month(self._cell("year"), cell))
+        month = month or self._read("year", read_label) or ""
         kind = self._read("day_type", read_name) or ""
         if self._read("holiday", read_flag):
             kind = "Holiday"
         day = Day(dates, "" if dates else month, kind)
-        if isinstance(self._title, Day) and not (dates or kind):
-            day = self._title._replace(month=day.month)
+        if isinstance(self._title, Day) and not dates:
+            day = Day(self._title.dates, month or self._title.month, kind or self._title.kind)
+        day = day._replace(sample=" ".join(filter(None, map(read_label, spells))))
         return self._counts.days.number(day, self._place(None))
 
     def _period(self) -> int | None:
-        name = next((name for name in _TIME_FIELDS if name in self._shape.columns), None)
+        name = self._shape.time_field
         period: Period | None
         if name is None:
-            period = self._title if isinstance(self._title, Span | str) else UNTIMED
+            period = self._title if isinstance(self._title, Span | str) else self._untimed
         elif is_total(self._cell(name)):
             raise _SkippedRowError
         else:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
+from formats.network.groups import sets_of
 from formats.sheets.cells import CellError, folded, text_of
 from formats.sheets.day_types import WEEK, WEEKDAYS, days_of_week
 from formats.sheets.layout import key_of
@@ -15,6 +16,7 @@ from schemas.messages import Message, Notes
 
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t].*)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)
+_STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d+[ t]\d", re.ASCII)
 _MONTH = re.compile(r"(\d{4})[-/.年 ]? ?(\d\d?)月?", re.ASCII)
 _IN_WORDS = ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _MONTH_IN_WORDS = ("%b %Y", "%B %Y", "%b-%y", "%y-%b", "%Y %b", "%Y %B", "%m/%Y")
@@ -27,7 +29,10 @@ class Day(NamedTuple):
     dates: tuple[date | None, date | None] | None = None
     """Read day first and month first. They differ only for the likes of 01/02/2025."""
     month: str = ""
+    """Or its year."""
     kind: str = ""
+    sample: str = ""
+    """What else sets it apart, such as its week."""
 
 
 def read_dates(cell: Any) -> tuple[date | None, date | None]:
@@ -51,6 +56,16 @@ def read_dates(cell: Any) -> tuple[date | None, date | None]:
     return readings
 
 
+def stamped_date(cell: Any) -> tuple[date | None, date | None] | None:
+    """The date of a cell that has a date and a time."""
+    is_stamp = cell.year > 1904 if isinstance(cell, datetime) else _STAMP.match(folded(cell))
+    return read_dates(cell) if is_stamp else None
+
+
+def is_month(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}-\d\d", text, re.ASCII))
+
+
 def read_month(year: Any, month: Any) -> str:
     """As "2019-11" where it can be told, and else as written."""
     if isinstance(month, date):
@@ -67,7 +82,7 @@ class MeanNight:
     def __init__(
         self, days: Collection[Day], wanted: Sequence[str], night: date | None, table: str
     ) -> None:
-        self._table, self._days = table, days
+        self.table, self._days = table, days
         self._date_of = _settled_dates(days, table)
         chosen = [day for day in days if any(self._fits(day, each) for each in wanted)]
         for each in wanted:
@@ -77,22 +92,31 @@ class MeanNight:
         self.chosen = set(chosen or self._like(night.weekday() if night else 2))
         self._dates = set(self._date_of.values())
         self._nights = {self._date_of.get(day, day) for day in self.chosen}
+        self._samples = sets_of((on, day.sample) for day, on in self._date_of.items())
 
     def weight(self, day: Day, is_next_date: bool) -> float:
         """A night's small hours are those of the next date, if the table has it."""
         nights: float = day in self.chosen
-        if is_next_date and (on := self._date_of.get(day)):
+        if (on := self._date_of.get(day)) and is_next_date:
             nights *= on + timedelta(1) not in self._dates
             nights += on - timedelta(1) in self._nights
-        return nights / len(self._nights)
+        return nights / len(self._nights) / (len(self._samples[on]) if on else 1)
 
     def in_month(self, day: Day) -> int:
         """How many days a month's total for this day type covers; 1 if it cannot be told."""
-        if day.dates or not re.fullmatch(r"\d{4}-\d\d", day.month, re.ASCII):
+        if day.dates or not is_month(day.month):
             return 1
         meant = days_of_week(day.kind) if day.kind else WEEK
         days = calendar.Calendar().itermonthdays2(*map(int, day.month.split("-")))
         return sum(1 for number, weekday in days if number and weekday in meant) or 1
+
+    def long_spells(self) -> list[str]:
+        """What the chosen rows are filed under, where that is longer than a night."""
+        dates = sorted({self._date_of[day] for day in self.chosen if day in self._date_of})
+        if dates[1:] and all(each.day == 1 for each in dates):
+            return [*map(str, dates)]
+        undated = (day for day in self.chosen if not (day.dates or is_month(day.month)))
+        return sorted({f"{day.month} {day.sample}".strip() for day in undated} - {""})
 
     def tell(self, notes: Notes) -> None:
         if len(self._days) > 1:
@@ -122,7 +146,7 @@ class MeanNight:
 
     def _fits(self, day: Day, wanted: str) -> bool:
         is_named = key_of(wanted) in ("all", key_of(day.kind) or None)
-        if is_named or read_month("", wanted) == day.month:
+        if is_named or read_month("", wanted) == day.month or wanted == day.sample:
             return True
         if (meant := days_of_week(wanted)) and (own := self._weekdays(day)):
             is_a_kind = any(key_of(wanted) == key_of(other.kind) for other in self._days)
@@ -141,11 +165,12 @@ class MeanNight:
         if dates:
             several = Message("trips_dates", count=len(dates), first=dates[0], last=dates[-1])
             return several.but(are_weekdays=all(each.weekday() in WEEKDAYS for each in dates))
-        kinds, months = {day.kind for day in days} - {""}, {day.month for day in days} - {""}
+        kinds = {day.kind for day in days} - {""}
+        months = {f"{day.month} {day.sample}".strip() for day in days} - {""}
         return Message("trips_day_types", kinds=sorted(kinds), months=sorted(months))
 
     def _refusal(self, code: str, day: str | None = None) -> BadInputError:
-        message = Message(code, file=self._table, day=day, days=self._described(self._days))
+        message = Message(code, file=self.table, day=day, days=self._described(self._days))
         return BadInputError([Fault(message, input="trips_days")])
 
 

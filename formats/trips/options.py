@@ -13,7 +13,7 @@ class TripsTime(StrEnum):
 class TripsOptions:
     """Under the names of an import's inputs."""
 
-    trips_time: TripsTime = TripsTime.ENTRY
+    trips_time: TripsTime | None = None
     trips_days: tuple[str, ...] = ()
     trips_total_days: int | None = None
     trips_periods: tuple[tuple[str, str], ...] = ()

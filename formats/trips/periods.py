@@ -14,7 +14,12 @@ from schemas.messages import Message, Notes
 
 UNTIMED = "all"
 EVENING_S = 6 * HOUR_S
+LATE_SHARE = 0.08
+"""Of a whole day's trips, those that start in its last three hours."""
+YEAR = re.compile(r"(19|20)\d\d", re.ASCII)
 
+_WHOLE_DAY_S = 15 * HOUR_S
+_YEAR_OR_MONTH = re.compile(r"(19|20)\d[1-46-9]|(19|20)\d\d[-_/]\d\d?", re.ASCII)
 _LATEST_END_S = 31 * HOUR_S
 _WHOLE_HOUR = re.compile(
     r"(?:h|hr|hour)?[ _]?(\d{1,2})(?:\.0)? ?(?:h|[时時点點시][台대]?)?", re.ASCII
@@ -39,6 +44,8 @@ class Span(NamedTuple):
     until: int | None = None
     is_next_date: bool = False
     """It was written as the small hours, which a calendar counts to the next date."""
+    share: float = 1
+    """The part of its count that falls in these hours."""
 
     def told(self, name: str | None = None) -> Message:
         until = self.until or self.since + HOUR_S
@@ -51,6 +58,8 @@ Period = Span | str
 def read_period(cell: Any) -> Period | None:
     if (text := folded(cell)) in NO_VALUE:
         return None
+    if _YEAR_OR_MONTH.fullmatch(text):
+        raise CellError("not_an_hour", text=text_of(cell))
     with suppress(CellError):
         return span(_clock(cell))
     for each in (text, *_IN_BRACKETS.findall(text)):
@@ -114,6 +123,10 @@ class NamedPeriods:
                 raise BadInputError("not_a_period", text=text)
             self._given[key_of(name)], self._names[key_of(name)] = hours, name
 
+    def untimed(self, titled: Span | None) -> Period:
+        """That of a row without a time. The user's hours come before the title's."""
+        return UNTIMED if UNTIMED in self._given else titled or UNTIMED
+
     def is_period(self, header: Any) -> bool:
         with suppress(CellError):
             period = read_period(header)
@@ -134,23 +147,29 @@ class NamedPeriods:
         if unknown := [name for key, name in self._names.items() if key not in names]:
             facts = {"file": table, "period": unknown[0], "names": names.values()}
             raise BadInputError("trips_unknown_period", **facts)
-        hours = self._given or _usual_hours(names, self.close, table, notes)
+        hours = self._given or _usual_hours(names, table, notes)
         named = {each: hours.get(key_of(each)) for each in periods if isinstance(each, str)}
         timed = [each for each in periods if isinstance(each, Span)]
         starts = sorted({each.since for each in timed if each.until is None})
         length = min([HOUR_S, *(after - before for before, after in pairwise(starts))])
         found: dict[Period, Span] = {name: span for name, span in named.items() if span}
-        return found | {
-            each: each._replace(until=each.until or each.since + length) for each in timed
-        }
+        found |= {each: each._replace(until=each.until or each.since + length) for each in timed}
+        days = [key for key, at in found.items() if (at.until or 0) - at.since >= _WHOLE_DAY_S]
+        if not days:
+            return found
+        if len(days) < len(found):
+            # Beside shorter periods, a whole day is their total.
+            return {key: each for key, each in found.items() if key not in days}
+        hour = self.close - self.close % HOUR_S
+        late = Span(hour - 2 * HOUR_S, hour + HOUR_S, share=LATE_SHARE)
+        code = "trips_untimed" if days == [UNTIMED] and not self._given else "trips_whole_day"
+        notes.add(code, file=table, share=late.share, period=late.told())
+        return dict.fromkeys(days, late)
 
 
-def _usual_hours(names: dict[str, str], close: int, table: str, notes: Notes) -> dict[str, Span]:
+def _usual_hours(names: dict[str, str], table: str, notes: Notes) -> dict[str, Span]:
     if list(names) == [UNTIMED]:
-        hour = close - close % HOUR_S
-        evening = Span(hour - 2 * HOUR_S, hour + HOUR_S)
-        notes.add("trips_untimed", file=table, period=evening.told())
-        return {UNTIMED: evening}
+        return {UNTIMED: Span(SERVICE_DAY_STARTS_S, SERVICE_DAY_STARTS_S + DAY_S)}
     usual = {key: _USUAL[key] for key in names if key in _USUAL}
     has = set(usual.values())
     bounds = {

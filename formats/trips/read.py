@@ -14,9 +14,11 @@ from formats.sheets.source import File
 from formats.trips.counts import Counts, SheetReader
 from formats.trips.days import MeanNight
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
+from formats.trips.headers import TRIPS
+from formats.trips.night import check_trains_hold, mean_night
 from formats.trips.options import TripsOptions, TripsTime
-from formats.trips.periods import EVENING_S, NamedPeriods, Period, Span
-from formats.trips.shapes import TRIPS, find_shape, meaning_of_title
+from formats.trips.periods import EVENING_S, NamedPeriods, Span
+from formats.trips.shapes import Shape, find_shape, meaning_of_title
 from formats.trips.stations import GateStations
 from formats.trips.today import closing_times, trip_times
 from schemas.caps import Caps
@@ -27,6 +29,7 @@ from schemas.messages import Message, Notes
 _DIGITS = 4
 # Late riders as estimated and as counted may differ by this factor, and by a few more.
 _MOST_MISFIT, _FEW_RIDERS = 1.5, 20
+_GATE_MATTERS = 0.2
 
 
 class Trips(NamedTuple):
@@ -43,12 +46,12 @@ def read_trips(
     closes = closing_times(network, served)
     close = int(np.nanmedian(closes))
     named = NamedPeriods(options.trips_periods, close)
-    counts = _counts(file, stations, named, caps, notes)
+    counts, shapes = _counts(file, stations, named, caps, notes)
 
     spans = named.spans(counts.periods.numbers, file.name, notes)
     nights = MeanNight(counts.days.numbers, options.trips_days, network.day, file.name)
     nights.tell(notes)
-    keys, riders = _mean_night(counts, spans, nights, options.trips_total_days, notes)
+    keys, riders = mean_night(counts, shapes, spans, nights, options.trips_total_days, notes)
     if not len(riders):
         raise _no_evening(file.name, counts, close)
     ends = stations.matched(counts.stations.places, keys[:, :2], riders, notes)
@@ -59,12 +62,27 @@ def read_trips(
     used, periods = np.unique(keys[kept, 2], return_inverse=True)
     every = list(counts.periods.numbers)
     hours = [(spans[every[at]].since, spans[every[at]].until or 0) for at in used]
-    is_by_exit = options.trips_time == TripsTime.EXIT
-    trips_s = trip_times(network, served).flat[cells] if is_by_exit else np.zeros(len(cells))
-    counted = Counted(pairs, periods, riders[kept], hours, closes.flat[cells], trips_s)
     decline = None if options.trips_decline is None else options.trips_decline / 100
-    if not (wanted := wanted_trips(counted, close, min(network.since or close, close), decline)):
+
+    def wanted_by(gate: TripsTime | None) -> tuple[Wanted | None, Vector]:
+        is_by_exit = gate == TripsTime.EXIT
+        trips_s = trip_times(network, served).flat[cells] if is_by_exit else np.zeros(len(cells))
+        counted = Counted(pairs, periods, riders[kept], hours, closes.flat[cells], trips_s)
+        return wanted_trips(counted, close, min(network.since or close, close), decline), trips_s
+
+    gate = options.trips_time or shapes[0].gate
+    wanted, trips_s = wanted_by(gate)
+    if not wanted:
         raise _no_evening(file.name, counts, close)
+    if not options.trips_total_days:
+        check_trains_hold(wanted, network, file.name)
+    if gate and not options.trips_time:
+        notes.add("trips_gate_read", file=file.name, is_by_exit=gate == TripsTime.EXIT)
+    elif not gate:
+        # Over several hours, the decline that is assumed matters far more than the gate.
+        is_timed = any(until - since <= HOUR_S for since, until in hours)
+        by_exit = wanted_by(TripsTime.EXIT)[0] if is_timed else None
+        notes.append(_taken_by_entry(file.name, wanted, by_exit or wanted, close))
 
     if unused := set(served) - {served[at] for at in np.unique(ends[kept])}:
         notes.add("trips_unused_stations", stations=sorted(unused))
@@ -93,7 +111,7 @@ def _check_network(network: ImportedNetwork, stations: int, caps: Caps, notes: N
 
 def _counts(
     file: File, stations: GateStations, named: NamedPeriods, caps: Caps, notes: Notes
-) -> Counts:
+) -> tuple[Counts, list[Shape]]:
     counts, layout = Counts(), TRIPS.with_columns(file.columns)
     rows = streamed_sheets(file, layout, caps, notes, stations.labels)
     shapes = {s: shape for s in rows if (shape := find_shape(s, layout, stations, named, notes))}
@@ -106,33 +124,7 @@ def _counts(
         reader.read(rows[sheet], caps, notes)
     if not counts.days.numbers:
         raise BadInputError("trips_empty", file=file.name)
-    return counts
-
-
-def _mean_night(
-    counts: Counts,
-    spans: dict[Period, Span],
-    nights: MeanNight,
-    total_days: int | None,
-    notes: Notes,
-) -> tuple[NDArray[np.intp], Vector]:
-    """The keys of the counts that belong to it, and each one's part in it."""
-    keys, riders = np.array(counts.keys, np.intp).reshape(-1, 4), np.array(counts.riders)
-    are_totals = not counts.are_means and bool((riders % 1 == 0).all())
-    covered = {
-        day: total_days or (nights.in_month(day) if are_totals else 1)
-        for day in counts.days.numbers
-    }
-    if (lengths := sorted({covered[day] for day in nights.chosen})) != [1]:
-        notes.add("trips_totals", days=lengths, is_default=not total_days)
-    weights = np.array(
-        [[nights.weight(day, late) / covered[day] for late in (False, True)] for day in covered]
-    )
-    of_periods = [spans.get(period) for period in counts.periods.numbers]
-    is_next_date = np.array([bool(span and span.is_next_date) for span in of_periods], np.intp)
-    riders *= weights[keys[:, 3], is_next_date[keys[:, 2]]]
-    kept = (riders > 0) & np.array([span is not None for span in of_periods], bool)[keys[:, 2]]
-    return keys[kept], riders[kept]
+    return counts, [*shapes.values()]
 
 
 def _no_evening(table: str, counts: Counts, close: int) -> BadInputError:
@@ -144,6 +136,17 @@ def _no_evening(table: str, counts: Counts, close: int) -> BadInputError:
     return BadInputError(
         "trips_no_evening", file=table, hours=hours, close=close, periods=told, named=named
     )
+
+
+def _taken_by_entry(table: str, by_entry: Wanted, by_exit: Wanted, close: int) -> Message:
+    """The riders from an hour before the close are those that a plan is made for."""
+    late, other = (
+        sum(riders for _, until, riders in each.periods if until > close - HOUR_S)
+        for each in (by_entry, by_exit)
+    )
+    if abs(late - other) <= _GATE_MATTERS * other + _FEW_RIDERS:
+        return Message("trips_by_entry", file=table)
+    return Message("trips_gate_unknown", file=table, riders=late, by_exit=other)
 
 
 def _assumption(table: str, wanted: Wanted, is_given: bool, moved_s: float) -> Message:

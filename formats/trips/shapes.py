@@ -1,84 +1,36 @@
-"""A trips table's headers and shape: a row for each count, a column for each period, a matrix."""
+"""A trips table's shape: a row for each count, a column for each period, a matrix."""
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
-from formats.sheets.cells import CellError, read_name, read_number
+from formats.sheets.cells import CellError, folded, read_name, read_number, read_time
 from formats.sheets.day_types import days_of_week
 from formats.sheets.delimited import MOST_TITLE_ROWS
-from formats.sheets.layout import Claim, Layout, joined, key_of
+from formats.sheets.layout import IGNORED, Claim, Layout, key_of
 from formats.sheets.source import MOST_HEADERS, DecimalMark, Sheet
 from formats.sheets.table import find_columns, note_unused
-from formats.trips.days import Day, read_dates
-from formats.trips.periods import NamedPeriods, Period, read_period
+from formats.trips.days import Day, is_month, read_dates, read_month, stamped_date
+from formats.trips.headers import (
+    AVERAGE,
+    COUNTS_SOMETHING,
+    NAMES_DESTINATIONS,
+    SUM,
+    gate_named,
+    is_total,
+)
+from formats.trips.options import TripsTime
+from formats.trips.periods import YEAR, NamedPeriods, Period, Span, read_period
 from formats.trips.stations import GateStations
 from schemas.faults import BadInputError
 from schemas.messages import Notes
 
-_ORIGIN = "origin orig entry ent enter entrance start source board boarding tapin checkin"
-_DESTINATION = "destination dest exit ext end target alight alighting tapout checkout"
-_NAMED = "station stationname stn stop stopname name stationcomplexname"
-_CODED = "code id no stationcode stationid stationno stopid stopcode ptcode nlc stationcomplexid"
-_OF_THE_TRIP = "ent entry exit ext trip travel service business operating"
-
-TRIPS = Layout(
-    "trips",
-    ("origin", "destination"),
-    {
-        "origin": joined(f"{_ORIGIN} from o", _NAMED)
-        + " origin orig origen origem origine 起点 起点站 起点车站 起始站 出发站 进站 进站车站 "
-        "进站站点 进站名称 o站 起站 起點 起點站 進站 進站車站 発駅 乗車駅 出発駅 출발역 승차역",
-        "destination": joined(f"{_DESTINATION} to d", _NAMED)
-        + " destination dest destino 终点 终点站 终点车站 目的站 到达站 出站 出站车站 出站站点 "
-        "出站名称 d站 讫站 迄站 訖站 終點 終點站 着駅 降車駅 到着駅 도착역 하차역",
-        "origin_code": joined(f"{_ORIGIN} from o", _CODED),
-        "destination_code": joined(f"{_DESTINATION} to d", _CODED),
-        "passengers": "passengers passenger pax riders ridership trips journeys tripcount "
-        "passengercount 客流 客流量 od量 od客流 人数 人次 人數 運量 人員 인원 승객수 이용인원 "
-        + joined(
-            "total avg average mean estimated estimatedaverage numberof num",
-            "passengers riders ridership trips journeys",
-        ),
-        "hour": "hour hours hr hourofday timeperhour hora heure stunde 小时 小時 "
-        + joined(_OF_THE_TRIP, "hour"),
-        "period": "period timeperiod timeband timeslot timeofday interval quarterhour qhr 时段 "
-        "时间段 時段 時間帯 시간대 " + joined(_OF_THE_TRIP, "period timeperiod time"),
-        "from": "from since fromtime timefrom starttime periodstart intervalstart "
-        "开始时间 開始時間",
-        "until": "until till totime timeto endtime periodend intervalend 结束时间 結束時間",
-        "date": "date datum fecha 日期 运营日期 運營日期 日付 날짜 일자 "
-        + joined(_OF_THE_TRIP, "date"),
-        "month": "month yearmonth 月份 年月",
-        "year": "year 年 年份",
-        "day_type": "daytype typeofday dayofweek dow dayname servicetype entdateservicetype "
-        "日期类型 日类型 星期 曜日 요일",
-        "holiday": "holiday isholiday entdateholiday publicholiday",
-    },
-    loose={
-        "origin": "o entry ent source start",
-        "destination": "d exit ext target end to",
-        "passengers": "count counts total flow volume demand value n number throughput viajes",
-        "period": "time timestamp datetime 时间 時間 时刻 시간",
-        "day_type": "day days weekday",
-    },
-)
-
-_TOTAL = re.compile(
-    "(grand|row|column|sub)?(totals?|sum)|all(day|stations)?|entries|exits|daily"
-    "|[合总總小][计計]|全[日天]|[합총]계"
-)
-COUNTS_SOMETHING = re.compile("rider|passenger|trips|journeys|客流|人次", re.IGNORECASE)
-IS_A_MEAN = re.compile("av(era)?g|mean|typical|daily|per.?day|日均|平均|평균", re.IGNORECASE)
-NAMES_DESTINATIONS = re.compile(r"\W*(dest|exit|to\b|d\b|终点|終點|出站|着駅|도착)", re.IGNORECASE)
 _WITHOUT_HEADER = ("date", "hour", "origin", "destination", "passengers")
 _ROWS_SAMPLED = 8
-
-
-def is_total(header: object) -> bool:
-    return bool(_TOTAL.fullmatch(key_of(str(header))))
+_HOURS = re.compile(r"\d\d?:\d\d(?: ?[ap]m)? ?(?:[-–—~〜至到]|to|until) ?\d\d?:\d\d(?: ?[ap]m)?")
+TIME_FIELDS = ("from", "hour", "period", "until")
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +47,28 @@ class Shape:
     """The matrix has its origins across."""
     title: Day | Period | None = None
     """What the sheet's name says of all its rows."""
+    hours: Span | None = None
+    """Those that a title row gives, for rows without a time."""
+    heading: list[str] = field(default_factory=list)
+    """The sheet's name, its title rows, and the header of its counts."""
+    summed: list[int] = field(default_factory=list)
+    """The columns, such as a ticket type, whose rows are parts of one count."""
+    averaged: list[int] = field(default_factory=list)
+    """Those, such as a week, whose rows are of different nights."""
+    unknown: list[int] = field(default_factory=list)
+    """Those that may be either."""
+    ignores: bool = False
+    """The user has waived a column."""
+
+    @property
+    def time_field(self) -> str | None:
+        return next((name for name in TIME_FIELDS if name in self.columns), None)
+
+    @property
+    def gate(self) -> TripsTime | None:
+        """Where it says that its times were taken."""
+        own = [self.header[self.columns[self.time_field]]] if self.time_field else []
+        return next(filter(None, map(gate_named, [*own, *self.heading])), None)
 
 
 def find_shape(
@@ -106,11 +80,51 @@ def find_shape(
             columns = {name: at for at, name in enumerate(_WITHOUT_HEADER)}
             return Shape(0, list(_WITHOUT_HEADER), columns)
         if across := _station_columns(sheet, row, layout, stations):
-            return _matrix(sheet, row, layout, across, stations, notes)
+            return _described(sheet, layout, _matrix(sheet, row, layout, across, stations, notes))
         found = {(layout.field(cell) or "").removesuffix("_code") for cell in cells[:MOST_HEADERS]}
         if "destination" in found and found & {"origin", "from"}:
-            return _listed(sheet, row, layout, periods, notes)
+            listed = _listed(sheet, row, layout, periods)
+            shape = _described(sheet, layout, listed)
+            used = {str(at): at for at in (*shape.periods, *shape.summed, *shape.averaged)}
+            # No header is a misspelling of these two.
+            used |= dict.fromkeys((SUM, AVERAGE), -1)
+            note_unused(sheet, row, layout, listed.columns | used, notes)
+            return shape
     return None
+
+
+def _described(sheet: Sheet, layout: Layout, shape: Shape) -> Shape:
+    """With what its titles say, and what each of its other columns may do to a count."""
+    titles = [str(cell) for row in range(shape.top) for cell in sheet.rows.get(row, ()) if cell]
+    counted = shape.columns.get("passengers", 0)
+    heading = [*filter(None, [sheet.title, *titles, str(shape.header[counted] or "")])]
+    hours = None
+    with suppress(CellError):
+        if len(spans := _HOURS.findall(folded(" ".join(heading)))) == 1:
+            hours = read_period(spans[0])
+    # Of two columns of times, only one is read.
+    unread = {"from", "hour", "period"} - {shape.time_field}
+    columns = {name: at for name, at in shape.columns.items() if name not in unread}
+    used = {*columns.values(), *shape.periods, *shape.stations}
+    roles: dict[str | None, list[int]] = {SUM: [], AVERAGE: [], IGNORED: [], None: []}
+    for at, cell in enumerate(shape.header[:MOST_HEADERS]):
+        role = layout.field(cell)
+        if role is None and layout.claim(cell) is Claim.USERS:
+            role = IGNORED
+        elif role not in roles:
+            # Riders who enter in one hour leave in several.
+            role = SUM if gate_named(cell) and shape.time_field else None
+        roles[role] += [at] * (at not in used)
+    return replace(
+        shape,
+        columns=columns,
+        hours=hours if isinstance(hours, Span) else None,
+        heading=heading,
+        summed=roles[SUM],
+        averaged=roles[AVERAGE],
+        unknown=roles[None],
+        ignores=bool(roles[IGNORED]),
+    )
 
 
 def meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Day | Period | None:
@@ -119,6 +133,8 @@ def meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Day
         return None
     with suppress(CellError):
         return Day(read_dates(sheet.title))
+    if is_month(month := read_month("", sheet.title)) or YEAR.fullmatch(month):
+        return Day(month=month) if has_rivals else None
     # A tab's name cannot hold a colon.
     title = re.sub(r"(?<=\d)[._：](?=[0-5]\d)", ":", sheet.title)
     if not days_of_week(title) and named.is_period(title) and (has_rivals or len(title) > 2):
@@ -126,9 +142,9 @@ def meaning_of_title(sheet: Sheet, named: NamedPeriods, has_rivals: bool) -> Day
     return Day(kind=sheet.title) if has_rivals else None
 
 
-def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes: Notes) -> Shape:
+def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods) -> Shape:
     header = sheet.rows[row]
-    columns = find_columns(sheet, row, layout)
+    columns = find_columns(sheet, row, layout, several=(SUM, AVERAGE))
     # "from" and "to" head either the stations or the times.
     if not columns.keys() & {"origin", "origin_code"} and "from" in columns:
         columns["origin"] = columns.pop("from")
@@ -136,6 +152,9 @@ def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes
         if name := {"to": "until", "end": "until", "start": "from"}.get(key_of(str(cell))):
             columns.setdefault(name, at)
     across = [at for at, cell in _unused(header, columns) if periods.is_period(cell)]
+    if years := [at for at, cell in _unused(header, columns) if YEAR.fullmatch(_name(cell))]:
+        # Beside 2024, 2025 is no time of day.
+        across = across if {*years} <= {*across} else [at for at in across if at not in years]
     if "passengers" not in columns and not across:
         counts = [at for at, cell in _unused(header, columns) if COUNTS_SOMETHING.search(str(cell))]
         if len(counts) != 1:
@@ -143,6 +162,8 @@ def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes
             raise BadInputError("trips_without_counts", place=sheet.place(row), seen=seen)
         columns["passengers"] = counts[0]
     is_timed = bool(columns.keys() & {"hour", "period", "from"})
+    if not is_timed and "date" in columns and _has_times_of_day(sheet, row, columns["date"]):
+        columns["period"], is_timed = columns["date"], True
     if "passengers" in columns:
         count = header[columns["passengers"]]
         is_their_sum = layout.claim(count) is not Claim.USERS and not is_timed
@@ -152,9 +173,15 @@ def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods, notes
             across = []
     if "until" in columns and not columns.keys() & {"from", "hour", "period"}:
         raise BadInputError("trips_until_alone", place=sheet.place(row))
-    used = columns | {f"period {at}": at for at in across}
-    note_unused(sheet, row, layout, used, notes)
     return Shape(row, header, columns, periods=across)
+
+
+def _has_times_of_day(sheet: Sheet, top: int, column: int) -> bool:
+    """Programs write a plain date with the time 00:00."""
+    with suppress(CellError):
+        cells = (sheet.cell(row, column) for row in sheet.rows if row > top)
+        return any(stamped_date(cell) and read_time(cell) for cell in cells)
+    return False
 
 
 def _station_columns(sheet: Sheet, row: int, layout: Layout, stations: GateStations) -> list[int]:
@@ -195,6 +222,7 @@ def _matrix(
     sides = ("origin", "destination", "origin_code", "destination_code")
     columns = {name: at for name, at in columns.items() if name not in (*sides, "passengers")}
     free = [at for at in labels if at not in columns.values()]
+    columns = {name: at for name, at in columns.items() if name not in (SUM, AVERAGE)}
     if not free:
         raise BadInputError("trips_without_origins", place=sheet.place(row))
     below = _below(sheet, row)

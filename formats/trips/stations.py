@@ -16,7 +16,7 @@ from schemas.faults import MOST_FAULTS, BadInputError, Fault
 from schemas.messages import Message, Notes
 
 _LONGEST_COMPARED = 80
-_UNKNOWN, _CLOSED = -1, -2
+_UNKNOWN, _CLOSED, _LEFT_OUT = -1, -2, -3
 _MOST_OFFERED = 100
 
 
@@ -37,6 +37,7 @@ class GateStations:
         self._names = StationNames(self.served, network.codes)
         self.labels = {label for label, _ in self._names.labels}
         self._plain = {plainly(label): name for label, name in sorted(self._names.labels)}
+        self._left_out = set(map(plainly, network.left_out))
         self._renamed: dict[str, str] = {}
         for theirs, ours in options.trips_stations:
             if len(found := self.fitting(ours)) != 1:
@@ -58,6 +59,12 @@ class GateStations:
     def is_guess(self, written: str, station: str) -> bool:
         is_given = is_code(written) or loosely(written) in self._renamed
         return not is_given and self._names.is_guess(written, station)
+
+    def _is_left_out(self, written: Written) -> bool:
+        """It is in the feed, but on none of the chosen routes."""
+        texts = [text for text in written if text]
+        is_in_feed = any(plainly(text) in self._left_out for text in texts)
+        return is_in_feed and not any(map(self.fitting, texts))
 
     def _nearest(self, written: str) -> str | None:
         if is_code(written):
@@ -89,10 +96,14 @@ class GateStations:
         written = list(places)
         number = {station: at for at, station in enumerate(self.served)}
         found = np.full(len(written), _UNKNOWN)
-        unknown, closed, guessed = [], [], []
+        unknown, closed, guessed, left_out = [], [], [], set()
         for label in np.unique(ends):
             texts = filter(None, written[label])
             fitting = [(text, each) for text in texts if len(each := self.fitting(text)) == 1]
+            if not fitting and self._is_left_out(written[label]):
+                found[label] = _LEFT_OUT
+                left_out.add(written[label].name)
+                continue
             if not fitting:
                 unknown.append(label)
                 continue
@@ -114,6 +125,8 @@ class GateStations:
             notes.add("names_read_as", readings=guessed)
         if unknown:
             notes.add("trips_dropped", share=share(_UNKNOWN), stations=sorted(names))
+        if left_out:
+            notes.add("trips_lines_left_out", share=share(_LEFT_OUT), stations=sorted(left_out))
         if closed:
             notes.add("trips_closed_stations", share=share(_CLOSED), stations=sorted(set(closed)))
         return found[ends]
