@@ -1,8 +1,9 @@
 """What is wrong with a user's input, and where."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -11,6 +12,9 @@ from schemas.sentences import LONGEST_QUOTE, MOST_LISTED
 
 MOST_FAULTS = 100
 _MOST_COMPARED = 5_000
+_CLOSE, _CLOSE_IF_SHORT, _SHORT_NAME = 0.8, 0.75, 4
+# Names that differ in one of these are two things, however alike they look.
+_TELLING = re.compile(r"\d+|north|south|east|west|inner|outer|[上下东東南西北内內外상하내외]")
 
 
 class Fault(NamedTuple):
@@ -77,13 +81,25 @@ def pointer(*path: str | int) -> str:
     return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in path)
 
 
-def suggestion(unknown: str, known: Collection[str]) -> Message | None:
-    """Advice that offers the near match, or the few choices."""
+def near_match(unknown: str, known: Iterable[str]) -> str | None:
+    """The one name that it is a slip of the pen for, or the only one that has it as a word."""
     folded = {name[:LONGEST_QUOTE].casefold(): name for name in islice(known, _MOST_COMPARED)}
     wanted = unknown[:LONGEST_QUOTE].casefold()
-    near = get_close_matches(wanted, folded, n=1)
+    own = _TELLING.findall(wanted)
+    names = [name for name in folded if not own or _TELLING.findall(name) in ([], own)]
+    # One wrong letter in a short word is a slip. One wrong character in Chinese is another name.
+    is_short = len(wanted) <= _SHORT_NAME and wanted.isascii()
+    near = get_close_matches(wanted, names, n=2, cutoff=_CLOSE_IF_SHORT if is_short else _CLOSE)
+    if len({SequenceMatcher(None, name, wanted).ratio() for name in near}) == 2:
+        del near[1]
     if not near and wanted:
-        near = [name for name in folded if wanted in name]
-    if len(near) == 1:
-        return Message("did_you_mean", name=folded[near[0]])
+        word = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])")
+        near = [*filter(word.search, names)]
+    return folded[near[0]] if len(near) == 1 else None
+
+
+def suggestion(unknown: str, known: Collection[str]) -> Message | None:
+    """Advice that offers the near match, or the few choices."""
+    if near := near_match(unknown, known):
+        return Message("did_you_mean", name=near)
     return Message("choose_from", names=[*known]) if 0 < len(known) <= MOST_LISTED else None

@@ -12,6 +12,7 @@ from formats.importing.inputs import INPUTS, Sources
 from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
+from formats.sheets.opening import settle_unread
 from formats.sheets.source import File, place_in
 from formats.sheets.stopping import may_stop
 from formats.tables.flows import Flows, read_flows
@@ -52,6 +53,7 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
         if sources.limits:
             limits = read_limits(table(sources.limits), network, caps, on_limits)
             network = replace(network, limits=limits)
+    settle_unread(notes, on_limits)
     transfers = flows.transfers if flows else None
     request = request_document(network, transfers, trips, caps, notes, [*on_limits, *later_notes])
     if trips and (size := len(encode_json(request))) > caps.max_body_bytes:

@@ -13,9 +13,29 @@ from schemas.messages import Message, Notes
 from schemas.request import Train
 
 _QUALIFIER = re.compile(r" \([^()]*\)$")
-_LINE_WORD = re.compile("^(line|route|地铁)|(line|号线|號線|号線|[线線]|호선|선)$")
+_LINE_WORD = re.compile(
+    r"^(?:地[铁鐵]|轨道交通|(?:line|route|linie|ligne|l[ií]nea|linha|lijn|линия)(?:no\.?)?)"
+    r"|(?:line|линия|[号號]?[线線]|호선?|선)$"
+)
+_IN_CHINESE = [ten + one for ten in ("", "十", "二十") for one in ("", *"一二三四五六七八九")]
+_NUMERALS = {name: str(number) for number, name in enumerate(_IN_CHINESE) if name}
+_BOUND_FOR = re.compile(
+    r"^(?:towards?|to|for) |^[开開]?往|^至|(?:方向|方面|방면|行き|(?<=..)[行행])$"
+)
+_WAYS = {
+    "up": "上行 上り 상행 上行线 상행선",
+    "down": "下行 下り 하행 下行线 하행선",
+    "inner": "innerloop 内环 內環 内圈 内回り 내선 내선순환",
+    "outer": "outerloop 外环 外環 外圈 外回り 외선 외선순환",
+    "north": "northbound nb 北行",
+    "south": "southbound sb 南行",
+    "east": "eastbound eb 东行 東行",
+    "west": "westbound wb 西行",
+}
+_WAY_OF = {word: way for way, words in _WAYS.items() for word in words.split()}
 _STATION_WORD = re.compile(
-    r"(?: (?:underground|metro|subway|mrt|lrt|rail))? (?:station|stn)$|(?<=..)(?:地铁站|[站駅역])$"
+    r"(?: (?:underground|metro|subway|mrt|lrt|rail))? (?:station|stn)$"
+    r"|(?<=..)(?:地[铁鐵]站|捷運站|[站駅역])$"
 )
 _SEVERAL = re.compile(r" ?[;/|,] ?|(?<=\d)[- ](?=[A-Z]{2}\d)")
 _SHORT = {"road": "rd", "street": "st", "saint": "st", "avenue": "av", "ave": "av", "square": "sq"}
@@ -35,6 +55,22 @@ def plainly(name: str) -> str:
     return " ".join(
         word.lstrip("0") or "0" if word.isdigit() else _SHORT.get(word, word) for word in words
     )
+
+
+def without_line_word(name: str) -> str:
+    """The same for "1", "Line 1", "1호선" and "一号线"."""
+    bare = _LINE_WORD.sub("", loosely(name)) or loosely(name)
+    return _NUMERALS.get(bare, bare)
+
+
+def without_station_word(name: str) -> str:
+    return loosely(_STATION_WORD.sub("", name.casefold()))
+
+
+def _way(direction: str) -> str:
+    """The same for "up" and "上行方向", and for "to Mill" and "Mill"."""
+    bare = _BOUND_FOR.sub("", direction.casefold())
+    return _WAY_OF.get(loosely(direction)) or _WAY_OF.get(loosely(bare)) or plainly(bare)
 
 
 def is_code(written: str) -> bool:
@@ -86,7 +122,11 @@ class Names:
 
 
 class LineNames(Names):
-    _LOOSER = (lambda name: _LINE_WORD.sub("", loosely(name)), plainly)
+    _LOOSER = (without_line_word, plainly, lambda name: plainly(without_line_word(name)))
+
+
+class _DirectionNames(Names):
+    _LOOSER = (plainly, _way)
 
 
 class StationNames(Names):
@@ -114,7 +154,7 @@ class NameMatcher:
     ) -> None:
         of_line = lists_of((train.line, train.direction) for train in trains)
         self.lines = LineNames(of_line)
-        self._directions = {line: Names(names) for line, names in of_line.items()}
+        self._directions = {line: _DirectionNames(names) for line, names in of_line.items()}
         self.directions = {train.direction for train in trains}
         self.served = {station for train in trains for station in train.stations}
         self.stations = StationNames(self.served, codes)

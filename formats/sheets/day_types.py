@@ -16,6 +16,7 @@ _IN_ENGLISH = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _WEEKS = (_IN_ENGLISH, "一二三四五六日天", "月火水木金土日", "월화수목금토일")
 _NUMBERS = {name: min(number, 6) for names in _WEEKS for number, name in enumerate(names)}
 HOLIDAY = re.compile(r"(?:public )?holidays?|[节節]?假日|休日|공?휴일", re.IGNORECASE)
+EXCEPT = re.compile(r"\b(?:not|except(?:ed)?|excl(?:uding)?)\b|除外|を?除く?|運休|停运|제외")
 _KINDS = {
     re.compile(r"(?<!非)工作日|week ?days?|wkdy|work(ing)? ?day|平日|평일|^mtf$"): WEEKDAYS,
     re.compile(r"week ?end|wknd|非工作日|周末|週末|双休|土休|주말"): WEEK - WEEKDAYS,
@@ -28,6 +29,10 @@ _KINDS = {
 def days_of_week(kind: str) -> frozenset[int]:
     """Those that a day type stands for, from 0 for Monday. Empty if its name does not tell."""
     text = folded(kind).replace("_", " ")
+    if EXCEPT.search(text):
+        # "Weekdays except Friday" has days on both sides of the word.
+        sides = [days for days in map(days_of_week, EXCEPT.split(text)) if days]
+        return (sides[0] if sides[1:] else WEEK) - sides[-1] if sides else frozenset()
     days = {day for pattern, meant in _KINDS.items() if pattern.search(text) for day in meant}
     named = {_NUMBERS["".join(each)] for each in _ONE_DAY.findall(text)}
     for ends in _RANGE_OF_DAYS.findall(text):

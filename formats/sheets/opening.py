@@ -183,6 +183,16 @@ def lacking_headers(
     )
 
 
+def settle_unread(*lists: Notes) -> None:
+    """A workbook may be given for several tables. A sheet that any of them read is not unread."""
+    said = [(notes, note) for notes in lists for note in notes if note.code == "unread_sheets"]
+    for notes, note in said:
+        readers = [each for _, each in said if each.find("file") == note.find("file")]
+        unread = [s for s in note.facts["sheets"] if all(s in r.facts["sheets"] for r in readers)]
+        at = notes.index(note)
+        notes[at : at + 1] = [note.but(sheets=unread)] if unread else []
+
+
 def note_unread(sheets: list[Sheet], read: list[Sheet], kind: str, notes: Notes) -> None:
     if unread := [sheet.place() for sheet in sheets if sheet not in read]:
         notes.add("unread_sheets", kind=kind, sheets=unread)

@@ -65,7 +65,7 @@ TIMETABLE = Layout(
     loose={
         "line": "lineno linenumber routeshortname routename 호선 线号 linie ligne linea linha",
         "direction": "headsign tripheadsign towards bound destinationstationname destination "
-        "terminus 开往 開往 开往方向 终点站 終點站 行先 方面 방면 상하행 richtung sentido",
+        "terminus 开往 開往 开往方向 终点站 終點站 行先 方面 방면 상하행 richtung sentido to",
         "station": "stations stops location timingpoint 站 各站 停车站 站名称 bahnhof haltestelle "
         "gare estacion estación estação stazione станция stationid stationcode stopid",
         "departure": joined("last lasttrain lastservice", "time departure departuretime dep")

@@ -9,10 +9,11 @@ from functools import lru_cache
 from typing import Any
 
 from formats.sheets.cells import NO_VALUE, CellError, folded, read_label, read_time
-from formats.sheets.layout import Layout
+from formats.sheets.layout import Claim, Layout
 from formats.sheets.source import Sheet
 from formats.sheets.table import is_comment
 from formats.tables.headers import LIMIT_COLUMNS
+from formats.timetable.footnotes import is_for_notes, read_marked_time
 from formats.timetable.listing import CellAddress
 from formats.timetable.words import is_direction, is_line, is_number, moment_of, words_in
 from schemas.faults import BadInputError
@@ -24,9 +25,9 @@ _PASSES = re.compile(
     r"|termin(us|al|ates)|closed|暂[缓未]开通|未开通"
 )
 _NEARLY_A_TIME = re.compile(r"\D{0,8}(?:\d{1,2}:\d\d|2[0-4][.,][0-5]\d(?!\d)).{0,16}")
-_REMARKS = re.compile(
-    r"notes?|remarks?|comments?|type|forms|formed by|next|operator|km|miles|mileage|distance"
-    r"|备注|備註|備考|種別|里程|비고"
+_REMARKS = re.compile("type|forms|formed by|next|operator|km|miles|mileage|distance|種別|里程")
+_ORIGIN = re.compile(
+    "from|origin|starts?(?: at| from)?|始[发發]站|起[点點]站?|始発駅?|시발역|출발역"
 )
 
 
@@ -57,8 +58,14 @@ def is_marked_as_passed(cell: Any) -> bool:
     return is_passed(cell) and bool(folded(cell)) and bool(_PASSES.fullmatch(folded(cell)))
 
 
-def is_remark(header: str) -> bool:
-    return bool(_REMARKS.fullmatch(header.casefold().strip(" :.()")))
+def is_remark(header: str, layout: Layout, is_timed: bool = False) -> bool:
+    """It heads what does not change a train's calls, or what the user has waived."""
+    if layout.claim(header) is Claim.USERS:
+        return layout.field(header) is None
+    text = header.casefold().strip(" :.()")
+    # A station may be called Origin.
+    is_origin = not is_timed and _ORIGIN.fullmatch(text)
+    return is_for_notes(header) or bool(is_origin or _REMARKS.fullmatch(text))
 
 
 @dataclass
@@ -84,7 +91,7 @@ class Block:
     def seconds(self, row: int, column: int) -> int | None:
         """None for a faulty cell too."""
         with suppress(CellError):
-            return read_time(self.cell(row, column))
+            return read_marked_time(self.cell(row, column))[0]
         return None
 
     def spot(self, row: int, column: int, header: object = None) -> CellAddress:
@@ -110,7 +117,9 @@ def find_blocks(sheet: Sheet, layout: Layout) -> list[Block]:
         for column in range(width):
             is_timed = any(is_time(block.cell(row, column)) for row in body)
             heading = block.heading(column, layout) if is_timed else None
-            is_distance = is_timed and any(is_remark(block.text(row, column)) for row in above[-1:])
+            is_distance = is_timed and any(
+                is_remark(block.text(row, column), layout, is_timed) for row in above[-1:]
+            )
             if is_timed and not is_distance and heading not in LIMIT_COLUMNS:
                 block.times.append(column)
             elif any(block.text(row, column) for row in (*above, *body)):
@@ -189,13 +198,18 @@ def _has_stations_across(block: Block, layout: Layout) -> bool:
     down = {at for at, side in sides.items() if _are_names(side, layout)}
     if any(headings[at] == "station" for at in down):
         return False
+    # Each train's origin and terminus are some of the stations across.
+    ends = {at for at in down if any(set(sides[at]) - {""} < set(top) - {""} for top in tops)}
+    if len(block.labels) > 1 and any(headings[at] == "train" for at in sides.keys() - down):
+        ends |= {at for at in down if any(set(sides[at]) <= {"", *top} for top in tops)}
+    down -= ends
     listed_down = {text for at in down for text in sides[at]} | {""}
     across = [top for top in tops if _are_names(top, layout) and not set(top) <= listed_down]
     are_numbered = any(sum(map(is_number, top)) > len(top) / 3 for top in tops)
     if (down and not across) or (are_numbered and any(headings[at] != "line" for at in down)):
         return False
     # Names that go with each train, such as its line, are no rivals to those across.
-    remarks = {at for at in down for row in block.heads if is_remark(block.text(row, at))}
+    remarks = {at for at in down for row in block.heads if is_remark(block.text(row, at), layout)}
     if across and all(headings[at] not in (None, "train") or at in remarks for at in down):
         return True
     if not down:

@@ -6,10 +6,12 @@ from functools import partial
 from itertools import pairwise
 
 from formats.network.groups import grouped
-from formats.sheets.cells import is_marked_as_arrival, read_label, read_name, read_number, read_time
+from formats.network.names import loosely, without_line_word
+from formats.sheets.cells import is_marked_as_arrival, read_label, read_name, read_number
 from formats.sheets.table import Table
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import is_marked_as_passed, is_passed, is_time
+from formats.timetable.footnotes import is_for_notes, read_marked_time
 from formats.timetable.listing import CellAddress, ListedCall, Listing, TimeCell, respelt
 from schemas.faults import BadInputError
 from schemas.messages import Notes
@@ -47,6 +49,7 @@ def listings_by_stop(table: Table, notes: Notes) -> list[Listing]:
     if not any(field in table.columns for field in _TIMES):
         notes.add("no_time_columns", table=table.place(), header=_last_of_times(table))
     has_days = len(groups) > len(rows_of) and len(set(days.values())) > 1
+    remarks = [at for at in table.unused if is_for_notes(table.header[at])]
     return [
         Listing(
             table.sheet,
@@ -58,6 +61,7 @@ def listings_by_stop(table: Table, notes: Notes) -> list[Listing]:
             block=next(filter(None, (table.read(row, "block", read_label) for row in rows)), ""),
             day_type=days[rows[0]] if has_days else "",
             limits=limits_of(table, limits, rows),
+            remarks=[read_label(table.sheet.cell(row, at)) or "" for row in rows for at in remarks],
         )
         for (line, direction), rows in groups
     ]
@@ -89,7 +93,8 @@ def _lines_and_directions(table: Table, notes: Notes) -> dict[int, tuple[str, ..
     columns = []
     for field in inherits:
         written = [names.get(field, "") for names in named]
-        columns.append(map(respelt(written, table.place(), notes).__getitem__, written))
+        key = without_line_word if field == "line" else loosely
+        columns.append(map(respelt(written, table.place(), notes, key).__getitem__, written))
     return dict(zip(table.rows, zip(*columns, strict=True), strict=True))
 
 
@@ -146,8 +151,8 @@ def _call(table: Table, row: int, station: str) -> ListedCall:
 
     def time(field: str) -> TimeCell | None:
         is_timed = field in table.columns and not is_passed(table.cell(row, field))
-        seconds = table.read(row, field, read_time) if is_timed else None
-        return None if seconds is None else TimeCell(seconds, spot(field))
+        seconds, mark = (is_timed and table.read(row, field, read_marked_time)) or (None, "")
+        return None if seconds is None else TimeCell(seconds, spot(field), mark)
 
     arrival, departure = map(time, _TIMES)
     if not arrival and is_marked_as_arrival(table.cell(row, "departure")):

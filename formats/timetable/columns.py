@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from formats.network.groups import grouped
 from formats.sheets.cells import CellError, read_name
-from formats.sheets.layout import Layout
+from formats.sheets.layout import Claim, Layout
 from formats.sheets.table import NEEDS_VALUE
 from formats.tables.headers import LIMIT_COLUMNS
 from formats.timetable.blocks import (
@@ -18,6 +18,7 @@ from formats.timetable.blocks import (
     is_remark,
     is_time,
 )
+from formats.timetable.footnotes import is_for_notes, split_mark
 from formats.timetable.words import (
     Moment,
     is_direction,
@@ -44,6 +45,7 @@ class TimesColumn:
     """Its train's line, direction, train, block and day_type, as far as they are given."""
     others: list[str] = field(default_factory=list)
     """The rest of its headers, from the lowest up."""
+    remarks: list[str] = field(default_factory=list)
     twin: "TimesColumn | None" = None
     """A train is known by its first column. Its arrivals or its departures may have a second."""
     platforms: int | None = None
@@ -78,8 +80,12 @@ class LabelColumns:
             found = self._layout.field(text)
             if found in ABOUT_A_TRAIN and (found in LIMIT_COLUMNS or not self._has_times(row)):
                 return found
-            if is_remark(text):
-                return "remark"
+            if is_remark(text, self._layout, self._has_times(row)):
+                return (
+                    "notes"
+                    if is_for_notes(text) and self._layout.claim(text) is not Claim.USERS
+                    else "remark"
+                )
         return None
 
     def station_column(self, times: int) -> int:
@@ -173,9 +179,14 @@ def describe_columns(block: Block, labels: LabelColumns, layout: Layout) -> list
         meant = labels.field_of(row)
         if meant in LIMIT_COLUMNS or meant == "remark":
             continue
+        says_to = any(block.text(row, at).casefold() == "to" for at in block.labels)
         for at, text in _spread(block, labels, row, meant, row == lowest):
-            if at in columns and text:
-                _describe(columns[at], text, meant, layout)
+            if at not in columns or not text:
+                continue
+            if meant == "notes":
+                columns[at].remarks.append(text)
+            else:
+                _describe(columns[at], f"to {text}" if says_to else text, meant, layout)
     return list(columns.values())
 
 
@@ -184,13 +195,16 @@ def _spread(
 ) -> Iterator[tuple[int, str]]:
     """A merged header is written only in its first column."""
     left = ""
+    # Over numbered trains, a row that leaves the first one blank marks single trains.
+    is_numbered = any(is_number(block.text(each, block.times[0])) for each in block.heads)
+    is_merged = meant in ("line", "direction") or block.text(row, block.times[0]) or not is_numbered
     for at in sorted([*block.times, *block.labels] if not block.is_turned else block.times):
         text = "" if at in labels.stations and not block.is_turned else block.text(row, at)
         is_label = not block.is_turned and (at in labels.stations or at < block.times[0] - 1)
         spreads = meant in ("line", "direction", "day_type") or (
             not meant and not is_number(left) and (not is_lowest or is_direction(left))
         )
-        left = "" if is_label else text or (left if spreads else "")
+        left = "" if is_label else text or (left if spreads and is_merged else "")
         yield at, left
         if not block.is_turned and labels.headings.get(at) not in (None, "platform"):
             left = ""
@@ -202,6 +216,10 @@ def _describe(column: TimesColumn, text: str, meant: str | None, layout: Layout)
     if meant in ("line", "block", "day_type"):
         column.about.setdefault(meant, text)
         return
+    number, mark = split_mark(text)
+    if mark and meant in (None, "train") and is_number(number) and not words_in(mark).moment:
+        text = number
+        column.remarks.append(mark)
     words = words_in(text)
     if not (column.is_first or column.is_last):
         column.is_first, column.is_last = words.is_first, words.is_last

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from formats.network.groups import grouped
-from formats.sheets.cells import CellError, is_marked_as_arrival, read_time
+from formats.sheets.cells import CellError, is_marked_as_arrival
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.source import Sheet
 from formats.sheets.table import Table, too_many_cells
@@ -13,6 +13,7 @@ from formats.tables.headers import LIMIT_COLUMNS
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import Block, is_passed
 from formats.timetable.columns import LabelColumns, StationRow, TimesColumn, describe_columns
+from formats.timetable.footnotes import read_marked_time
 from formats.timetable.listing import ListedCall, Listing, TimeCell, entitle, stations_of, titles_of
 from formats.timetable.words import is_line
 from schemas.clock import DAY_S, HOUR_S
@@ -69,6 +70,8 @@ class _BlockReader:
         across = _table_of_limits(block, block.times, heading_rows, not block.is_turned)
         down = _table_of_limits(block, block.body, labels.headings, block.is_turned)
         by_train, by_row = (limits_by_row(each, self._notes) for each in (across, down))
+        # Under a header that is not known, what only some trains have is a footnote.
+        is_sparse = names is None and not all(train.others for train in trains)
         for number, train in enumerate(trains):
             listed = rows_of[labels.station_column(train.at)]
             for rows in grouped(listed, lambda row: tuple(row.about.items())).values():
@@ -83,6 +86,7 @@ class _BlockReader:
                         is_last=names is not None,
                         may_skip=True,
                         limits=limits | limits_of(across, by_train, [train.at]),
+                        remarks=train.remarks + train.others * is_sparse,
                         **about,
                     )
 
@@ -190,9 +194,8 @@ class _BlockReader:
         )
         both = _TWO_TIMES.fullmatch(str(cell)) if len(str(cell)) < _LONGEST_CELL else None
         try:
-            times = [
-                TimeCell(read_time(each) or 0, spot) for each in (both.groups() if both else [cell])
-            ]
+            read = map(read_marked_time, both.groups() if both else [cell])
+            times = [TimeCell(seconds or 0, spot, mark) for seconds, mark in read]
         except CellError as error:
             self._block.sheet.refuse(error.message, *spot)
             return []

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class TimeCell(NamedTuple):
     seconds: int
     """As written, before any rule about midnight."""
     spot: CellAddress
+    mark: str = ""
 
 
 class ListedCall(NamedTuple):
@@ -65,21 +66,32 @@ class Listing:
     block: str = ""
     day_type: str = ""
     limits: Limits = field(default_factory=dict)
+    remarks: Sequence[str] = ()
+
+    @property
+    def marks(self) -> list[str]:
+        """Its footnotes, wherever they stand."""
+        on_times = (time.mark for call in self.calls for time in call.times)
+        return [*filter(None, dict.fromkeys([*self.remarks, *on_times]))]
 
     @property
     def label(self) -> str:
         return f"{self.line} ({self.direction if self.is_last else self.train or self.direction})"
 
 
-def respelt(names: Iterable[str], place: Message | str, notes: Notes) -> dict[str, str]:
-    """Names that differ only in case or spacing take their commonest spelling.
+def respelt(
+    names: Iterable[str], place: Message | str, notes: Notes, key: Callable[[str], str] = loosely
+) -> dict[str, str]:
+    """Names with the same `key` take their commonest spelling.
 
     Codes such as "a" and "A" may well be meant to differ, and are left alone.
     """
+    counted = Counter(names)
+    codes = Counter(key(name) for name in counted if len(name) <= _LONGEST_CODE and name.isascii())
     usual: dict[str, str] = {}
     spelling = {
-        name: usual.setdefault(loosely(name), name) if len(name) > _LONGEST_CODE else name
-        for name, _ in Counter(names).most_common()
+        name: usual.setdefault(key(name), name) if codes[key(name)] < 2 else name
+        for name, _ in counted.most_common()
     }
     if changed := [name for name in spelling if spelling[name] != name]:
         readings = (Message("name_read_as", written=name, name=spelling[name]) for name in changed)

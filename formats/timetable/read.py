@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from itertools import combinations, islice, takewhile
 from pathlib import PurePath
 
 from formats.network.groups import lists_of, sets_of
+from formats.network.names import loosely, without_line_word, without_station_word
 from formats.network.runs import Run, Timetable
-from formats.sheets.day_types import HOLIDAY, days_of_week
 from formats.sheets.delimited import MOST_TITLE_ROWS
 from formats.sheets.layout import Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
@@ -18,10 +19,11 @@ from formats.sheets.table import check_length, fields_of, fullness, table_in
 from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import Block, find_blocks, is_time
 from formats.timetable.by_stop import listings_by_stop
+from formats.timetable.days import of_one_day
 from formats.timetable.grid import listings_in_grid, refuse_bare_times
 from formats.timetable.listing import Listing, Title, entitle, respelt, titles_of
 from formats.timetable.runs import RunMaker
-from formats.timetable.words import is_number, words_in
+from formats.timetable.words import is_direction, is_number, words_in
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.fields import clean_name
@@ -50,7 +52,7 @@ def read_timetable(files: Sequence[File], day: date | None, caps: Caps, notes: N
     for each in listings:
         each.sheet.faults.raise_any()
     name = listed(PurePath(file.name).stem for file in files)
-    listings = _of_one_day(listings, day, notes)
+    listings = of_one_day(listings, day, notes)
     _respell(listings, name, notes)
     _refuse_repeats(listings)
     runs = RunMaker(listings).runs(notes)
@@ -79,6 +81,8 @@ def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str
     if not read:
         for sheet in grids:
             refuse_bare_times(sheet)
+        for sheet in grids:
+            _refuse_empty_grid(sheet, layout)
         raise lacking_headers(sheets, layout, Message("needs_clock_times"))
     note_unread(sheets, read, layout.kind, notes)
     said: dict[Message, list[str | None]] = defaultdict(list)
@@ -94,6 +98,18 @@ def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str
     # What holds for many sheets is said once.
     for note, tabs in said.items():
         notes.append(_placed(note, sheets=tabs) if tabs[1:] else _placed(note, sheet=tabs[0]))
+
+
+def _refuse_empty_grid(sheet: Sheet, layout: Layout) -> None:
+    """Its header is a grid's, so what it lacks is times and not columns."""
+    top, _ = header_row(sheet, layout)
+    corner, *others = [str(cell) for cell in sheet.rows[top][:MOST_HEADERS] if cell] or [""]
+    heads_trains = any(
+        is_number(each) or is_direction(each) or words_in(each).is_last for each in others
+    )
+    if layout.field(corner) in ("station", "train") and (heads_trains or top == max(sheet.rows)):
+        code = "no_stop_rows" if top == max(sheet.rows) else "grid_without_times"
+        raise BadInputError(code, table=sheet.place())
 
 
 def _placed(note: Message, **facts: object) -> Message:
@@ -140,27 +156,19 @@ def _check_size(sheet: Sheet, caps: Caps) -> None:
         raise BadInputError(caps.refusal("max_stops", "sheet_cells", table=sheet.place()))
 
 
-def _of_one_day(listings: list[Listing], day: date | None, notes: Notes) -> list[Listing]:
-    kinds = {each.day_type: days_of_week(each.day_type) for each in listings if each.day_type}
-    differ = len({days or kind for kind, days in kinds.items()}) > 1
-    if day is None and differ:
-        raise BadInputError("several_day_types", place=listings[0].sheet.place(), kinds=[*kinds])
-    if day is None:
-        return listings
-    if not kinds:
-        raise BadInputError("no_day_types")
-    if unclear := [kind for kind, days in kinds.items() if not days]:
-        raise BadInputError("unclear_day_types", kinds=unclear)
-    if not (running := [kind for kind, days in kinds.items() if day.weekday() in days]):
-        raise BadInputError("no_trains_that_day", weekday=f"{day:%A}", kinds=[*kinds])
-    running = [kind for kind in running if not HOLIDAY.fullmatch(kind)] or running
-    notes.add("day_types_chosen", date=day, weekday=f"{day:%A}", kinds=running)
-    return [each for each in listings if not each.day_type or each.day_type in running]
-
-
 def _respell(listings: list[Listing], name: str, notes: Notes) -> None:
-    lines = respelt((each.line for each in listings), name, notes)
-    stations = respelt((call.station for each in listings for call in each.calls), name, notes)
+    lines = respelt((each.line for each in listings), name, notes, without_line_word)
+    bare = cache(without_station_word)
+    # A train that calls at both 北京 and 北京站 shows that they are two stations.
+    routes = {frozenset(_stations(each)) for each in listings}
+    spellings = (sets_of((bare(at), loosely(at)) for at in route) for route in routes)
+    apart = {key for each in spellings for key in each if len(each[key]) > 1}
+    stations = respelt(
+        (call.station for each in listings for call in each.calls),
+        name,
+        notes,
+        lambda at: loosely(at) if bare(at) in apart else bare(at),
+    )
     for each in listings:
         each.line = lines[each.line]
         each.calls = [call._replace(station=stations[call.station]) for call in each.calls]

@@ -4,16 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import median_low
-from typing import NamedTuple
 
+from formats.network.groups import grouped
 from formats.network.runs import Run, Stop
 from formats.tables.limits import as_requested
 from formats.timetable.listing import ListedCall, Listing, TimeCell
+from formats.timetable.termini import Placed, Stops, Termini
 from formats.timetable.words import is_ring
 from schemas.clock import HOUR_S, on_service_day
 from schemas.messages import Message, Notes
-
-Stops = tuple[Stop, ...]
 
 _SPLICE_S, _SPLICE_TIMES_USUAL = 30 * 60, 6
 _DOUBT_S, _DOUBT_TIMES_USUAL = 10 * 60, 4
@@ -23,40 +22,35 @@ _LEAST_FALL_AT_A_SPLICE_S = 10 * 60
 _LONGEST_HOP_OF_A_RING_S = 15 * 60
 
 
-class Placed(NamedTuple):
-    parts: list[tuple[Stop, ...]]
-    """Two if the times fall back on the way, where a column goes on with an earlier train."""
-    calls: Sequence[ListedCall]
-    """In calling order, with those that have no time."""
-    is_reversed: bool = False
-
-
 class RunMaker:
     def __init__(self, listings: list[Listing]) -> None:
         self._placed = {each: found for each in listings if (found := place(each))}
         for each in listings:
             each.sheet.faults.raise_any()
-        self._hops: dict[tuple[str, str, str], list[int]] = defaultdict(list)
-        for listing, placed in self._placed.items():
-            for one, other in (hop for part in placed.parts for hop in pairwise(part)):
-                key = listing.line, one.station, other.station
-                self._hops[key].append(other.arrives - one.leaves)
+        self._termini = Termini(self._placed)
+        self._told: set[tuple[str, str]] = set()
         # By the code of a note, what it says of each train.
         self._said: dict[str, list[Message | str]] = defaultdict(list)
         self._taken = {(each.line, each.direction) for each in listings if each.is_last}
 
     def runs(self, notes: Notes) -> list[Run]:
         runs = [run for each in self._placed.items() for run in self._runs_of(*each)]
+        for listings in grouped(self._placed, lambda each: each.sheet).values():
+            if late := _without_pm([each for each in listings if not each.is_last]):
+                self._said["daytime_trains"].append(late.label)
         notes += [Message(code, trains=trains) for code, trains in self._said.items()]
         return runs
 
     def _runs_of(self, listing: Listing, placed: Placed) -> Iterator[Run]:
         parts = placed.parts
         if not listing.is_last:
-            if len(parts[0]) == 1 or parts[0][0].arrival is None:
+            stops = parts[0]
+            if stops[0].arrival is not None:
+                stops += self._terminus(listing, placed, stops)
+            if len(stops) == 1 or stops[0].arrival is None:
                 self._said["trains_with_one_time"].append(listing.label)
             else:
-                yield _run(listing, "", parts[0])
+                yield _run(listing, "", stops)
             return
         if parts[0][0].arrival is not None:
             parts = [each for part in parts for each in self._split(listing, part)]
@@ -89,7 +83,7 @@ class RunMaker:
                 self._said["long_gaps"].append(said)
             if gap < _DOUBT_S:
                 continue
-            back = self._hops.get((listing.line, other.station, one.station))
+            back = self._termini.hops.get((listing.line, other.station, one.station))
             usual = median_low(gaps[:at] + gaps[at + 1 :] or gaps)
             if back and gap < min(back) + _DOUBT_S / 2 and gap < _ALWAYS_DOUBT_S:
                 continue
@@ -102,25 +96,23 @@ class RunMaker:
         yield stops[start:]
 
     def _terminus(self, listing: Listing, placed: Placed, stops: Stops) -> Stops:
-        """A table of departures has none for the station where the train ends."""
-        at = max(at for at, call in enumerate(placed.calls) if call.times)
-        last, blanks = placed.calls[at], placed.calls[at + 1 :]
-        if not blanks or not last.departure or last.station != stops[-1].station:
+        station, running_s = self._termini.missing(listing, placed, stops)
+        listed = next((each for each in placed.calls if each.station == station), None)
+        # A working timetable's trains are told once for each terminus.
+        whose = listing.label if listing.is_last else listing.line
+        is_new = (whose, station) not in self._told
+        self._told.add((whose, station))
+        said = Message("train_bound_for", train=whose, station=station)
+        if running_s is None:
+            # A last train's station without a time is told as left out.
+            if is_new and station and not (listing.is_last and listed and not listed.times):
+                self._said["terminus_not_reached"].append(said)
             return ()
-        named = [call for call in placed.calls if call.station in listing.direction]
-        # Where other trains have a time at the terminus, one without it turns short.
-        is_untimed = (listing.line, last.station, blanks[0].station) not in self._hops
-        is_next = len(blanks) == 1 and listing.direction and is_untimed
-        ends_there = blanks[0] in named if named else is_next
-        back = self._hops.get((listing.line, blanks[0].station, last.station))
-        if not (ends_there and back and min(back) < _SPLICE_S):
-            return ()
-        arrives = stops[-1].leaves + min(back)
-        said = Message(
-            "train_reaches", train=listing.label, station=blanks[0].station, arrives=arrives
-        )
-        self._said["terminus_estimated"].append(said)
-        return (Stop(blanks[0].station, arrives, arrives, platform=blanks[0].platform),)
+        arrives = stops[-1].leaves + running_s
+        if is_new:
+            timed = Message("train_reaches", **said.facts, arrives=arrives)
+            self._said["terminus_estimated"].append(timed if listing.is_last else said)
+        return (Stop(station, arrives, arrives, platform=listed.platform if listed else None),)
 
     def _free_name(self, listing: Listing, plain: str, stops: Stops) -> str:
         longer = f"{plain} from {stops[0].station}"
@@ -137,6 +129,17 @@ def _oddities(stops: Stops) -> Iterator[str]:
         yield "daytime_trains"
     if len({*pairwise(stop.station for stop in stops)}) < len(stops) - 1:
         yield "stretch_run_twice"
+
+
+def _without_pm(trains: list[Listing]) -> Listing | None:
+    """In a working timetable, a train whose time is likely on a clock of twelve hours."""
+    hours = {
+        each: {t.seconds // HOUR_S for call in each.calls for t in call.times} for each in trains
+    }
+    if (every := set().union(*hours.values())) and every <= set(range(1, 13)):
+        return trains[-1]
+    at_noon = (b for a, b in pairwise(trains) if 23 in hours[a] and hours[b] == {12})
+    return next(at_noon, None)
 
 
 def _gap(listing: Listing, one: Stop, other: Stop) -> Message:
@@ -177,7 +180,11 @@ def place(listing: Listing) -> Placed | None:
         for way in ways:
             parts = _rising_parts(way)
             if len(parts) == most_parts and (found := _as_trains(listing, parts)):
-                return None if blanks else Placed(found, way, way is not calls)
+                # A ring's train may go on from the end of the list to its top.
+                start = way.index(parts[-1][0]) if len(found) < len(parts) else 0
+                return (
+                    None if blanks else Placed(found, way[start:] + way[:start], way is not calls)
+                )
     _refuse(listing, min(ways, key=lambda way: len(_rising_parts(way))))
     return None
 

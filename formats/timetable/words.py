@@ -61,7 +61,9 @@ _DIRECTION = _pattern(
     rf"|{_WAY_IN_CHARACTERS}|\S+(?:方向|方面|방면|行き)$"
 )
 _LINE = _pattern(r"\b(?:line|route|linie|ligne|l[ií]nea|linha)\b|[线線]|호선")
-_RING = _pattern("[环環回圈]|순환|[내외]선|loop|circle|ring|clockwise|inner|outer")
+_RING = _pattern(
+    "[环環回圈]|순환|[내외]선|clockwise|(?<![a-z])(?:loop|circle|circular|ring|inner|outer)"
+)
 
 
 class Words(NamedTuple):

@@ -1,7 +1,6 @@
 """The network's station for each name or code of a trips table, and what is lost without one."""
 
 from collections import Counter
-from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from formats.network.names import StationNames, is_code, loosely, plainly
 from formats.network.runs import ImportedNetwork
 from formats.trips.decline import Vector
 from formats.trips.options import TripsOptions
-from schemas.faults import MOST_FAULTS, BadInputError, Fault
+from schemas.faults import MOST_FAULTS, BadInputError, Fault, near_match
 from schemas.messages import Message, Notes
 
 _LONGEST_COMPARED = 80
@@ -70,8 +69,8 @@ class GateStations:
         if is_code(written):
             # The next code along is another station.
             return None
-        close = get_close_matches(plainly(written[:_LONGEST_COMPARED]), self._plain, n=1)
-        return self._likely(written) or next((self._plain[each] for each in close), None)
+        close = near_match(plainly(written[:_LONGEST_COMPARED]), self._plain)
+        return self._likely(written) or self._plain.get(close or "")
 
     def _likely(self, written: str) -> str | None:
         """The one station whose name holds this one or is held in it: "Mill" for "Mill-Zoo"."""

@@ -7,6 +7,7 @@ from datetime import date, time
 
 import pytest
 
+from formats.sheets.source import File
 from tests.files import feed, imported, notes, refusal, rows_of, trains, workbook
 
 BOTH_WAYS = {
@@ -600,3 +601,15 @@ def test_times_as_printed_timetables_mark_them(leaves, arrives):
 def test_times_under_an_unknown_header_get_the_flag_that_reads_them():
     table = "line,direction,station,Opens,Shuts\nA,up,Elm,5:30,23:00\nA,up,Quay,5:35,23:05"
     assert '--columns "Shuts=departure"' in notes(imported(table))
+
+
+def test_one_workbook_for_the_timetable_and_the_flows():
+    flows = rows_of("station,from_line,to_line,passengers,walk\nFort,Teal,Plum,8,2:30")
+    sheets = {"Flows": flows, "Teal": rows_of(PUBLISHED), "Plum": rows_of(PLUM)}
+    for more, unread in (({}, 0), ({"Cover": [["Draft"]]}, 2)):
+        book = File("book.xlsx", workbook(sheets | more))
+        request = imported([book], book)
+        assert trains(request) == TWO_LINES
+        assert [row["passengers"] for row in request["transfers"]] == [4, 4]
+        assert notes(request).count('its headers: book.xlsx, sheet "Cover".') == unread
+        assert notes(request).count("Not read") == unread
