@@ -151,7 +151,8 @@ def _call(table: Table, row: int, station: str) -> ListedCall:
 
     def time(field: str) -> TimeCell | None:
         is_timed = field in table.columns and not is_passed(table.cell(row, field))
-        seconds, mark = (is_timed and table.read(row, field, read_marked_time)) or (None, "")
+        read = table.read(row, field, read_marked_time) if is_timed else None
+        seconds, mark = read or (None, "")
         return None if seconds is None else TimeCell(seconds, spot(field), mark)
 
     arrival, departure = map(time, _TIMES)

@@ -2,17 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 
 from formats.network.groups import grouped
 from formats.sheets.cells import CellError, is_marked_as_arrival
-from formats.sheets.layout import Claim, Layout
-from formats.sheets.source import Sheet
-from formats.sheets.table import Table, too_many_cells
+from formats.sheets.layout import Layout
+from formats.sheets.table import Table
 from formats.tables.headers import LIMIT_COLUMNS
 from formats.tables.limits import limits_by_row, limits_of
 from formats.timetable.blocks import Block, is_passed
 from formats.timetable.columns import LabelColumns, StationRow, TimesColumn, describe_columns
+from formats.timetable.doubts import refuse_doubts
 from formats.timetable.footnotes import read_marked_time
 from formats.timetable.listing import ListedCall, Listing, TimeCell, entitle, stations_of, titles_of
 from formats.timetable.words import is_line
@@ -23,8 +22,6 @@ from schemas.messages import Notes
 _TWO_TIMES = re.compile(r"(.*:\d\d\D{0,4}?)\s*(?:[-–/~\n]|\s)\s*(\D{0,5}\d{1,2}:\d\d.*)", re.DOTALL)
 _LONGEST_CELL = 60
 _MORNING_HOURS, _DAY_HOURS = range(4, 10), range(10, 18)
-_LONGEST_DWELL_S = 90
-_BARE_EVENING_TIME = re.compile(r"(2[0-4])([0-5]\d)")
 
 
 def listings_in_grid(blocks: list[Block], layout: Layout, notes: Notes) -> list[Listing]:
@@ -60,7 +57,7 @@ class _BlockReader:
 
     def listings(self) -> Iterator[Listing]:
         block, labels, trains = self._block, self._labels, self._trains()
-        _refuse_doubts(block, labels, trains, self._layout)
+        refuse_doubts(block, labels, trains, self._layout)
         if unused := [header for header in labels.unused().values() if header]:
             self._notes.add("unused_columns", place=self._place, headers=unused)
         names = self._last_trains_names(trains)
@@ -228,62 +225,3 @@ def _table_of_limits(
     fields = {field: at for at, field in headings.items() if field and field in LIMIT_COLUMNS}
     header = [headings.get(at) for at in range(max(fields.values(), default=0) + 1)]
     return Table(block.sheet, header, fields, rows, is_turned=is_turned)
-
-
-def _refuse_doubts(
-    block: Block, labels: LabelColumns, trains: list[TimesColumn], layout: Layout
-) -> None:
-    _refuse_unnamed_groups(block, labels, len(trains), layout)
-    _refuse_long_rows(block)
-    for one, other in pairwise(trains):
-        _refuse_if_one_train(block, one, other)
-
-
-def refuse_bare_times(sheet: Sheet) -> None:
-    """For a sheet in which no times were found, though it may have them as 2305."""
-    bare = [
-        (row, column, match)
-        for row, cells in sheet.rows.items()
-        for column, cell in enumerate(cells)
-        if (match := _BARE_EVENING_TIME.fullmatch(str(cell).strip()))
-    ]
-    # A single column of them may as well hold station codes.
-    if len({column for _, column, _ in bare}) > 1:
-        row, column, match = bare[-1]
-        place, (text, hours, minutes) = sheet.place(row, column), match.group(0, 1, 2)
-        raise BadInputError("time_or_number", place=place, text=text, hours=hours, minutes=minutes)
-
-
-def _refuse_unnamed_groups(block: Block, labels: LabelColumns, trains: int, layout: Layout) -> None:
-    """A column that groups the rows may hold lines or directions under an unknown header."""
-    possible = {1: ("direction", "line"), 2: ("line",)}.get(trains, ())
-    lacking = next((each for each in possible if each not in labels.headings.values()), None)
-    for at, header in labels.unused().items() if lacking else ():
-        groups = len(set(block.texts(at)) - {""})
-        if header and 1 < groups <= len(block.body) / 2 and layout.claim(header) is not Claim.USERS:
-            place = block.sheet.place(block.heads[-1])
-            raise BadInputError("unnamed_column", place=place, field=lacking, header=header)
-
-
-def _refuse_long_rows(block: Block) -> None:
-    """A separator within a name moves the row's times into their neighbours' columns."""
-    sheet = block.sheet
-    heads, body = (block.labels, block.times) if block.is_turned else (block.heads, block.body)
-    if sheet.separator and heads:
-        width = max(len(sheet.rows[row]) for row in heads)
-        long = [row for row in body if "".join(sheet.rows[row][width:]).strip()]
-        for row in long if len(long) < len(body) / 2 else ():
-            sheet.refuse(too_many_cells(sheet), row)
-
-
-def _refuse_if_one_train(block: Block, first: TimesColumn, second: TimesColumn) -> None:
-    """Two columns under unknown headers, always a moment apart."""
-    if first.about or second.about or not (first.others and second.others):
-        return
-    pairs = [(block.seconds(row, first.at), block.seconds(row, second.at)) for row in block.body]
-    gaps = [(b - a) % DAY_S for a, b in pairs if a is not None and b is not None]
-    if gaps and max(gaps) <= _LONGEST_DWELL_S:
-        place = block.sheet.place()
-        raise BadInputError(
-            "one_train_or_two", place=place, first=first.header, second=second.header
-        )

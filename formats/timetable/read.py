@@ -20,10 +20,11 @@ from formats.tables.headers import FLOWS, TIMETABLE, WALK_COLUMNS
 from formats.timetable.blocks import Block, find_blocks, is_time
 from formats.timetable.by_stop import listings_by_stop
 from formats.timetable.days import of_one_day
-from formats.timetable.grid import listings_in_grid, refuse_bare_times
+from formats.timetable.doubts import refuse_bare_times, refuse_empty_grid
+from formats.timetable.grid import listings_in_grid
 from formats.timetable.listing import Listing, Title, entitle, respelt, titles_of
 from formats.timetable.runs import RunMaker
-from formats.timetable.words import is_direction, is_number, words_in
+from formats.timetable.words import is_number, words_in
 from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.fields import clean_name
@@ -82,7 +83,7 @@ def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str
         for sheet in grids:
             refuse_bare_times(sheet)
         for sheet in grids:
-            _refuse_empty_grid(sheet, layout)
+            refuse_empty_grid(sheet, layout)
         raise lacking_headers(sheets, layout, Message("needs_clock_times"))
     note_unread(sheets, read, layout.kind, notes)
     said: dict[Message, list[str | None]] = defaultdict(list)
@@ -98,18 +99,6 @@ def _listings_by_tab(file: File, caps: Caps, notes: Notes) -> Iterator[tuple[str
     # What holds for many sheets is said once.
     for note, tabs in said.items():
         notes.append(_placed(note, sheets=tabs) if tabs[1:] else _placed(note, sheet=tabs[0]))
-
-
-def _refuse_empty_grid(sheet: Sheet, layout: Layout) -> None:
-    """Its header is a grid's, so what it lacks is times and not columns."""
-    top, _ = header_row(sheet, layout)
-    corner, *others = [str(cell) for cell in sheet.rows[top][:MOST_HEADERS] if cell] or [""]
-    heads_trains = any(
-        is_number(each) or is_direction(each) or words_in(each).is_last for each in others
-    )
-    if layout.field(corner) in ("station", "train") and (heads_trains or top == max(sheet.rows)):
-        code = "no_stop_rows" if top == max(sheet.rows) else "grid_without_times"
-        raise BadInputError(code, table=sheet.place())
 
 
 def _placed(note: Message, **facts: object) -> Message:

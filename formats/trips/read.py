@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from formats.network.runs import ImportedNetwork
 from formats.sheets.opening import lacking_headers, note_unread, streamed_sheets
 from formats.sheets.source import File
-from formats.trips.counts import Counts, SheetReader
+from formats.trips.counts import Counts
 from formats.trips.days import MeanNight
 from formats.trips.decline import Counted, Vector, Wanted, wanted_trips
 from formats.trips.headers import TRIPS
 from formats.trips.night import check_trains_hold, mean_night
 from formats.trips.options import TripsOptions, TripsTime
 from formats.trips.periods import EVENING_S, NamedPeriods, Span
+from formats.trips.rows import SheetReader
 from formats.trips.shapes import Shape, find_shape, meaning_of_title
 from formats.trips.stations import GateStations
 from formats.trips.today import closing_times, trip_times

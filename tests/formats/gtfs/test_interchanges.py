@@ -147,9 +147,9 @@ def test_flows_get_their_walk_and_platform_from_the_feed():
     files = feed(APART, transfers=[TRANSFERS, "R,B,2,200,,"])
     [row] = imported(flows=FLOWS + "R,Red,to Port,Blue,to Hill,70", gtfs=files)["transfers"]
     assert (row["to_station"], row["walk_s"], row["passengers"]) == ("B", 200, 70)
-    said = refusal(flows=FLOWS + "R,Red,Port,Blue,to Hill,70", gtfs=files)
+    said = refusal(flows=FLOWS + "R,Red,to Prot,Blue,to Hill,70", gtfs=files)
     assert (
-        'column C (from_direction): Line "Red" has no direction "Port". Did you mean "to Port"'
+        'column C (from_direction): Line "Red" has no direction "to Prot". Did you mean "to Port"'
         in said
     )
 
