@@ -22,32 +22,32 @@ CITY = Path(__file__).with_name("city.json")
 REPORT = Path("report.html")
 
 
-def call(url: str, document: Any = None) -> bytes:
+def call(url: str, document: Any = None) -> tuple[bytes, int]:
+    """The reply, and the seconds to let pass before asking again."""
     body = document and json.dumps(document).encode()
     request = Request(url, body, {"Content-Type": "application/json"})
     with build_opener(ProxyHandler({})).open(request, timeout=60) as reply:
-        return reply.read()
+        return reply.read(), int(reply.headers.get("Retry-After", 0))
 
 
 def solve(service: str, request: dict[str, Any]) -> tuple[Any, bytes]:
     """The result and the report, with the suggested settings wherever the request has none."""
-    suggested = json.loads(call(f"{service}/v1/validate", request))["suggested"]
+    suggested = json.loads(call(f"{service}/v1/validate", request)[0])["suggested"]
     print(f"POST /v1/validate: suggested {json.dumps(suggested)}")
     request = request | {
         key: request.get(key, {}) | value if isinstance(value, dict) else value
         for key, value in suggested.items()
     }
-    job = json.loads(call(f"{service}/v1/jobs", request))
-    address, said = f"{service}/v1/jobs/{job['id']}", None
+    job = json.loads(call(f"{service}/v1/jobs", request)[0])
+    address = f"{service}/v1/jobs/{job['id']}"
     print(f"POST /v1/jobs: job {job['id']}")
-    while True:
+    while job["status"] in ("queued", "running"):
+        reply, pause_s = call(f"{address}?wait=10")
+        job = json.loads(reply)
         stage = job["status"] if job["preparing"] is None else "preparing the solver, once"
-        if stage != said:
-            print(f"  {(said := stage)}", flush=True)
-        if job["status"] not in ("queued", "running"):
-            return json.loads(call(f"{address}/result")), call(f"{address}/report")
-        time.sleep(0.2)
-        job = json.loads(call(address))
+        print(f"GET /v1/jobs/ID?wait=10: {stage}", flush=True)
+        time.sleep(pause_s)
+    return json.loads(call(f"{address}/result")[0]), call(f"{address}/report")[0]
 
 
 def main() -> None:

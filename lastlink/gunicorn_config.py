@@ -17,8 +17,8 @@ workers = _settings.api_processes
 worker_class = "lastlink.gunicorn_worker.Worker"
 # A thread that waits costs little, and starts only when needed. service/crowds.py bounds how many
 # can be held by uploads and heavy work, so that a poll always finds one.
-threads = 500
-worker_connections = 1_000
+threads = 500 + _settings.max_job_waiters
+worker_connections = threads + 500
 keepalive = _settings.keep_alive_s
 timeout = 120
 graceful_timeout = 3

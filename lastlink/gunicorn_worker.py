@@ -51,6 +51,10 @@ class Worker(ThreadWorker):
             _linger(conn.sock)
         return stays_open
 
+    def handle_exit(self, *signalled: Any) -> None:
+        self.app.wsgi().extensions["lastlink"].waiters.closing = True
+        super().handle_exit(*signalled)
+
 
 def _linger(connection: socket.socket) -> None:
     """Read what the caller still sends, or a reset would destroy the answer that it has yet to see.

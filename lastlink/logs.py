@@ -4,6 +4,8 @@ import json
 import logging
 from datetime import UTC, datetime
 
+from worker.events import request_id
+
 
 class JsonLines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
@@ -17,6 +19,8 @@ class JsonLines(logging.Formatter):
             line |= {key: value for key, value in record.fields.items() if value is not None}
         else:
             line |= {"event": record.name, "detail": record.getMessage()}
+        if call := request_id.get():
+            line["request_id"] = call
         if record.exc_info:
             line["trace"] = self.formatException(record.exc_info)
         return json.dumps(line, default=str)

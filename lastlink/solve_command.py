@@ -193,6 +193,5 @@ def _content(output: str, result: Result, request: Request, stations: tuple[str,
     if output == "output":
         return encode_json(dump_result(result)) + b"\n"
     form = DOWNLOADS[output.replace("_", ".")]
-    if form.by_station:
-        return form.write(result, request, stations)
-    return form.write(result, request) if form.reads_request else form.write(result)
+    more = [request] * form.reads_request + [stations] * form.by_station
+    return b"".join(form.chunks(result, *more))

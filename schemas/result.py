@@ -3,7 +3,7 @@
 The JSON and its OpenAPI description are derived from these classes, text in `Annotated` included.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Any
@@ -12,7 +12,7 @@ from schemas.messages import Message
 from schemas.request import Algorithm, Limits, Model
 
 ClockTime = Annotated[int, "HH:MM:SS, with hours past 24."]
-Matrix = tuple[tuple[int | None, ...], ...]
+Matrix = Sequence[Sequence[int | None]]
 
 
 class StopReason(StrEnum):

@@ -6,6 +6,8 @@ from flask import current_app
 
 from schemas.caps import Caps
 from service.settings import ApiSettings
+from service.tally import Tally
+from service.waiting import Waiters
 from worker.store import Store
 from worker.tickets import Tickets
 
@@ -16,6 +18,8 @@ class Backend:
     tickets: Tickets
     caps: Caps
     settings: ApiSettings
+    waiters: Waiters
+    tally: Tally
 
 
 def backend() -> Backend:

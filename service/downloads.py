@@ -1,6 +1,6 @@
 """The files that a result can be written as, for the API and the command line alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from formats.results.tables import connections_csv, latest_csv, timetable_csv, transfers_csv
@@ -15,12 +15,16 @@ from schemas.result import Result
 
 class Download(NamedTuple):
     about: str
-    write: Callable[..., bytes]
+    write: Callable[..., bytes | Iterable[bytes]]
     """It takes the result, and then the request if it `reads_request`."""
     media_type: str = "text/csv"
     reads_request: bool = False
     by_station: bool = False
     """Last, it takes the stations to write it for; none stands for all."""
+
+    def chunks(self, *arguments: object) -> Iterable[bytes]:
+        written = self.write(*arguments)
+        return [written] if isinstance(written, bytes) else written
 
 
 def _workbook(result: Result, request: Request) -> bytes:
@@ -43,7 +47,7 @@ DOWNLOADS = {
     ),
     "latest.csv": Download(
         "The latest departure between each two stations, today and in the plan. It needs demand.",
-        lambda result: b"".join(latest_csv(result)),
+        latest_csv,
     ),
     "connections.csv": Download(
         "The controllers' sheet: which trains wait for which, and how long. It needs demand.",

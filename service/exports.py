@@ -9,14 +9,14 @@ from flask import Response, send_file
 
 from formats.gtfs.export.write import export_feed
 from formats.importing.inputs import INPUTS, Input
+from formats.results.parts import open_result
 from schemas.message_schema import worded
 from schemas.messages import Message
-from schemas.result_schema import load_result
 from schemas.sentences import Level
 from service.backend import backend
 from service.crowds import Work, heavy_work
-from service.jobs import stored
 from service.routes import ABOUT_A_BODY, ApiRoutes
+from service.stored import stored
 from service.uploads import form_body, uploaded
 
 routes = ApiRoutes("exports", __name__, url_prefix="/v1/jobs", description="Plans, as feeds.")
@@ -41,14 +41,14 @@ _SHORTEST_NOTE = 100
     headers=_HEADERS,
     requestBody=_FORM,
 )
-def export(job_id: str) -> Response:
+def export_gtfs(job_id: str) -> Response:
     """The feed with the plan in it, on the nights that run the imported timetable."""
     plan = stored("result", job_id)
     with uploaded(_PARTS) as form, ExitStack() as unless_sent:
         feed, written = form.file("gtfs"), unless_sent.enter_context(TemporaryFile())
         encoding = form.encoding()
-        with heavy_work(Work.UPLOAD, form.size(len(plan))):
-            result = load_result(json.loads(plan))
+        with heavy_work(Work.UPLOAD, form.size(plan.size)):
+            result = open_result(plan.whole())
             notes = export_feed(result, feed, written, backend().caps, encoding)
         size = written.tell()
         written.seek(0)

@@ -15,7 +15,9 @@ from schemas.request_schema import RequestSchema
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import Work, heavy_work
-from service.routes import ABOUT_A_BODY, ApiRoutes, attachment
+from service.packed import Packed
+from service.replies import attachment
+from service.routes import ABOUT_A_BODY, ApiRoutes
 from service.uploads import form_body, uploaded
 
 routes = ApiRoutes("imports", __name__, url_prefix="/v1", description="Planners' own files.")
@@ -59,14 +61,14 @@ class KindSchema(Schema):
 
 
 @routes.serves("POST /imports", RequestSchema, ABOUT_A_BODY, requestBody=_FORM)
-def make_request() -> Response:
+def import_request() -> Response:
     """Make a request. What was assumed is in its metadata.import_notes."""
     content = _imported(lambda found: encode_json(found.request))
     return Response(content, mimetype="application/json")
 
 
 @routes.serves("POST /imports/review", ReviewSchema, ABOUT_A_BODY, requestBody=_FORM)
-def review() -> Response:
+def review_import() -> Response:
     """The same import's request, with its interchanges to check."""
 
     def written(found: Imported) -> bytes:
@@ -80,21 +82,21 @@ def review() -> Response:
 
 
 @routes.serves("POST /imports/walks.csv", "text/csv", ABOUT_A_BODY, requestBody=_FORM)
-def walks_template() -> Response:
+def import_walks_csv() -> Response:
     """The same import's interchanges, as a walks table to correct."""
     content = _imported(lambda found: write_links(list_links(found.network)))
-    return attachment("walks.csv", content)
+    return attachment("walks.csv", Packed.of([content]))
 
 
 @routes.serves("POST /imports/flows.csv", "text/csv", ABOUT_A_BODY, requestBody=_FORM)
-def flows_template() -> Response:
+def import_flows_csv() -> Response:
     """The same import's transfers, as a flows table to fill in."""
     content = _imported(lambda found: write_flows(found.request["transfers"]))
-    return attachment("flows.csv", content)
+    return attachment("flows.csv", Packed.of([content]))
 
 
 @routes.serves("POST /imports/kind", KindSchema, ABOUT_A_BODY, requestBody=_FILE_FORM)
-def kind() -> dict[str, str | None]:
+def guess_file_kind() -> dict[str, str | None]:
     """Guess which part of an import a file is."""
     with uploaded(_ANY_FILE) as form, heavy_work(Work.UPLOAD, form.size()):
         return {"kind": guess_kind(form.file("file"), backend().caps)}

@@ -1,22 +1,20 @@
 """/v1/jobs/{id}/journey: one pair's latest journey, for a journey planner or a station's staff."""
 
-import json
 from functools import lru_cache
 
 from flask import request
 from marshmallow import fields
 
+from formats.results.parts import open_result
 from schemas.faults import Faults, pointer
 from schemas.journey import Leg, PairJourneys
-from schemas.load import load_request
-from schemas.result_schema import load_result
 from schemas.travel.guide import Guide
 from schemas.value_schema import about, schema_of
 from service.backend import backend
 from service.crowds import Work, heavy_work
-from service.jobs import existing, stored
 from service.problems import refusal
 from service.routes import ABOUT_A_RESULT, TEXT, ApiRoutes
+from service.stored import existing, open_request, stored
 
 routes = ApiRoutes("journeys", __name__, url_prefix="/v1/jobs", description="Routes for riders.")
 
@@ -38,7 +36,7 @@ PairJourneysSchema = schema_of(PairJourneys, **_RENAMED)
 @routes.serves(
     "GET /<job_id>/journey", PairJourneysSchema, (*ABOUT_A_RESULT, 422), parameters=_QUERY
 )
-def journey(job_id: str) -> PairJourneys:
+def get_journey(job_id: str) -> PairJourneys:
     """A pair's latest journey, today and in the plan. It needs demand."""
     existing(backend().store.job(job_id))
     guide, faults = _guide(job_id), Faults()
@@ -53,8 +51,8 @@ def journey(job_id: str) -> PairJourneys:
 def _guide(job_id: str) -> Guide:
     """A result never changes, and callers ask for many pairs. Reading it is most of the work."""
     plan, asked = stored("result", job_id), stored("request", job_id)
-    with heavy_work(Work.DOWNLOAD, len(plan) + len(asked)):
-        result = load_result(json.loads(plan))
+    with heavy_work(Work.DOWNLOAD, plan.size + asked.size):
+        planned, result = open_request(asked), open_result(plan.whole())
         if result.latest_departures is None:
             raise refusal(409, "no_latest_departures")
-        return Guide.of(result, load_request(json.loads(asked)))
+        return Guide.of(result, planned)

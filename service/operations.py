@@ -26,13 +26,13 @@ class HealthSchema(Schema):
 
 
 @routes.serves("GET /healthz", HealthSchema, security=[])
-def health() -> dict[str, str]:
+def get_health() -> dict[str, str]:
     """The API process is alive."""
     return {"status": "ok"}
 
 
 @routes.serves("GET /readyz", HealthSchema, [503], security=[])
-def readiness() -> dict[str, str | int]:
+def get_readiness() -> dict[str, str | int]:
     """Redis answers and has room for a job, and a worker is alive."""
     census, room = backend().store.census(), backend().store.usage().tightest()
     if room and census.reserved_bytes > room.left:
@@ -43,7 +43,7 @@ def readiness() -> dict[str, str | int]:
 
 
 @routes.serves("GET /metrics", "text/plain", [503], security=[])
-def metrics() -> Response:
+def get_metrics() -> Response:
     """Prometheus metrics for the whole service."""
     return Response(generate_latest(_FromRedis()), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
@@ -80,6 +80,7 @@ class _FromRedis(Collector):
             buckets=list(zip(edges, solves, strict=True)),
             sum_value=census.counts.get("solve_ms", 0) / 1000,
         )
+        yield from backend().tally.metrics()
 
 
 def _room(usage: Usage, reserved_bytes: int) -> Iterator[Metric]:

@@ -15,6 +15,7 @@ class ApiSettings:
     api_processes: int = 2
     max_waiting_calls: int = 16
     max_wait_s: float = 15.0
+    max_job_waiters: int = 200
     stall_s: float = 60.0
     keep_alive_s: int = 650
     trusted_proxies: tuple[IPv4Network | IPv6Network, ...] = ()

@@ -38,7 +38,7 @@ class SummarySchema(Schema):
 
 
 @routes.serves("POST /validate", SummarySchema, ABOUT_A_BODY, requestBody=REQUEST_BODY)
-def validate() -> dict[str, Any]:
+def validate_request() -> dict[str, Any]:
     """Check a request as a submit would, describe it, and suggest the settings that it lacks."""
     with opened_request() as (document, request):
         caps, counted = backend().caps, summary.units(request)

@@ -48,6 +48,7 @@ class Job:
     sequence: int
     status: Status
     parent: Annotated[str | None, "The job that this is a rerun of. It may be gone."]
+    request_id: Annotated[str | None, "The X-Request-Id of the call that queued it."]
     name: Annotated[str | None, "The request's name."]
     plain_name: Annotated[str | None, "Without an import's remark on flows."]
     metadata: Annotated[Mapping[str, Any] | None, "The request's metadata."]
@@ -77,6 +78,7 @@ class Job:
             sequence=int(record["sequence"]),
             status=Status(record["status"]),
             parent=record.get("parent"),
+            request_id=record.get("request_id"),
             name=name,
             plain_name=plain_name(name, metadata),
             metadata=metadata,

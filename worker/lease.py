@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from contextlib import suppress
+from contextvars import copy_context
 from math import inf
 from typing import Self
 
@@ -31,7 +32,7 @@ class Lease:
         self._over = threading.Event()
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._beat, daemon=True).start()
+        threading.Thread(target=copy_context().run, args=[self._beat], daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from redis import RedisError
 
@@ -51,5 +52,6 @@ class Reaper(threading.Thread):
         if time.monotonic() - self._in_touch_since >= min(_GRACE_S, self._store.settings.lease_s):
             for job in self._store.reap():
                 outcome = "requeued" if job.status is Status.QUEUED else job.status
-                log_event(f"job.{outcome}", logging.WARNING, job_id=job.id, cause="worker lost")
+                ids: dict[str, Any] = {"job_id": job.id, "request_id": job.request_id}
+                log_event(f"job.{outcome}", logging.WARNING, **ids, cause="worker lost")
         self._tickets.top_up()

@@ -139,6 +139,15 @@ function operations.page(status, before, size)
   return records
 end
 
+function operations.open_among(ids)
+  local open = {}
+  for _, id in ipairs(cjson.decode(ids)) do
+    local status = get(id, "status")
+    if status == "queued" or status == "running" then table.insert(open, id) end
+  end
+  return open
+end
+
 function operations.cancel(id)
   local status = get(id, "status")
   if status == "queued" or status == "running" then set(id, "cancel", 1) end
@@ -229,6 +238,14 @@ function operations.census()
     reserved(),
     whole(key("counts")),
   }
+end
+
+function operations.count_calls(counts)
+  for name, by in pairs(cjson.decode(counts)) do redis.call("HINCRBY", key("calls"), name, by) end
+end
+
+function operations.calls()
+  return whole(key("calls"))
 end
 
 -- This write changes nothing, and does two things. A demoted primary refuses it, and so never

@@ -3,12 +3,13 @@
 import json
 import sys
 import zlib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from hashlib import sha256
 from itertools import chain
 from math import inf
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 from uuid import uuid4
 
 from schemas.faults import BadInputError
@@ -16,12 +17,15 @@ from schemas.json_input import encode_json
 from schemas.messages import Message
 from schemas.result import Progress
 from worker.connection import Operations, connect
+from worker.events import request_id
 from worker.job import FORMAT, Attempt, ErrorCode, Job, Status, failure_fields, progress_fields
 from worker.room import NoRoomError, Usage, usage
 from worker.settings import QueueSettings
 
 MOST_LOSSES = 3
 SOLVE_BUCKETS_S = (0.1, 0.5, 1, 5, 15, 60, 300, 1_800, inf)
+
+Document = Literal["request", "result"]
 
 
 class KeyReusedError(BadInputError):
@@ -84,6 +88,7 @@ class Store:
             "warnings": warnings and encode_json([*map(str, warnings)]),
             "warning_details": warnings and encode_json([*map(Message.stored, warnings)]),
             "parent": rerun and rerun.parent,
+            "request_id": request_id.get(),
         }
         result_bytes += len(metadata)
         room = self.usage().tightest()
@@ -120,13 +125,19 @@ class Store:
         below = "+inf" if before is None else f"({before}"
         return [Job.from_record(each) for each in self._run("page", status or "", below, size)]
 
+    def open_among(self, job_ids: Iterable[str]) -> set[str]:
+        """Those that are queued or running."""
+        return {job_id.decode() for job_id in self._run("open_among", json.dumps([*job_ids]))}
+
     def request_json(self, job_id: str) -> bytes | None:
-        return self._unpacked(f"lastlink:request:{job_id}")
+        packed = self.packed("request", job_id)
+        return packed and zlib.decompress(packed)
 
-    def result_json(self, job_id: str) -> bytes | None:
-        return self._unpacked(f"lastlink:result:{job_id}")
+    def packed(self, document: Document, job_id: str) -> bytes | None:
+        """Its JSON, in zlib's format."""
+        return cast(bytes | None, self.redis.get(f"lastlink:{document}:{job_id}"))
 
-    def packed_size(self, document: Literal["request", "result"], job_id: str) -> int:
+    def packed_size(self, document: Document, job_id: str) -> int:
         size: Any = self.redis.strlen(f"lastlink:{document}:{job_id}")
         return int(size)
 
@@ -177,19 +188,25 @@ class Store:
 
     def census(self) -> Census:
         queued, running, oldest_ms, workers, stored, reserved, written = self._run("census")
-        counts = {name: int(count) for name, count in json.loads(written or "{}").items()}
+        counts = _counts_in(written)
         return Census(queued, running, oldest_ms / 1000, workers, stored, reserved, counts)
 
     def usage(self) -> Usage:
         return usage(self.redis, self.settings)
 
-    def _unpacked(self, key: str) -> bytes | None:
-        packed: Any = self.redis.get(key)
-        return None if packed is None else zlib.decompress(packed)
+    def count_calls(self, counts: Mapping[str, int]) -> None:
+        self._run("count_calls", json.dumps({name: str(count) for name, count in counts.items()}))
+
+    def calls(self) -> dict[str, int]:
+        return _counts_in(self._run("calls"))
 
 
 def _packed(document: Any) -> bytes:
     return zlib.compress(encode_json(document), level=3)
+
+
+def _counts_in(written: bytes) -> dict[str, int]:
+    return {name: int(count) for name, count in json.loads(written or "{}").items()}
 
 
 def _unless_conflict(outcome: bytes, record: bytes) -> Job:

@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -18,8 +19,8 @@ from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
 from solver.solve import solve
 from solver.warm import prepare
-from worker.events import log_event
-from worker.job import Attempt, ErrorCode, Status
+from worker.events import log_event, request_id
+from worker.job import Attempt, ErrorCode, Job, Status
 from worker.lease import Lease
 from worker.store import Store, Verdict
 
@@ -46,7 +47,7 @@ class Slot:
             if attempt is None:
                 return
             try:
-                self._run(attempt)
+                copy_context().run(self._run, attempt)
             except SystemExit:
                 # A SIGTERM to the whole process group reaches this process before the worker asks.
                 with suppress(RedisError):
@@ -54,17 +55,21 @@ class Slot:
                 raise
 
     def _run(self, attempt: Attempt) -> None:
+        job = self._patiently(partial(self._store.job, attempt.job_id))
+        request_id.set(job.request_id if job else None)
         log_event("job.started", job_id=attempt.job_id, attempt=attempt.number)
         with Lease(self._store, attempt) as lease:
-            event, write = self._attempt(attempt, lease)
+            event, write = self._attempt(attempt, job, lease)
             event = event if self._patiently(write) else "job.superseded"
         log_event(event, job_id=attempt.job_id, attempt=attempt.number)
 
-    def _attempt(self, attempt: Attempt, lease: Lease) -> tuple[str, Callable[[], bool]]:
+    def _attempt(
+        self, attempt: Attempt, job: Job | None, lease: Lease
+    ) -> tuple[str, Callable[[], bool]]:
         """What came of it, and the write that records that."""
         store = self._store
         try:
-            result = self._solve(attempt, lease)
+            result = self._solve(job, lease) if job else None
         except RedisError:
             raise
         except _InfeasibleError as error:
@@ -82,10 +87,9 @@ class Slot:
         written = dump_result(result), _final_progress(result)
         return f"job.{status}", partial(store.finish, attempt, status, *written)
 
-    def _solve(self, attempt: Attempt, lease: Lease) -> Result | None:
-        stored = self._patiently(partial(self._store.request_json, attempt.job_id))
-        job = self._patiently(partial(self._store.job, attempt.job_id))
-        if stored is None or job is None:
+    def _solve(self, job: Job, lease: Lease) -> Result | None:
+        stored = self._patiently(partial(self._store.request_json, job.id))
+        if stored is None:
             return None
         request = load_request(json.loads(stored))
 
@@ -94,7 +98,7 @@ class Slot:
 
         def observe_preparing(share: float) -> bool:
             if lease.preparing is None:
-                log_event("job.preparing", job_id=attempt.job_id)
+                log_event("job.preparing", job_id=job.id)
             lease.preparing = round(share, 2)
             return must_stop()
 

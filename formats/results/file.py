@@ -73,7 +73,7 @@ def _contradictions(result: Result) -> Iterator[tuple[str, Message]]:
             yield "/latest_departures", Message("result_station_rows")
         if len(latest.today) != len(latest.plan):
             yield "/latest_departures", Message("result_matrix_sizes")
-        for row in latest.today + latest.plan:
+        for row in (*latest.today, *latest.plan):
             known = [*filter(None, row), 0]
             if min(known) < 0 or max(known) >= _LARGEST_S:
                 yield "/latest_departures", Message("result_impossible_time")

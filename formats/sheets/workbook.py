@@ -52,7 +52,7 @@ class _Reader(ExcelReader):
         book: Any = self.wb
         for listed, link in self.parser.find_sheets():
             if link.target in self.valid_files and "chartsheet" not in link.Type:
-                sheet = _Unsized(book, listed.name, link.target, self.shared_strings)
+                sheet: Any = _Unsized(book, listed.name, link.target, self.shared_strings)
                 sheet.sheet_state = listed.state
                 book._sheets.append(sheet)
 

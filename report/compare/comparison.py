@@ -189,4 +189,7 @@ def _plan(latest: LatestDepartures, stations: list[str]) -> Matrix:
         return latest.plan
     position = {name: at for at, name in enumerate(latest.stations)}
     order = [position[name] for name in stations]
-    return tuple(tuple(latest.plan[origin][to] for to in order) for origin in order)
+    rows = (latest.plan[origin] for origin in order)
+    # Equal times share one object, which matters with millions of pairs.
+    shared: dict[int | None, int | None] = {}
+    return [[shared.setdefault(row[to], row[to]) for to in order] for row in rows]

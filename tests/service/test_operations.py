@@ -28,6 +28,33 @@ def test_metrics_count_the_whole_service_whichever_process_answers(stack):
     }
     assert expected.items() <= server.metrics().items()
 
+    server.call("GET", "/v1/jobs/none/result")
+    server.call("GET", "/no/such/route")
+    calls = {
+        'calls_total{operation="submit_job",status="202"}': 4,
+        'calls_total{operation="get_result",status="404"}': 1,
+        'calls_total{operation="other",status="404"}': 1,
+        'call_seconds_count{operation="submit_job"}': 4,
+    }
+    assert wait_for(lambda: calls.items() <= server.metrics().items())
+    assert server.metrics()['call_seconds_sum{operation="submit_job"}'] > 0
+
+
+def test_a_calls_id_reaches_the_log_lines_of_its_job(server):
+    accepted = server.call("POST", "/v1/jobs", json=two_lines(), headers={"X-Request-Id": "run-7"})
+    job = server.ended(accepted.json()["id"])
+    assert accepted.headers["X-Request-Id"] == job["request_id"] == "run-7"
+    for event in ("request", "job.queued", "job.started", "job.succeeded"):
+        [line] = wait_for(lambda event=event: server.events(event, request_id="run-7"))
+        assert line["job_id"] == job["id"]
+
+    unusable = {"X-Request-Id": "two words"}
+    rerun = server.call("POST", f"/v1/jobs/{job['id']}/rerun", headers=unusable)
+    own = rerun.headers["X-Request-Id"]
+    assert re.fullmatch("[0-9a-f]{32}", own)
+    assert wait_for(lambda: server.events("job.succeeded", request_id=own))
+    assert server.call("GET", "/nowhere").headers["X-Request-Id"] != own
+
 
 def test_the_api_browser_needs_no_other_host(server):
     page = server.call("GET", "/docs").text

@@ -1,3 +1,5 @@
+import json
+
 from tests.networks import two_lines
 
 
@@ -19,3 +21,23 @@ def test_settings_in_the_url_are_accepted_with_a_warning(server):
     assert job["warning_details"] == checked["warning_details"]
     assert job["warning_details"][0]["code"] == "query_ignored"
     assert server.job(server.submit(two_lines()))["warnings"] == []
+
+
+def warnings_of(reply):
+    return json.loads(reply.headers.get("Lastlink-Warnings", "[]"))
+
+
+def test_a_get_with_an_unknown_parameter_works_and_says_so(server):
+    job = f"/v1/jobs/{server.ended(server.submit(two_lines()))['id']}"
+    reply = server.call("GET", f"{job}/result?feilds=model&key=secret")
+    assert reply.json() == server.call("GET", f"{job}/result").json()
+    first, second = warnings_of(reply)
+    assert first["detail"].endswith('"feilds", so it is ignored. Did you mean "fields"?')
+    assert (second["code"], "secret" in second["detail"]) == ("unknown_parameter", False)
+    assert warnings_of(server.call("GET", f"{job}/timetable.csv?fields=model"))
+    for known in ("/v1/jobs?limit=1&status=failed", f"{job}?wait=0", f"{job}/result?fields=model"):
+        assert not warnings_of(server.call("GET", known))
+
+    crowded = server.call("GET", job, params={f"{'夜' * 20}{nth}": 1 for nth in range(15)})
+    assert len(crowded.headers["Lastlink-Warnings"]) <= 1_000
+    assert warnings_of(crowded)[-1]["code"] == "more_query_ignored"

@@ -30,7 +30,7 @@ def test_a_restored_redis_has_the_jobs_and_keeps_them(stack, binary, disk_was_lo
     store = redis.store
     (done, _), (queued, _) = store.submit(two_lines()), store.submit(two_lines())
     Slot(store, stopping=lambda: False).run_next_job()
-    result = store.result_json(done.id)
+    result = store.packed("result", done.id)
     address = {"HOST": "127.0.0.1", "PORT": redis.port, "REDISCLI_AUTH": PASSWORD}
     follow_the_manual("Backing up", stack.folder, **address)
     store.delete(done.id)
@@ -43,5 +43,5 @@ def test_a_restored_redis_has_the_jobs_and_keeps_them(stack, binary, disk_was_lo
     Slot(store, stopping=lambda: False).run_next_job()
     redis.kill()
     redis.start()
-    assert store.result_json(done.id) == result
+    assert store.packed("result", done.id) == result
     assert [store.job(job.id).status for job in (done, queued)] == [Status.SUCCEEDED] * 2

@@ -152,6 +152,7 @@ def test_a_job_that_kills_its_worker_fails_after_three_attempts(stack, api, add_
     job = api.ended(poison)
     assert (job["status"], job["attempts"], job["error_code"]) == ("failed", 3, "worker_lost")
     assert "3 attempts" in job["error"]
+    assert wait_for(lambda: stack.events("job.failed", request_id=job["request_id"]))
     assert job["error"] in api.result(poison)["detail"]
     assert api.ended(api.submit(two_lines()))["status"] == "succeeded"
 

@@ -1,5 +1,6 @@
 import json
 import time
+import zlib
 from dataclasses import replace
 
 import pytest
@@ -37,7 +38,7 @@ def test_a_stale_attempt_writes_nothing(store):
     assert not store.hand_back(stale)
     assert store.finish(current, Status.SUCCEEDED, {"by": "current"}, PROGRESS)
     assert not store.finish(current, Status.SUCCEEDED, {"by": "a repeat"}, PROGRESS)
-    assert store.result_json(job.id) == b'{"by":"current"}'
+    assert zlib.decompress(store.packed("result", job.id)) == b'{"by":"current"}'
 
 
 def test_handing_back_keeps_the_jobs_place_and_is_no_loss(store):
