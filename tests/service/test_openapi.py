@@ -17,6 +17,8 @@ CHECKS = (
 
 def test_generated_calls_stay_within_the_spec(stack):
     server = stack.serve(slots=0)
+    # No job ends here, so a generated wait would only pass the time.
+    (stack.folder / "schemathesis.toml").write_text('[parameters]\n"query.wait" = 0.001\n')
     examples, seed = os.environ.get("FUZZ_EXAMPLES", "15"), os.environ.get("FUZZ_SEED", "1")
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis as main; main()"]
     command += ["run", f"{server.url}/openapi.json", "--checks", CHECKS]
