@@ -8,7 +8,6 @@ import click
 
 from benchmarks.evening import evening
 from benchmarks.runs import print_table, read_requests, run_lastlink, seconds
-from report.diagram.runs import planned_times
 from schemas.arrays import Ints
 from schemas.load import load_request
 from schemas.request import Model, Request, Times
@@ -94,7 +93,7 @@ def _rows(name: str, request: Request, limit_s: float) -> Iterator[list[str]]:
 def _timetable_plan(request: Request) -> tuple[Times, ...]:
     options = replace(request.options, model=Model.TIMETABLE, time_limit_s=10)
     result = solve(replace(request, options=options, max_total_delay_s=None, demand=()))
-    return tuple(map(planned_times, result.timetable or ()))
+    return tuple(train.times for train in result.timetable or ())
 
 
 if __name__ == "__main__":

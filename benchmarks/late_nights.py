@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks.evening import evening
 from benchmarks.journeys import LARGE
 from benchmarks.runs import print_table, read_requests
-from report.diagram.runs import planned_times
 from schemas.load import load_request
 from schemas.request import Model, Request
 from schemas.travel.hops import Hops, retimed
@@ -45,7 +44,7 @@ def main(folder: Path | None, limit_s: float) -> None:
 
 def _row(request: Request, limit_s: float) -> list[str]:
     night = Evening(request.without_margin)
-    timetables = [night.hops, *_plans(request, night.hops, limit_s)]
+    timetables = [night.today.hops, *_plans(request, night.hops, limit_s)]
     players = [Nights(Routes(hops), night.riders) for hops in timetables]
     stranded = np.zeros(len(players))
     for late in Lateness(request, night.hops).draw(_NIGHTS, _UNSEEN_SEED):
@@ -60,12 +59,12 @@ def _row(request: Request, limit_s: float) -> list[str]:
     ]
 
 
-def _plans(request: Request, today: Hops, limit_s: float) -> Iterator[Hops]:
+def _plans(request: Request, listed: Hops, limit_s: float) -> Iterator[Hops]:
     limit_s *= 3 if len(request.stations) > LARGE else 1
     options = replace(request.options, model=Model.JOURNEYS, time_limit_s=limit_s, robust=False)
     fixed = (replace(request, options=options, margin_s=each) for each in _MARGINS_S)
     for each in (*fixed, replace(request, options=replace(options, robust=True))):
-        yield retimed(today, [*map(planned_times, solve(each).timetable or ())])
+        yield retimed(listed, [train.times for train in solve(each).timetable or ()])
 
 
 if __name__ == "__main__":

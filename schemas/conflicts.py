@@ -1,15 +1,18 @@
 """Rules that cannot all hold, found before any solving and explained one by one."""
 
+from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from math import ceil, fsum
 from typing import NamedTuple
 
 from schemas.earliest import Cause, ConflictError, Curfew, EarliestTimetable
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, pointer
 from schemas.messages import Message
 from schemas.promises import Need, needs
-from schemas.request import Call, Model, Request
+from schemas.request import BUDGET_ROUNDING_S, Call, Model, Request
 from schemas.result import Rule
+from schemas.rosters import Idle, Rosters
 from schemas.separations import Separation
 
 _MOST_NAMED = 12
@@ -29,27 +32,35 @@ def refuse_conflicts(request: Request) -> None:
         if rows := _order_cycle(request):
             raise _refusal([_transfer(request, row) for row in rows], Message("rules_cycle"))
     elif not today_keeps_the_rules(request):
-        try:
-            earliest = EarliestTimetable(request)
-        except ConflictError as conflict:
-            raise _refusal(_named(request, conflict.causes), _short(conflict.missing_s)) from None
-        _refuse_overspending(request, earliest)
+        earliest = refuse_roster(request, None)
         if request.options.keep_current and request.options.model is Model.JOURNEYS:
             _refuse_lost_journeys(request, earliest)
+
+
+def refuse_roster(request: Request, idle: Idle | None) -> EarliestTimetable:
+    """If these trains stay idle; with None, whichever do."""
+    try:
+        earliest = EarliestTimetable(request, idle)
+    except ConflictError as conflict:
+        raise _refusal(_named(request, conflict.causes), _short(conflict.missing_s)) from None
+    _refuse_overspending(request, earliest)
+    _refuse_too_many_changes(request, earliest)
+    return earliest
 
 
 def today_keeps_the_rules(request: Request) -> bool:
     return (
         (request.max_total_delay_s or 0) >= 0
-        and all(train.latest_end_shift_s >= 0 for train in request.trains)
-        and all(request.slack_today(each) >= 0 for each in request.transfers if each.required)
+        and all(train.extra or train.latest_end_shift_s >= 0 for train in request.trains)
+        and all(request.connects_today(each) for each in request.transfers if each.required)
+        and Rosters(request).nearest_today == request.extras
     )
 
 
 def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
     """The earliest timetable ends every train as soon as any does, so it spends the least."""
     budget_s, trains = request.max_total_delay_s, range(len(request.trains))
-    least_s = sum(map(earliest.end_shift_s, trains))
+    least_s = _whole(map(earliest.least_spent, trains))
     if budget_s is None or least_s <= budget_s:
         return
     causes = dict.fromkeys(cause for train in trains for cause in earliest.causes_of_end(train))
@@ -59,8 +70,32 @@ def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
     raise _refusal([_budget(budget_s), *_named(request, list(causes))], why)
 
 
+def _whole(spent: Iterable[float]) -> int:
+    return ceil(fsum(spent) - BUDGET_ROUNDING_S)
+
+
+def _refuse_too_many_changes(request: Request, earliest: EarliestTimetable) -> None:
+    most, optional = request.max_trains_changed, Rosters(request).optional
+    forced = [
+        number
+        for number, train in enumerate(request.trains)
+        if (
+            number not in optional
+            if train.extra
+            else train.latest_end_shift_s < 0 or earliest.end_shift_s(number) > 0
+        )
+    ]
+    if most is not None and len(forced) > most:
+        causes = dict.fromkeys(cause for train in forced for cause in earliest.causes_of_end(train))
+        curfews = [Curfew(k) for k in forced if request.trains[k].latest_end_shift_s < 0]
+        fault = Message("count_conflict", most=most)
+        own = _Named("/max_trains_changed", Message("count_rule"), fault)
+        why = Message("trains_must_change", count=len(forced))
+        raise _refusal([own, *_named(request, [*causes, *curfews])], why)
+
+
 def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None:
-    ends_s = [*map(earliest.end_shift_s, range(len(request.trains)))]
+    spent = [*map(earliest.least_spent, range(len(request.trains)))]
     curfews = [k for k, train in enumerate(request.trains) if train.latest_end_shift_s < 0]
     binding: dict[int, Need] = {}
     for need in needs(request):
@@ -68,11 +103,12 @@ def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None
             why = Message("no_journey_left") if need.shift_s is None else _short(need.shift_s)
             near = [k for k in curfews if need.origin in request.trains[k].stations]
             raise _refusal([_journey(need), *(_curfew(request, k) for k in near or curfews)], why)
-        if need.shift_s > ends_s[need.train]:
-            ends_s[need.train], binding[need.train] = need.shift_s, need
-    if (budget_s := request.max_total_delay_s) is not None and sum(ends_s) > budget_s:
+        train = request.trains[need.train]
+        if (least := train.spends(train.listed.shifted(need.shift_s))) > spent[need.train]:
+            spent[need.train], binding[need.train] = least, need
+    if (budget_s := request.max_total_delay_s) is not None and _whole(spent) > budget_s:
         rules = [_budget(budget_s), _journey(next(iter(binding.values())))]
-        raise _refusal(rules, _short(sum(ends_s) - budget_s))
+        raise _refusal(rules, _short(_whole(spent) - budget_s))
 
 
 def _journey(need: Need) -> _Named:
@@ -137,12 +173,16 @@ def _separation(request: Request, separation: Separation) -> _Named:
     ahead, behind = (request.all_trains[c.train] for c in (separation.ahead, separation.behind))
     station, where = behind.stations[separation.behind.stop], separation.behind.train
     facts = {
-        "rule": separation.rule.replace("_", " "),
+        "rule": "gap" if separation.rule is Rule.GAP else separation.rule.replace("_", " "),
         "ahead": ahead.label,
         "behind": behind.label,
     }
-    code = "through_run_conflict" if separation.rule is Rule.THROUGH_RUN else "separation_conflict"
-    fault = Message(code, station=station, least_s=separation.least_s, **facts)
+    if separation.rule is Rule.GAP:
+        fault = Message("gap_conflict", station=station, most_s=separation.limit_s, **facts)
+    else:
+        is_through = separation.rule is Rule.THROUGH_RUN
+        code = "through_run_conflict" if is_through else "separation_conflict"
+        fault = Message(code, station=station, least_s=separation.limit_s, **facts)
     return _Named(_pointer_to(request, where), Message("separation_rule", **facts), fault)
 
 

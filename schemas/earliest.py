@@ -10,8 +10,8 @@ from math import gcd
 from typing import NamedTuple
 
 from schemas.request import Request
-from schemas.result import Rule
-from schemas.separations import Separation, separations
+from schemas.rosters import Idle, Rosters
+from schemas.separations import Moment, Separation, Separations, separations
 
 
 class Curfew(NamedTuple):
@@ -20,10 +20,6 @@ class Curfew(NamedTuple):
 
 Cause = int | Separation | Curfew
 """A number is a row of the transfers."""
-
-# A train and a place on its run: place k is both the departure from stop k - 1 and the arrival
-# at stop k, which always move together.
-_Moment = tuple[int, int]
 
 
 class ConflictError(Exception):
@@ -34,52 +30,67 @@ class ConflictError(Exception):
 class _Push(NamedTuple):
     """The shift of `target` is at least that of `source` plus `by_s`."""
 
-    source: _Moment
-    target: _Moment
+    source: Moment
+    target: Moment
     by_s: int
     cause: Cause | None
 
 
 class EarliestTimetable:
-    """Raises `ConflictError` if there is none."""
+    """Raises `ConflictError` if there is none.
 
-    def __init__(self, request: Request) -> None:
-        self._trains = request.all_trains
-        self._pushes: dict[_Moment, list[_Push]] = defaultdict(list)
-        self._add_rules(request)
+    Without the `idle` trains of a roster, it keeps only the rules that hold in every roster.
+    """
+
+    def __init__(self, request: Request, idle: Idle | None = None) -> None:
+        self._trains, self._rosters = request.all_trains, Rosters(request)
+        self._left_out = self._rosters.optional if idle is None else idle
+        self._pushes: dict[Moment, list[_Push]] = defaultdict(list)
+        self._add_rules(
+            request,
+            Separations(request, self._left_out).always
+            if idle is None
+            else separations(request, idle),
+        )
         self._shift = {moment: self._trains[moment[0]].earliest_shift_s for moment in self._pushes}
-        self._pushed_by: dict[_Moment, _Push] = {}
+        self._pushed_by: dict[Moment, _Push] = {}
         self._push_all()
 
     def end_shift_s(self, train: int) -> int:
-        return self._shift[self._end(train)]
+        return self._shift.get(self._end(train), self._trains[train].earliest_shift_s)
+
+    def least_spent(self, number: int) -> float:
+        """What the direction spends of the budget, at least."""
+        train = self._trains[number]
+        spent = train.spends(train.listed.shifted(self.end_shift_s(number)))
+        if number in self._left_out:
+            return 0 if number in self._rosters.ruled_out else min(0, spent)
+        return spent
 
     def causes_of_end(self, train: int) -> list[Cause]:
         return _causes(self._chain_to(self._end(train))[0])
 
-    def _moment(self, train: int, place: int) -> _Moment:
+    def _moment(self, train: int, place: int) -> Moment:
         return train, place if self._trains[train].longest_hold_s else 0
 
-    def _end(self, train: int) -> _Moment:
+    def _end(self, train: int) -> Moment:
         return self._moment(train, len(self._trains[train].stations) - 1)
 
-    def _add(self, source: _Moment, target: _Moment, by_s: int, cause: Cause | None) -> None:
+    def _add(self, source: Moment, target: Moment, by_s: int, cause: Cause | None) -> None:
         common_s = gcd(*(self._trains[train].limits.step_s for train, _ in (source, target)))
         self._pushes[source].append(_Push(source, target, by_s + -by_s % common_s, cause))
         self._pushes.setdefault(target, [])
 
-    def _add_rules(self, request: Request) -> None:
+    def _add_rules(self, request: Request, kept: list[Separation]) -> None:
         for row, transfer in enumerate(request.transfers):
             if (excused_s := request.excused_s(transfer)) is not None:
                 leaves = self._moment(transfer.receiver.train, transfer.receiver.stop + 1)
                 by_s = -request.slack_today(transfer) - excused_s
                 self._add(self._moment(*transfer.feeder), leaves, by_s, row)
-        for each in separations(request):
-            leaves = self._moment(each.ahead.train, each.ahead.stop + 1)
-            self._add(leaves, self._moment(*each.behind), each.least_s - each.today_s, each)
-            if each.rule is Rule.THROUGH_RUN:
-                self._add(self._moment(*each.behind), leaves, 0, each)
-        for train in range(len(request.trains)):
+        for each in kept:
+            for source, target, by_s in each.pushes():
+                self._add(self._moment(*source), self._moment(*target), by_s, each)
+        for train in sorted({*range(len(request.trains))} - self._left_out):
             self._pushes.setdefault(self._end(train), [])
         for earlier, later in pairwise(sorted(self._pushes)):
             if earlier[0] == later[0]:
@@ -87,7 +98,7 @@ class EarliestTimetable:
                 self._add(earlier, later, 0, None)
                 self._add(later, earlier, -holds_s, None)
 
-    def _latest_s(self, moment: _Moment) -> int:
+    def _latest_s(self, moment: Moment) -> int:
         train = self._trains[moment[0]]
         return train.latest_end_shift_s if moment == self._end(moment[0]) else train.latest_shift_s
 
@@ -115,7 +126,7 @@ class EarliestTimetable:
                     is_waiting.add(push.target)
                     waiting.append(push.target)
 
-    def _refuse_if_late(self, moment: _Moment) -> None:
+    def _refuse_if_late(self, moment: Moment) -> None:
         shift_s, latest_s = self._shift[moment], self._latest_s(moment)
         if shift_s <= latest_s:
             return
@@ -134,7 +145,7 @@ class EarliestTimetable:
         raise ConflictError(causes, shift_s - latest_s)
 
     def _refuse_any_ring(self) -> None:
-        reached_from: dict[_Moment, _Moment] = {}
+        reached_from: dict[Moment, Moment] = {}
         for start in self._pushed_by:
             moment = start
             while moment in self._pushed_by and moment not in reached_from:
@@ -143,9 +154,9 @@ class EarliestTimetable:
             if reached_from.get(moment) == start:
                 _refuse_ring(self._chain_to(moment)[1])
 
-    def _chain_to(self, moment: _Moment) -> tuple[list[_Push], list[_Push]]:
+    def _chain_to(self, moment: Moment) -> tuple[list[_Push], list[_Push]]:
         """The pushes behind a shift, the last first; and those of them that form a ring."""
-        chain: dict[_Moment, _Push] = {}
+        chain: dict[Moment, _Push] = {}
         while moment in self._pushed_by and moment not in chain:
             chain[moment] = self._pushed_by[moment]
             moment = chain[moment].source

@@ -47,6 +47,10 @@ class TooLargeError(BadInputError):
     """The input has more bytes than the caps allow."""
 
 
+class NoPlanFoundError(BadInputError):
+    """The search found no plan that keeps the rules, and did not prove that there is none."""
+
+
 class Faults:
     """Gathers faults so that they are reported together, and gives up at `MOST_FAULTS`."""
 

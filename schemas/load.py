@@ -43,12 +43,16 @@ def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
     faults = Faults()
     data, malformed = _well_formed_part(document, faults)
 
+    rules = list(_rules_for_journeys(data))
     request = _request(data, Checked(faults, malformed), caps)
     _check_model(request, faults)
     _check_effort(request, caps, faults)
+    model, is_check = request.options.model, request.options.algorithm is Algorithm.CHECK
+    for where, rule in () if model is Model.JOURNEYS or is_check else rules:
+        faults.add(where, "journeys_only", rule=rule, model=model)
     faults.raise_any()
     # A check names what is broken, and needs no plan that keeps everything.
-    if request.options.algorithm is not Algorithm.CHECK:
+    if not is_check:
         refuse_conflicts(request)
     return request
 
@@ -119,6 +123,22 @@ def _check_model(request: Request, faults: Faults) -> None:
         faults.add("/max_total_delay_s", "journeys_only", rule="a budget", model=model)
     if model is not Model.JOURNEYS and request.options.robust:
         faults.add("/options/robust", "robust_needs_journeys", model=model)
+
+
+def _rules_for_journeys(data: Fields) -> Iterator[tuple[str, str]]:
+    """The operator's rules that no other model keeps, each with its pointer."""
+    parts = [("", data), *listed_rows("/lines", data.get("lines") or [])]
+    for where, line in parts[1:]:
+        parts += listed_rows(f"{where}/directions", line.get("directions") or [])
+    for where, part in parts:
+        if part.get("extra"):
+            yield f"{where}/extra", "extra trains"
+        if part.get("limits", {}).get("may_cancel"):
+            yield f"{where}/limits/may_cancel", "cancellations"
+        if part.get("limits", {}).get("cost", 1) != 1:
+            yield f"{where}/limits/cost", "costs"
+    if "max_trains_changed" in data:
+        yield "/max_trains_changed", "a limit on the trains that change"
 
 
 def _check_effort(request: Request, caps: Caps, faults: Faults) -> None:

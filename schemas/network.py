@@ -17,8 +17,6 @@ from schemas.request import (
 )
 from schemas.trains import Checked, Fields, listed_rows, timed_train
 
-_UNMOVING = Limits(max_delay_s=0)
-
 
 class Network:
     """The request's trains, with an index from names to calls."""
@@ -42,7 +40,7 @@ class Network:
             self.lines[line["id"]] = self._add_line(where, line, limits)
         self.direction_count = len(self.trains)
         for where, line in identified:
-            self._add_fixed_trains(where, line)
+            self._add_fixed_trains(where, line, limits)
         self._has_every_station &= all(
             trains is not None and None not in trains.values() for trains in self.lines.values()
         )
@@ -122,12 +120,16 @@ class Network:
             return self._add_timed(where, line, direction, limits)
         if "follows" in direction:
             self._checked.add(f"{where}/follows", "untimed_follows")
+        if direction.get("extra"):
+            self._checked.add(f"{where}/extra", "untimed_extra")
         stations, metadata = tuple(direction["stations"]), direction.get("metadata")
         return self._add_train(
             Train(line, direction["id"], stations, limits=limits, metadata=metadata)
         )
 
-    def _add_fixed_trains(self, where: str, line: Fields) -> None:
+    def _add_fixed_trains(self, where: str, line: Fields, limits: Limits) -> None:
+        max_gap_s = line.get("limits", {}).get("max_gap_s", limits.max_gap_s)
+        unmoving = Limits(max_delay_s=0, max_gap_s=max_gap_s)
         trains, written = self.lines[line["id"]], line.get("fixed_trains", [])
         if trains is None:
             return
@@ -135,7 +137,7 @@ class Network:
             if train["id"] in trains:
                 self._checked.add(f"{place}/id", "id_of_a_direction", id=train["id"])
             elif train.get("stops"):
-                trains[train["id"]] = self._add_timed(place, line["id"], train, _UNMOVING)
+                trains[train["id"]] = self._add_timed(place, line["id"], train, unmoving)
             else:
                 trains[train["id"]] = None
 

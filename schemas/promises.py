@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from schemas.changes import Berth, changes
 from schemas.request import Request
+from schemas.rosters import Rosters
 
 
 class Need(NamedTuple):
@@ -77,7 +78,7 @@ def _wanted(request: Request) -> dict[str, int]:
 
 def _reach(request: Request, is_hopeful: bool) -> dict[str, list[tuple[_Start, int]]]:
     """By station: its departures, the latest first, each with the stations that it gets to."""
-    trains = request.all_trains
+    trains, idle = request.all_trains, Rosters(request).ruled_out if is_hopeful else request.extras
     bit = {station: 1 << number for number, station in enumerate(request.stations)}
     berths = [
         [Berth(station, train.line, platform) for station, platform in calls]
@@ -93,6 +94,7 @@ def _reach(request: Request, is_hopeful: bool) -> dict[str, list[tuple[_Start, i
     hops = sorted(
         _Start(leaves + is_hopeful * train.latest_end_shift_s, number, stop)
         for number, train in enumerate(trains)
+        if number not in idle
         for stop, leaves in enumerate(train.departures[:-1])
     )
     queues: dict[Berth, list[int]] = defaultdict(list)

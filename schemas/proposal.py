@@ -11,7 +11,7 @@ def load_proposal(
 ) -> tuple[Times, ...]:
     """Times that break the limits are let through, for a check to name."""
     directions = network.trains[: network.direction_count]
-    times = [Times(train.arrivals, train.departures) for train in directions]
+    times = [train.today for train in directions]
     first_use: dict[int, str] = {}
     for where, row in listed_rows("/proposal", rows):
         number = network.direction(where, row, "line", "direction")
@@ -20,13 +20,15 @@ def load_proposal(
         train = directions[number]
         if first_use.setdefault(number, where) != where:
             checked.add(where, "repeated_train", train=train.label, first=first_use[number])
+        elif row.get("runs") is False:
+            times[number] = train.listed._replace(runs=False)
         elif row.get("stops"):
             times[number] = _by_stops(f"{where}/stops", row["stops"], train, checked)
-        elif "shift_s" in row:
-            times[number] = _shifted(times[number], row["shift_s"])
+        elif "shift_s" in row or "runs" in row:
+            times[number] = train.listed.shifted(row.get("shift_s", 0))
             if times[number].arrivals[0] < 0:
                 checked.add(f"{where}/shift_s", "before_the_day", train=train.label)
-        elif not any(checked.given(where, row, key) for key in ("stops", "shift_s")):
+        elif not any(checked.given(where, row, key) for key in ("stops", "shift_s", "runs")):
             checked.add(where, "give_one_of", fields=["stops", "shift_s"])
     return tuple(times)
 
@@ -47,8 +49,4 @@ def _by_stops(where: str, written: list[Fields | None], train: Train, checked: C
     times = placed_times(where, stops, checked)
     # A train moved across 04:00 is still on the same night.
     days = round((train.arrivals[0] - times.arrivals[0]) / DAY_S)
-    return _shifted(times, DAY_S * max(days, -(times.arrivals[0] // DAY_S)))
-
-
-def _shifted(times: Times, by_s: int) -> Times:
-    return Times(*(tuple(time + by_s for time in each) for each in times))
+    return times.shifted(DAY_S * max(days, -(times.arrivals[0] // DAY_S)))

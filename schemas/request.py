@@ -22,6 +22,9 @@ PLAIN_NAME = "plain_name"
 # The limits that freeze a train, whatever those above it are.
 FREEZING = {"max_advance_s": 0, "max_delay_s": 0}
 
+# Costs may be fractions, whose sums are not exact.
+BUDGET_ROUNDING_S = 1e-7
+
 
 def plain_name(name: str | None, metadata: Mapping[str, Any] | None) -> str | None:
     """Without an import's remark on flows, which is true of only one goal."""
@@ -52,6 +55,9 @@ class Limits:
     step_s: int = 1
     latest_arrival: int | None = None
     """The curfew, at the last stop."""
+    max_gap_s: int | None = None
+    may_cancel: bool = False
+    cost: float = 1
 
     @property
     def is_frozen(self) -> bool:
@@ -84,6 +90,18 @@ class PreviousRun(NamedTuple):
     through: bool
 
 
+class Times(NamedTuple):
+    """One train's times, stop by stop. If it does not run, they are the listed ones."""
+
+    arrivals: tuple[int, ...]
+    departures: tuple[int, ...]
+    runs: bool = True
+
+    def shifted(self, by_s: int) -> "Times":
+        arrivals, departures = (tuple(time + by_s for time in each) for each in self[:2])
+        return Times(arrivals, departures, self.runs)
+
+
 @dataclass(frozen=True, slots=True)
 class Train:
     """A direction or a fixed train. Without times, only `stations` has an entry for each stop."""
@@ -101,10 +119,25 @@ class Train:
     follows: PreviousRun | None = None
     metadata: Mapping[str, Any] | None = None
     late_running: LateRunning = USUAL_RUNNING
+    extra: bool = False
+    """It does not run today."""
 
     @property
     def label(self) -> str:
         return f"{self.line} ({self.direction})"
+
+    @property
+    def listed(self) -> Times:
+        return Times(self.arrivals, self.departures)
+
+    @property
+    def today(self) -> Times:
+        return Times(self.arrivals, self.departures, not self.extra)
+
+    def spends(self, times: Times) -> float:
+        """Of the budget: for a later finish, or for an extra's whole run. Cancelling earns none."""
+        since = times.departures[0] if self.extra else self.arrivals[-1]
+        return self.limits.cost * (times.arrivals[-1] - since) * times.runs
 
     @property
     def earliest_shift_s(self) -> int:
@@ -165,13 +198,6 @@ class Location(NamedTuple):
     lon: float
 
 
-class Times(NamedTuple):
-    """One train's times, stop by stop."""
-
-    arrivals: tuple[int, ...]
-    departures: tuple[int, ...]
-
-
 @dataclass(frozen=True, slots=True)
 class Request:
     trains: tuple[Train, ...]
@@ -189,6 +215,7 @@ class Request:
     walks: tuple[WalkRule, ...] = ()
     demand: tuple[Demand, ...] = ()
     max_total_delay_s: int | None = None
+    max_trains_changed: int | None = None
     places: tuple[Location, ...] = ()
     proposal: tuple[Times, ...] | None = None
     """For every direction, those that the planner left out included."""
@@ -196,6 +223,18 @@ class Request:
     @property
     def all_trains(self) -> tuple[Train, ...]:
         return self.trains + self.fixed_trains
+
+    @property
+    def extras(self) -> frozenset[int]:
+        return frozenset(number for number, train in enumerate(self.trains) if train.extra)
+
+    @property
+    def today(self) -> tuple[Times, ...]:
+        return tuple(train.today for train in self.trains)
+
+    def night(self, plan: Sequence[Times]) -> list[Times]:
+        """The times of `all_trains`."""
+        return [*plan, *(train.today for train in self.fixed_trains)]
 
     @property
     def stations(self) -> tuple[str, ...]:
@@ -234,7 +273,7 @@ class Request:
 
     @property
     def current_passengers(self) -> float:
-        return fsum(each.passengers for each in self.transfers if self.slack_today(each) >= 0)
+        return fsum(each.passengers for each in self.transfers if self.connects_today(each))
 
     def station(self, call: Call) -> str:
         return self.trains[call.train].stations[call.stop]
@@ -243,8 +282,12 @@ class Request:
         """The calls that have a transfer, train by train in calling order."""
         return sorted({call for each in self.transfers for call in (each.feeder, each.receiver)})
 
+    def connects_today(self, transfer: Transfer, excused_s: int = 0) -> bool:
+        ends = self.trains[transfer.feeder.train], self.trains[transfer.receiver.train]
+        return self.slack_today(transfer) >= -excused_s and not (ends[0].extra or ends[1].extra)
+
     def slack_today(self, transfer: Transfer) -> int:
-        """Seconds to spare in today's timetable; negative when the transfer is missed."""
+        """Seconds to spare at the listed times; negative when the transfer is missed."""
         arrival = self.trains[transfer.feeder.train].arrivals[transfer.feeder.stop]
         departure = self.trains[transfer.receiver.train].departures[transfer.receiver.stop]
         return departure - arrival - self.with_margin(transfer.walk_s)
@@ -258,7 +301,7 @@ class Request:
         return walk_s and walk_s + self.margin_s
 
     def must_connect(self, transfer: Transfer) -> bool:
-        return transfer.required or (self._keeps_transfers and self.slack_today(transfer) >= 0)
+        return transfer.required or (self._keeps_transfers and self.connects_today(transfer))
 
     def excused_s(self, transfer: Transfer) -> int | None:
         """How far below 0 a plan may take this transfer's slack; None if it may be missed.
@@ -268,9 +311,8 @@ class Request:
         if self.must_connect(transfer):
             return 0
         margin_s = self.with_margin(transfer.walk_s) - transfer.walk_s
-        return (
-            margin_s if self._keeps_transfers and self.slack_today(transfer) >= -margin_s else None
-        )
+        is_kept = self._keeps_transfers and self.connects_today(transfer, margin_s)
+        return margin_s if is_kept else None
 
     @property
     def _keeps_transfers(self) -> bool:

@@ -10,6 +10,7 @@ MOST_PASSENGERS = 10**12
 MOST_THREADS = 64
 _MOST_SHARE = 10**6
 _MOST_BUDGET_S = 10**9
+_MOST_COST = 10**6
 
 
 class LimitsSchema(StrictSchema):
@@ -18,6 +19,17 @@ class LimitsSchema(StrictSchema):
     max_hold_s = Whole("How much longer than today a train may stand at one stop. Default 0.")
     step_s = Whole("Every shift and hold is a multiple of this. Default 1.", least=1, most=DAY_S)
     latest_arrival = Time("A curfew: the train reaches its last stop by this time. Default: none.")
+    max_gap_s = Whole(
+        "The longest after the line's previous departure for the same next station that a train "
+        "may leave, unless today's gap is longer. Default: none.",
+        most=DAY_S,
+    )
+    may_cancel = Flag("Journeys: the plan may leave the train out. Default false.")
+    cost = Number(
+        "Journeys: what each of the train's seconds counts for in the budget. Default 1.",
+        most=_MOST_COST,
+        above_zero=True,
+    )
 
 
 class LateRunningSchema(StrictSchema):
@@ -51,6 +63,7 @@ class DirectionSchema(StrictSchema):
     stops = Rows(StopSchema, "The stops in calling order, with times.")
     limits = Part(LimitsSchema, "Overrides the line's and the request's limits, key by key.")
     follows = Part(FollowsSchema, "The vehicle's previous run.")
+    extra = Flag("Journeys: it does not run today, and the plan may add it. Default false.")
     metadata = Metadata("Any JSON object of the caller's; echoed in the result.")
 
 
@@ -127,6 +140,7 @@ class ProposalTrainSchema(StrictSchema):
     direction = Name("Its direction.")
     shift_s = Whole("Moves the whole run, if there are no stops.", least=-DAY_S, most=DAY_S)
     stops = Rows(ProposalStopSchema, "Every stop, with its new times.")
+    runs = Flag("False cancels the train. Default true, which adds an extra.")
 
 
 class OptionsSchema(StrictSchema):
@@ -169,6 +183,9 @@ class RequestSchema(StrictSchema):
         "Journeys: a budget on how much later the trains end, in sum. It may be negative.",
         least=-_MOST_BUDGET_S,
         most=_MOST_BUDGET_S,
+    )
+    max_trains_changed = Whole(
+        "Journeys: the most directions that are moved, added or cancelled. Default: any."
     )
     proposal = Rows(ProposalTrainSchema, "A plan to check, or to start from.", may_be_empty=True)
     limits = Part(LimitsSchema, "How far trains may move.")

@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Annotated, Any
 
 from schemas.messages import Message
-from schemas.request import Algorithm, Limits, Model
+from schemas.request import Algorithm, Limits, Model, Times
 
 ClockTime = Annotated[int, "HH:MM:SS, with hours past 24."]
 Matrix = Sequence[Sequence[int | None]]
@@ -39,6 +39,10 @@ class Rule(StrEnum):
     REQUIRED_TRANSFER = "required_transfer"
     KEEP_CURRENT = "keep_current"
     BUDGET = "max_total_delay_s"
+    GAP = "max_gap_s"
+    CANCELLED = "may_cancel"
+    NO_VEHICLE = "follows"
+    TRAINS_CHANGED = "max_trains_changed"
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +74,7 @@ class TransferOutcome:
     walk_s: int
     required: bool
     connected: Annotated[bool, "The plan makes this transfer."]
-    slack_s: Annotated[int | None, "With times: departure - arrival - walk."] = None
+    slack_s: Annotated[int | None, "If both trains run: departure - arrival - walk."] = None
     connected_now: Annotated[bool | None, "With times: it connects today."] = None
 
 
@@ -110,11 +114,41 @@ class PlannedTrain:
     stops: tuple[PlannedStop, ...]
     metadata: Annotated[Mapping[str, Any] | None, "The direction's own."] = None
     makes_room: Annotated[bool | None, "It moves only to keep clear of another train."] = None
+    runs: Annotated[bool, "False if cancelled or not added; its times are then as listed."] = True
+    extra: Annotated[bool | None, "It does not run today. Shifts are from its listed times."] = None
+    at_gap_limit: Annotated[bool | None, "max_gap_s keeps it from running later."] = None
+    vehicle_ends_at: Annotated[str | None, "If cancelled: where its vehicle now stays."] = None
+
+    @property
+    def is_added(self) -> bool:
+        return self.runs and bool(self.extra)
+
+    @property
+    def is_cancelled(self) -> bool:
+        return not self.runs and not self.extra
+
+    @property
+    def is_moved(self) -> bool:
+        """It runs today too, at other times."""
+        return bool(self.max_shift_s) and not self.extra
+
+    @property
+    def is_changed(self) -> bool:
+        return self.is_moved or self.is_added or self.is_cancelled
+
+    @property
+    def times(self) -> Times:
+        arrivals, departures = zip(*((at.arrival, at.departure) for at in self.stops), strict=True)
+        return Times(arrivals, departures, self.runs)
+
+    @property
+    def added_s(self) -> int:
+        return (self.stops[-1].arrival - self.stops[0].departure) * self.is_added
 
     @property
     def end_shift_s(self) -> int:
-        """How much later than today it reaches its last stop."""
-        return self.stops[-1].arrival - self.stops[-1].today_arrival
+        """How much later than today it reaches its last stop; 0 for an extra."""
+        return 0 if self.extra else self.stops[-1].arrival - self.stops[-1].today_arrival
 
     @property
     def holds(self) -> list[PlannedStop]:
@@ -134,18 +168,33 @@ class Gap:
 
 
 @dataclass(frozen=True, slots=True)
+class EarlierLastTrain:
+    """A line's last departure from one station for the same next one."""
+
+    line: str
+    station: str
+    towards: Annotated[str, "The next station."]
+    today: Annotated[int, "Seconds since midnight."]
+    plan: Annotated[int | None, "Null if no train is left."]
+
+
+@dataclass(frozen=True, slots=True)
 class Changes:
-    trains_moved: Annotated[int, "Trains with any time changed."]
-    max_shift_s: Annotated[int, "The largest of the trains' max_shift_s."]
-    total_shift_s: Annotated[int, "The sum of the trains' max_shift_s."]
+    trains_moved: Annotated[int, "Today's trains with any time changed."]
+    max_shift_s: Annotated[int, "The largest of those trains' max_shift_s."]
+    total_shift_s: Annotated[int, "The sum of their max_shift_s."]
     gained: Annotated[tuple[int, ...], "Rows of transfers: missed today, now made."]
     lost: Annotated[tuple[int, ...], "Rows of transfers: made today, now missed."]
     passengers_gained: float
     passengers_lost: float
-    total_delay_s: Annotated[int | None, "How much later the trains end, in sum."] = None
-    later_s: Annotated[int | None, "The part of that from trains that end later."] = None
-    earlier_s: Annotated[int | None, "And from those that end earlier; positive."] = None
+    total_delay_s: Annotated[float | None, "What the plan spends of the budget."] = None
+    later_s: Annotated[float | None, "The part of that from later and added trains."] = None
+    earlier_s: Annotated[float | None, "And from those that end earlier; positive."] = None
     gaps: Annotated[tuple[Gap, ...] | None, "Each line's gap that grows most, if any does."] = None
+    trains_added: int = 0
+    trains_cancelled: int = 0
+    added_s: Annotated[int, "The added trains' whole runs together, whatever they cost."] = 0
+    earlier_last_trains: Annotated[tuple[EarlierLastTrain, ...] | None, "To announce."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,6 +207,7 @@ class Settings:
     min_turnaround_s: int
     max_total_delay_s: int | None = None
     robust: bool | None = None
+    max_trains_changed: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,7 +248,7 @@ class SoonerArrivals:
 
 @dataclass(frozen=True, slots=True)
 class GainSources:
-    later_trains: Annotated[float, "Of riders_gained: today's latest journey leaves later."]
+    later_trains: Annotated[float, "Of riders_gained: the first train is later, or added."]
     new_connections: Annotated[float, "The rest of riders_gained."]
     even_delay: Annotated[float, "The gain if all last trains shared total_delay_s evenly."]
 
@@ -247,7 +297,7 @@ class Connection:
     arrival: ClockTime
     departure: ClockTime
     slack_s: Annotated[int, "departure - arrival - walk, with no margin."]
-    slack_today_s: int
+    slack_today_s: Annotated[int | None, "Null if either train does not run today."]
     riders: Annotated[float, "Stranded if this change alone is missed."]
     missed: Annotated[float, "The share of late nights on which it is."]
     max_wait_s: Annotated[int, "The longest that the receiver can usefully wait, by the rules."]
@@ -266,13 +316,14 @@ class ProposedTrain:
     direction: str
     shift_s: Annotated[int, "The first departure against today's."]
     stops: Annotated[tuple[PlannedStop, ...] | None, "If held."] = None
+    runs: Annotated[bool | None, "Only for one that is added or cancelled."] = None
 
 
 @dataclass(frozen=True, slots=True)
 class TradeoffPoint:
-    total_delay_s: Annotated[int, "What this plan spends."]
+    total_delay_s: Annotated[float, "What this plan spends."]
     connected: Annotated[float, "The riders that it gets home."]
-    proposal: Annotated[tuple[ProposedTrain, ...], "Its moved trains, as a request takes them."]
+    proposal: Annotated[tuple[ProposedTrain, ...], "Its changed trains, as a request takes them."]
 
 
 @dataclass(frozen=True, slots=True)
@@ -334,14 +385,16 @@ class Result:
         return bool(self.settings and self.settings.robust) and not self.is_check
 
     @property
-    def total_delay_s(self) -> int:
-        """From the stops, since stored results may lack the sum."""
-        return sum(train.end_shift_s for train in self.timetable or ())
+    def total_delay_s(self) -> float:
+        """What it spends of the budget. From the stops, since stored results may lack the sum."""
+        trains = self.timetable or ()
+        return sum(at.limits.cost * (at.end_shift_s + at.added_s) for at in trains)
 
     @property
     def later_s(self) -> int:
+        """Of today's trains, whatever they cost. So is `earlier_s`."""
         return sum(max(train.end_shift_s, 0) for train in self.timetable or ())
 
     @property
     def earlier_s(self) -> int:
-        return self.later_s - self.total_delay_s
+        return sum(max(-train.end_shift_s, 0) for train in self.timetable or ())

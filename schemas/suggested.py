@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from math import ceil
 from typing import Any
 
 from schemas.caps import Caps
@@ -95,8 +96,8 @@ def _budget_s(request: Request) -> int:
     usual_s = _BUDGET_PER_LINE_S * len({train.line for train in request.trains})
     if today_keeps_the_rules(request):
         return usual_s
-    ends_s = map(EarliestTimetable(request).end_shift_s, range(len(request.trains)))
-    return max(usual_s, sum(ends_s))
+    spent = map(EarliestTimetable(request).least_spent, range(len(request.trains)))
+    return max(usual_s, ceil(sum(spent)))
 
 
 def _lacks(document: Document, field: str) -> bool:

@@ -45,7 +45,7 @@ def listed_rows(where: str, rows: list[Fields | None]) -> Iterator[tuple[str, Fi
 
 def timed_train(where: str, line: str, train: Fields, limits: Limits, checked: Checked) -> Train:
     stops = [stop or {} for stop in train["stops"]]
-    arrivals, departures = placed_times(f"{where}/stops", stops, checked)
+    arrivals, departures, _ = placed_times(f"{where}/stops", stops, checked)
     return Train(
         line,
         train["id"],
@@ -57,6 +57,7 @@ def timed_train(where: str, line: str, train: Fields, limits: Limits, checked: C
         no_boarding=frozenset(k for k, stop in enumerate(stops) if stop.get("board") is False),
         no_alighting=frozenset(k for k, stop in enumerate(stops) if stop.get("alight") is False),
         metadata=train.get("metadata"),
+        extra=train.get("extra", False),
     )
 
 

@@ -13,7 +13,7 @@ from solver.violations import violations
 
 
 def check(request: Request, must_stop: Callable[[], bool] = lambda: False) -> Outcome:
-    plan = request.proposal or tuple(Times(at.arrivals, at.departures) for at in request.trains)
+    plan = request.proposal or request.today
     outcome, broken = timed_outcome(request, plan), violations(request, plan)
     if request.demand:
         evening = Evening(request)
@@ -30,7 +30,7 @@ def _unkept(evening: Evening, outcome: Outcome, plan: Sequence[Times]) -> list[V
     assert journeys
     found = [_violation(each, journeys.pairs_worse, False) for each in journeys.earlier]
     if journeys.pairs_worse_without_margin:
-        pairs, listed = evening.worse_off_without_margin(plan)
+        pairs, listed = evening.without_margin.worse_off(plan)
         found += [_violation(each, pairs, True) for each in listed]
     worst: dict[object, Violation] = {}
     for each in found:

@@ -14,13 +14,14 @@ class _Hop(NamedTuple):
 
     leaves: int
     left_today: int
+    """0 for an extra, which no gap of today's excuses."""
     train: int
     stop: int
 
 
 def crowding_warnings(request: Request, plan: Sequence[Times]) -> tuple[Message, ...]:
     trains, headway_s = request.all_trains, request.min_headway_s
-    times = [*plan, *(Times(each.arrivals, each.departures) for each in request.fixed_trains)]
+    times = request.night(plan)
     closest: dict[tuple[int, ...], tuple[int, str, str]] = {}
     for (origin, destination), hops in _hops(request, times).items():
         for ahead, behind in _newly_close(sorted(hops), headway_s):
@@ -39,9 +40,11 @@ def crowding_warnings(request: Request, plan: Sequence[Times]) -> tuple[Message,
 def _hops(request: Request, times: list[Times]) -> dict[tuple[str, str], list[_Hop]]:
     hops = defaultdict(list)
     for number, train in enumerate(request.all_trains):
-        for stop, stations in enumerate(pairwise(train.stations)):
+        for stop, stations in enumerate(pairwise(train.stations * times[number].runs)):
             leaves = times[number].departures[stop]
-            hops[stations].append(_Hop(leaves, train.departures[stop], number, stop))
+            hops[stations].append(
+                _Hop(leaves, 0 if train.extra else train.departures[stop], number, stop)
+            )
     return hops
 
 

@@ -1,40 +1,82 @@
-"""How much longer riders wait between two trains than they do today."""
+"""What a plan does to each line's departures: the gaps that grow, and the last trains lost."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
-from schemas.request import Request, Times, Train
-from schemas.result import Gap
+from schemas.request import Request, Times
+from schemas.result import EarlierLastTrain, Gap, Rule
+from schemas.rosters import idle_in
+from schemas.separations import separations
+
+
+class _Departure(NamedTuple):
+    turn: tuple[int, int, int]
+    today: int | None
+    plan: int | None
+    """None if the train does not run then."""
 
 
 def growing_gaps(request: Request, plan: Sequence[Times]) -> tuple[Gap, ...]:
     """Each line's gap that grows most, the largest growth first."""
-    times = [*plan, *(Times(each.arrivals, each.departures) for each in request.fixed_trains)]
-    by_line: dict[str, list[tuple[Train, Times]]] = defaultdict(list)
-    for train, planned in zip(request.all_trains, times, strict=True):
-        by_line[train.line].append((train, planned))
-    worst = (
-        max(_grown(runs), key=_growth, default=None)
-        for runs in by_line.values()
-        if any(train.departures != planned.departures for train, planned in runs)
-    )
-    return tuple(sorted(filter(None, worst), key=_growth, reverse=True))
+    by_line: dict[str, list[Gap]] = defaultdict(list)
+    for hop, departures in _departures(request, plan):
+        today = _gaps_before([each for each in departures if each.today is not None], "today")
+        planned = _gaps_before([each for each in departures if each.plan is not None], "plan")
+        by_line[hop[0]] += [
+            Gap(*hop, today[each], plan_s)
+            for each, plan_s in planned.items()
+            if plan_s > today.get(each, plan_s)
+        ]
+    worst = (max(gaps, key=_growth) for gaps in by_line.values() if gaps)
+    return tuple(sorted(worst, key=_growth, reverse=True))
 
 
-def _grown(runs: list[tuple[Train, Times]]) -> list[Gap]:
-    """Of one line. Departures are paired in today's order."""
-    departures = defaultdict(list)
-    for train, planned in runs:
-        calls = zip(train.departures, train.arrivals, planned.departures, strict=True)
-        for hop, (today, arrives, leaves) in zip(pairwise(train.stations), calls, strict=False):
-            departures[hop].append((today, arrives, train.departures[0], leaves))
-    return [
-        Gap(runs[0][0].line, station, towards, today_s, plan_s)
-        for (station, towards), turns in departures.items()
-        for ahead, behind in pairwise(sorted(turns))
-        if (plan_s := behind[-1] - ahead[-1]) > (today_s := behind[0] - ahead[0])
-    ]
+def earlier_last_trains(request: Request, plan: Sequence[Times]) -> tuple[EarlierLastTrain, ...]:
+    found = []
+    for hop, departures in _departures(request, plan):
+        today = max((each.today for each in departures if each.today is not None), default=None)
+        last = max((each.plan for each in departures if each.plan is not None), default=None)
+        if today is not None and (last is None or last < today):
+            found.append(EarlierLastTrain(*hop, today, last))
+    return tuple(found)
+
+
+def at_gap_limit(request: Request, plan: Sequence[Times]) -> set[int]:
+    """The trains that run later than listed, and that only the gap keeps from one more step."""
+    trains, night = request.trains, request.night(plan)
+    if all(train.limits.max_gap_s is None for train in trains):
+        return set()
+    return {
+        number
+        for each in separations(request, idle_in(plan))
+        if each.rule is Rule.GAP and (number := each.behind.train) < len(trains)
+        if 0 <= each.spare_s(night) < trains[number].limits.step_s
+        if 0
+        < plan[number].arrivals[-1] - trains[number].arrivals[-1]
+        < trains[number].latest_end_shift_s
+    }
+
+
+def _departures(
+    request: Request, plan: Sequence[Times]
+) -> Iterator[tuple[tuple[str, str, str], list[_Departure]]]:
+    """By line, station and next station, in the listed order. Only for the lines that change."""
+    runs = list(zip(request.all_trains, request.night(plan), strict=True))
+    changed = {train.line for train, times in runs if times != train.today}
+    found = defaultdict(list)
+    for train, times in runs:
+        for stop, hop in enumerate(pairwise(train.stations) if train.line in changed else ()):
+            listed = train.departures[stop]
+            turn = listed, train.arrivals[stop], train.departures[0]
+            leaves = None if train.extra else listed, times.departures[stop] if times.runs else None
+            found[train.line, *hop].append(_Departure(turn, *leaves))
+    return ((hop, sorted(each, key=lambda at: at.turn)) for hop, each in found.items())
+
+
+def _gaps_before(departures: list[_Departure], when: str) -> dict[_Departure, int]:
+    return {b: getattr(b, when) - getattr(a, when) for a, b in pairwise(departures)}
 
 
 def _growth(gap: Gap) -> tuple[int, int]:

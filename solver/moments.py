@@ -3,27 +3,35 @@
 Running times are fixed, so a train with n stops has n + 1 *moments*: moment k is both the
 departure from stop k - 1 and the arrival at stop k. Holding at stop k makes the shift of moment
 k + 1 pass that of moment k. A train that may not be held has one shift, and so one event.
+
+A train that does not run has a shift of about `IDLE`: it left long before anyone turned up.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from schemas.arrays import Flags, Ints, Records, group_starts
 from schemas.request import Request, Times
-from schemas.result import Rule
-from schemas.separations import separations
+from schemas.rosters import Idle, Rosters, idle_in
+from schemas.separations import Separation, Separations
 from solver.problem import Problem, arcs, hold, make_problem
-from solver.rules import with_tight_windows
+from solver.rules import with_rules, with_tight_windows
 
+IDLE = -(2**28)
 _FIXED = -1
+
+
+def is_idle(shifts: Ints) -> Flags:
+    return shifts <= IDLE
 
 
 class Moments:
     """Every moment of every direction, numbered train by train, and the transfers between them."""
 
     def __init__(self, request: Request, units: Ints) -> None:
-        self.request = request
+        self.request, self.rosters = request, Rosters(request)
         trains, transfers = request.trains, request.transfers
         self.train = np.repeat(np.arange(len(trains)), [len(each.stations) + 1 for each in trains])
         self.first = group_starts(self.train, len(trains))
@@ -32,6 +40,8 @@ class Moments:
         self.earliest = np.array([each.earliest_shift_s for each in trains])[self.train]
         self.latest = np.array([each.latest_end_shift_s for each in trains])[self.train]
         self.latest[self.ends + 1] = [each.latest_shift_s for each in trains]
+        never_runs = np.isin(self.train, [*self.rosters.ruled_out])
+        self.earliest[never_runs] = self.latest[never_runs] = 0
         self.most_hold = np.array([each.longest_hold_s for each in trains])[self.train]
         self.step = np.array([each.limits.step_s for each in trains])[self.train]
         calls = np.array([(*t.feeder, *t.receiver) for t in transfers], np.int64).reshape(-1, 4)
@@ -51,25 +61,43 @@ class Moments:
         """The moment that stands for this one: itself, or the first of a train that is not held."""
 
     @cached_property
+    def _separations(self) -> Separations:
+        return Separations(self.request, self.rosters.optional)
+
+    @cached_property
     def separations(self) -> Records:
-        """An arc for each. A fixed train has no moments, and its end of the arc is `_FIXED`."""
-        first, found = self.first.tolist(), []
-        for each in separations(self.request):
-            leaves, arrives = (
-                first[call.train] + call.stop + after if call.train + 1 < len(first) else _FIXED
-                for call, after in ((each.ahead, 1), (each.behind, 0))
-            )
-            found.append((leaves, arrives, each.least_s - each.today_s))
-            if each.rule is Rule.THROUGH_RUN:
-                found.append((arrives, leaves, 0))
-        source, target, gap = np.array(found, np.int64).reshape(-1, 3).T
+        """Those of every roster."""
+        return self._arcs(self._separations.always)
+
+    def _arcs(self, separations: list[Separation]) -> Records:
+        """A fixed train has no moments, and its end of an arc is `_FIXED`."""
+        pushes = [(*a, *b, by_s) for each in separations for a, b, by_s in each.pushes()]
+        *ends, gap = np.array(pushes, np.int64).reshape(-1, 5).T
+        source, target = (
+            np.where(train < len(self.ends), self.first.take(train, mode="clip") + place, _FIXED)
+            for train, place in (ends[:2], ends[2:])
+        )
         return arcs(source, target, gap)
 
     @cached_property
     def apart(self) -> Records:
         """The separations between two directions."""
-        kept = self.separations
-        return kept.compress((kept["source"] != _FIXED) & (kept["target"] != _FIXED))
+        return _between_directions(self.separations)
+
+    def with_idle(self, problem: Problem, idle: Idle) -> Problem:
+        stays, shift = np.isin(problem.train, [*idle]), IDLE - IDLE % problem.step
+        windows = (np.where(stays, shift, each) for each in (problem.earliest, problem.latest))
+        return problem.but(**dict(zip(("earliest", "latest"), windows, strict=True)))
+
+    def roster_problem(self, whole: Problem, event_of: Ints, idle: Idle) -> Problem:
+        """From the `whole_problem`, that of one roster. It may not be feasible."""
+        if not self.rosters.optional:
+            return whole
+        rules = self._arcs(self._separations.without(idle))
+        between = self.between_events(rules, np.append(event_of, len(whole.train)))
+        has_fixed_end = np.minimum(rules["source"], rules["target"]) == _FIXED
+        between["gap"][has_fixed_end] = rules["gap"][has_fixed_end]
+        return with_rules(self.with_idle(whole, idle), between)
 
     def whole_problem(self, connected: Flags) -> tuple[Problem, Ints]:
         """The rules on every moment, with these transfers required; and each moment's event."""
@@ -117,7 +145,11 @@ class Moments:
         """The trains that a separation moves, and neither a curfew nor one of the `transfers`."""
         wanted = np.concatenate((self.rows[transfers], self.kept_without_margin))
         has_own_reason = self.needed_for(wanted, shifts) | (self.latest[self.ends] < 0)
-        return np.flatnonzero(self.needed_for(self.apart, shifts) & ~has_own_reason).tolist()
+        idle = frozenset(np.flatnonzero(is_idle(shifts[self.ends])).tolist())
+        apart = np.append(
+            self.apart, _between_directions(self._arcs(self._separations.without(idle)))
+        )
+        return np.flatnonzero(self.needed_for(apart, shifts) & ~has_own_reason).tolist()
 
     def times(self, shifts: Ints) -> tuple[Times, ...]:
         """The plan that gives each moment this shift."""
@@ -126,15 +158,17 @@ class Moments:
                 tuple(time + shift for time, shift in zip(train.arrivals, own, strict=False)),
                 tuple(time + shift for time, shift in zip(train.departures, own[1:], strict=True)),
             )
+            if own[0] > IDLE
+            else train.listed._replace(runs=False)
             for train, of_train in zip(
                 self.request.trains, np.split(shifts, self.first[1:-1]), strict=True
             )
             for own in [of_train.tolist()]
         )
 
-    def shifts(self, plan: tuple[Times, ...]) -> Ints:
+    def shifts(self, plan: Sequence[Times]) -> Ints:
         """The reverse of `times`. If the plan changes a running time, its departures count."""
-        return np.concatenate(
+        shifts = np.concatenate(
             [
                 np.subtract(
                     (times.arrivals[0], *times.departures), (train.arrivals[0], *train.departures)
@@ -142,3 +176,8 @@ class Moments:
                 for train, times in zip(self.request.trains, plan, strict=True)
             ]
         )
+        return np.where(np.isin(self.train, [*idle_in(plan)]), IDLE, shifts)
+
+
+def _between_directions(some: Records) -> Records:
+    return some.compress((some["source"] != _FIXED) & (some["target"] != _FIXED))

@@ -1,7 +1,7 @@
 """A plan in the result's terms: trains, stops and transfers."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum
 
 from schemas.messages import Message
@@ -19,7 +19,7 @@ from schemas.result import (
     TransferOutcome,
     Violation,
 )
-from solver.gaps import growing_gaps
+from solver.gaps import at_gap_limit, earlier_last_trains, growing_gaps
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,27 +57,38 @@ def timed_outcome(
 ) -> Outcome:
     """A transfer connects by the clock, unless a scheme's order says what is `connected`."""
     slacks = [slack_s(request, plan, each) for each in request.transfers]
-    connected = [each >= 0 for each in slacks] if connected is None else connected
-    today = [request.slack_today(each) >= 0 for each in request.transfers]
+    if connected is None:
+        connected = [each is not None and each >= 0 for each in slacks]
+    today = [request.connects_today(each) for each in request.transfers]
+    at_limit = at_gap_limit(request, plan)
     timetable = tuple(
-        planned(train, times, number in making_room)
+        replace(
+            planned(train, times),
+            makes_room=number in making_room or None,
+            at_gap_limit=number in at_limit or None,
+            vehicle_ends_at=None if times.runs or train.extra else _stabled(request, plan, train),
+        )
         for number, (train, times) in enumerate(zip(request.trains, plan, strict=True))
     )
     gained = tuple(row for row, made in enumerate(connected) if made and not today[row])
     lost = tuple(row for row, made in enumerate(connected) if today[row] and not made)
-    moves = [train.max_shift_s for train in timetable]
-    delays_s = _end_delays_s(request, plan)
+    moves = [train.max_shift_s for train in timetable if train.is_moved]
+    delays_s = [*map(Train.spends, request.trains, plan)]
     return Outcome(
         transfers=_transfers(request, connected, slacks, today),
         timetable=timetable,
         changes=Changes(
-            trains_moved=sum(map(bool, moves)),
-            max_shift_s=max(moves),
+            trains_moved=len(moves),
+            max_shift_s=max(moves, default=0),
             total_shift_s=sum(moves),
             total_delay_s=sum(delays_s),
             later_s=sum(each for each in delays_s if each > 0),
             earlier_s=-sum(each for each in delays_s if each < 0),
             gaps=growing_gaps(request, plan),
+            trains_added=sum(train.is_added for train in timetable),
+            trains_cancelled=sum(train.is_cancelled for train in timetable),
+            added_s=sum(train.added_s for train in timetable),
+            earlier_last_trains=earlier_last_trains(request, plan),
             gained=gained,
             lost=lost,
             passengers_gained=fsum(request.transfers[row].passengers for row in gained),
@@ -86,23 +97,32 @@ def timed_outcome(
     )
 
 
-def slack_s(request: Request, plan: Sequence[Times], transfer: Transfer) -> int:
+def slack_s(request: Request, plan: Sequence[Times], transfer: Transfer) -> int | None:
+    if not (plan[transfer.feeder.train].runs and plan[transfer.receiver.train].runs):
+        return None
     arrival = plan[transfer.feeder.train].arrivals[transfer.feeder.stop]
     departure = plan[transfer.receiver.train].departures[transfer.receiver.stop]
     return departure - arrival - request.with_margin(transfer.walk_s)
 
 
-def total_delay_s(request: Request, plan: Sequence[Times]) -> int:
-    return sum(_end_delays_s(request, plan))
+def total_delay_s(request: Request, plan: Sequence[Times]) -> float:
+    return sum(map(Train.spends, request.trains, plan))
 
 
-def _end_delays_s(request: Request, plan: Sequence[Times]) -> list[int]:
-    ends = zip(request.trains, plan, strict=True)
-    return [times.arrivals[-1] - train.arrivals[-1] for train, times in ends]
+def _stabled(request: Request, plan: Sequence[Times], cancelled: Train) -> str:
+    """Where the vehicle's last run ends, or else where its first would have begun."""
+    train, night = cancelled, request.night(plan)
+    for _ in night:
+        if not train.follows:
+            break
+        runs, train = night[train.follows.train].runs, request.all_trains[train.follows.train]
+        if runs:
+            return train.stations[-1]
+    return train.stations[0]
 
 
-def planned(train: Train, times: Times, makes_room: bool = False) -> PlannedTrain:
-    calls = zip(train.stations, *times, train.arrivals, train.departures, strict=True)
+def planned(train: Train, times: Times) -> PlannedTrain:
+    calls = zip(train.stations, *times[:2], train.arrivals, train.departures, strict=True)
     stops = tuple(
         PlannedStop(station, arrives, leaves, leaves - left, leaves - left - (arrives - arrived))
         for station, arrives, leaves, arrived, left in calls
@@ -116,14 +136,15 @@ def planned(train: Train, times: Times, makes_room: bool = False) -> PlannedTrai
         limits=train.limits,
         stops=stops,
         metadata=train.metadata,
-        makes_room=makes_room or None,
+        runs=times.runs,
+        extra=train.extra or None,
     )
 
 
 def _transfers(
     request: Request,
     connected: list[bool],
-    slacks: list[int] | list[None],
+    slacks: Sequence[int | None],
     today: list[bool] | list[None],
 ) -> tuple[TransferOutcome, ...]:
     outcomes = []

@@ -188,6 +188,7 @@ def _settings(request: Request) -> Settings:
         min_turnaround_s=request.min_turnaround_s,
         max_total_delay_s=request.max_total_delay_s,
         robust=request.options.robust,
+        max_trains_changed=request.max_trains_changed,
     )
 
 

@@ -1,10 +1,12 @@
 """Every rule that some given times break."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import ceil
 
 from schemas.messages import Message
-from schemas.request import Request, Times, Train
+from schemas.request import BUDGET_ROUNDING_S, Request, Times, Train
 from schemas.result import Rule, TrainName, Violation
+from schemas.rosters import idle_in
 from schemas.separations import Separation, separations
 from solver.outcome import planned, slack_s, total_delay_s
 
@@ -14,15 +16,19 @@ def violations(request: Request, plan: Sequence[Times]) -> list[Violation]:
     trains = zip(request.trains, plan, strict=True)
     return [
         *(found for train, times in trains for found in broken_limits(train, times)),
+        *_without_vehicles(request, plan),
         *broken_separations(request, plan),
         *_broken_transfers(request, plan),
         *_overspending(request, plan),
+        *_too_many_changes(request, plan),
     ]
 
 
 def broken_limits(train: Train, times: Times) -> Iterator[Violation]:
     """Each limit once, at the stop where it is worst."""
-    if times == (train.arrivals, train.departures) and train.latest_end_shift_s >= 0:
+    if not times.runs and not (train.extra or train.limits.may_cancel):
+        yield _of_train(Rule.CANCELLED, train, 0, Message("not_cancellable"))
+    if not times.runs or (times == train.listed and train.latest_end_shift_s >= 0):
         return
     limits, stops = train.limits, planned(train, times).stops
     arriving = [stop.shift_s - stop.hold_s for stop in stops]
@@ -53,36 +59,45 @@ def _of_train(rule: Rule, train: Train, stop: int, message: Message) -> Violatio
     return Violation(rule, _names(train), station, message.but(train=train.label, station=station))
 
 
+def _without_vehicles(request: Request, plan: Sequence[Times]) -> Iterator[Violation]:
+    trains, night = request.all_trains, request.night(plan)
+    for train, times in zip(trains, night, strict=True):
+        if times.runs and train.follows and not night[train.follows.train].runs:
+            before, station = trains[train.follows.train], train.stations[0]
+            message = Message("no_vehicle", train=train.label, before=before.label, station=station)
+            yield Violation(Rule.NO_VEHICLE, _names(before, train), station, message)
+
+
 def broken_separations(request: Request, plan: Sequence[Times]) -> list[Violation]:
     """One for each rule and pair of trains, at the station where it is worst."""
-    trains = request.all_trains
-    times = [*plan, *(Times(each.arrivals, each.departures) for each in request.fixed_trains)]
-    broken: dict[tuple[Rule, int, int], list[tuple[int, Separation]]] = {}
-    for each in separations(request):
-        (ahead, left), (behind, stop) = each.ahead, each.behind
-        gap_s = times[behind].arrivals[stop] - times[ahead].departures[left]
-        if not each.allows(gap_s):
-            broken.setdefault((each.rule, ahead, behind), []).append((gap_s, each))
-    return [_too_close(trains, gaps) for gaps in broken.values()]
+    night, broken = request.night(plan), dict[tuple[Rule, int, int], list[Separation]]()
+    for each in separations(request, idle_in(plan)):
+        if each.spare_s(night) < 0:
+            broken.setdefault((each.rule, each.ahead.train, each.behind.train), []).append(each)
+    return [_worst_of(request.all_trains, night, each) for each in broken.values()]
 
 
-def _too_close(trains: Sequence[Train], gaps: list[tuple[int, Separation]]) -> Violation:
-    gap_s, worst = min(gaps, key=lambda gap: gap[0] - gap[1].least_s)
+def _worst_of(trains: Sequence[Train], night: list[Times], broken: list[Separation]) -> Violation:
+    worst = min(broken, key=lambda each: each.spare_s(night))
     ahead, behind = trains[worst.ahead.train], trains[worst.behind.train]
-    station = behind.stations[worst.behind.stop]
-    message = Message(
-        "too_close",
-        rule=worst.rule.replace("_", " "),
-        ahead=ahead.label,
-        behind=behind.label,
-        station=station,
-        gap_s=abs(gap_s),
-        overtakes=gap_s < 0,
-        least_s=worst.least_s,
-        same_vehicle=worst.rule is not Rule.HEADWAY,
-        through=worst.rule is Rule.THROUGH_RUN,
-        stations=len(gaps) if len(gaps) > 1 else None,
-    )
+    station, gap_s = behind.stations[worst.behind.stop], worst.apart_s(night)
+    facts = {"ahead": ahead.label, "behind": behind.label, "station": station, "gap_s": abs(gap_s)}
+    stations = len(broken) if len(broken) > 1 else None
+    if worst.rule is Rule.GAP:
+        message = Message(
+            "gap_too_long", rule="gap", most_s=worst.limit_s, stations=stations, **facts
+        )
+    else:
+        message = Message(
+            "too_close",
+            rule=worst.rule.replace("_", " "),
+            overtakes=gap_s < 0,
+            least_s=worst.limit_s,
+            same_vehicle=worst.rule is not Rule.HEADWAY,
+            through=worst.rule is Rule.THROUGH_RUN,
+            stations=stations,
+            **facts,
+        )
     return Violation(worst.rule, _names(ahead, behind), station, message)
 
 
@@ -90,24 +105,39 @@ def _broken_transfers(request: Request, plan: Sequence[Times]) -> Iterator[Viola
     for transfer in request.transfers:
         if (excused_s := request.excused_s(transfer)) is None:
             continue
-        if (missed_s := -slack_s(request, plan, transfer) - excused_s) > 0:
-            pair = request.trains[transfer.feeder.train], request.trains[transfer.receiver.train]
-            station = request.station(transfer.feeder)
-            rule = Rule.REQUIRED_TRANSFER if transfer.required else Rule.KEEP_CURRENT
-            change = {"feeder": pair[0].label, "receiver": pair[1].label, "station": station}
+        pair = request.trains[transfer.feeder.train], request.trains[transfer.receiver.train]
+        station, spare_s = request.station(transfer.feeder), slack_s(request, plan, transfer)
+        change = {"feeder": pair[0].label, "receiver": pair[1].label, "station": station}
+        if spare_s is None:
+            idle = pair[plan[transfer.feeder.train].runs].label
+            message = Message("transfer_not_run", required=transfer.required, train=idle, **change)
+        elif (missed_s := -spare_s - excused_s) > 0:
             facts = {"required": transfer.required, "missed_s": missed_s, **change}
             message = Message("transfer_missed", without_margin=bool(excused_s) or None, **facts)
-            yield Violation(rule, _names(*pair), station, message)
+        else:
+            continue
+        rule = Rule.REQUIRED_TRANSFER if transfer.required else Rule.KEEP_CURRENT
+        yield Violation(rule, _names(*pair), station, message)
 
 
 def _overspending(request: Request, plan: Sequence[Times]) -> Iterable[Violation]:
     spent_s, budget_s = total_delay_s(request, plan), request.max_total_delay_s
-    if budget_s is None or spent_s <= budget_s:
+    if budget_s is None or spent_s <= budget_s + BUDGET_ROUNDING_S:
         return ()
     ends = zip(request.trains, plan, strict=True)
-    later = [train for train, times in ends if times.arrivals[-1] > train.arrivals[-1]]
-    message = Message("over_budget", spent_s=spent_s, budget_s=budget_s)
-    return [Violation(Rule.BUDGET, _names(*later), None, message)]
+    later = [train for train, times in ends if train.spends(times) > 0]
+    is_weighed = any(train.extra or train.limits.cost != 1 for train in later) or None
+    facts = {"spent_s": ceil(spent_s), "budget_s": budget_s, "is_weighed": is_weighed}
+    return [Violation(Rule.BUDGET, _names(*later), None, Message("over_budget", **facts))]
+
+
+def _too_many_changes(request: Request, plan: Sequence[Times]) -> Iterable[Violation]:
+    most, trains = request.max_trains_changed, zip(request.trains, plan, strict=True)
+    changed = [train for train, times in trains if times != train.today]
+    if most is None or len(changed) <= most:
+        return ()
+    message = Message("too_many_changes", count=len(changed), most=most)
+    return [Violation(Rule.TRAINS_CHANGED, _names(*changed), None, message)]
 
 
 def _names(*trains: Train) -> tuple[TrainName, ...]:

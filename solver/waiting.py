@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from schemas.request import Call, Request, Times
-from schemas.separations import Separation, separations
+from schemas.rosters import idle_in
+from schemas.separations import Moment, Separation, separations
 
 
 class WaitingRules:
@@ -12,14 +13,15 @@ class WaitingRules:
 
     def __init__(self, request: Request, plan: Sequence[Times]) -> None:
         self._trains = request.all_trains
-        self._times = [*plan, *(Times(at.arrivals, at.departures) for at in request.fixed_trains)]
-        self._behind: dict[int, list[Separation]] = defaultdict(list)
-        for each in separations(request):
-            self._behind[each.ahead.train].append(each)
+        self._times = request.night(plan)
+        self._pushing: dict[int, list[tuple[Moment, Moment, Separation]]] = defaultdict(list)
+        for each in separations(request, idle_in(plan)):
+            source, target, _ = next(each.pushes())
+            self._pushing[source[0]].append((source, target, each))
         self._runs_on = {
             train.follows.train: number
             for number, train in enumerate(self._trains)
-            if train.follows and train.follows.through
+            if train.follows and train.follows.through and self._times[number].runs
         }
 
     def longest_s(self, call: Call) -> int:
@@ -37,7 +39,6 @@ class WaitingRules:
             yield train.limits.max_delay_s - max(leaves - today for leaves, today in calls)
             if train.limits.latest_arrival is not None:
                 yield train.limits.latest_arrival - times.arrivals[-1]
-            for _, ahead, behind, _, least_s in self._behind[number]:
-                if stop <= ahead.stop and behind.stop <= late_from.get(behind.train, behind.stop):
-                    arrives = self._times[behind.train].arrivals[behind.stop]
-                    yield arrives - times.departures[ahead.stop] - least_s
+            for (_, own), (other, place), separation in self._pushing[number]:
+                if stop < own and place <= late_from.get(other, place):
+                    yield separation.spare_s(self._times)

@@ -1,6 +1,7 @@
 """Small evenings with riders, and their exact answers. No code is shared with the solver."""
 
 from dataclasses import replace
+from itertools import chain, combinations
 from random import Random
 
 import numpy as np
@@ -12,6 +13,7 @@ from tests.oracles import Timetables, planned_times
 
 UNIT_S = 60
 START_S = 23 * 3600
+_CLOCKS = {"arrival", "departure"}
 
 
 def random_journeys(seed):
@@ -41,6 +43,46 @@ def random_journeys(seed):
         "demand": [_random_demand(dice, stations) for _ in range(dice.choice([1, 1, 2, 3]))],
         "options": {"model": "journeys", "seed": seed, "keep_current": dice.random() < 0.35},
     }
+
+
+def random_service(seed):
+    """With an operator's rules, and trains that may be added or cancelled."""
+    document, dice = random_journeys(seed), Random(f"service {seed}")
+    limits, lines = document.setdefault("limits", {}), document["lines"]
+    line = dice.choice([each for each in lines if each["directions"]])
+    if dice.random() < 0.6:
+        model = dice.choice(line["directions"] + line.get("fixed_trains", []))
+        later_s = UNIT_S * dice.randint(-1, 4)
+        stops = [
+            stop | {key: _later(stop[key], later_s) for key in stop.keys() & _CLOCKS}
+            for stop in model["stops"]
+        ]
+        line["directions"].append({"id": "extra", "extra": True, "stops": stops})
+        if dice.random() < 0.3:
+            before = dice.choice(line["directions"][:-1])["id"]
+            line["directions"][-1]["follows"] = {"line": line["id"], "train": before}
+    if dice.random() < 0.5:
+        dice.choice([limits, line.setdefault("limits", {})])["max_gap_s"] = UNIT_S * dice.randint(
+            1, 4
+        )
+    if dice.random() < 0.4:
+        document["max_trains_changed"] = dice.randint(0, 3)
+    if "max_total_delay_s" in document:
+        document["max_total_delay_s"] += UNIT_S * dice.randint(0, 4)
+    for train in (train for each in lines for train in each["directions"]):
+        own, last = train.setdefault("limits", {}), train["stops"][-1]
+        own["cost"] = dice.choice([1, 1, 3, 0.5, 1 / 3])
+        if dice.random() < 0.4:
+            own["may_cancel"] = True
+            if dice.random() < 0.4:
+                ends = last.get("arrival") or last["departure"]
+                own["latest_arrival"] = _later(ends, -UNIT_S * dice.randint(0, 2))
+    return document
+
+
+def _later(clock, by_s):
+    hours, minutes, seconds = map(int, clock.split(":"))
+    return format_time(3600 * hours + 60 * minutes + seconds + by_s)
 
 
 def _random_metro(dice):
@@ -155,6 +197,7 @@ class Router:
         self.today = self.latest(
             lambda k, stop: self.trains[k].arrivals[stop],
             lambda k, stop: self.trains[k].departures[stop],
+            request.extras,
         )
 
     def _walk_s(self, start, end):
@@ -172,7 +215,7 @@ class Router:
         walk_s = max(fitting)[1] if fitting else usual if station == to_station else np.inf
         return None if walk_s == np.inf else walk_s + self.request.margin_s * (walk_s > 0)
 
-    def latest(self, arrival, departure):
+    def latest(self, arrival, departure, idle=()):
         """By pair of stations."""
         found, seen = {}, {}
         for first in sorted(self.boardings, key=lambda call: -departure(*call)):
@@ -181,7 +224,7 @@ class Router:
             while riding:
                 k, stop = call = riding.pop()
                 train = self.trains[k]
-                if call in ridden or stop + 1 == len(train.stations):
+                if k in idle or call in ridden or stop + 1 == len(train.stations):
                     continue
                 ridden.add(call)
                 is_end = stop + 2 == len(train.stations)
@@ -207,31 +250,59 @@ class Router:
 
 
 def every_plan(request):
-    """For each plan that keeps all the rules: its moments' shifts, and the riders it gets home."""
-    every, plans, trains = Timetables(request, UNIT_S), [], request.all_trains
+    """For each plan that keeps all the rules: its moments' shifts, and the riders it gets home.
+
+    A train that does not run has None for its shifts.
+    """
     keeps, margins = request.options.keep_current, [request.margin_s]
     margins += [0] if keeps and request.margin_s else []
     routers = [Router(replace(request, margin_s=each)) for each in margins]
+    optional = [k for k, at in enumerate(request.trains) if at.extra or at.limits.may_cancel]
+    rosters = (combinations(optional, count) for count in range(len(optional) + 1))
+    return {
+        runs: home
+        for idle in chain.from_iterable(rosters)
+        for runs, home in _plans_without(request, idle, routers)
+    }
+
+
+def todays_run(train):
+    return None if train.extra else (0,) * (len(train.stations) + 1)
+
+
+def spent(request, runs):
+    return sum(
+        at.limits.cost * (run[-2] + at.extra * (at.arrivals[-1] - at.departures[0] - run[1]))
+        for at, run in zip(request.trains, runs, strict=True)
+        if run
+    )
+
+
+def _plans_without(request, idle, routers):
+    every, trains = Timetables(request, UNIT_S, idle), request.all_trains
     for choice in np.argwhere(every.allowed):
-        runs = [every.runs[k][nth].tolist() for k, nth in enumerate(choice)]
-        budget_s = request.max_total_delay_s
-        if budget_s is not None and sum(run[-2] for run in runs) > budget_s:
+        shifts = [tuple(every.runs[k][nth].tolist()) for k, nth in enumerate(choice)]
+        runs = tuple(None if k in idle else run for k, run in enumerate(shifts))
+        changed = sum(run != todays_run(at) for run, at in zip(runs, trains, strict=False))
+        limits = (request.max_total_delay_s, request.max_trains_changed)
+        amounts = zip((spent(request, runs), changed), limits, strict=True)
+        if any(most is not None and amount > most + 1e-9 for amount, most in amounts):
             continue
-        shifts = runs + [[0] * (len(each.stations) + 1) for each in request.fixed_trains]
+        shifts += map(todays_run, request.fixed_trains)
         times = (
             lambda k, stop, shifts=shifts: trains[k].arrivals[stop] + shifts[k][stop],
             lambda k, stop, shifts=shifts: trains[k].departures[stop] + shifts[k][stop + 1],
         )
-        latest = [router.latest(*times) for router in routers]
-        if not (keeps and any(map(Router.worse, routers, latest))):
-            plans.append((tuple(map(tuple, runs)), routers[0].home(latest[0])))
-    return dict(plans)
+        latest = [router.latest(*times, idle) for router in routers]
+        if not (request.options.keep_current and any(map(Router.worse, routers, latest))):
+            yield runs, routers[0].home(latest[0])
 
 
 def check_journeys(request, result):
     """Every latest departure and every figure is that of the result's timetable."""
     router = Router(request)
-    latest, table = router.latest(*planned_times(request, result)), result.latest_departures
+    idle = [k for k, train in enumerate(result.timetable) if not train.runs]
+    latest, table = router.latest(*planned_times(request, result), idle), result.latest_departures
     for matrix, expected in ((table.today, router.today), (table.plan, latest)):
         cells = zip(table.stations, matrix, strict=True)
         assert expected == {

@@ -35,14 +35,21 @@ def best_scheme(request):
 
 
 class Timetables:
-    """Every timetable on a grid, as arrays with an axis for each direction."""
+    """Every timetable on a grid, as arrays with an axis for each direction.
 
-    def __init__(self, request, grid_s):
+    The `idle` trains do not run, and have a single run with no shift.
+    """
+
+    def __init__(self, request, grid_s, idle=()):
         self.request = request
-        self.runs = [_runs(train, grid_s) for train in request.trains]
+        self.runs = [
+            np.zeros((1, len(train.stations) + 1), int) if k in idle else _runs(train, grid_s)
+            for k, train in enumerate(request.trains)
+        ]
         self._choice = np.ix_(*(range(len(each)) for each in self.runs))
         self.connects = [
-            self.arrival(*row.feeder) + _walk_s(request, row) <= self.departure(*row.receiver)
+            (self.arrival(*row.feeder) + _walk_s(request, row) <= self.departure(*row.receiver))
+            & (row.feeder.train not in idle and row.receiver.train not in idle)
             for row in request.transfers
         ]
         self.movement = sum(
@@ -50,7 +57,7 @@ class Timetables:
         )
         """The sum of the trains' mean shifts."""
         self.allowed = np.ones(self.movement.shape, bool)
-        for kept in separations_kept(request, self.arrival, self.departure):
+        for kept in separations_kept(request, self.arrival, self.departure, idle):
             self.allowed &= kept
         for row, made in zip(request.transfers, self.connects, strict=True):
             self.allowed &= made | (not request.must_connect(row))
@@ -93,30 +100,58 @@ def _kept_without_margin(request, arrival, departure):
             yield arrival(*row.feeder) + row.walk_s <= departure(*row.receiver)
 
 
-def separations_kept(request, arrival, departure):
-    """For each separation, whether it holds at these times."""
-    trains = request.all_trains
+def _neighbours(request, idle, queue_of):
+    """Each call with the next in its queue, among the trains that run."""
     calls = [
         (
-            (train.stations[stop], platform),
+            queue,
             (train.departures[stop], train.arrivals[stop], stop < len(train.stations) - 1),
             (train.departures[0], request.lines.index(train.line)),
             (number, stop),
         )
-        for number, train in enumerate(trains)
-        for stop, platform in enumerate(train.platforms)
-        if platform
+        for number, train in enumerate(request.all_trains)
+        for stop in range(len(train.stations))
+        if number not in idle and all(queue := queue_of(train, stop))
     ]
-    for (track, (left, *_), _, ahead), (other, (_, came, _), _, behind) in pairwise(sorted(calls)):
-        if track == other and ahead[0] != behind[0]:
-            yield arrival(*behind) - departure(*ahead) >= min(request.min_headway_s, came - left)
+    return [(a[-1], b[-1]) for a, b in pairwise(sorted(calls)) if a[0] == b[0]]
+
+
+def separations_kept(request, arrival, departure, idle=()):
+    """For each separation, whether it holds at these times."""
+    trains = request.all_trains
+
+    def least_s(rule_s, ahead, behind):
+        first, second = trains[ahead[0]], trains[behind[0]]
+        today_s = second.arrivals[behind[1]] - first.departures[ahead[1]]
+        return rule_s if first.extra or second.extra else min(rule_s, today_s)
+
+    def track(train, stop):
+        return train.stations[stop], train.platforms[stop]
+
+    def hop(train, stop):
+        return train.line, *(*train.stations, None)[stop : stop + 2]
+
+    for ahead, behind in _neighbours(request, idle, track):
+        if ahead[0] != behind[0]:
+            least = least_s(request.min_headway_s, ahead, behind)
+            yield arrival(*behind) - departure(*ahead) >= least
+    today = {
+        (b, j): trains[b].departures[j] - trains[a].departures[i]
+        for (a, i), (b, j) in _neighbours(request, request.extras, hop)
+    }
+    for ahead, behind in _neighbours(request, idle, hop):
+        if (most_s := trains[behind[0]].limits.max_gap_s) is not None:
+            yield departure(*behind) - departure(*ahead) <= max(most_s, today.get(behind, 0))
     for number, train in enumerate(trains):
-        if train.follows:
+        if train.follows and number not in idle:
             before = trains[train.follows.train]
-            today = train.arrivals[0] - before.departures[-1]
-            gap = arrival(number, 0) - departure(train.follows.train, len(before.stations) - 1)
-            least = min(request.min_turnaround_s, today)
-            yield gap == today if train.follows.through else gap >= least
+            end = train.follows.train, len(before.stations) - 1
+            gap = arrival(number, 0) - departure(*end)
+            yield train.follows.train not in idle
+            if train.follows.through:
+                yield gap == train.arrivals[0] - before.departures[-1]
+            else:
+                yield gap >= least_s(request.min_turnaround_s, end, (number, 0))
 
 
 def best_timetable(request, grid_s):

@@ -33,6 +33,7 @@ class ErrorCode(StrEnum):
     WORKER_LOST = "worker_lost"
     SOLVER_ERROR = "solver_error"
     INFEASIBLE = "infeasible"
+    NO_PLAN_FOUND = "no_plan_found"
 
 
 class Attempt(NamedTuple):

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from redis import RedisError
 
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, NoPlanFoundError
 from schemas.load import load_request
 from schemas.result import Progress, Result, StopReason
 from schemas.result_schema import dump_result
@@ -31,7 +31,7 @@ _HUNG_AFTER_S = 300
 
 
 class _InfeasibleError(BadInputError):
-    """Only the solve could tell that the rules cannot all hold."""
+    """Only the solve could prove that the rules cannot all hold."""
 
 
 class Slot:
@@ -72,6 +72,8 @@ class Slot:
             result = self._solve(job, lease) if job else None
         except RedisError:
             raise
+        except NoPlanFoundError as error:
+            return "job.failed", partial(store.fail, attempt, ErrorCode.NO_PLAN_FOUND, error)
         except _InfeasibleError as error:
             return "job.failed", partial(store.fail, attempt, ErrorCode.INFEASIBLE, error)
         except Exception as error:
@@ -111,6 +113,8 @@ class Slot:
         lease.hung_at = time.monotonic() + request.options.time_limit_s + _HUNG_AFTER_S
         try:
             result = solve(request, observe)
+        except NoPlanFoundError:
+            raise
         except BadInputError as error:
             raise _InfeasibleError(error.faults) from None
         finally:

@@ -17,6 +17,7 @@ from formats.proposal.table import Shifts, TrainRows
 from formats.sheets.table import Table
 from schemas.messages import Message, Notes
 from schemas.request import Call, Model, Request, Train
+from schemas.result import Rule
 from schemas.separations import separations
 
 
@@ -150,9 +151,9 @@ class _Signs:
             gaps.append(
                 _Spacing(*moments, request.slack_today(each), each.passengers, each.required)
             )
-        for apart in separations(request):
+        for apart in (each for each in separations(request) if each.rule is not Rule.GAP):
             moments = moment(apart.ahead, True), moment(apart.behind, False)
-            gaps.append(_Spacing(*moments, apart.today_s - apart.least_s, 0, is_rule=True))
+            gaps.append(_Spacing(*moments, apart.listed_s - apart.limit_s, 0, is_rule=True))
         for gap in gaps:
             for train in {gap.early[0], gap.late[0]}:
                 of_train[train].append(gap)

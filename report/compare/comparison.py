@@ -7,7 +7,6 @@ from typing import NamedTuple
 from report import journey_words, late_words
 from report.colours import line_colours
 from report.compare import figures, network
-from report.diagram.runs import planned_times
 from report.document import render
 from report.latest import Departures
 from report.wording import Stress, clock_for, letters, minutes, number, plural, shift, unit
@@ -150,7 +149,7 @@ def _trains_that_differ(a: Result, b: Result) -> list[TrainPair]:
         TrainPair(of_a.get(key) or _as_today(train), of_b.get(key) or _as_today(train))
         for key, train in (of_a | of_b).items()
     )
-    return [pair for pair in pairs if planned_times(pair.a) != planned_times(pair.b)]
+    return [pair for pair in pairs if pair.a.times != pair.b.times]
 
 
 def _as_today(train: PlannedTrain) -> PlannedTrain:

@@ -42,17 +42,13 @@ class Gap(NamedTuple):
     behind: Train
 
 
-def planned_times(train: PlannedTrain) -> Times:
-    return Times(tuple(at.arrival for at in train.stops), tuple(at.departure for at in train.stops))
-
-
 def evening(request: Request, timetable: Sequence[PlannedTrain]) -> list[DrawnTrain]:
     """In the order of `Request.all_trains`."""
     runs = []
     for number, train in enumerate(request.all_trains):
-        today = Times(train.arrivals, train.departures)
+        today = train.today
         planned = timetable[number] if number < len(timetable) else None
-        runs.append(DrawnTrain(train, today, planned_times(planned) if planned else today, planned))
+        runs.append(DrawnTrain(train, today, planned.times if planned else today, planned))
     return runs
 
 

@@ -75,16 +75,12 @@ class Guide:
     def __init__(self, request: Request, plan: Sequence[Times]) -> None:
         self.stations, self.signs = request.stations, _signs(request.all_trains)
         hops = hops_of(request)
-        self.today = Timetable(hops, request.all_trains, self.signs)
+        self.today = Timetable(retimed(hops, request.today), request.all_trains, self.signs)
         self.plan = Timetable(retimed(hops, plan), request.all_trains, self.signs)
 
     @classmethod
     def of(cls, result: Result, request: Request) -> "Guide":
-        plan = [
-            Times(tuple(at.arrival for at in each.stops), tuple(at.departure for at in each.stops))
-            for each in result.timetable or ()
-        ]
-        return cls(request, plan)
+        return cls(request, [each.times for each in result.timetable or ()])
 
     def between(self, origin: str, destination: str) -> PairJourneys:
         pair = station_numbers(self.stations, [("from", origin), ("to", destination)])

@@ -8,6 +8,7 @@ import numpy as np
 from schemas.arrays import Flags, Ints, expand, group_starts
 from schemas.changes import Berth, changes
 from schemas.request import Request, Times
+from schemas.rosters import idle_in
 
 NONE = -1
 
@@ -37,6 +38,9 @@ class Hops(NamedTuple):
     walk_s: Ints
     """The changes from berth b are those from `change_start[b]` to `change_start[b + 1]`."""
 
+    def is_like(self, other: "Hops") -> bool:
+        return all(map(np.array_equal, self, other))
+
     @property
     def origin(self) -> Ints:
         return self.station_of[self.start]
@@ -51,6 +55,7 @@ class Hops(NamedTuple):
 
 
 def hops_of(request: Request) -> Hops:
+    """At the listed times, with every train running. `retimed` makes a timetable of them."""
     trains = request.all_trains
     number: dict[tuple[str, str, str | None], int] = {}
     berth = np.array(
@@ -106,9 +111,14 @@ def _crowded(track: Ints, arrives: Ints, leaves: Ints) -> Ints:
 
 
 def retimed(hops: Hops, plan: Sequence[Times]) -> Hops:
+    """The `hops` are the listed ones. An idle train keeps its own, but nobody can use them."""
     leaves = [time for each in plan for time in each.departures[:-1]]
     arrives = [time for each in plan for time in each.arrivals[1:]]
+    runs = ~np.isin(hops.train, [*idle_in(plan)])
     return hops._replace(
+        may_board=hops.may_board & runs,
+        may_alight=hops.may_alight & runs,
+        onward=np.where(runs & ~runs[hops.onward], NONE, hops.onward),
         leaves=np.append(leaves, hops.leaves[len(leaves) :]).astype(np.int64),
         arrives=np.append(arrives, hops.arrives[len(arrives) :]).astype(np.int64),
     )

@@ -36,7 +36,7 @@ def later_and_sooner(
 
 def _changed_arrivals(today: Hops, plan: Hops, riders: Riders) -> Iterator[tuple[Ints, Floats]]:
     """Groups of riders whose arrival changes: by how many seconds, and how many they are."""
-    if np.array_equal(today.leaves, plan.leaves) and np.array_equal(today.arrives, plan.arrives):
+    if today.is_like(plan):
         return
     routers = [ArrivalRouter(hops, span_of(today, plan)) for hops in (today, plan)]
     origin, until, shares = _spells(routers, riders)

@@ -7,17 +7,14 @@ from functools import partial
 from math import floor
 
 from schemas.arrays import Flags, Ints
-from schemas.faults import BadInputError, Fault
+from schemas.faults import BadInputError, Fault, NoPlanFoundError, pointer
 from schemas.messages import Message
 from schemas.request import Algorithm, Request
-from schemas.result import Journeys
-from schemas.travel.hops import retimed
 from solver.crowding import crowding_warnings
 from solver.journeys.bound.first_bound import first_bound
 from solver.journeys.bound.proof import can_prove, prove_journeys
 from solver.journeys.robust import RobustSearch
 from solver.journeys.routing.evening import Evening
-from solver.journeys.routing.router import Routes
 from solver.journeys.scoring.model import models_of
 from solver.journeys.search.breeder import JourneysBreeder
 from solver.journeys.search.holding import breeder_for
@@ -26,6 +23,7 @@ from solver.journeys.search.tradeoff import TradeoffSearch
 from solver.native.sandbox import Sandbox
 from solver.outcome import Outcome, timed_outcome
 from solver.standing import Standing
+from solver.violations import violations
 from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
@@ -43,10 +41,12 @@ class JourneysPlanner:
         self.model, self.current = self._models.full, self._evening.current
         self.problem, self.gain = self.model.problem, self.model.gain
         self.first_plan = self.model.first_plan()
-        self.first_bound = floor(first_bound(self.model) * weights.scale - 0.5)
+        self.first_bound = floor(
+            max(-1, first_bound(self.model, self.model.loosest)) * weights.scale - 0.5
+        )
         self.can_prove = request.options.algorithm is Algorithm.AUTO and can_prove(self.model)
         runs_late = any(any(train.late_running) for train in request.all_trains)
-        self.robust, self.curve = None, None
+        self.robust, self.curve, self._is_proved_impossible = None, None, self.first_bound < 0
         if request.options.robust and (runs_late or request.margin_s):
             self.robust = RobustSearch(request, self._evening, weights.scale)
         self._searched = self.robust.models if self.robust else self._models
@@ -62,23 +62,21 @@ class JourneysPlanner:
     def prove(self, standing: Standing, _sandbox: Sandbox) -> None:
         if self.can_prove:
             prove_journeys(self.model, standing)
+            self._is_proved_impossible = standing.bound < 0
 
     def outcome(self, plan: Ints, spare_s: float, must_stop: Callable[[], bool]) -> Outcome:
         request, model, moments = self._request, self._searched.full, self.model.moments
+        if model.gain(plan) < 0:
+            raise self._no_plan(plan)
         settler = Settler(model, plan, model.budget)
         deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
         plan = settler.settle(lambda: time.monotonic() > deadline)
         times = model.times(plan)
         pushed = moments.making_room(plan[model.event_of], moments.must_connect)
-        outcome = timed_outcome(request, times, [*filter(settler.is_idle, pushed)])
+        outcome = timed_outcome(request, times, [*filter(settler.brings_nobody, pushed)])
         outcome = self._evening.with_journeys(outcome, times, must_stop)
         journeys = outcome.journeys
         assert journeys
-        if request.options.keep_current and journeys.pairs_worse:
-            raise _unkept(journeys)
-        if request.options.keep_current and journeys.pairs_worse_without_margin:
-            bare = Evening(request.without_margin).with_journeys(outcome, times, lambda: True)
-            raise _unkept(bare.journeys)
         recount = self._home if self.robust and request.margin_s else None
         return replace(
             outcome,
@@ -89,14 +87,21 @@ class JourneysPlanner:
         )
 
     def _home(self, plan: Ints) -> float:
-        routes = Routes(retimed(self._evening.hops, self.model.times(plan)))
+        routes = self._evening.routes(self.model.times(plan))
         return float(self._evening.riders.home(routes.latest).sum())
 
-
-def _unkept(journeys: Journeys | None) -> BadInputError:
-    assert journeys
-    worst, count = journeys.earlier[0], journeys.pairs_worse
-    short_s = None if worst.plan is None else worst.today - worst.plan
-    pair = {"origin": worst.origin, "destination": worst.destination}
-    message = Message("journeys_not_kept", short_s=short_s, pairs_worse=count, **pair)
-    return BadInputError([Fault(message, "/options/keep_current")])
+    def _no_plan(self, nearest: Ints) -> BadInputError:
+        """Names what the nearest plan breaks."""
+        times, proved = self.model.times(nearest), self._is_proved_impossible
+        error = BadInputError if proved else NoPlanFoundError
+        evenings = (self._evening, self._evening.without_margin)
+        for count, listed in (each.worse_off(times) for each in evenings):
+            if count and self._request.options.keep_current:
+                worst = listed[0]
+                short_s = None if worst.plan is None else worst.today - worst.plan
+                pair = {"origin": worst.origin, "destination": worst.destination, "proved": proved}
+                message = Message("journeys_not_kept", short_s=short_s, pairs_worse=count, **pair)
+                return error([Fault(message, "/options/keep_current")])
+        nearest_breaks = violations(self._request, times)[0]
+        message = Message("limits_not_kept", proved=proved, broken=nearest_breaks.message)
+        return error([Fault(message, pointer(nearest_breaks.rule))])

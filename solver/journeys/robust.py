@@ -11,11 +11,9 @@ import numpy as np
 
 from schemas.arrays import Flags, Floats, Ints
 from schemas.request import Request
-from schemas.travel.hops import retimed
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.lateness import Lateness
 from solver.journeys.routing.nights import Nights
-from solver.journeys.routing.router import Routes
 from solver.journeys.scoring.model import Models, models_of
 from solver.journeys.scoring.risk import mean_lateness
 from solver.journeys.search.breeder import JourneysBreeder
@@ -30,7 +28,7 @@ _CLEARLY = 2
 
 class RobustSearch:
     def __init__(self, request: Request, evening: Evening, scale: float) -> None:
-        self._evening = evening = Evening(request.without_margin) if request.margin_s else evening
+        self._evening = evening = evening.without_margin
         self._lateness = Lateness(request, evening.hops)
         self._nights = int(np.clip(_WORK // max(1, len(evening.hops.train)), *_NIGHTS))
         late = mean_lateness(self._lateness, self._nights, _RECKONING_SEED)
@@ -56,8 +54,7 @@ class RobustSearch:
         return own
 
     def _played(self, plan: Ints) -> Nights:
-        hops = retimed(self._evening.hops, self.models.full.times(plan))
-        return Nights(Routes(hops), self._evening.riders)
+        return Nights(self._evening.routes(self.models.full.times(plan)), self._evening.riders)
 
     def _net(self, nights: Nights) -> Floats:
         """By night: the riders home, minus those stranded."""

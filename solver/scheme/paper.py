@@ -72,7 +72,7 @@ def evaluate(problem: Problem, population: Table[Ints], halt: Flags) -> Ints:
         if halt[0]:
             break
         places = decode(chromosome, problem.train)
-        propagate(problem.rules_out, problem.step, places, True)
+        propagate(problem.rules_out, problem.step, places, problem.latest, True)
         if places.sum() != len(places) * (len(places) - 1) // 2:
             chromosome[:] = problem.train[np.argsort(places)]
             places = decode(chromosome, problem.train)

@@ -102,4 +102,6 @@ def _offer_order(standing: Standing, kept: Flags) -> None:
     arcs = index_by(
         "source", np.concatenate((problem.rules, problem.links[kept])), len(problem.train)
     )
-    standing.offer(ranks(propagate(arcs, problem.step, np.zeros_like(problem.step), True)))
+    standing.offer(
+        ranks(propagate(arcs, problem.step, np.zeros_like(problem.step), problem.latest, True))
+    )

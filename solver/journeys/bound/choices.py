@@ -15,6 +15,8 @@ from schemas.arrays import Floats, Ints
 from solver.journeys.bound.paths import SURE_PATH, Path, PathFinder
 from solver.journeys.routing.bits import unpacked
 from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.scoring.roster import Roster
+from solver.moments import is_idle
 
 
 class Option(NamedTuple):
@@ -36,8 +38,9 @@ Members = list[tuple[tuple[int, ...], Floats]]
 
 
 class Choices:
-    def __init__(self, model: JourneysModel) -> None:
-        self._model, self.finder = model, PathFinder(model)
+    def __init__(self, model: JourneysModel, roster: Roster) -> None:
+        self._model, self.finder = model, PathFinder(roster, model.budget)
+        self._runs = np.append(~is_idle(roster.problem.latest), True)
         self.groups: dict[Group, Members] = defaultdict(list)
 
     def gather(self) -> Iterator[None]:
@@ -54,6 +57,7 @@ class Choices:
             rows = slice(reduced.origin_row[origin] + 1, reduced.origin_row[origin + 1])
             starts, is_sure = reduced.starts[rows], unpacked(reduced.start_sure[rows])[:, wanted]
             onward = np.where(is_sure, SURE_PATH, paths[np.ix_(starts["node"], wanted)])
+            onward *= self._runs[starts["event"], None]
             due = (promised[wanted] - reduced.opens).clip(min=1) * (promised[wanted] >= 0)
             kinds, kind = np.unique(np.vstack((due, onward)).T, axis=0, return_inverse=True)
             passengers = np.zeros((len(kinds), len(evening.riders.periods)))

@@ -13,7 +13,7 @@ import numpy as np
 from schemas.arrays import Floats, Ints, Records, group_starts
 from solver.jit import Struct
 from solver.journeys.bound.choices import Choices, Group, Members, Option
-from solver.journeys.scoring.model import JourneysModel
+from solver.journeys.scoring.roster import Roster
 
 STEP = np.dtype([(name, np.int64) for name in ("member", "low", "high", "gap")])
 OPTION = np.dtype([(name, np.int64) for name in ("first_step", "end_step", "table")])
@@ -27,7 +27,8 @@ class Factors(Struct):
     """By slot: what needs no other event; -inf off the train's step."""
     shift: Ints
     """By slot: the least."""
-    spent: Ints
+    spent: Floats
+    """By slot: the least."""
     member_start: Ints
     member_event: Ints
     member_factor: Ints
@@ -43,9 +44,9 @@ class Factors(Struct):
     """By factor: what it earns if no option is open."""
 
 
-def cell_count(model: JourneysModel, choices: Choices) -> int:
+def cell_count(roster: Roster, choices: Choices) -> int:
     """The length of all messages, with slots of one second."""
-    problem = model.problem
+    problem = roster.problem
     spans = np.append(problem.latest - problem.earliest + 1, 0)
     members = [event for group in choices.groups for event in _events(group.options)]
     return int(spans[members].sum() + 2 * spans[problem.rules["source"]].sum())
@@ -57,9 +58,9 @@ def _events(options: tuple[Option, ...]) -> list[int]:
 
 
 class FactorBuilder:
-    def __init__(self, model: JourneysModel, choices: Choices, slot_s: int) -> None:
-        problem, self._finder = model.problem, choices.finder
-        self._model, self._slot_s = model, slot_s
+    def __init__(self, roster: Roster, choices: Choices, slot_s: int) -> None:
+        problem, self._finder = roster.problem, choices.finder
+        self._roster, self._slot_s = roster, slot_s
         self._doubt_s = slot_s - int(np.gcd.reduce(problem.step))
         self._base: list[int] = (problem.earliest // slot_s).tolist()
         self._shifts = [
@@ -78,14 +79,14 @@ class FactorBuilder:
         self._member_end = 0
 
     def add_rules(self) -> None:
-        problem = self._model.problem
+        problem = self._roster.problem
         for source, target, gap, _ in problem.rules.tolist():
             if source != target and problem.earliest[target] - problem.latest[source] < gap:
                 rule = Option(source, ((source, target, gap),))
                 self._add([(rule, np.zeros(len(self._shifts[source])))], -np.inf)
 
     def add_group(self, group: Group, members: Members) -> None:
-        share, latest = self._model.space.reduced.share, self._model.problem.latest
+        share, latest = self._roster.space.reduced.share, self._roster.problem.latest
         leaves, passengers = (np.array(column) for column in zip(*members, strict=True))
         open_options, otherwise = [], -np.inf if group.is_promised else 0.0
         for nth, option in enumerate(group.options):
@@ -105,14 +106,15 @@ class FactorBuilder:
             self._own[0] += otherwise
 
     def factors(self) -> Factors:
-        problem, sizes = self._model.problem, np.array([*map(len, self._shifts)])
+        problem, sizes = self._roster.problem, np.array([*map(len, self._shifts)])
         events = np.array([event for members in self._members for event in members], np.int64)
         shift = np.concatenate(self._shifts).clip(min=np.repeat(problem.earliest, sizes))
+        cost = np.repeat(self._roster.space.cost, sizes)
         return Factors(
             slot_start=_starts(sizes),
             own=np.concatenate(self._own),
             shift=shift,
-            spent=shift * np.repeat(self._model.space.is_end, sizes),
+            spent=cost * (shift + self._doubt_s * (cost < 0)),
             member_start=_starts([*map(len, self._members)]),
             member_event=events,
             member_factor=np.repeat(np.arange(len(self._members)), [*map(len, self._members)]),

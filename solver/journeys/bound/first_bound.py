@@ -4,7 +4,7 @@ Within one journey each train has one shift, so a train that waits for a feeder 
 change later. The rules count only through the windows.
 """
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,17 @@ from solver.jit import helper, kernel
 from solver.journeys.routing.bits import ONE, lowest, without_lowest
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.scoring.reduced_graph import START, ReducedGraph
+from solver.journeys.scoring.roster import Roster
+from solver.moments import is_idle
 
 _NEVER, _ANY = -(2**30), 2**30
 _SLOTS = 128
 _PRICE_HALVINGS = 60
 
 
-def first_bound(model: JourneysModel) -> float:
+def first_bound(model: JourneysModel, roster: Roster) -> float:
     """Riders home, at most."""
-    reduced, problem = model.space.reduced, model.problem
+    reduced, problem = model.space.reduced, roster.problem
     earliest, latest = np.append(problem.earliest, 0), np.append(problem.latest, 0)
     starts = reduced.starts
     last, is_gap = starts["leaves"] + latest[starts["event"]], starts["origin"] == NONE
@@ -35,7 +37,7 @@ def first_bound(model: JourneysModel) -> float:
     sure = np.where(is_open, second, best)
     passengers = model.evening.riders.passengers
     bound = sum(np.vdot(each, reduced.share[sure, k]) for k, each in enumerate(passengers))
-    ends = model.event_of[model.moments.ends]
+    ends = model.space.end_event
     width = 1 + (latest[ends] - earliest[ends]) // _SLOTS
     low = earliest[ends, None] + width[:, None] * np.arange(_SLOTS)
     gains = np.zeros(low.shape)
@@ -43,7 +45,27 @@ def first_bound(model: JourneysModel) -> float:
         is_counted = is_open & (each > 0)
         counted = (at[is_counted] for at in (start, best, second, each))
         _add_gains(gains, low + width[:, None] - 1, model, reduced.share[:, block], *counted)
-    return float(bound) + _most_within(gains, low, model.budget)
+    return float(bound) + _most_within(_options(model, roster, gains, low), model.budget)
+
+
+class _Options(NamedTuple):
+    """By train and slot. The last slot is to change nothing."""
+
+    gains: Floats
+    spent: Floats
+    most_changed: int
+
+
+def _options(model: JourneysModel, roster: Roster, gains: Floats, low: Ints) -> _Options:
+    """In the loosest roster too, an extra gains for its own first riders only if it is paid for."""
+    ends, most = model.space.end_event, model.request.max_trains_changed
+    runs, is_extra = ~is_idle(low[:, 0]), model.prices.is_extra[ends]
+    spent = low * roster.sure_cost[ends, None] + (model.prices.charge[ends] * runs)[:, None]
+    as_today = gains[np.arange(len(low)), ((low <= 0).sum(axis=1) - 1).clip(min=0)]
+    may_stay = ~is_extra & (low[:, 0] <= 0) | is_extra & (~runs | (roster is model.loosest))
+    unchanged = np.where(may_stay, as_today * ~is_extra, -np.inf)
+    gains, spent = np.column_stack((gains, unchanged)), np.pad(spent, ((0, 0), (0, 1)))
+    return _Options(gains, spent, len(ends) if most is None else most)
 
 
 def _add_gains(
@@ -74,16 +96,24 @@ def _add_gains(
     np.add.at(gains, train, following * share[times.clip(0, len(share) - 1)] + level)
 
 
-def _most_within(gains: Floats, spent: Ints, budget: int) -> float:
+def _most_within(options: _Options, budget: int) -> float:
     """Any price on the budget gives a bound. The best is where the trains just spend it."""
-    most, low, high = float(gains.max(axis=1).sum()), 0.0, float(gains.max())
-    for _ in range(_PRICE_HALVINGS if spent[:, -1].sum() > budget else 0):
+    (most, spent), low = _best_at(options, 0), 0.0
+    high = float(options.gains.max()) / min(1, options.spent[options.spent > 0].min(initial=1))
+    for _ in range(_PRICE_HALVINGS if spent > budget else 0):
         price = (low + high) / 2
-        net = gains - price * spent
-        most = min(most, float(net.max(axis=1).sum()) + price * budget)
-        overspends = np.take_along_axis(spent, net.argmax(axis=1)[:, None], 1).sum() > budget
-        low, high = (price, high) if overspends else (low, price)
+        net, spent = _best_at(options, price)
+        most = min(most, net + price * budget)
+        low, high = (price, high) if spent > budget else (low, price)
     return most
+
+
+def _best_at(options: _Options, price: float) -> tuple[float, float]:
+    """What the trains gain less their spending at that price, and what they spend."""
+    net, trains = options.gains - price * options.spent, np.arange(len(options.gains))
+    slot = net.argmax(axis=1)
+    slot[np.argsort(net[:, -1] - net[trains, slot], kind="stable")[options.most_changed :]] = -1
+    return float(net[trains, slot].sum()), float(options.spent[trains, slot].sum())
 
 
 @kernel

@@ -11,9 +11,10 @@ from functools import cache
 import numpy as np
 
 from schemas.arrays import Ints
+from schemas.request import BUDGET_ROUNDING_S
 from solver.journeys.routing.bits import unpacked
-from solver.journeys.scoring.model import JourneysModel
-from solver.problem import NO_LIMIT
+from solver.journeys.scoring.roster import Roster
+from solver.problem import NO_LIMIT, Problem
 
 Arc = tuple[int, int, int]
 """A source, a target and a gap. The event after the last stands for the fixed trains."""
@@ -25,9 +26,9 @@ MOST_PATHS = 12
 
 
 class PathFinder:
-    def __init__(self, model: JourneysModel) -> None:
-        self._model, self._reduced = model, model.space.reduced
-        self.lead: list[list[int]] = _least_leads(model).tolist()
+    def __init__(self, roster: Roster, budget: float) -> None:
+        self._reduced = roster.space.reduced
+        self.lead: list[list[int]] = _least_leads(roster.problem).tolist()
         """In every plan, event b's shift passes event a's by at least `lead[a][b]`."""
         self.fixed = len(self.lead) - 1
         self.known: list[Paths] = [(), ((),)]
@@ -40,8 +41,8 @@ class PathFinder:
             unpacked(self._reduced.sure),
             unpacked(self._reduced.undecided),
         )
-        self._spare = model.budget - model.spent(model.problem.earliest)
-        self._is_end = [*model.space.is_end.tolist(), 0]
+        self._spare = budget - roster.least_spent + BUDGET_ROUNDING_S
+        self._cost = [*roster.sure_cost.tolist(), 0]
         self._joined, self.implies = cache(self._join), cache(self._implies)
         self.extended = cache(self._extend)
 
@@ -87,7 +88,7 @@ class PathFinder:
             least[target] = max(least[target], least[source] + gap)
             if least[target] > -lead[target][self.fixed] or gap + lead[target][source] > 0:
                 return None
-        spent = sum((at - lead[self.fixed][k]) * self._is_end[k] for k, at in least.items())
+        spent = sum((at - lead[self.fixed][k]) * self._cost[k] for k, at in least.items())
         return path if spent <= self._spare else None
 
     def _implies(self, given: Path, asked: Path) -> bool:
@@ -99,9 +100,9 @@ class PathFinder:
         )
 
 
-def _least_leads(model: JourneysModel) -> Ints:
+def _least_leads(problem: Problem) -> Ints:
     """Longest paths through the rules and the windows (Floyd-Warshall)."""
-    problem, count = model.problem, len(model.problem.train)
+    count = len(problem.train)
     lead = np.full((count + 1, count + 1), -NO_LIMIT)
     np.fill_diagonal(lead, 0)
     np.maximum.at(lead, (problem.rules["source"], problem.rules["target"]), problem.rules["gap"])

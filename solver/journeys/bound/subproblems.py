@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from schemas.arrays import Flags, Floats, Ints, expand
+from schemas.request import BUDGET_ROUNDING_S
 from solver.journeys.bound.dual import dual_of, sweep
 from solver.journeys.bound.factors import Factors
+from solver.journeys.scoring.roster import Space
 
 _FIRST_PRICE_STEP, _STEP_GROWTH, _STEP_CUT = 0.15, 1.3, 0.5
 _ROUNDS_TO_JUDGE = 3
@@ -41,8 +43,9 @@ class Beliefs(NamedTuple):
 class SlotLevel:
     """The factors at one size of slot."""
 
-    def __init__(self, factors: Factors, slot_s: int, budget: int) -> None:
-        self.factors, self.slot_s, self._budget = factors, slot_s, budget
+    def __init__(self, factors: Factors, slot_s: int, space: Space, budget: float) -> None:
+        self.factors, self.slot_s, self._space, self._budget = factors, slot_s, space, budget
+        self._has_today = (factors.shift <= 0) & (factors.shift // slot_s == 0)
         self._dual, self._first = dual_of(factors), factors.slot_start[:-1]
         self.event, self.slot = expand(np.diff(factors.slot_start))
         self.memberships = np.diff(factors.membership_start)
@@ -74,7 +77,7 @@ class SlotLevel:
         dual.messages[sub.is_open[self._slot_of_cell]] = sub.messages
         dual.shut[:] = np.where(sub.is_open, 0, -np.inf)
         step, last_way = _FIRST_PRICE_STEP, 0.0
-        while self._keep_budget():
+        while self._keep_count() and self._keep_budget():
             price *= (
                 np.maximum.reduceat(self.factors.spent + dual.shut, self._first).sum()
                 > self._budget
@@ -104,9 +107,22 @@ class SlotLevel:
         """Shut the slots that the other events leave no budget for. False if no plan is left."""
         spent, shut = self.factors.spent, self._dual.shut
         least = np.minimum.reduceat(spent - shut, self._first)
-        if (spare := self._budget - least.sum()) >= 0:
+        if (spare := self._budget + BUDGET_ROUNDING_S - least.sum()) >= 0:
             shut[spent > least[self.event] + spare] = -np.inf
         return bool(spare >= 0)
+
+    def _keep_count(self) -> bool:
+        """Once as many trains must move as may, the others stay. False if more must."""
+        space, shut = self._space, self._dual.shut
+        if space.most_moved >= len(space.counts):
+            return True
+        can_stay = np.logical_or.reduceat(self._has_today & (shut == 0), self._first)
+        can_stay = np.logical_and.reduceat(can_stay, space.train_start[:-1])
+        moved = int((space.counts & ~can_stay).sum())
+        if moved == space.most_moved:
+            stays = (space.counts & can_stay)[space.problem.train[self.event]]
+            shut[stays & ~self._has_today] = -np.inf
+        return moved <= space.most_moved
 
     def _beliefs(self, odds: Floats) -> Beliefs:
         mean = np.add.reduceat(odds * self.slot, self._first)

@@ -55,7 +55,7 @@ class Connections:
                 arrival=hops.arrives.item(feeder),
                 departure=hops.leaves.item(receiver),
                 slack_s=self._slack_s.item(nth),
-                slack_today_s=slack_today_s.item(nth),
+                slack_today_s=None if ahead.extra or behind.extra else slack_today_s.item(nth),
                 riders=float(riders),
                 missed=share_missed.item(nth),
                 max_wait_s=self._waits_s[nth],

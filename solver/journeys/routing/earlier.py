@@ -44,7 +44,8 @@ def _first_missed(
     request: Request, plan: Hops, changes: list[tuple[int, int]]
 ) -> BrokenChange | None:
     for feeder, receiver in changes:
-        if (missed_by_s := -slack_s(plan, feeder, receiver)) > 0:
+        both_run = plan.may_alight[feeder] and plan.may_board[receiver]
+        if both_run and (missed_by_s := -slack_s(plan, feeder, receiver)) > 0:
             ahead, behind = (request.all_trains[plan.train[k]] for k in (feeder, receiver))
             return BrokenChange(
                 station=ahead.stations[plan.stop[feeder] + 1],

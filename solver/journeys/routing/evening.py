@@ -14,7 +14,8 @@ from schemas.result import (
     LatestDepartures,
     Matrix,
 )
-from schemas.travel.demand import riders_of
+from schemas.rosters import idle_in
+from schemas.travel.demand import Riders, riders_of
 from schemas.travel.hops import NONE, hops_of, retimed
 from schemas.travel.later import later_and_sooner
 from solver.even_delay import even_delay
@@ -22,50 +23,61 @@ from solver.journeys.routing.batches import Workers
 from solver.journeys.routing.earlier import WorseOff, worse_off
 from solver.journeys.routing.gain import gain, gain_from_later_trains, gain_range
 from solver.journeys.routing.late_nights import with_late_nights
+from solver.journeys.routing.lateness import Lateness
 from solver.journeys.routing.router import Routes
 from solver.outcome import Outcome, total_delay_s
 
 
 class Evening:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, riders: Riders | None = None) -> None:
         self._request, self._stations = request, request.stations
-        self.hops, self.riders = hops_of(request), riders_of(request)
-        self.today = Routes(self.hops)
+        self.hops, self.riders = hops_of(request), riders or riders_of(request)
+        """The hops are as listed, with every train running."""
+        self.today = Routes(retimed(self.hops, request.today))
         self._home_today = self.riders.home(self.today.latest)
         self.current = float(self._home_today.sum())
 
     @cached_property
-    def today_without_margin(self) -> Routes:
-        return (
-            Routes(hops_of(self._request.without_margin)) if self._request.margin_s else self.today
-        )
+    def without_margin(self) -> "Evening":
+        request = self._request
+        return Evening(request.without_margin, self.riders) if request.margin_s else self
+
+    def routes(self, plan: Sequence[Times]) -> Routes:
+        hops = retimed(self.hops, plan)
+        return self.today if hops.is_like(self.today.hops) else Routes(hops)
 
     def with_journeys(
         self, outcome: Outcome, plan: Sequence[Times], must_stop: Callable[[], bool] = lambda: False
     ) -> Outcome:
         """`must_stop` is asked often, on this thread. True cuts the slow figures short."""
-        request, bare_today = self._request, self.today_without_margin
-        routes = _replanned(self.today, plan)
-        bare = _replanned(bare_today, plan) if request.margin_s else routes
+        request, routes, night = self._request, self.routes(plan), self.without_margin
+        bare = night.routes(plan) if request.margin_s else routes
         journeys = self._journeys(plan, routes, bare)
         table = LatestDepartures(self._stations, _matrix(self.today.latest), _matrix(routes.latest))
         outcome = replace(outcome, journeys=journeys, latest_departures=table)
         workers = Workers(request.options.threads, must_stop)
-        return with_late_nights(outcome, request, plan, (bare_today, bare), self.riders, workers)
+        return with_late_nights(
+            outcome,
+            request,
+            plan,
+            (night.today, bare),
+            self.riders,
+            Lateness(request, self.hops),
+            workers,
+        )
 
-    def worse_off_without_margin(self, plan: Sequence[Times]) -> WorseOff:
-        today = self.today_without_margin
-        return worse_off(self._request, self.riders, today, _replanned(today, plan))
+    def worse_off(self, plan: Sequence[Times]) -> WorseOff:
+        return worse_off(self._request, self.riders, self.today, self.routes(plan))
 
     def _journeys(self, plan: Sequence[Times], routes: Routes, bare: Routes) -> Journeys:
         hops, margin_s = routes.hops, self._request.margin_s
         today, latest, travels = self.today.latest, routes.latest, self.riders.travels
-        is_worse_bare = travels & (bare.latest < self.today_without_margin.latest)
+        is_worse_bare = travels & (bare.latest < self.without_margin.today.latest)
         home, total = self.riders.home(latest), self._request.total_riders
         change = home - self._home_today
         weights = self.riders.by_pair * (np.minimum(today, latest) != NONE)
         worse = worse_off(self._request, self.riders, self.today, routes)
-        later, sooner = later_and_sooner(self.hops, hops, self.riders)
+        later, sooner = later_and_sooner(self.today.hops, hops, self.riders)
         gained = float(change.sum(where=change > 0))
         return Journeys(
             total=total,
@@ -87,16 +99,11 @@ class Evening:
         )
 
     def _sources(self, plan: Sequence[Times], routes: Routes, gained: float) -> GainSources:
-        later_trains = min(gained, gain_from_later_trains(self.riders, self.today, routes))
-        even = _replanned(self.today, even_delay(self._request, total_delay_s(self._request, plan)))
+        later_trains = gain_from_later_trains(self.riders, self.today, routes, self._request.extras)
+        later_trains, spent_s = min(gained, later_trains), total_delay_s(self._request, plan)
+        even = self.routes(even_delay(self._request, spent_s, idle_in(plan)))
         evenly = gain(self.riders, self.today.latest, even.latest)
         return GainSources(later_trains, gained - later_trains, evenly)
-
-
-def _replanned(today: Routes, plan: Sequence[Times]) -> Routes:
-    was, hops = today.hops, retimed(today.hops, plan)
-    is_as_today = (hops.leaves == was.leaves).all() and (hops.arrives == was.arrives).all()
-    return today if is_as_today else Routes(hops)
 
 
 def _matrix(latest: Ints) -> Matrix:

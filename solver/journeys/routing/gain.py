@@ -1,5 +1,7 @@
 """How sure the gain in riders home is, and where it comes from."""
 
+from collections.abc import Set
+
 import numpy as np
 
 from schemas.arrays import Ints
@@ -23,8 +25,10 @@ def gain_range(
     return min(gains), max(gains)
 
 
-def gain_from_later_trains(riders: Riders, today: Routes, plan: Routes) -> float:
-    """Of each pair's gain, the part up to when today's first train now leaves."""
+def gain_from_later_trains(riders: Riders, today: Routes, plan: Routes, extras: Set[int]) -> float:
+    """Of each pair's gain: up to when today's first train now leaves, or all if an extra is."""
+    starts_on_extra = np.append(np.isin(plan.hops.train, [*extras]), False)[plan.first_hop]
     now_leaves = np.append(plan.hops.leaves, NONE)[today.first_hop]
+    now_leaves[starts_on_extra] = plan.latest[starts_on_extra]
     reached = np.maximum(today.latest, np.minimum(now_leaves, plan.latest))
     return gain(riders, today.latest, reached)

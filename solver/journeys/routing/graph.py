@@ -13,8 +13,11 @@ from schemas.arrays import Flags, Ints, Words, expand, group_starts
 from schemas.travel.hops import NONE, Hops, onward_changes
 from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import Sets, singletons
+from solver.moments import IDLE
 
 SURE = -(2**40)
+IF_IT_RUNS = IDLE // 2
+"""The gap of an edge that needs only its train to run."""
 _BERTH_SPAN = 2**32
 
 
@@ -26,6 +29,15 @@ class Windows(NamedTuple):
     latest: Ints
     safe_s: int = 0
     """A change is sure only if it always has this much slack."""
+    is_optional: Flags | None = None
+    """By event: its train may stay idle."""
+
+    @property
+    def may_be_idle(self) -> Flags:
+        """By hop."""
+        if self.is_optional is None:
+            return np.zeros(len(self.event), np.bool_)
+        return self.is_optional[self.event]
 
 
 class Shortcuts(NamedTuple):
@@ -58,10 +70,11 @@ def graph_of(hops: Hops, windows: Windows, shortcuts: Shortcuts | None = None) -
     queue = boarded[np.lexsort((soonest[boarded], hops.start[boarded]))]
     staying, waits = np.flatnonzero(hops.onward != NONE), count + np.arange(len(queue))
     has_next = np.flatnonzero(np.diff(hops.start[queue]) == 0)
+    boarding, onward = np.where(windows.may_be_idle, IF_IT_RUNS, SURE), hops.onward[staying]
     edges = [
         *_changes(hops, windows, queue, shortcuts),
-        (staying, hops.onward[staying], SURE),
-        (waits, queue, SURE),
+        (staying, onward, np.where(hops.stop[onward] == 0, boarding[onward], SURE)),
+        (waits, queue, boarding[queue]),
         (waits[has_next], waits[has_next + 1], SURE),
     ]
     source, target, gap = np.concatenate([np.broadcast_arrays(*each) for each in edges], axis=1)
@@ -84,7 +97,9 @@ def _changes(
     first = np.searchsorted(np.maximum.accumulate(leaves + most[queue]), is_ready + least[feeder])
     end = np.searchsorted(hops.start[queue], berth, side="right")
     if shortcuts:
-        settled = shortcuts.is_as_today
+        # The windows of optional trains can put a berth's queue out of its order.
+        disordered = hops.start[queue[1:][np.diff(leaves) < 0]]
+        settled = shortcuts.is_as_today & ~np.isin(berth, disordered)
         first[settled] = np.searchsorted(np.maximum.accumulate(leaves), is_ready[settled])
         first[shortcuts.is_needless] = end[shortcuts.is_needless]
         first_sure = np.where(settled | shortcuts.is_needless, first, first_sure)

@@ -39,6 +39,7 @@ def with_late_nights(
     plan: Sequence[Times],
     routes: tuple[Routes, Routes],
     riders: Riders,
+    lateness: Lateness,
     workers: Workers,
 ) -> Outcome:
     """The `routes` are today's and the plan's, with no margin."""
@@ -56,7 +57,7 @@ def with_late_nights(
         usual = Nights(today, riders)
         nights = usual if planned is today else Nights(planned, riders)
         connections = Connections(request, plan, planned, nights.setting_off, workers)
-        for played, sums in workers.map(play, Lateness(request, today.hops).draw(wanted, SEED)):
+        for played, sums in workers.map(play, lateness.draw(wanted, SEED)):
             count, totals = count + played, totals + sums
     if not count:
         return replace(outcome, warnings=(*outcome.warnings, Message("no_late_nights")))

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from schemas.arrays import Ints, group_starts
+from schemas.arrays import Flags, Ints, Records, group_starts
 from solver.jit import Struct, helper, kernel
 from solver.journeys.routing.bits import ONE, Sets, size
-from solver.journeys.scoring.reduced_graph import ReducedGraph
-from solver.journeys.scoring.score import Score, move
+from solver.journeys.scoring.reduced_graph import LEAVES_IDLE, ReducedGraph
+from solver.journeys.scoring.score import Score, move, unscored
+from solver.problem import arcs
 
 
 class Promises(Struct):
@@ -29,7 +30,7 @@ def promises_of(reduced: ReducedGraph, latest: Ints) -> Promises:
     np.bitwise_or.at(
         stations, (row, destination // 64), ONE << (destination % 64).astype(np.uint64)
     )
-    leaves = (span - 1 - keys % span - reduced.opens).clip(min=1)
+    leaves = (span - 1 - keys % span - reduced.opens).clip(min=LEAVES_IDLE + 1)
     return Promises(group_starts(keys // span, len(latest)), leaves, stations)
 
 
@@ -56,3 +57,20 @@ def rescore(
     """Move these events as in the plan, and return the pairs worse off."""
     move(reduced, score, events, plan)
     return count_worse(reduced, promises, score)
+
+
+def needed_changes(
+    reduced: ReducedGraph, promises: Promises, latest: Ints, among: Flags
+) -> Records:
+    """Those of today's without which some pair is worse off, even if all the others are made."""
+    all_made, nothing, needed = unscored(reduced, latest), latest[:0], []
+    all_made.holds[:] = True
+    for _, _, gap, link, node in reduced.links[1:][among[1:]].tolist():
+        if gap <= 0:
+            stale = np.uint64(1 << node % 64)
+            all_made.holds[link] = False
+            all_made.stale_nodes[node // 64] |= stale
+            needed += [link] * (rescore(reduced, promises, all_made, nothing, nothing) > 0)
+            all_made.holds[link] = True
+            all_made.stale_nodes[node // 64] |= stale
+    return arcs(*(reduced.links[end][needed] for end in ("source", "target", "gap")))

@@ -1,69 +1,82 @@
-"""A request as a journeys problem: the rules on the events, and what their shifts decide."""
+"""A request as a journeys problem: the rules on the events, and what their shifts decide.
+
+One graph serves every roster, so any two plans of a request are scored alike.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from schemas.arrays import Floats, Ints, Records
+from schemas.arrays import Floats, Ints
 from schemas.conflicts import refuse_conflicts
-from schemas.faults import BadInputError
-from schemas.request import Request, Times
-from schemas.travel.hops import NONE, hops_of
-from solver.jit import Struct
+from schemas.faults import BadInputError, Fault
+from schemas.messages import Message
+from schemas.request import BUDGET_ROUNDING_S, Request, Times
+from schemas.rosters import Idle
+from schemas.travel.hops import NONE, Hops, hops_of, retimed
 from solver.journeys.routing.evening import Evening
 from solver.journeys.routing.graph import Windows
 from solver.journeys.routing.router import Routes
-from solver.journeys.scoring.keep_current import Promises, promises_of, rescore
-from solver.journeys.scoring.reduced_graph import ReducedGraph, reduced_graph_of
-from solver.journeys.scoring.risk import MeanLateness, Risk, late_cost, risk_of
+from solver.journeys.scoring.first_roster import first_roster
+from solver.journeys.scoring.keep_current import needed_changes, promises_of, rescore
+from solver.journeys.scoring.reduced_graph import reduced_graph_of
+from solver.journeys.scoring.risk import MeanLateness, late_cost, risk_of
+from solver.journeys.scoring.roster import Roster, Space, prices_of
 from solver.journeys.scoring.score import Score, unscored
-from solver.moments import Moments
-from solver.problem import NO_LIMIT, Problem, arcs, index_by, strongest
-from solver.rules import nearest_allowed, with_tight_windows
+from solver.moments import Moments, is_idle
+from solver.problem import NO_LIMIT, Problem
+from solver.rules import is_feasible, with_rules, with_tight_windows
 
 _TIGHTENINGS = 2
-
-
-class Space(Struct):
-    """All that the kernels need to know of the plans that may be tried."""
-
-    problem: Problem
-    reduced: ReducedGraph
-    promises: Promises
-    risk: Risk
-    is_end: Ints
-    """1 for an event that is a train's last arrival, and so spends the budget."""
-    train_start: Ints
+_ROSTERS_KEPT = 256
 
 
 class JourneysModel:
     """Its windows leave out plans that overspend the request's budget, or break its promises.
 
     With `late`, a plan's gain is reckoned for late nights, and the `evening` must have no margin.
+    Raises `BadInputError` if it finds no roster that can keep the rules.
     """
 
     def __init__(
         self, request: Request, evening: Evening, scale: float, late: MeanLateness | None = None
     ) -> None:
         self.request, self.evening, self.scale, self._late = request, evening, scale, late
-        self._todays = _todays(request, evening)
+        self._copies = _copies(request, evening)
+        todays = [evening.today, *(Routes(retimed(at, request.today)) for at in self._copies[1:])]
         is_promised = evening.riders.travels & request.options.keep_current
-        self.promised = np.vstack([np.where(is_promised, at.latest, NONE) for at in self._todays])
+        self.promised = np.vstack([np.where(is_promised, at.latest, NONE) for at in todays])
         """By the reduced graph's origins, and by destination: the departure that must be kept."""
         self.budget = NO_LIMIT if request.max_total_delay_s is None else request.max_total_delay_s
-        self.moments = Moments(request, np.zeros(len(request.transfers), np.int64))
-        problem, self.event_of = self.moments.whole_problem(self.moments.must_connect)
-        self._is_end = np.bincount(self.event_of[self.moments.ends], minlength=len(problem.train))
+        self.moments = moments = Moments(request, np.zeros(len(request.transfers), np.int64))
+        problem, self.event_of = moments.whole_problem(moments.must_connect)
+        self.prices = prices_of(moments, self.event_of, len(problem.train))
+        self._is_optional = np.isin(np.append(problem.train, NONE), [*moments.rosters.optional])
         self.space = self._space(problem)
+        """With only the rules that hold in every roster."""
         for _ in range(_TIGHTENINGS if request.options.keep_current else 0):
             self._require_promised_changes()
         self.problem = self.space.problem
+        self.roster = lru_cache(_ROSTERS_KEPT)(self._roster)
+        self.first_roster = self._first_roster()
+        free = self.prices._replace(charge=self.prices.charge * 0, cost=self._cost_of_today)
+        ruled_out = moments.rosters.ruled_out
+        all_run = moments.with_idle(self.problem, ruled_out)
+        self.loosest = Roster(ruled_out, all_run, self.space, free, NO_LIMIT)
+        """Every train that can run does, and the extras for nothing. No plan beats its best."""
+        saved = (all_run.latest * self.loosest.sure_cost).clip(max=0) @ self._is_optional[:-1]
+        self.most_spent = self._roster_on(ruled_out, all_run).most_spent - float(saved)
 
-    def spent(self, plan: Ints) -> int:
-        return int(plan @ self._is_end)
+    def roster_of(self, plan: Ints) -> Roster:
+        """The nearest that is known to keep the rules, if the plan's own does not."""
+        idle = np.flatnonzero(is_idle(plan[self.space.end_event])).tolist()
+        return self.roster(self.moments.rosters.allowed(idle)) or self.first_roster
+
+    def spent(self, plan: Ints) -> float:
+        return self.roster_of(plan).spent(plan)
 
     def score(self, plan: Ints) -> Score:
         score = unscored(self.space.reduced, plan)
@@ -76,10 +89,10 @@ class JourneysModel:
         return rescore(self.space.reduced, self.space.promises, score, moved, plan)
 
     def gain(self, plan: Ints, near: Score | None = None) -> int:
-        """Riders home, in units. A plan that breaks promises gets less than any that keeps them."""
+        """Riders home, in units. It is negative if the plan breaks a promise or a limit."""
         score = near or self.score(plan)
-        if worse := self.rescore(score, plan):
-            return -worse
+        if broken := self.rescore(score, plan) + self.roster_of(plan).broken(plan, self.budget):
+            return -broken
         return round(max(0, score.home[0] - self.late_cost(score)) * self.scale)
 
     def late_cost(self, score: Score) -> float:
@@ -89,20 +102,22 @@ class JourneysModel:
     @cached_property
     def slope(self) -> float:
         """The riders that a second brings on average, from the earliest plan to the latest."""
-        first, last = self.problem.earliest, self.problem.latest
+        loosest = self.loosest
+        first, last = loosest.problem.earliest, loosest.problem.latest
         riders = abs(self.score(last).home[0] - self.score(first).home[0])
-        return float(max(riders, 1 / self.scale) / max(1, self.spent(last) - self.spent(first)))
+        spent = loosest.most_spent - loosest.least_spent
+        return float(max(riders, 1 / self.scale) / max(1, spent))
 
-    def price_at(self, budget: int) -> float:
+    def price_at(self, budget: float) -> float:
         """A guess at what the budget's last second brings: more, the tighter it is."""
-        least, most = self.spent(self.problem.earliest), self.spent(self.problem.latest)
+        least, most = self.loosest.least_spent, self.most_spent
         tightness = (most - least) / max(1, budget - least)
-        return self.slope * (min(tightness, 100) ** 0.3 if budget < most else 1e-3)
+        return self.slope * (float(min(tightness, 100) ** 0.3) if budget < most else 1e-3)
 
     @cached_property
     def neighbours(self) -> list[tuple[Ints, Floats]]:
         """For each train: those that it has changes or rules with, and the root of how many."""
-        problem, links = self.problem, self.space.reduced.links[1:]
+        problem, links = self.first_roster.problem, self.space.reduced.links[1:]
         links = links[np.maximum(links["source"], links["target"]) < len(problem.train)]
         ends = [
             problem.train[np.append(links[at], problem.rules[at])] for at in ("source", "target")
@@ -116,66 +131,95 @@ class JourneysModel:
 
     def first_plan(self) -> Ints:
         """The best of today's, the proposal and, with no budget, the latest."""
-        starts: list[Ints | int] = [0]
+        roster = self.first_roster
+        starts = [roster.today]
         if self.request.max_total_delay_s is None:
-            starts.append(self.moments.latest)
+            starts.append(roster.problem.latest)
+        plans = [self.within(self.budget, each) for each in starts]
         if self.request.proposal:
-            starts.append(self.moments.shifts(self.request.proposal))
-        return max((self.plan_near(each, self.budget) for each in starts), key=self.gain)
+            plans.append(self.plan_near(self.moments.shifts(self.request.proposal), self.budget))
+        return max(plans, key=self.gain)
 
-    def plan_near(self, shifts: Ints | int, budget: int) -> Ints:
+    def plan_near(self, shifts: Ints, budget: float) -> Ints:
         """A plan near these shifts of the moments that keeps the rules and the budget."""
         plan = np.empty(len(self.problem.train), np.int64)
         plan[self.event_of] = shifts
         return self.within(budget, plan)
 
-    def within(self, budget: int, plan: Ints) -> Ints:
-        """If the plan overspends, every train gives up the same, as far as it can."""
-        problem = self.problem
-        plan = nearest_allowed(problem, plan)
-        too_little, enough = -1, int((plan - problem.earliest).max())
-        if self.spent(plan) <= budget:
-            return plan
-        while enough - too_little > 1:
-            cut = (too_little + enough) // 2
-            fits = self.spent(nearest_allowed(problem, plan - cut)) <= budget
-            too_little, enough = (too_little, cut) if fits else (cut, enough)
-        return nearest_allowed(problem, plan - enough)
+    def within(self, budget: float, plan: Ints) -> Ints:
+        """Trains that were added or cancelled go back, if moving the others cannot save enough."""
+        roster, first = self.roster_of(plan), self.first_roster
+        for train in sorted(roster.idle ^ first.idle):
+            if roster.may_keep(budget):
+                break
+            if (train in roster.idle) != (train in first.idle):
+                roster = self.roster(self.moments.rosters.switched(roster.idle, train)) or roster
+        return (roster if roster.may_keep(budget) else first).within(budget, plan)
+
+    @property
+    def _cost_of_today(self) -> Floats:
+        return self.prices.cost * ~self.prices.is_extra
+
+    def _first_roster(self) -> Roster:
+        def is_usable(idle: Idle) -> bool:
+            return bool((roster := self.roster(idle)) and roster.may_keep(self.budget))
+
+        found = self.roster(first_roster(self.moments, self._problem_of, is_usable))
+        assert found
+        return found
+
+    def _problem_of(self, idle: Idle) -> Problem:
+        return self.moments.roster_problem(self.problem, self.event_of, idle)
+
+    def _roster(self, idle: Idle) -> Roster | None:
+        """None if its trains cannot keep their rules."""
+        problem = self._problem_of(idle)
+        return self._roster_on(idle, problem) if is_feasible(problem) else None
+
+    def _roster_on(self, idle: Idle, problem: Problem) -> Roster:
+        most = self.request.max_trains_changed
+        return Roster(idle, problem, self.space, self.prices, NO_LIMIT if most is None else most)
 
     def _space(self, problem: Problem) -> Space:
-        spare = max(0, self.budget - self.spent(problem.earliest))
-        affordable = np.where(self._is_end, problem.earliest + spare, NO_LIMIT)
-        problem = with_tight_windows(problem.but(latest=problem.latest.clip(max=affordable)))
+        problem, moments = self._affordable(problem), self.moments
         hops, late = self.evening.hops, self._late
         event = np.full_like(hops.train, len(problem.train))
-        moves = hops.train < len(self.moments.ends)
-        event[moves] = self.event_of[self.moments.first[hops.train[moves]] + hops.stop[moves] + 1]
+        moves = hops.train < len(moments.ends)
+        event[moves] = self.event_of[moments.first[hops.train[moves]] + hops.stop[moves] + 1]
         limits = np.append(problem.earliest, 0), np.append(problem.latest, 0)
-        windows = Windows(event, *limits, late.safe_s if late else 0)
-        reduced = reduced_graph_of([at.hops for at in self._todays], windows, self.evening.riders)
-        promises, risk = promises_of(reduced, self.promised), risk_of(reduced, hops, late)
-        train_start = np.searchsorted(problem.train, np.arange(len(self.moments.ends) + 1))
-        return Space(problem, reduced, promises, risk, self._is_end, train_start)
+        windows = Windows(event, *limits, late.safe_s if late else 0, self._is_optional)
+        reduced = reduced_graph_of(self._copies, windows, self.evening.riders)
+        return Space(
+            problem=problem,
+            reduced=reduced,
+            promises=promises_of(reduced, self.promised),
+            risk=risk_of(reduced, hops, late),
+            cost=self.prices.cost,
+            train_start=np.searchsorted(problem.train, np.arange(len(moments.ends) + 1)),
+            end_event=self.event_of[moments.ends],
+            counts=np.zeros(len(moments.ends), np.bool_),
+            most_moved=NO_LIMIT,
+        )
+
+    def _affordable(self, problem: Problem) -> Problem:
+        """No train can be so late that the others could not make up for it."""
+        cost = self._cost_of_today
+        spare = max(0, self.budget - float(problem.earliest @ cost)) + BUDGET_ROUNDING_S
+        most = np.divide(spare, cost, out=np.full_like(cost, np.inf), where=cost > 0)
+        affordable = problem.earliest + most.clip(max=NO_LIMIT).astype(np.int64)
+        return with_tight_windows(problem.but(latest=problem.latest.clip(max=affordable)))
 
     def _require_promised_changes(self) -> None:
-        """A change without which some pair is worse off, whatever else holds, is a rule.
-
-        Today must keep the new rules, which shows that they can all hold.
-        """
-        space, problem = self.space, self.space.problem
-        today = np.zeros_like(problem.train)
-        if not np.array_equal(nearest_allowed(problem, today), today):
-            return
-        all_made, links = unscored(space.reduced, problem.latest), space.reduced.links
-        all_made.holds[:] = True
-        needed = links[
-            [
-                k > 0 and gap <= 0 and _is_needed(space, all_made, k)
-                for k, gap in enumerate(links["gap"].tolist())
-            ]
-        ]
+        """A change without which some pair is worse off, whatever else holds, is a rule."""
+        space = self.space
+        links = space.reduced.links
+        is_sure = ~(self._is_optional[links["source"]] | self._is_optional[links["target"]])
+        needed = needed_changes(space.reduced, space.promises, space.problem.latest, is_sure)
         if len(needed):
-            self.space = self._space(_with_rules(problem, needed))
+            if not is_feasible(problem := with_rules(space.problem, needed)):
+                fault = Fault(Message("journeys_cannot_be_kept"), "/options/keep_current")
+                raise BadInputError([fault])
+            self.space = self._space(problem)
 
 
 class Models(NamedTuple):
@@ -197,40 +241,8 @@ def models_of(
     return Models(JourneysModel(request, evening, scale, late), unheld)
 
 
-def _todays(request: Request, evening: Evening) -> list[Routes]:
+def _copies(request: Request, evening: Evening) -> list[Hops]:
     """`keep_current` holds both with the margin and without it."""
     both = (request, request.without_margin) if request.options.keep_current else ()
     others = map(hops_of, both if request.margin_s else ())
-    return [
-        evening.today,
-        *(Routes(at) for at in others if (at.walk_s != evening.hops.walk_s).any()),
-    ]
-
-
-def _with_rules(problem: Problem, rules: Records) -> Problem:
-    """Here an event past the last stands for a fixed train."""
-    count, source, target = len(problem.train), rules["source"], rules["target"]
-    earliest, latest, gap = problem.earliest.copy(), problem.latest.copy(), rules["gap"]
-    np.maximum.at(earliest, target[source == count], gap[source == count])
-    np.minimum.at(latest, source[target == count], -gap[target == count])
-    between = arcs(source, target, gap)[np.maximum(source, target) < count]
-    between = strongest(np.concatenate((problem.rules, between)))
-    return with_tight_windows(
-        problem.but(
-            earliest=earliest,
-            latest=latest,
-            rules_in=index_by("target", between, count),
-            rules_out=index_by("source", between, count),
-        )
-    )
-
-
-def _is_needed(space: Space, all_made: Score, link: int) -> bool:
-    node, nothing = int(space.reduced.links[link]["node"]), all_made.shift[:0]
-    stale = np.uint64(1 << node % 64)
-    all_made.holds[link] = False
-    all_made.stale_nodes[node // 64] |= stale
-    worse = rescore(space.reduced, space.promises, all_made, nothing, nothing)
-    all_made.holds[link] = True
-    all_made.stale_nodes[node // 64] |= stale
-    return worse > 0
+    return [evening.hops, *(at for at in others if (at.walk_s != evening.hops.walk_s).any())]

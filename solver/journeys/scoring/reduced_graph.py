@@ -13,10 +13,19 @@ from schemas.travel.demand import Riders
 from schemas.travel.hops import NONE, Hops, side_by_side
 from solver.jit import Struct, kernel
 from solver.journeys.routing.bits import Sets, packed
-from solver.journeys.routing.graph import SURE, Graph, Shortcuts, Windows, graph_of, reach
+from solver.journeys.routing.graph import (
+    IF_IT_RUNS,
+    SURE,
+    Graph,
+    Shortcuts,
+    Windows,
+    graph_of,
+    reach,
+)
 from solver.journeys.scoring.shortcuts import shortcuts_of
 from solver.problem import ArcIndex, index_by
 
+LEAVES_IDLE = 1
 EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("link", np.int64)])
 LINK = np.dtype([(name, np.int64) for name in ("source", "target", "gap", "id", "node")])
 START = np.dtype([(name, np.int64) for name in ("origin", "event", "run", "leaves", "node", "id")])
@@ -40,7 +49,7 @@ class ReducedGraph(Struct):
     links_in: Annotated[ArcIndex, LINK]
     links_out: Annotated[ArcIndex, LINK]
     link_hops: Table[Ints]
-    """Each link's feeder, and each link's receiver."""
+    """Each link's feeder and receiver. One that needs only a train to run has its hop for both."""
     starts: Annotated[Records, START]
     """The departures that may be a pair's latest, by origin, with an empty row between origins."""
     start_sure: Sets
@@ -51,7 +60,7 @@ class ReducedGraph(Struct):
     riders_before: Annotated[Floats, 3]
     """By origin and block: the passengers to all destinations before each one."""
     share: Table[Floats]
-    """By time and block. At time 0 nobody has turned up."""
+    """By time and block. Nobody has turned up at time 0, nor when an idle train `LEAVES_IDLE`."""
     opens: int
 
 
@@ -64,7 +73,9 @@ def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> Re
     graph = graph_of(hops, windows, shortcuts)
     soonest, last = (hops.leaves + at[windows.event] for at in (windows.earliest, windows.latest))
     wanted = np.tile(packed(riders.travels), (len(copies), 1))
-    sure, undecided, is_start, is_used = _marked(hops, origins, graph, wanted, soonest, last)
+    sure, undecided, is_start, is_used = _marked(
+        hops, origins, graph, wanted, np.where(windows.may_be_idle, SURE, soonest), last
+    )
     source, target, gap = (each[is_used] for each in (graph.edge_from, graph.edge_to, graph.gap))
     waits, events = len(graph.waits_for), len(windows.latest)
     is_on_ring = _on_rings(
@@ -82,7 +93,8 @@ def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> Re
 
     hop = np.flatnonzero(is_start)
     hop = hop[np.argsort(origins[hop], kind="stable")]
-    opens, origin = int(soonest[hop].min(initial=last.max(initial=1))) - 1, origins[hop]
+    opens = int(soonest[hop].min(initial=last.max(initial=1))) - 1 - LEAVES_IDLE
+    origin = origins[hop]
     rows = np.arange(len(hop)) + origin + 1
     starts = _records(
         START, origin, event[hop], run[hop], hops.leaves[hop] - opens, number[hop], rows
@@ -90,8 +102,8 @@ def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> Re
     spaced = _records(START, np.full(len(hop) + len(wanted) + 1, NONE), events - 1, 0, 0, 0, 0)
     start_sure = np.zeros((len(spaced), sure.shape[1]), np.uint64)
     spaced[rows], start_sure[rows] = starts, sure[hop]
-    share = riders.shares(np.arange(opens, last.max(initial=opens) + 1)).T.copy()
-    share[0] = 0
+    share = riders.shares(np.arange(opens, last.max(initial=opens + LEAVES_IDLE) + 1)).T.copy()
+    share[: LEAVES_IDLE + 1] = 0
     return ReducedGraph(
         sure=np.pad(sure[nodes], ((1, 0), (0, 0))),
         undecided=np.pad(undecided[nodes], ((1, 0), (0, 0))),
@@ -104,7 +116,9 @@ def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> Re
         links=np.append(np.zeros(1, LINK), links),
         links_in=index_by("target", links, events),
         links_out=index_by("source", links, events),
-        link_hops=np.pad((feeder, receiver), ((0, 0), (1, 0))),
+        link_hops=np.pad(
+            (np.where(gap[is_link] == IF_IT_RUNS, receiver, feeder), receiver), ((0, 0), (1, 0))
+        ),
         starts=spaced,
         start_sure=start_sure,
         starts_of_node=index_by("node", starts, count),

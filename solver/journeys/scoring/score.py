@@ -10,7 +10,7 @@ import numpy as np
 from schemas.arrays import Flags, Floats, Ints, Table, Words
 from solver.jit import Struct, helper, routine
 from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
-from solver.journeys.scoring.reduced_graph import ReducedGraph
+from solver.journeys.scoring.reduced_graph import LEAVES_IDLE, ReducedGraph
 
 
 class Score(Struct):
@@ -37,8 +37,8 @@ class Score(Struct):
 def unscored(reduced: ReducedGraph, plan: Ints) -> Score:
     """Everything is stale, for `catch_up` to work out."""
     shift, starts, links = np.append(plan, 0), reduced.starts, reduced.links
-    leaves = starts["leaves"] + shift[starts["event"]]
     is_gap = starts["origin"] < 0
+    leaves = (starts["leaves"] + shift[starts["event"]]).clip(min=LEAVES_IDLE) * ~is_gap
     start_at = np.lexsort((-leaves, ~is_gap, np.cumsum(is_gap)))
     return Score(
         shift=shift,
@@ -67,7 +67,8 @@ def move(reduced: ReducedGraph, score: Score, events: Ints, shifts: Ints) -> int
             for position in range(index.start[event], index.start[event + 1]):
                 start = index.arcs[position]
                 score.is_altered[start["origin"]] = True
-                _retime(reduced, score, score.rung_of[start["id"]], start["leaves"] + shifts[event])
+                leaves = max(LEAVES_IDLE, start["leaves"] + shifts[event])
+                _retime(reduced, score, score.rung_of[start["id"]], leaves)
     flips = 0
     for event in events:
         for index in (reduced.links_in, reduced.links_out):

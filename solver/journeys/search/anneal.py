@@ -9,8 +9,9 @@ from typing import Annotated
 import numpy as np
 
 from schemas.arrays import Flags, Ints, Records
+from schemas.request import BUDGET_ROUNDING_S
 from solver.jit import helper, kernel, routine
-from solver.journeys.scoring.model import Space
+from solver.journeys.scoring.roster import Space, is_moved, moved_too_many
 from solver.journeys.scoring.score import Score
 from solver.journeys.search.easing import guessed_easing
 from solver.journeys.search.trial import (
@@ -63,7 +64,7 @@ def anneal(
     trial: Trial,
     trains: Ints,
     sweeps: Annotated[Records, SWEEP],
-    budget: int,
+    budget: float,
     donor: Ints,
     best: Ints,
     halt: Flags,
@@ -71,21 +72,22 @@ def anneal(
     """If any plan on the way keeps the budget, `best` becomes the best of those."""
     tally, most_home, least_worse = trial.tally[0], -np.inf, np.inf
     least_price, most_price, streak = tally["price"] / PRICE_RANGE, tally["price"] * PRICE_RANGE, 0
+    tally["too_many"] = moved_too_many(space, score.shift)
     for sweep in sweeps:
         for _ in trains:
             if not halt[0]:
                 train = trains[_below(trial, len(trains))]
                 _try_move(space, score, trial, train, sweep, budget, donor)
-            home = score.home[0] + tally["eased"]
-            is_better = tally["worse"] < least_worse or home > most_home
-            if tally["spent"] <= budget and tally["worse"] <= least_worse and is_better:
-                most_home, least_worse = home, tally["worse"]
+            home, worse = score.home[0] + tally["eased"], tally["worse"] + tally["too_many"]
+            is_better = worse < least_worse or home > most_home
+            if tally["spent"] <= budget + BUDGET_ROUNDING_S and worse <= least_worse and is_better:
+                most_home, least_worse = home, worse
                 for event in range(len(best)):
                     best[event] = score.shift[event]
             if halt[0]:
                 return
         # The longer the spending stays on one side, the faster the price follows.
-        way = np.sign(tally["spent"] - budget)
+        way = int(np.sign(tally["spent"] - budget))
         streak = streak + way if streak * way > 0 else way
         tally["price"] *= sweep["price_step"] ** min(max(streak, -_MOST_STREAK), _MOST_STREAK)
         tally["price"] = min(max(tally["price"], least_price), most_price)
@@ -93,7 +95,7 @@ def anneal(
 
 @helper
 def _try_move(
-    space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: int, donor: Ints
+    space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: float, donor: Ints
 ) -> None:
     tally, first, end = trial.tally[0], space.train_start[train], space.train_start[train + 1]
     event = first + _below(trial, end - first)
@@ -108,13 +110,19 @@ def _try_move(
     if 0 < overshoot < abs(by) and roll(trial.dice) < _STOPS_SHORT:
         drop(score, trial)
         _shove(space, score, trial, event, by - overshoot * np.sign(by))
+    if moved_too_many(space, trial.shift):
+        _send_others_back(space, score, trial)
     left = budget - tally["spent"] - extra_spent(space, score, trial)
-    if left and roll(trial.dice) < sweep["pairing"]:
-        _shove(space, score, trial, _partner(space, trial, left), left)
-        left = budget - tally["spent"] - extra_spent(space, score, trial)
-    if tally["moved"]:
+    if abs(left) > BUDGET_ROUNDING_S and roll(trial.dice) < sweep["pairing"]:
+        partner = _partner(space, trial, left > 0)
+        if space.cost[partner]:
+            _shove(space, score, trial, partner, int(np.floor(left / space.cost[partner])))
+            left = budget - tally["spent"] - extra_spent(space, score, trial)
+    too_many = moved_too_many(space, trial.shift)
+    if tally["moved"] and too_many <= tally["too_many"]:
         cost = _cost(sweep, -left) - _cost(sweep, tally["spent"] - budget)
         least = tally["price"] * cost + sweep["heat"] * np.log(1 - roll(trial.dice))
+        least = least if too_many == tally["too_many"] else -np.inf
         easing = guessed_easing(space, score, trial) if space.risk.safe_s else 0.0
         if roll(trial.dice) < _BLIND or guessed_gain(space, score, trial) >= least - easing:
             attempt(space, score, trial, least - easing, easing)
@@ -122,7 +130,7 @@ def _try_move(
 
 
 @helper
-def _cost(sweep: np.void, overspent: int) -> float:
+def _cost(sweep: np.void, overspent: float) -> float:
     return float(overspent * (sweep["over"] if overspent > 0 else sweep["under"]))
 
 
@@ -149,15 +157,42 @@ def _distance(space: Space, score: Score, trial: Trial, event: int) -> int:
 
 
 @helper
-def _partner(space: Space, trial: Trial, by: int) -> int:
-    """A train's last event, with room to move that way if one is soon found."""
+def _partner(space: Space, trial: Trial, later: bool) -> int:
+    """A train's last arrival, with room to move that way if one is soon found."""
     problem, event = space.problem, 0
     for _ in range(_TRIES):
-        event = space.train_start[1 + _below(trial, len(space.train_start) - 1)] - 1
-        event -= 1 - space.is_end[event]
-        if trial.shift[event] != (problem.latest[event] if by > 0 else problem.earliest[event]):
+        train = _below(trial, len(space.end_event))
+        if space.most_moved < len(space.end_event):
+            train = _any_moved(space, trial, train)
+        event = space.end_event[train]
+        if trial.shift[event] != (problem.latest[event] if later else problem.earliest[event]):
             break
     return int(event)
+
+
+@routine
+def _any_moved(space: Space, trial: Trial, otherwise: int) -> int:
+    """One that the plan moves, and this move has left alone."""
+    train, found = otherwise, 0
+    for each in range(len(space.end_event)):
+        if is_moved(space, trial.shift, each) and not trial.is_moved[space.end_event[each]]:
+            found += 1
+            train = each if roll(trial.dice) * found < 1 else train
+    return train
+
+
+@routine
+def _send_others_back(space: Space, score: Score, trial: Trial) -> None:
+    """Where only so many trains may change, one that starts to takes another's place."""
+    for _ in range(_TRIES + moved_too_many(space, trial.shift)):
+        train = _any_moved(space, trial, -1)
+        if train < 0 or not moved_too_many(space, trial.shift):
+            return
+        for way in (-1, 1):
+            for event in range(space.train_start[train], space.train_start[train + 1]):
+                if trial.shift[event] * way < 0:
+                    nudge(space, trial, event, -trial.shift[event])
+            push(space, score, trial, way > 0, np.inf, False)
 
 
 @routine

@@ -9,9 +9,10 @@ from numpy.random import Generator, SeedSequence, default_rng
 from schemas.arrays import Flags, Ints, Records
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.anneal import PRICE_RANGE, SWEEP, anneal
+from solver.journeys.search.switching import Switcher
 from solver.journeys.search.trial import recall, remembered, trial_of
+from solver.moments import is_idle
 from solver.problem import NO_LIMIT
-from solver.rules import nearest_allowed
 from solver.search.breeder import kernel_dice
 
 # Heats are multiples of what a train's share of the budget is worth.
@@ -22,6 +23,7 @@ FREEZING_HEAT = 0.01
 # A shorter search could not undo the full heat.
 SWEEPS_TO_MELT = 60
 BLEND_RATE, GRAFT_RATE = 0.55, 0.2
+SWITCH_RATE = 0.5
 COPIED_MOVES, PAIRED_MOVES = 0.6, 0.3
 SMALLEST_REGION = 8
 # Each sweep that the loop asks for is several here, and fewer where a move is slow to score.
@@ -53,30 +55,38 @@ class JourneysBreeder:
     # A child takes far longer here than on links, so fewer get further.
     population = 4
 
-    def __init__(self, model: JourneysModel, budget: int, start: Ints, halt: Flags) -> None:
+    def __init__(self, model: JourneysModel, budget: float, start: Ints, halt: Flags) -> None:
         self._model, self._start, self._halt = model, start, halt
         self._trains, self._price = np.arange(len(model.moments.ends)), model.price_at(budget)
-        least, most = model.spent(model.problem.earliest), model.spent(model.problem.latest)
+        least, most = model.loosest.least_spent, model.most_spent
         self._budget = min(budget, most)
         in_play = np.clip(budget - least, (most - least) / 20, (most - least) / 3)
-        self._unit = model.slope * max(1, in_play) / len(self._trains)
+        sharing = np.clip(model.first_roster.space.most_moved, 1, len(self._trains))
+        self._unit = model.slope * max(1, in_play) / sharing
         self._pace = float(np.clip(WORDS_AT_PACE_1 / model.space.reduced.sure.size, *PACE))
 
     def rate(self, plan: Ints) -> PricedPlan:
         return PricedPlan(self._model.gain(plan), plan, self._price)
 
     def found(self, sweeps: int, seed: SeedSequence) -> PricedPlan:
-        first = PricedPlan(0, self._start, self._price)
-        return self.improve(first, MELTING_HEAT, sweeps, default_rng(seed))
+        first, dice = PricedPlan(0, self._start, self._price), default_rng(seed)
+        if self._model.moments.rosters.free and not self._halt[0]:
+            switcher = Switcher(self._model, self._budget, self._price * dice.random(), dice)
+            first = first._replace(plan=switcher.filled(first.plan))
+        return self.improve(first, MELTING_HEAT, sweeps, dice)
 
     def breed(
         self, sweeps: int, population: list[PricedPlan], mother: PricedPlan, seed: SeedSequence
     ) -> PricedPlan:
         """Blend in the father's times train by train, or graft a region of his, or reheat one.
 
-        The child is at least as good as the mother.
+        Or else add or cancel a train. The child is at least as good as the mother.
         """
         dice, problem = default_rng(seed), self._model.problem
+        if self._model.moments.rosters.free and dice.random() < SWITCH_RATE and not self._halt[0]:
+            plan = Switcher(self._model, self._budget, mother.price, dice).switched(mother.plan)
+            child = self.improve(mother._replace(plan=plan), MENDING_HEAT, sweeps // 2, dice)
+            return self.combine(child, mother)
         others = [each for each in population if each is not mother] or population
         father, child = others[dice.integers(len(others))], mother
         differs, kind = np.unique(problem.train[father.plan != mother.plan]), dice.random()
@@ -86,7 +96,8 @@ class JourneysBreeder:
             region, heat = differs, BLENDING_HEAT
         elif len(differs) and kind < BLEND_RATE + GRAFT_RATE:
             is_fathers = np.isin(problem.train, region[: 1 + len(region) * 3 // 4])
-            plan = nearest_allowed(problem, np.where(is_fathers, father.plan, mother.plan))
+            plan = np.where(is_fathers, father.plan, mother.plan)
+            plan = self._model.roster_of(plan).nearest(plan)
             child, heat = mother._replace(plan=plan), MENDING_HEAT
         child = self._anneal(child, region, heat, sweeps // 2, dice, father.plan)
         return self.combine(child, mother)
@@ -123,17 +134,20 @@ class JourneysBreeder:
         model, budget, halt = self._model, self._budget, self._halt
         if halt[0]:
             return PricedPlan(UNSCORED, start.plan, start.price)
-        score, best = model.score(start.plan), model.within(budget, start.plan)
-        trial = trial_of(
-            model.space, score, start.price, WORSE_COST * self._unit, kernel_dice(dice)
-        )
+        best = model.within(budget, start.plan)
+        roster = model.roster_of(best)
+        space, left = roster.space, min(budget, roster.most_spent) - roster.charge
+        score = model.score(roster.nearest(start.plan))
+        trial = trial_of(space, score, start.price, WORSE_COST * self._unit, kernel_dice(dice))
         cooling, closing = self._schedule(heat, ceil(sweeps * self._pace), trains)
         if start.known is not None:
             recall(trial, start.known)
-        cooling["copying"], donor = (0, best) if donor is None else (COPIED_MOVES, donor)
-        anneal(model.space, score, trial, trains, cooling, budget, donor, best, halt)
-        last = model.within(budget, score.shift[:-1])
-        anneal(model.space, score, trial, self._trains, closing, budget, donor, last, halt)
+        cooling["copying"] = 0 if donor is None else COPIED_MOVES
+        donor = best if donor is None else np.where(is_idle(donor), best, donor)
+        trains = trains[~is_idle(best[space.end_event[trains]])]
+        anneal(space, score, trial, trains, cooling, left, donor, best, halt)
+        last = roster.within(budget, score.shift[:-1])
+        anneal(space, score, trial, roster.trains, closing, left, donor, last, halt)
         prices = self._price / PRICE_RANGE, self._price * PRICE_RANGE
         price = float(np.clip(trial.tally["price"][0], *prices))
         known = remembered(trial)

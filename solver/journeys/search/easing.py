@@ -1,8 +1,8 @@
 """What a move saves on late nights, by easing tight changes, or costs by tightening them."""
 
 from solver.jit import helper, routine
-from solver.journeys.scoring.model import Space
 from solver.journeys.scoring.risk import exposure
+from solver.journeys.scoring.roster import Space
 from solver.journeys.scoring.score import Score, catch_up, flip
 from solver.journeys.search.trial import Trial, slack_of, worth
 

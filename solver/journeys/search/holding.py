@@ -19,7 +19,7 @@ class HoldingBreeder(JourneysBreeder):
     """`unheld` is the same request without holds."""
 
     def __init__(
-        self, model: JourneysModel, unheld: JourneysModel, budget: int, start: Ints, halt: Flags
+        self, model: JourneysModel, unheld: JourneysModel, budget: float, start: Ints, halt: Flags
     ) -> None:
         super().__init__(model, budget, start, halt)
         self._unheld, plain = unheld, unheld.plan_near(start[model.event_of], budget)
@@ -49,7 +49,7 @@ class HoldingBreeder(JourneysBreeder):
         return self.combine(self.improve(plain, heat, sweeps, dice), plain)._replace(base=base)
 
 
-def breeder_for(models: Models, budget: int, start: Ints, halt: Flags) -> JourneysBreeder:
+def breeder_for(models: Models, budget: float, start: Ints, halt: Flags) -> JourneysBreeder:
     if models.unheld is None:
         return JourneysBreeder(models.full, budget, start, halt)
     return HoldingBreeder(models.full, models.unheld, budget, start, halt)

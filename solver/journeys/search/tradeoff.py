@@ -31,7 +31,7 @@ _SAME = 1
 
 
 class CurvePlan(NamedTuple):
-    spent: int
+    spent: float
     gain: int
     home: float
     """On paper. In a robust search, the gain is less."""
@@ -44,16 +44,16 @@ class CurvePlan(NamedTuple):
 class TradeoffSearch:
     """The `models` have no budget of their own."""
 
-    def __init__(self, models: Models, budget: int) -> None:
-        model, problem = models.full, models.full.problem
+    def __init__(self, models: Models, budget: float) -> None:
+        model, roster = models.full, models.full.first_roster
         self._models, self._model = models, model
-        self._most, today = model.spent(problem.latest), model.plan_near(0, model.budget)
+        self._most, today = model.most_spent, roster.today
         self._budget = min(budget, self._most)
-        self._least = max(model.spent(problem.earliest), min(model.spent(today), 2 * budget))
+        self._least = max(roster.least_spent, min(model.spent(today), 2 * budget))
         self._first = model.within(self._least, today)
         self._points = _rising([self._point(self._first), self._point(today)])
 
-    def best_within(self, budget: int) -> Ints:
+    def best_within(self, budget: float) -> Ints:
         return next((each.plan for each in self._points[::-1] if each.spent <= budget), self._first)
 
     def trace(
@@ -67,7 +67,7 @@ class TradeoffSearch:
         """`offer` gets the best plan so far within the request's budget."""
         seeds = SeedSequence([seed, POINTS])
 
-        def search(nth: int, budgets: list[int]) -> None:
+        def search(nth: int, budgets: list[float]) -> None:
             one = partial(self._search, _FIRST_SWEEPS << nth, halt)
             found = list(threads.map(one, budgets, seeds.spawn(len(budgets))))
             self._points = _rising([*self._points, *found])
@@ -90,7 +90,7 @@ class TradeoffSearch:
         """
         own = self._point(chosen)
         kept = _through(own, self._points)
-        for plan in (chosen, self._model.problem.latest):
+        for plan in (chosen, self._model.roster_of(chosen).problem.latest):
             if len(kept) < FEWEST_POINTS:
                 cut_down = (self._model.within(budget, plan) for budget in self._budgets(own.spent))
                 kept = _through(own, _rising([*kept, *map(self._point, cut_down)]))
@@ -110,7 +110,7 @@ class TradeoffSearch:
             for each in kept
         )
 
-    def _budgets(self, at_least: int = 0) -> list[int]:
+    def _budgets(self, at_least: float = 0) -> list[float]:
         """Up to where more brings nobody, and closer together where the curve is steep."""
         points = self._points
         span = max(at_least, points[-1].spent if points else self._most) - self._least
@@ -120,7 +120,7 @@ class TradeoffSearch:
             budgets |= {(low.spent + high.spent) // 2 for low, high in gaps[: POINTS // 2]}
         return sorted(budgets)
 
-    def _search(self, sweeps: int, halt: Flags, budget: int, seed: SeedSequence) -> CurvePlan:
+    def _search(self, sweeps: int, halt: Flags, budget: float, seed: SeedSequence) -> CurvePlan:
         model, dice, start = self._model, default_rng(seed), self.best_within(budget)
         if above := [each.plan for each in self._points if each.spent > budget]:
             start = max(start, model.within(budget, above[0]), key=model.gain)
@@ -138,9 +138,15 @@ class TradeoffSearch:
     def _proposal(self, plan: Ints) -> tuple[ProposedTrain, ...]:
         trains = map(planned, self._model.request.trains, self._model.times(plan))
         return tuple(
-            ProposedTrain(at.line, at.direction, at.shift_s, at.stops if at.hold_s else None)
+            ProposedTrain(
+                at.line,
+                at.direction,
+                at.shift_s,
+                at.stops if at.hold_s else None,
+                None if at.is_moved else at.runs,
+            )
             for at in trains
-            if at.max_shift_s
+            if at.is_changed
         )
 
 

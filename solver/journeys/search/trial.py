@@ -11,7 +11,7 @@ import numpy as np
 from schemas.arrays import Flags, Ints, Records, Words
 from solver.jit import Struct, helper, routine
 from solver.journeys.scoring.keep_current import count_worse
-from solver.journeys.scoring.model import Space
+from solver.journeys.scoring.roster import Space, moved_too_many
 from solver.journeys.scoring.score import Score, catch_up, flip, move, opened_by, own_gain
 from solver.rules import rounded_down, rounded_up
 from solver.search.replan import roll
@@ -22,8 +22,8 @@ TALLY = np.dtype(
             (name, np.int64)
             for name in ("moved", "most_moved", "waiting", "obstacles", "overshoot")
         ),
-        *((name, np.int64) for name in ("spent", "worse", "clock")),
-        *((name, np.float64) for name in ("worse_cost", "price", "ease", "eased")),
+        *((name, np.int64) for name in ("worse", "too_many", "clock")),
+        *((name, np.float64) for name in ("spent", "worse_cost", "price", "ease", "eased")),
     ]
 )
 """The move's counts, and the plan's. The clock counts the moves made that flipped a change. A move
@@ -58,7 +58,7 @@ class Trial(Struct):
 
 def trial_of(space: Space, score: Score, price: float, worse_cost: float, dice: Words) -> Trial:
     events, links, tally = len(score.shift), len(score.holds), np.zeros(1, TALLY)
-    tally["spent"], tally["worse"] = score.shift[:-1] @ space.is_end, score.worse.sum()
+    tally["spent"], tally["worse"] = score.shift[:-1] @ space.cost, score.worse.sum()
     tally["price"], tally["worse_cost"] = price, worse_cost
     tally["clock"] = _MEMORY * len(space.train_start)
     return Trial(
@@ -197,7 +197,7 @@ def _follow(space: Space, score: Score, trial: Trial, arc: np.void, later: bool,
         return
     if 0 <= slack_of(score.shift, arc) < space.problem.step[other] + ease:
         gain = own_gain(space.reduced, score, other, trial.shift[other] + by)
-        if gain >= trial.tally[0]["price"] * space.is_end[other] * by:
+        if gain >= trial.tally[0]["price"] * space.cost[other] * by:
             nudge(space, trial, other, by)
 
 
@@ -235,10 +235,10 @@ def _probe(space: Space, score: Score, trial: Trial, link: int) -> None:
 
 
 @helper
-def extra_spent(space: Space, score: Score, trial: Trial) -> int:
-    extra = 0
+def extra_spent(space: Space, score: Score, trial: Trial) -> float:
+    extra = 0.0
     for event in trial.moved[: trial.tally[0]["moved"]]:
-        extra += space.is_end[event] * (trial.shift[event] - score.shift[event])
+        extra += space.cost[event] * (trial.shift[event] - score.shift[event])
     return extra
 
 
@@ -273,7 +273,7 @@ def attempt(space: Space, score: Score, trial: Trial, least_gain: float, easing:
         tally["spent"] += extra
         tally["eased"] += easing
         tally["clock"] += min(flips, 1)
-        tally["worse"] = worse
+        tally["worse"], tally["too_many"] = worse, moved_too_many(space, score.shift)
     else:
         move(space.reduced, score, moved, trial.before)
         score.home[0] = home

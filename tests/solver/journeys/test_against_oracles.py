@@ -1,19 +1,22 @@
 """Seeded random evenings, small enough to try every timetable."""
 
 import time
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from operator import itemgetter
 from unittest.mock import patch
 
 import numpy as np
 import pytest
 
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, NoPlanFoundError
 from schemas.load import load_request
 from schemas.request import Algorithm
 from solver.journeys.bound import paths, proof
 from solver.journeys.planner import JourneysPlanner
+from solver.moments import IDLE
 from solver.solve import solve
 from solver.standing import Standing
 from solver.weights import weigh
@@ -23,20 +26,28 @@ from tests.journeys import (
     check_journeys,
     every_plan,
     random_journeys,
+    random_service,
+    spent,
+    todays_run,
     wide_journeys,
 )
 
 pytestmark = pytest.mark.slow
 
-SEEDS = range(160)
+SEEDS = range(280)
+WITH_SERVICE = SEEDS[140:]
 WIDE = (0, 25), (1, 25), (2, 34), (3, 50), (4, 50)
 CLOSE = 1e-7
+
+
+def document_of(seed):
+    return random_service(seed) if seed in WITH_SERVICE else random_journeys(seed)
 
 
 @cache
 def drawn(seed):
     with patch("schemas.load.refuse_conflicts"):
-        request = load_request(random_journeys(seed))
+        request = load_request(document_of(seed))
     return request, every_plan(request)
 
 
@@ -73,23 +84,45 @@ def with_options(request, **options):
 def runs_of(result):
     return tuple(
         (train.stops[0].shift_s - train.stops[0].hold_s, *(stop.shift_s for stop in train.stops))
+        if train.runs
+        else None
         for train in result.timetable
     )
 
 
 def test_a_request_is_refused_exactly_when_no_plan_keeps_its_rules():
+    """A search that gives up without a proof fails this test too."""
     refused_at = {"validation": 0, "search": 0, "neither": 0}
     for seed in SEEDS:
         stage = "validation"
-        with suppress(BadInputError):
-            request, stage = load_request(random_journeys(seed)), "search"
+        try:
+            request, stage = load_request(document_of(seed)), "search"
             if not drawn(seed)[1]:
-                solve(with_options(request, generations=1))
+                solve(request)
             stage = "neither"
+        except BadInputError as error:
+            refusal = type(error)
+        assert stage == "neither" or refusal is not NoPlanFoundError, seed
         assert (stage == "neither") == bool(drawn(seed)[1]), seed
         refused_at[stage] += 1
-    assert refused_at["validation"] > 10 * refused_at["search"]
+    assert refused_at["validation"] > 4 * refused_at["search"]
     assert refused_at["neither"] > len(SEEDS) / 2
+
+
+def test_the_optimum_often_hangs_on_each_of_an_operators_rules():
+    seen = Counter()
+    for request, plans in filter(itemgetter(1), map(drawn, WITH_SERVICE)):
+        best = max(plans, key=plans.get)
+        runs = list(zip(request.trains, best, strict=True))
+        changed = sum(run != todays_run(train) for train, run in runs)
+        seen.update(
+            added=any(run and train.extra for train, run in runs),
+            cancelled=any(not run and not train.extra for train, run in runs),
+            as_many_as_may=changed == request.max_trains_changed,
+            gap=any(at.limits.max_gap_s for at in request.trains),
+            promised=request.options.keep_current and changed > 0,
+        )
+    assert min(seen.values()) >= 10, seen
 
 
 def test_in_the_wide_evenings_a_plan_decides_stations_in_every_word_of_a_set():
@@ -107,9 +140,14 @@ def test_the_scorer_agrees_with_the_oracle_as_it_moves_from_plan_to_plan():
             rings + bool(len(model.space.reduced.ring_nodes)),
         )
         for runs, home in plans.items():
-            shifts = np.concatenate(runs)
+            shifts = np.concatenate(
+                [
+                    run or [IDLE] * (len(at.stations) + 1)
+                    for run, at in zip(runs, request.trains, strict=True)
+                ]
+            )
             plan = model.plan_near(shifts, model.budget)
-            assert np.array_equal(plan[model.event_of], shifts)
+            assert np.array_equal(plan[model.event_of].clip(min=IDLE), shifts)
             assert model.rescore(score, plan) == 0
             assert score.home[0] == pytest.approx(home, abs=CLOSE)
     assert rings > 5
@@ -121,8 +159,9 @@ def test_a_solve_proves_the_optimum_and_moves_no_train_for_nothing():
         check_journeys(request, result)
         runs = runs_of(result)
         assert (result.optimal, plans[runs]) == (True, pytest.approx(best, abs=CLOSE))
-        for train, run in enumerate(runs):
-            as_today = (*runs[:train], (0,) * len(run), *runs[train + 1 :])
+        assert result.changes.total_delay_s == pytest.approx(spent(request, runs))
+        for number, train in enumerate(request.trains):
+            as_today = (*runs[:number], todays_run(train), *runs[number + 1 :])
             assert as_today == runs or plans.get(as_today, -1) < plans[runs] - 1e-12
 
 
@@ -163,7 +202,7 @@ def test_the_proof_alone_reaches_the_optimum(first_slots, most_paths, monkeypatc
     for request, plans in feasible():
         weights = weigh(request)
         planner, deadline = JourneysPlanner(request, weights), time.monotonic() + 60
-        start = planner.problem.earliest
+        start = planner.model.first_roster.problem.earliest
         standing = Standing(planner.problem, start, planner.first_bound, deadline, planner.gain)
         if not standing.stopped.is_set():
             planner.prove(standing, None)
