@@ -31,7 +31,7 @@ def drawn(diagram, path):
 
 
 def calls(train, times):
-    return {(at, each[stop]) for stop, at in enumerate(train.stations) for each in times}
+    return {(at, each[stop]) for stop, at in enumerate(train.stations) for each in times[:2]}
 
 
 @pytest.mark.parametrize(

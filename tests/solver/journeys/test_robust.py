@@ -8,6 +8,7 @@ import pytest
 from benchmarks.evening import evening
 from schemas.load import load_request
 from solver.journeys.planner import JourneysPlanner
+from solver.journeys.routing import late_nights
 from solver.solve import solve
 from solver.weights import weigh
 from tests.networks import timed_line
@@ -75,8 +76,9 @@ def test_only_the_journeys_model_is_robust():
     ]
 
 
-def test_the_reckoning_counts_two_trains_that_meet_twice():
+def test_the_reckoning_counts_two_trains_that_meet_twice(monkeypatch):
     """Either change would do, but a late feeder misses both."""
+    monkeypatch.setattr(late_nights, "USUAL_NIGHTS", 5_000)
     document = three_lines(options=ROBUST, default_walk_s=60)
     document["lines"] = [
         timed_line("Red", "east", ("Mill", "23:00"), ("Cross", "23:10"), ("Dale", "23:12")),
