@@ -144,6 +144,8 @@ class Feed:
             raise BadInputError("not_a_feed", file=self.name, archives=inner)
         if len(folders) > 1:
             raise BadInputError("several_feeds", file=self.name, folders=folders)
+        self.folder = folders[0]
+        self.is_unpacked = isinstance(file.content, Path) and file.content.is_dir()
         self.paths = {path.name.lower(): path for path in members if path.parent == folders[0]}
         """Where each of the feed's own files lies among the members."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row, as_text
 from schemas.faults import BadInputError
+from schemas.fields import LONGEST_NAME
 
 _METRES_PER_DEGREE = 111_200
 
@@ -17,6 +18,7 @@ class FeedStop(NamedTuple):
     parent: str
     position: tuple[float, float] | None
     code: str = ""
+    is_off_the_globe: bool = False
 
 
 class Places:
@@ -79,12 +81,22 @@ class Places:
 
 def _place(row: Row) -> FeedStop:
     north, east = (row.optional(each, _degrees, "in_degrees") for each in ("stop_lat", "stop_lon"))
-    position = (north or 0.0, east or 0.0) if north or east else None
+    # Feeds write 0,0 or a point off the globe for a position that they do not know.
+    is_known = (north or east) and abs(north or 0) < 90 and abs(east or 0) <= 180
+    position = (north or 0.0, east or 0.0) if is_known else None
     name = row.name("stop_name") or row.name("stop_id")
-    return FeedStop(name, row["parent_station"], position, as_text(row["stop_code"]))
+    if len(name) > LONGEST_NAME:
+        raise row.fault("stop_name", "long_stop_name", most=LONGEST_NAME)
+    return FeedStop(
+        name,
+        row["parent_station"],
+        position,
+        as_text(row["stop_code"]),
+        bool(north or east) and not is_known,
+    )
 
 
 def _degrees(text: str) -> float:
-    if not -360 <= (degrees := float(text.replace(",", "."))) <= 360:
+    if not math.isfinite(degrees := float(text.replace(",", "."))):
         raise ValueError(text)
     return degrees

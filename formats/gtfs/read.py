@@ -8,34 +8,45 @@ from math import comb
 
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.lines import form_lines
+from formats.gtfs.night import nights_runs, nights_stand_ins
 from formats.gtfs.places import Places
-from formats.gtfs.routes import Route, agency_names, choose_routes
+from formats.gtfs.routes import Route, agency_names, all_routes, choose_routes, given_lines
 from formats.gtfs.stations import Pair, find_stations
-from formats.gtfs.trips import nights_runs, read_day
+from formats.gtfs.trips import read_day
 from formats.gtfs.walks import Walks
 from formats.network.groups import grouped, sets_of
 from formats.network.last_trains import Pattern, last_patterns, patterns_by_line
 from formats.network.runs import NearPair, Run, Stop, Timetable
+from schemas.faults import blamed_on
 from schemas.messages import Message, Notes
 
 _MOST_COLOURS = 100
 
 
-def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes) -> Timetable:
-    """`wanted` chooses the routes."""
+def read_feed(
+    feed: Feed,
+    day: date | None,
+    wanted: Sequence[str],
+    line_of: Sequence[tuple[str, str]],
+    notes: Notes,
+) -> Timetable:
+    """`wanted` chooses the routes, and `line_of` gives some of them their lines."""
     routes = choose_routes(feed, wanted, notes)
-    day, runs = _read_runs(feed, routes, day, wanted, notes)
+    with blamed_on("lines"):
+        given = given_lines(feed, routes, line_of)
+    day, runs, stand_ins = _read_runs(feed, routes, day, wanted, notes)
     places = Places(feed)
     runs = _with_known_stops(feed, places, runs)
     tonight = [run for run in runs if not run.next_day]
     walks = Walks(feed, places, {stop for run in tonight for stop in run.stations})
     stations = find_stations(places, tonight, walks.stated())
+    _note_positions(places, tonight, notes)
     del tonight
 
     _rename(runs, {stop: stations.of_stop(stop) for run in runs for stop in run.stations})
     of_route = patterns_by_line(runs)
     feed.count(sum(comb(len(each.run.stops), 2) for group in of_route.values() for each in group))
-    lines = form_lines(routes, of_route, stations.plain_names(), notes)
+    lines = form_lines(routes, of_route, stations.plain_names(), given, notes)
     if not lines:
         raise feed.fault("stop_times.txt", "no_trip_for_riders", day=day)
     runs = _by_line(runs, lines, routes)
@@ -43,6 +54,7 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
     _rename(runs, names)
 
     notes.add("feed_walks")
+    walks.note_impossible(notes)
     if any(site != station for site, station in stations.of_site.items()):
         notes.add("joined_stops")
     if one_way := _named(stations.one_way, names):
@@ -58,6 +70,8 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
         name=f"{operator}, last trains of {day:%A} {day}",
         platforms_are_tracks=False,
         stays_aboard=walks.stays_aboard,
+        stand_ins=stand_ins,
+        guaranteed_at=frozenset(names[stations.of_stop(stop)] for stop in walks.timed_stops()),
         day=day,
         metadata=metadata,
         neighbours=sets_of(_named(stations.links, names)),
@@ -75,13 +89,24 @@ def read_feed(feed: Feed, day: date | None, wanted: Sequence[str], notes: Notes)
 
 def _read_runs(
     feed: Feed, routes: dict[str, Route], day: date | None, wanted: Sequence[str], notes: Notes
-) -> tuple[date, list[Run]]:
+) -> tuple[date, list[Run], list[Run]]:
     service = read_day(feed, routes, day, notes)
-    origin = {"service_date": str(service.day), "feed_checksum": service.checksum()}
-    runs = nights_runs(service, routes, origin | ({"routes": [*wanted]} if wanted else {}), notes)
+    origin: dict[str, object] = {
+        "service_date": str(service.day),
+        "feed_checksum": service.checksum(),
+    }
+    origin |= {"routes": [*wanted]} if wanted else {}
+    runs = nights_runs(service, routes, origin, notes)
     if all(run.next_day for run in runs):
         raise feed.fault("stop_times.txt", "no_timed_trip", day=service.day)
-    return service.day, runs
+    return service.day, runs, nights_stand_ins(service, origin)
+
+
+def _note_positions(places: Places, runs: list[Run], notes: Notes) -> None:
+    stops = {stop for run in runs for stop in run.stations}
+    stops |= set(map(places.site, stops))
+    if unknown := sorted(as_text(stop) for stop in stops if places[stop].is_off_the_globe):
+        notes.add("unknown_positions", stops=unknown)
 
 
 def _with_known_stops(feed: Feed, places: Places, runs: list[Run]) -> list[Run]:
@@ -156,5 +181,5 @@ def _colours(lines: dict[str, list[str]], routes: dict[str, Route]) -> dict[str,
 
 
 def _all_names(feed: Feed, places: Places) -> set[str]:
-    routes = choose_routes(feed, ["all"], Notes()).values()
+    routes = all_routes(feed).values()
     return places.names() | {name for route in routes for name in (route.name, route.long_name)}

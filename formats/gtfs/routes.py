@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from glob import escape
 from typing import NamedTuple
 
 from formats.gtfs.feed import Feed, Row
 from schemas.faults import BadInputError, suggestion
+from schemas.fields import clean_name
 from schemas.messages import Notes
 
 # Each with its extended types.
@@ -52,10 +55,9 @@ class Route(NamedTuple):
         return self.short_name or self.long_name or self.id
 
 
-def choose_routes(feed: Feed, wanted: Sequence[str], notes: Notes) -> dict[str, Route]:
-    """Each of `wanted` is a route's id or name, or `type=N`, or `all`. The default is rail."""
+def all_routes(feed: Feed) -> dict[str, Route]:
     operators = agency_names(feed)
-    routes = {
+    return {
         row["route_id"]: Route(
             row.name("route_id"),
             row["agency_id"],
@@ -67,6 +69,11 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: Notes) -> dict[str, 
         )
         for row in feed.rows("routes.txt", "route_id", "route_type")
     }
+
+
+def choose_routes(feed: Feed, wanted: Sequence[str], notes: Notes) -> dict[str, Route]:
+    """Each of `wanted` is a route's id or name, or `type=N`, or `all`. The default is rail."""
+    routes = all_routes(feed)
     if wanted:
         chosen = set().union(*(_matching(feed, routes, each) for each in wanted))
     else:
@@ -81,6 +88,18 @@ def choose_routes(feed: Feed, wanted: Sequence[str], notes: Notes) -> dict[str, 
             chosen -= buses
             notes.add("bus_routes", routes=sorted(routes[key].name for key in buses))
     return {key: route for key, route in routes.items() if key in chosen}
+
+
+def given_lines(
+    feed: Feed, routes: dict[str, Route], pairs: Sequence[tuple[str, str]]
+) -> dict[str, str]:
+    """The user's line for some of the chosen `routes`. Of two pairs for one, the later holds."""
+    lines: dict[str, str] = {}
+    for wanted, line in pairs:
+        if not (found := _matching(feed, all_routes(feed), wanted) & routes.keys()):
+            raise BadInputError("route_not_chosen", route=wanted)
+        lines |= dict.fromkeys(found, clean_name(line))
+    return lines
 
 
 def agency_names(feed: Feed) -> dict[str, str]:
@@ -99,12 +118,19 @@ def is_replacement_bus(trip: Row, route: Route) -> bool:
 
 
 def _matching(feed: Feed, routes: dict[str, Route], wanted: str) -> set[str]:
+    """A * stands for any text."""
     wanted = wanted.strip()
+    pattern = "*".join(map(escape, wanted.casefold().split("*")))
     found = {
         key
         for key, route in routes.items()
         for name in (route.id, route.short_name, route.long_name, f"type={route.type}", "all")
         if name and name.casefold() == wanted.casefold()
+    } or {
+        key
+        for key, route in routes.items()
+        for name in (route.id, route.short_name, route.long_name)
+        if name and fnmatchcase(name.casefold(), pattern)
     }
     if not found:
         near = suggestion(wanted, dict.fromkeys(route.name for route in routes.values()))

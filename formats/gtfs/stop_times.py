@@ -24,7 +24,15 @@ class _StopTime(NamedTuple):
     distance: str
 
 
-def read_stop_times(feed: Feed, wanted: set[str], notes: Notes) -> dict[str, tuple[Stop, ...]]:
+class TripTimes(NamedTuple):
+    stops: tuple[Stop, ...]
+    """Without the points that the train only passes."""
+    span: tuple[int, int]
+    """From its arrival at the first point to its departure from the last."""
+    sets_off: int
+
+
+def read_stop_times(feed: Feed, wanted: set[str], notes: Notes) -> dict[str, TripTimes]:
     """Until the stations are known, each stop is a station of its own."""
     written = defaultdict(list)
     for row in feed.rows("stop_times.txt", "trip_id", "stop_id", "stop_sequence", only=wanted):
@@ -40,11 +48,11 @@ def read_stop_times(feed: Feed, wanted: set[str], notes: Notes) -> dict[str, tup
         )
     trips, broken = {}, []
     for trip in list(written):
-        stops = _completed(sorted(written.pop(trip), key=lambda each: each.sequence))
-        if stops is None:
+        times = _completed(sorted(written.pop(trip), key=lambda each: each.sequence))
+        if times is None:
             broken.append(as_text(trip))
-        elif len(stops) > 1:
-            trips[trip] = stops
+        else:
+            trips[trip] = times
     if broken:
         notes.add("broken_trips", trips=broken)
     return trips
@@ -65,8 +73,8 @@ def is_call(row: Row) -> bool:
     return bool(row["stop_id"]) and not is_closed
 
 
-def _completed(written: list[_StopTime]) -> tuple[Stop, ...] | None:
-    """With the blank times filled in, and without the points that the train only passes."""
+def _completed(written: list[_StopTime]) -> TripTimes | None:
+    """With the blank times filled in."""
     times: dict[int, tuple[int, int]] = {}
     previous: int | None = None
     for position, stop in enumerate(written):
@@ -86,11 +94,12 @@ def _completed(written: list[_StopTime]) -> tuple[Stop, ...] | None:
             leaves, run_s = times[before][1], times[after][0] - times[before][1]
             for position, share in enumerate(_shares(written[before : after + 1]), before + 1):
                 times[position] = (passing := leaves + round(share * run_s)), passing
-    return tuple(
+    stops = tuple(
         Stop(stop.stop, *times[position], stop.lets_off, stop.takes_on, stop.stop)
         for position, stop in enumerate(written)
         if stop.stop and (stop.lets_off or stop.takes_on)
     )
+    return TripTimes(stops, (times[0][0], times[len(written) - 1][1]), times[0][1])
 
 
 def _shares(stops: list[_StopTime]) -> list[float]:

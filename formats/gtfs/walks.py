@@ -10,11 +10,22 @@ from typing import Any, NamedTuple
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
+from formats.gtfs.trips import IN_SEAT, NOT_IN_SEAT
 from formats.network.groups import quickest
-from formats.network.runs import WALKING_M_PER_S, Change, ChangeWalk, Run, Source, usual_walk
+from formats.network.links import is_too_quick
+from formats.network.runs import (
+    WALKING_M_PER_S,
+    Change,
+    ChangeWalk,
+    Guarantee,
+    Run,
+    Source,
+    usual_walk,
+)
 from schemas.clock import DAY_S
+from schemas.messages import Message, Notes
 
-_TIME_REQUIRED, _FORBIDDEN, _IN_SEAT, _NOT_IN_SEAT = "2", "3", "4", "5"
+TIMED, _TIME_REQUIRED, _FORBIDDEN = "1", "2", "3"
 _UNMEASURED_S = 30
 _LONGEST_LINK_S = 20 * 60
 
@@ -26,6 +37,7 @@ class _TransferRule(NamedTuple):
     trips: tuple[str, str]
     seconds: int | None
     forbids: bool
+    is_timed: bool
 
     def applies(self, feeder: Run, receiver: Run) -> bool:
         sides = zip((feeder, receiver), self.routes, self.trips, strict=True)
@@ -49,12 +61,12 @@ class Walks:
                 raise feed.fault("transfers.txt", "feed_lacks_columns", columns=["from_stop_id"])
             pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
             trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
-            if kind in (_IN_SEAT, _NOT_IN_SEAT):
-                self.stays_aboard[trips] = kind == _IN_SEAT
-            if self._known.issuperset(pair) and kind != _NOT_IN_SEAT:
+            if kind in (IN_SEAT, NOT_IN_SEAT):
+                self.stays_aboard[trips] = kind == IN_SEAT
+            if self._known.issuperset(pair) and kind != NOT_IN_SEAT:
                 routes = row["from_route_id"], row["to_route_id"]
                 self._rules[pair].append(
-                    _TransferRule(routes, trips, _seconds(row), kind == _FORBIDDEN)
+                    _TransferRule(routes, trips, _seconds(row), kind == _FORBIDDEN, kind == TIMED)
                 )
         self._pathways = Pathways(feed, places)
 
@@ -67,10 +79,36 @@ class Walks:
         open_ = {pair for pair, rules in self._rules.items() if not all(r.forbids for r in rules)}
         return Stated(open_, set(self._pathways.links(self._known)), closed - open_)
 
+    def timed_stops(self) -> set[str]:
+        """The stops and sites where some train waits for those that arrive."""
+        return {start for (start, _), rules in self._rules.items() for r in rules if r.is_timed}
+
+    def note_impossible(self, notes: Notes) -> None:
+        """Such as minutes that were written for seconds."""
+        found = {}
+        for ends, rules in sorted(self._rules.items()):
+            metres = self._places.metres(*ends)
+            for rule in rules:
+                if not all(rule.trips) and is_too_quick(rule.seconds, metres):
+                    one, other = names = sorted(self._places[end].name for end in ends)
+                    facts = {"station": one, "other": other if other != one else None}
+                    found[*names] = Message("quick_walk", metres=metres, walk=rule.seconds, **facts)
+        if found:
+            notes.add("impossible_walks", walks=found.values())
+
     def between(self, change: Change) -> ChangeWalk:
         start, end = change.start.platform or "", change.end.platform or ""
-        metres = self._places.metres(start, end)
         rules = self._rules_for(start, end, change.feeder, change.receiver)
+        if not (rules and rules[0].is_timed):
+            return self._walk(change, rules)
+        # A row that names a trip under frequencies.txt is about all of its runs.
+        is_for_two = all(rules[0].trips) and not (change.feeder.starts or change.receiver.starts)
+        guarantee = Guarantee(is_for_two, 0 if is_for_two else rules[0].seconds or 0)
+        return self._walk(change, rules)._replace(guarantee=guarantee)
+
+    def _walk(self, change: Change, rules: list[_TransferRule]) -> ChangeWalk:
+        start, end = change.start.platform or "", change.end.platform or ""
+        metres = self._places.metres(start, end)
         if rules and rules[0].forbids:
             return ChangeWalk(None, True, Source.TRANSFERS, metres)
         if (seconds := _first_time(rules)) is not None:
@@ -96,8 +134,8 @@ class Walks:
 def _seconds(row: Row) -> int | None:
     """Only one type of row states a time that is needed. In the others a 0 is filler."""
     kind = row.code("transfer_type")
-    if kind in (_IN_SEAT, _FORBIDDEN):
-        return 0 if kind == _IN_SEAT else None
+    if kind in (IN_SEAT, _FORBIDDEN):
+        return 0 if kind == IN_SEAT else None
     seconds = _whole_number(row, "min_transfer_time")
     return seconds if kind == _TIME_REQUIRED else seconds or None
 

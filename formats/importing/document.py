@@ -5,11 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from formats.importing.remarks import leaving
 from formats.network.changes import walk_rows
-from formats.network.interchanges import sensible_changes
+from formats.network.guarantees import with_required
+from formats.network.interchanges import has_a_next_train, sensible_changes
 from formats.network.last_trains import superseded
 from formats.network.reach import QUARTER_S
-from formats.network.runs import ImportedNetwork, Run, Stop, TransferRow
+from formats.network.runs import COPIES, LISTED_NEXT_DAY, ImportedNetwork, Run, Stop, TransferRow
 from formats.trips.read import Trips
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute, format_time
@@ -36,10 +38,15 @@ def request_document(
         changes = sensible_changes(network, caps)
         transfers = [TransferRow(change, walk_s=network.walk(change).seconds) for change in changes]
         if extras := superseded(network.trains):
-            notes.add("superseded_trains", trains=map(_leaving, extras))
+            notes.add("superseded_trains", trains=map(leaving, extras))
         if not trips:
             name, metadata[PLAIN_NAME] = str(Message("name_without_flows", name=name)), name
             notes.add("no_flows", count=len(transfers))
+    elif needless := {
+        each.change.receiver.line for each in transfers if has_a_next_train(network, each.change)
+    }:
+        notes.add("flows_onto_all_night", lines=sorted(needless))
+    transfers = with_required(transfers, network, int(flows is None), notes)
     if unknown := sum(each.walk_s is None for each in transfers):
         notes.add("default_walks", count=unknown, transfers=len(transfers), walk_s=DEFAULT_WALK_S)
     if trips:
@@ -54,10 +61,6 @@ def request_document(
 
 def _written(notes: Sequence[Message]) -> Document:
     return {IMPORT_NOTES: [*map(str, notes)], IMPORT_DETAILS: [*map(Message.stored, notes)]}
-
-
-def _leaving(run: Run) -> Message:
-    return Message("direction_at", line=run.line, direction=run.direction, time=run.leaves)
 
 
 def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None = None) -> Document:
@@ -138,9 +141,8 @@ def _lines(
         for run in runs:
             train: Document = {"id": run.direction}
             if key == "directions":
-                metadata = ({"trip_id": run.id} if run.id and not bare else {}) | dict(run.metadata)
                 train |= _limits(network, run.line, run)
-                train |= {"metadata": metadata} if metadata and not bare else {}
+                train |= {"metadata": metadata} if not bare and (metadata := _metadata(run)) else {}
             if (follows := network.follows.get(run)) and follows.run in present:
                 train["follows"] = {"line": follows.run.line, "train": follows.run.direction}
                 train["follows"] |= {"through": True} if follows.through else {}
@@ -150,6 +152,16 @@ def _lines(
                 train["stations"] = list(run.stations)
             lines[run.line].setdefault(key, []).append(train)
     return [{"id": line} | _limits(network, line) | trains for line, trains in lines.items()]
+
+
+def _metadata(run: Run) -> Document:
+    metadata = ({"trip_id": run.id} if run.id else {}) | dict(run.metadata)
+    copies = [
+        {"trip_id": each.id, LISTED_NEXT_DAY: LISTED_NEXT_DAY in each.metadata}
+        for each in run.copies
+        if each.id
+    ]
+    return metadata | ({COPIES: copies} if copies else {})
 
 
 def _stops(run: Run, is_brief: bool, bare: bool) -> list[Document]:

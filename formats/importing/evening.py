@@ -1,18 +1,24 @@
 """From a file's runs to the evening: last trains, the trains in their way, and the others."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields, replace
+from typing import NamedTuple
 
 from formats.importing.inputs import Sources
+from formats.importing.remarks import note_all_night, note_copies, note_couplings, note_stand_ins
+from formats.network.closing import never_closing
 from formats.network.groups import sets_of
+from formats.network.guarantees import guaranteed_changes, with_timed_walks
 from formats.network.last_trains import (
     direction_names,
+    final_runs,
     last_patterns,
     morning_runs,
     patterns_by_line,
     plain_name,
 )
 from formats.network.links import note_links
+from formats.network.portions import Coupling, couplings, without_copies
 from formats.network.reach import (
     AROUND_S,
     QUARTER_S,
@@ -21,9 +27,18 @@ from formats.network.reach import (
     single_run,
     starts_near,
 )
-from formats.network.runs import ImportedNetwork, Predecessor, Run, Setting, Timetable
-from formats.network.succession import Succession, link_vehicles, trains_before
+from formats.network.runs import (
+    Change,
+    ImportedNetwork,
+    Predecessor,
+    Run,
+    Setting,
+    StandIn,
+    Timetable,
+)
+from formats.network.succession import Succession, trains_before
 from formats.network.tracks import with_tracks
+from formats.network.vehicles import Vehicles, link_vehicles, placed, tied
 from formats.tables.walks import with_walks
 from schemas.caps import Caps
 from schemas.clock import HOUR_S, format_minute
@@ -35,6 +50,12 @@ _STOPS_WEIGHED_PER_STOP_KEPT = 2
 _LONGEST_ID = LONGEST_NAME - 10
 
 
+class _Evening(NamedTuple):
+    moving: set[Run]
+    adjacent: set[Run]
+    since: int | None
+
+
 def build_network(
     timetable: Timetable, sources: Sources, caps: Caps, notes: Notes
 ) -> ImportedNetwork:
@@ -44,41 +65,70 @@ def build_network(
         raise BadInputError("no_last_trains", network=timetable.name)
     trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
     others, since = _other_runs(timetable, chosen, caps, notes)
-    runs = with_tracks([*trains, *others], timetable.platforms_are_tracks, notes)
-    trains, others = runs[: len(trains)], runs[len(trains) :]
-
+    runs = with_tracks(without_copies([*trains, *others]), timetable.platforms_are_tracks, notes)
+    vehicles = link_vehicles(runs, timetable.stand_ins, timetable.stays_aboard, notes)
+    guarantees = guaranteed_changes(vehicles.runs, timetable)
+    timetable = with_timed_walks(timetable, guarantees)
     with blamed_on("walks"):
-        timetable = with_walks(
-            timetable, [*map(sources.as_given, sources.walks)], runs, caps, notes
-        )
+        walks = [*map(sources.as_given, sources.walks)]
+        timetable = with_walks(timetable, walks, vehicles.runs, caps, notes)
     note_links(timetable, notes)
 
-    follows = link_vehicles(runs, timetable.stays_aboard, notes)
-    succession = Succession(runs, follows)
-    earlier = {run for last in trains for run in trains_before(last, runs, sources.last_trains - 1)}
-    freed = _freed(trains, earlier, succession, caps, notes)
-    adjacent = succession.next_to([*trains, *freed])
+    coupled = couplings(vehicles.runs)
+    bound = [each[:2] for each in coupled if each.is_sure]
+    bound += ((each.feeder, each.receiver) for each, is_named in guarantees.items() if is_named)
+    succession = Succession(*vehicles, bound)
+    moving = _moving(vehicles.runs, sources.last_trains, succession, caps, notes)
     if since is not None:
-        since = evening_start(runs, timetable.neighbours, since)
-    until = max(run.ends for run in (*trains, *freed)) + HOUR_S
-    fixed = [
-        run
-        for run in others
-        if run not in freed
-        and run.leaves <= until
-        and (run in adjacent or (since is not None and run.ends >= since))
-    ]
-    named = _with_ids(trains, [run for run in others if run in freed], fixed)
+        since = evening_start(vehicles.runs, timetable.neighbours, since)
+    evening = _Evening(moving, succession.next_to(moving), since)
+    network = _network(timetable, vehicles, evening, coupled, guarantees, notes)
+    note_copies(network, notes)
+    note_stand_ins(network, notes)
+    note_all_night(network, notes)
+    return network
+
+
+def _network(
+    timetable: Timetable,
+    vehicles: Vehicles,
+    evening: _Evening,
+    coupled: Sequence[Coupling],
+    guarantees: Mapping[Change, bool],
+    notes: Notes,
+) -> ImportedNetwork:
+    """The runs that the evening needs, under their ids."""
+    moving, adjacent, since = evening
+    until = max(run.ends for run in moving) + HOUR_S
+    needed = adjacent | {run for run in vehicles.runs if since is not None and run.ends >= since}
+    present = moving | {run for run in needed if run.leaves <= until}
+    trains = [run for run in vehicles.runs if run.direction]
+    others = [run for run in vehicles.runs if not run.direction and run in present]
+    others.sort(key=lambda run: run not in moving)
+    coupled = [each for each in coupled if moving & {*each[:2]} and present >= {*each[:2]}]
+    follows = tied(vehicles.follows, [c for c in coupled if c.is_sure], [*trains, *others])
+    stand_ins = {run: at for run, at in placed(follows, moving).items() if run.leaves <= until}
+    freed = [run for run in (*others, *stand_ins) if run in moving]
+    fixed = [run for run in (*others, *stand_ins) if run not in moving]
+    named = _with_ids(trains, freed, fixed, stand_ins)
+    note_couplings(coupled, named, notes)
     return ImportedNetwork(
         trains,
-        freed=[named[run] for run in others if run in freed],
+        freed=[named[run] for run in freed],
         fixed=[named[run] for run in fixed],
-        adjacent=frozenset(named[run] for run in fixed if run in adjacent),
+        adjacent=frozenset(named[run] for run in fixed if run in adjacent or run.stand_in),
         follows={
             named[run]: Predecessor(named[before], through)
             for run, (before, through) in follows.items()
             if run in named and before in named
         },
+        # A guarantee that names no trains is kept by the next train, unless this is the last.
+        guarantees=[
+            Change(named[feeder], alights, named[receiver], boards)
+            for (feeder, alights, receiver, boards), is_named in guarantees.items()
+            if moving >= {feeder, receiver} and (is_named or receiver.direction)
+        ],
+        all_night=never_closing(timetable.runs),
         since=since,
         **{each.name: getattr(timetable, each.name) for each in fields(Setting)},
     )
@@ -89,8 +139,10 @@ def _last_trains(runs: Sequence[Run], keeps_mornings: bool, notes: Notes) -> dic
     if len(chosen) == len(runs):
         return chosen
     early = []
-    for line, patterns in patterns_by_line(runs).items():
-        kept, let_go = last_patterns(patterns)
+    of_line = patterns_by_line(runs)
+    final = final_runs(each for patterns in of_line.values() for each in patterns)
+    for line, patterns in of_line.items():
+        kept, let_go = last_patterns(patterns, final)
         given = [run for run in chosen if run.line == line]
         names = direction_names([each for each in kept if each.run not in chosen], given)
         chosen |= {run: name for name, run in names.items()}
@@ -134,30 +186,38 @@ def _other_runs(
     return [single_run(run, start) for run, start in starts], since
 
 
-def _freed(
-    trains: list[Run], earlier: set[Run], succession: Succession, caps: Caps, notes: Notes
+def _moving(
+    runs: list[Run], count: int, succession: Succession, caps: Caps, notes: Notes
 ) -> set[Run]:
-    wanted = earlier.union(trains)
+    """The last `count` trains of each direction, and those in their way."""
+    trains = [run for run in runs if run.direction]
+    wanted = {run for last in trains for run in (last, *trains_before(last, runs, count - 1))}
     in_the_way = succession.in_the_way_of(wanted)
     if len(wanted) + len(in_the_way) > caps.max_directions:
         refusal = caps.refusal("max_directions", "many_trains_behind")
         notes.add("trains_behind_fixed", refusal=refusal)
         in_the_way = set()
-    if count := len(wanted) - len(trains):
-        notes.add("earlier_trains_move", count=count)
+    if earlier := len(wanted) - len(trains):
+        notes.add("earlier_trains_move", count=earlier)
     if in_the_way:
         notes.add("trains_in_the_way", count=len(in_the_way))
-    return wanted.difference(trains) | in_the_way
+    return wanted | in_the_way
 
 
-def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run, Run]:
+def _with_ids(
+    trains: list[Run], freed: list[Run], fixed: list[Run], stand_ins: Mapping[Run, Run]
+) -> dict[Run, Run]:
     """A train that may move is named for a planner. A fixed one goes by its number."""
     named = {run: run for run in trains}
     taken = sets_of((run.line, run.direction) for run in trains)
     for runs, is_free in ((freed, True), (fixed, False)):
-        for run in runs:
+        for key in runs:
+            run = stand_ins.get(key, key)
             bound, at = plain_name(run), f"at {format_minute(run.leaves)}"
-            if run.id and not run.starts:
+            if run.stand_in:
+                kind = "empty run" if run.stand_in is StandIn.EMPTY else "vehicle for"
+                wanted = f"{kind} {run.id or at}"
+            elif run.id and not run.starts:
                 wanted = f"{bound}, train {run.id}" if is_free else run.id
             else:
                 wanted = f"{bound if is_free else run.id or bound} {at}"
@@ -166,5 +226,5 @@ def _with_ids(trains: list[Run], freed: list[Run], fixed: list[Run]) -> dict[Run
             while name in taken[run.line]:
                 name = f"{wanted} #{(repeat := repeat + 1)}"
             taken[run.line].add(name)
-            named[run] = replace(run, direction=name)
+            named[key] = replace(run, direction=name)
     return named

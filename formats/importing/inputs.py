@@ -112,6 +112,10 @@ INPUTS = {
         "The feed's routes by id or name, type=N, or all; commas between. Default: rail.",
         lambda text: [text],
     ),
+    "lines": _list(
+        'Which of the feed\'s routes form a line, as "route=line,…". A * stands for any text.',
+        _pairs,
+    ),
     "last_trains": Input("Let the last N trains of each direction move. Default 1.", "N", _count),
     "trips_time": _choice(
         "Whether the trips are counted by time of entry or of exit. Default: as the table says, or "
@@ -166,6 +170,7 @@ class Sources(TripsOptions):
     day: date | None = None
     routes: tuple[str, ...] = ()
     """Each may hold several, with commas between."""
+    lines: tuple[tuple[str, str], ...] = ()
     last_trains: int = 1
     columns: tuple[tuple[str, str], ...] = ()
     encoding: str | None = None

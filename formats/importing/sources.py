@@ -13,7 +13,7 @@ from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
 from formats.sheets.opening import settle_unread
-from formats.sheets.source import File, place_in
+from formats.sheets.source import place_in
 from formats.sheets.stopping import may_stop
 from formats.tables.flows import Flows, read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
@@ -63,7 +63,7 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     try:
         load_request(request, caps)
     except BadInputError as error:
-        raise BadInputError(_in_files_terms(error, request, flows, sources.limits)) from None
+        raise BadInputError(_in_files_terms(error, request, flows, sources)) from None
     return Imported(request, network)
 
 
@@ -88,22 +88,26 @@ def _timetable(sources: Sources, caps: Caps, notes: Notes) -> Timetable:
     if sources.gtfs:
         routes = [each for text in sources.routes for each in text.split(",") if each.strip()]
         with blamed_on("gtfs"):
-            return read_feed(Feed(sources.as_given(sources.gtfs), caps), sources.day, routes, notes)
+            feed = Feed(sources.as_given(sources.gtfs), caps)
+            return read_feed(feed, sources.day, routes, sources.lines, notes)
     with blamed_on("timetable"):
         if sources.routes:
             raise BadInputError("routes_need_a_feed")
+        if sources.lines:
+            raise BadInputError([Fault(Message("lines_need_a_feed"), input="lines")])
         return read_timetable([*map(sources.as_given, sources.timetable)], sources.day, caps, notes)
 
 
 def _in_files_terms(
-    error: BadInputError, document: Document, flows: Flows | None, limits: File | None
+    error: BadInputError, document: Document, flows: Flows | None, sources: Sources
 ) -> Iterator[Fault]:
+    limits, feed = sources.limits, sources.gtfs
     place, blamed = (place_in(limits.name), "limits") if limits else (None, "timetable")
     for fault in error.faults:
         message, path = fault.message, fault.pointer.split("/")[1:]
         if flows:
             message = message.but(**_with_rows(message.facts, flows.rows))
-        if flows and len(path) > 1 and path[0] == "transfers":
+        if flows and len(path) > 1 and path[0] == "transfers" and int(path[1]) < len(flows.rows):
             flows.table.refuse(flows.rows[int(path[1])], path[2] if path[2:] else None, message)
         elif "limits" in path:
             wrong = Message("wrong_limits", place=place, cause=message, **_whose(path, document))
@@ -112,6 +116,9 @@ def _in_files_terms(
             # Only a column of the table can allow that here, so the request's own advice is off.
             placed = message.but(place=place, needs_advance=None)
             yield Fault(placed.advising(Message("give_max_advance")), input=blamed)
+        elif feed and len(path) > 1 and path[0] == "lines":
+            train = Message("imported_train", file=feed.name, **_whose(path, document))
+            yield Fault(message.but(place=train), input="gtfs")
         else:
             yield fault._replace(message=message)
     if flows:
@@ -124,7 +131,9 @@ def _with_rows(fact: Any, rows: list[int]) -> Any:
         return [_with_rows(each, rows) for each in fact]
     if not isinstance(fact, dict):
         return fact
-    row = {"flows_row": rows[fact["transfer"]]} if "transfer" in fact else {}
+    row = (
+        {"flows_row": rows[fact["transfer"]]} if fact.get("transfer", len(rows)) < len(rows) else {}
+    )
     return {name: _with_rows(inner, rows) for name, inner in fact.items()} | row
 
 
@@ -132,5 +141,10 @@ def _whose(path: list[str], document: Document) -> dict[str, str]:
     if path[0] != "lines":
         return {}
     line = document["lines"][int(path[1])]
-    train = {} if path[2] == "limits" else {"direction": line[path[2]][int(path[3])]["id"]}
-    return {"line": line["id"], **train}
+    whose = {"line": line["id"]}
+    if path[3:] and path[2] != "limits":
+        train = line[path[2]][int(path[3])]
+        whose["direction"] = train["id"]
+        if path[5:] and path[4] == "stops":
+            whose["station"] = train["stops"][int(path[5])]["station"]
+    return whose

@@ -41,6 +41,8 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
         for change in sorted(changes, key=lambda change: (change.alights, change.boards)):
             origins = _origins(change.feeder, change.alights) - reach[change.receiver]
             destinations = _destinations(change.receiver, change.boards) - reach[change.feeder]
+            if has_a_next_train(network, change):
+                continue
             if origins and destinations and not (walk := network.walk(change)).forbidden:
                 options.append(_Candidate(change, origins, destinations, walk.or_default_s))
         best = map(_best_of, _stretches(options))
@@ -48,6 +50,12 @@ def sensible_changes(network: ImportedNetwork, caps: Caps) -> list[Change]:
         chosen += filter(_is_one_night, joining)
     order = {train: position for position, train in enumerate(network.trains)}
     return sorted(chosen, key=lambda c: (c.start.station, order[c.feeder], order[c.receiver]))
+
+
+def has_a_next_train(network: ImportedNetwork, change: Change) -> bool:
+    """Riders who miss the receiver get wherever it goes by the next train."""
+    line, ahead = change.receiver.line, change.receiver.stations[change.boards :]
+    return all((line, *hop) in network.all_night for hop in pairwise(ahead))
 
 
 def _within_reach(network: ImportedNetwork, train: Run) -> set[str]:

@@ -52,10 +52,25 @@ def patterns_by_line(runs: Iterable[Run]) -> dict[str, list[Pattern]]:
     return of_line
 
 
-def last_patterns(patterns: list[Pattern]) -> tuple[list[Pattern], list[Pattern]]:
+def final_runs(patterns: Iterable[Pattern]) -> set[Run]:
+    """Those that are the last of any line to take riders to some station, or from it."""
+    latest: dict[tuple[str, bool], tuple[int, Run]] = {}
+    for run in (each.run for each in patterns if each.rides):
+        calls = [(stop.station, True, stop.leaves) for stop in run.stops[:-1] if stop.takes_on]
+        calls += [(stop.station, False, stop.arrives) for stop in run.stops[1:] if stop.lets_off]
+        for station, is_departure, time in calls:
+            if time > latest.get((station, is_departure), (-1, run))[0]:
+                latest[station, is_departure] = time, run
+    return {run for _, run in latest.values()}
+
+
+def last_patterns(
+    patterns: list[Pattern], final: Collection[Run] = ()
+) -> tuple[list[Pattern], list[Pattern]]:
     """The runs that are the line's last between some two stations, and those let go.
 
-    Peak extras and depot runs are last in that sense too, so rare ones that end early are let go.
+    Peak extras and depot runs are last in that sense too, so rare ones that end early are let go,
+    unless they are among the `final` runs.
     """
     last: dict[Ride, Pattern] = {}
     offered: Counter[Ride] = Counter()
@@ -69,6 +84,7 @@ def last_patterns(patterns: list[Pattern]) -> tuple[list[Pattern], list[Pattern]
     rare = RARE_SHARE * max(offered.values(), default=0)
     kept = {last[ride] for ride, runs in offered.items() if runs >= rare}
     kept |= {each for each in winners if closes - each.run.ends <= LONG_BEFORE_S}
+    kept |= {each for each in winners if each.run in final}
     served = {station for each in kept for station in each.run.stations}
     kept |= {
         each

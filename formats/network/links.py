@@ -22,6 +22,7 @@ _Pair = tuple[LineTrack, LineTrack]
 _Detail = tuple[bool, bool]
 """Whether a row names its lines, and whether its platforms."""
 
+_RUNNING_M_PER_S = 4
 _DOUBTS = {Source.GUESSED: "guessed_links", Source.NOT_LINKED: "near_not_linked"}
 _COLUMNS = (
     *("station", "to_station", "from_line", "from_platform", "to_line", "to_platform"),
@@ -96,6 +97,11 @@ def note_links(setting: Setting, notes: Notes) -> None:
         notes.add("how_to_correct_links")
 
 
+def is_too_quick(seconds: int | None, metres: float | None) -> bool:
+    """Positions are rough, so only what nobody could run, between stops well apart."""
+    return seconds is not None and (metres or 0) > max(NEXT_DOOR_M, _RUNNING_M_PER_S * seconds)
+
+
 def _bare(pair: NearPair) -> Link:
     return Link(
         pair.station,
@@ -157,7 +163,7 @@ def _described(link: Link, walks: list[ChangeWalk], is_guess: bool) -> Link:
     if (is_guess and not is_users and not forbidden) or is_one_by_name:
         words, code, is_doubt = f"{Source.GUESSED}; walk: {words}", "guessed", True
     else:
-        is_doubt = is_far and seconds == 0
+        is_doubt = is_far and is_too_quick(seconds, metres)
     return link._replace(
         walk_s=seconds,
         forbidden=forbidden,

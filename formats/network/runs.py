@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from functools import cached_property
 from math import ceil
 from typing import Any, NamedTuple
@@ -14,6 +14,10 @@ from schemas.request import DEFAULT_WALK_S, alighting_stops, boarding_stops
 NEXT_DOOR_M = 150
 WALKING_M_PER_S = 1.2
 _STAIRS_S = 120
+
+# Keys of a train's metadata, which an export reads.
+LISTED_NEXT_DAY, COPIES, SHARED_STOPS = "listed_next_day", "copies", "shared_stops"
+EMPTY_RUN = "empty_run"
 
 
 class Stop(NamedTuple):
@@ -34,6 +38,14 @@ class Stop(NamedTuple):
     @property
     def leaves(self) -> int:
         return self.departure or 0
+
+
+class StandIn(Enum):
+    """A vehicle's work that takes none of the request's riders anywhere."""
+
+    EMPTY = auto()
+    """It may move with its train."""
+    FIXED = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +70,16 @@ class Run:
     """If it repeats at a headway: every run's first departure. `stops` are the last one's."""
     next_day: bool = False
     """It belongs to the next day's service, and matters only as the train behind."""
+    copies: tuple["Run", ...] = ()
+    """The same train, where the file lists it again."""
+    runs_before_s: int = 0
+    runs_on_s: int = 0
+    """How long it runs without riders before its first stop, and after its last."""
+    stand_in: StandIn | None = None
+
+    @property
+    def listings(self) -> tuple["Run", ...]:
+        return (self, *self.copies)
 
     @cached_property
     def alighting(self) -> dict[str, int]:
@@ -152,6 +174,15 @@ class TableRow(NamedTuple):
     row: int
 
 
+class Guarantee(NamedTuple):
+    """The receiver waits for the feeder."""
+
+    names_trips: bool
+    """Or else it is for any trains of these routes or stops."""
+    least_s: int = 0
+    """A shorter wait is not the connection that is meant."""
+
+
 class ChangeWalk(NamedTuple):
     seconds: int | None = None
     """None leaves it to the request's default."""
@@ -159,6 +190,7 @@ class ChangeWalk(NamedTuple):
     source: Source = Source.DEFAULT
     metres: float | None = None
     given_by: TableRow | None = None
+    guarantee: Guarantee | None = None
 
     @property
     def or_default_s(self) -> int:
@@ -217,6 +249,9 @@ class Timetable(Setting):
     """False for a feed, where one stop may stand for several tracks."""
     stays_aboard: Mapping[tuple[str, str], bool] = field(default_factory=dict)
     """By the ids of a vehicle's two runs, where the file says whether riders may."""
+    stand_ins: Sequence[Run] = ()
+    guaranteed_at: frozenset[str] = frozenset()
+    """The stations where `walk` may find a guarantee."""
 
 
 class Predecessor(NamedTuple):
@@ -236,6 +271,10 @@ class ImportedNetwork(Setting):
     adjacent: frozenset[Run] = frozenset()
     """The fixed trains that a direction must keep its distance from."""
     follows: Mapping[Run, Predecessor] = field(default_factory=dict)
+    guarantees: Sequence[Change] = ()
+    """The guaranteed changes that a plan could break."""
+    all_night: frozenset[tuple[str, str, str]] = frozenset()
+    """Each line, station and next station between which service never stops."""
     since: int | None = None
     """From then on no train is missing. None if the file has only last trains."""
     limits: Mapping[tuple[str | None, str | None], Mapping[str, Any]] = field(default_factory=dict)

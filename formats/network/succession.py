@@ -1,80 +1,25 @@
 """Who comes after whom, by vehicle and on each track, and so who must make room for whom."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
-from formats.network.groups import grouped
-from formats.network.runs import Predecessor, Run
+from formats.network.runs import Predecessor, Run, StandIn
 from schemas.clock import HOUR_S
-from schemas.messages import Notes
 
-_LONGEST_STAND_S = 10 * 60
-_LONGEST_STATED_WAIT_S = 2 * HOUR_S
 _SERVICE_GOES_ON_S = HOUR_S
-
-
-def link_vehicles(
-    runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool], notes: Notes
-) -> dict[Run, Predecessor]:
-    """A run that goes back or round again is a new run, and may wait before it sets off.
-
-    Were a ring's laps one through run, its last could move only with all those before it.
-    """
-    previous = dict(_by_block(runs, notes)) | dict(_as_stated(runs, stays_aboard))
-    follows: dict[Run, Predecessor] = {}
-    runs_on: set[Run] = set()
-    passed: dict[Run, set[str]] = {}
-    for run in sorted(previous, key=lambda run: run.leaves):
-        before = previous[run]
-        is_one_stop = (
-            before.stations[-1] == run.stations[0] and run.leaves - before.ends <= _LONGEST_STAND_S
-        )
-        behind = passed.get(before, set(before.stations))
-        through = (
-            stays_aboard.get((before.id, run.id), is_one_stop)
-            and before not in runs_on
-            and behind.isdisjoint(run.stations[1:])
-        )
-        if through:
-            runs_on.add(before)
-            passed[run] = behind.union(run.stations)
-        follows[run] = Predecessor(before, through)
-    return follows
-
-
-def _by_block(runs: Sequence[Run], notes: Notes) -> Iterator[tuple[Run, Run]]:
-    single = (run for run in runs if run.block and run.is_timed and not run.starts)
-    impossible = []
-    for block, worked in grouped(single, lambda run: run.block).items():
-        worked.sort(key=lambda run: run.leaves)
-        if any(run.leaves < before.ends for before, run in pairwise(worked)):
-            impossible.append(block)
-        else:
-            yield from ((run, before) for before, run in pairwise(worked))
-    if impossible:
-        notes.add("overlapping_blocks", blocks=impossible)
-
-
-def _as_stated(
-    runs: Sequence[Run], stays_aboard: Mapping[tuple[str, str], bool]
-) -> Iterator[tuple[Run, Run]]:
-    """Where two trains are coupled into one, it follows the later."""
-    of_id = grouped((run for run in runs if not run.starts), lambda run: run.id)
-    pairs = [
-        (run, before)
-        for first, second in stays_aboard
-        for before in of_id[first]
-        for run in of_id[second]
-        if run is not before and 0 <= run.leaves - before.ends <= _LONGEST_STATED_WAIT_S
-    ]
-    yield from sorted(pairs, key=lambda pair: pair[1].ends)
 
 
 class Succession:
     """Who comes after whom, on each track and by each vehicle."""
 
-    def __init__(self, runs: Sequence[Run], follows: Mapping[Run, Predecessor]) -> None:
+    def __init__(
+        self,
+        runs: Sequence[Run],
+        follows: Mapping[Run, Predecessor],
+        bound: Iterable[tuple[Run, Run]],
+    ) -> None:
+        """Of each pair of `bound` runs, either may move if the other does."""
         self._in_the_way: dict[Run, list[Run]] = defaultdict(list)
         self._next_to: dict[Run, set[Run]] = defaultdict(set)
         calls = defaultdict(list)
@@ -94,6 +39,9 @@ class Succession:
             self._add(before, run, through or closing - before.ends <= _SERVICE_GOES_ON_S)
             if through:
                 self._in_the_way[run].append(before)
+        for one, other in bound:
+            self._add(one, other, gives_way=True)
+            self._add(other, one, gives_way=True)
 
     def in_the_way_of(self, trains: Collection[Run]) -> set[Run]:
         """With those in their way in turn, and the other parts of a through run."""
@@ -110,7 +58,7 @@ class Succession:
     def _add(self, ahead: Run, behind: Run, gives_way: bool) -> None:
         self._next_to[ahead].add(behind)
         self._next_to[behind].add(ahead)
-        if gives_way and not behind.next_day:
+        if gives_way and not behind.next_day and behind.stand_in is not StandIn.FIXED:
             self._in_the_way[ahead].append(behind)
 
 

@@ -6,16 +6,18 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
-from itertools import chain, groupby, islice, product, tee
+from itertools import chain, groupby, islice, tee
 from typing import IO, NamedTuple
 
 from formats.gtfs.calendar import WEEKDAYS
+from formats.gtfs.export.linked import LinkedTrips
 from formats.gtfs.export.nights import Days, NewIds, Version
+from formats.gtfs.export.times import new_times
 from formats.gtfs.feed import Feed, FeedText, Row, columns_of, with_cells
-from formats.gtfs.stop_times import is_call, stop_sequence, stop_times
+from formats.gtfs.stop_times import stop_sequence
 from formats.gtfs.trips import period_starts
 from formats.network.groups import grouped
-from schemas.clock import DAY_S, format_time
+from schemas.clock import format_time
 
 Cells = list[str]
 _Versions = Mapping[str, Sequence[Version]]
@@ -89,7 +91,7 @@ def _parsed(text: str, separator: str) -> Cells:
     return next(csv.reader(lines, delimiter=separator, skipinitialspace=True))
 
 
-def file_edits(feed: Feed, versions: _Versions) -> dict[str, Edit]:
+def file_edits(feed: Feed, versions: _Versions, linked: LinkedTrips) -> dict[str, Edit]:
     if not versions:
         return {}
     services = _new_services(feed, versions)
@@ -100,7 +102,7 @@ def file_edits(feed: Feed, versions: _Versions) -> dict[str, Edit]:
         "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
         "frequencies.txt": partial(_period, versions),
         "attributions.txt": partial(_attribution, versions),
-        "transfers.txt": partial(_transfer, versions),
+        "transfers.txt": lambda row: (linked.rows(row), []),
         "translations.txt": partial(_translation, versions),
     }
     edits = {file: Edit(versions, change) for file, change in changes.items() if feed.has(file)}
@@ -184,35 +186,12 @@ def _new_times(feed: Feed, versions: _Versions) -> dict[str, dict[int, list[dict
     times: dict[str, dict[int, list[dict[str, str]]]] = defaultdict(lambda: defaultdict(list))
     for trip, written in rows.items():
         written.sort(key=stop_sequence)
-        for version in versions[trip]:
-            for row, cells in zip(written, _retimed(written, version), strict=False):
+        for version in (each for each in versions[trip] if each.run):
+            for row, planned in zip(written, new_times(written, version), strict=True):
+                given = zip(_TIMES, planned, strict=True)
+                cells = {column: format_time(time) for column, time in given if time is not None}
                 times[version.id][stop_sequence(row)].append(cells)
     return dict(times)
-
-
-def _retimed(rows: list[Row], version: Version) -> Iterator[dict[str, str]]:
-    """A point that the train only passes moves with the stop before it."""
-    if (run := version.run) is None:
-        return
-    stops = iter(run.stops)
-    # Blank times are spread evenly by whoever reads them, which a hold would upset.
-    is_held = any(stop.hold_s for stop in run.stops)
-    offset_s = run.stops[0].today_departure - run.template_start + version.clock_s
-    shift_s, previous = run.stops[0].shift_s - run.stops[0].hold_s, 0
-    for row in rows:
-        written = stop_times(row)
-        if is_call(row):
-            stop = next(stops)
-            shift_s = stop.shift_s
-            times = [stop.arrival + version.clock_s, stop.departure + version.clock_s]
-        else:
-            times = [max(0, (time or 0) + offset_s + shift_s) for time in written]
-            times = [time + DAY_S * (time < previous) for time in times]
-        cells = {}
-        for column, before, time in zip(_TIMES, written, times, strict=True):
-            if before is not None or (is_held and is_call(row)):
-                cells[column], previous = format_time(time), time
-        yield cells
 
 
 def _stop_time(
@@ -239,15 +218,6 @@ def _period(versions: _Versions, row: Row) -> _Changed:
                 changed["end_time"] = format_time(end)
             rows += [] if is_lost else [_renamed(row, version, **changed)]
     return rows, []
-
-
-def _transfer(versions: _Versions, row: Row) -> _Changed:
-    sides = (
-        [version.id for version in versions.get(trip, ())] or [trip]
-        for trip in (row["from_trip_id"], row["to_trip_id"])
-    )
-    _, *pairs = product(*sides)
-    return [row.cells(), *(row.cells(from_trip_id=a, to_trip_id=b) for a, b in pairs)], []
 
 
 def _translation(versions: _Versions, row: Row) -> _Changed:

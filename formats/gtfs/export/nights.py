@@ -3,14 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from math import inf
 from typing import NamedTuple
 
 from formats.gtfs.calendar import day_after, day_before
 from formats.gtfs.export.plan import Retimed
 from formats.gtfs.feed import Feed
-from formats.gtfs.trips import LATEST_CLOSING_S, ServiceDay, read_frequencies
+from formats.gtfs.trips import ServiceDay, read_frequencies
 from formats.network.groups import grouped
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, format_time, parse_time
 
@@ -20,6 +20,7 @@ Days = tuple[range, ...]
 """Dates, as ordinals. Each range steps by a week."""
 
 _MARK = "lastlink"
+_SMALL_HOURS_S = 3 * HOUR_S
 
 
 class _TripShape(NamedTuple):
@@ -35,7 +36,7 @@ class PlanNights:
     def __init__(self, feed: Feed, service: ServiceDay, runs: Sequence[Retimed], ends: int) -> None:
         """`ends` is when the plan's last train arrives. The next day's trains matter till then."""
         self._calendar, self._listing, self._runs = service.calendar, service.listing, runs
-        self._morning = max(LATEST_CLOSING_S, ends + HOUR_S - DAY_S)
+        self._morning = max(_SMALL_HOURS_S, ends + HOUR_S - DAY_S)
         self._calls, self._starts = _fingerprints(feed, service)
         self._of_service = grouped(self._calls, lambda key: self._listing[key].service)
         self._imported = self._trips(self._services(service.day))
@@ -146,12 +147,23 @@ def trip_versions(feed: Feed, service: ServiceDay, nights: PlanNights) -> dict[s
     versions: dict[str, list[Version]] = defaultdict(list)
     for trip, plans in dated.items():
         starts = {start for period in periods.get(trip, ()) for start in period}
-        for runs in sorted(plans, key=len):
-            for version in _versions(runs, tuple(plans[runs]), len(plans) == 1, starts):
-                at = format_time(version.run.start) if version.run and starts else ""
-                name = names.new(trip, at.replace(":", "")) if versions[trip] else trip
-                versions[trip].append(version._replace(id=name))
+        found = [
+            version
+            for runs in sorted(plans, key=len)
+            for version in _versions(runs, tuple(plans[runs]), len(plans) == 1, starts)
+        ]
+        # Real-time feeds know a trip by its id, so that stays with the version that runs most.
+        for version in sorted(found, key=partial(_runs_made, starts), reverse=True):
+            at = format_time(version.run.start) if version.run and starts else ""
+            name = names.new(trip, at.replace(":", "")) if versions[trip] else trip
+            versions[trip].append(version._replace(id=name))
     return dict(versions)
+
+
+def _runs_made(starts: set[int], version: Version) -> tuple[bool, float]:
+    """A headway comes first, since its runs have no other name."""
+    days = inf if version.days is None else sum(map(len, version.days))
+    return bool(starts) and not version.run, days
 
 
 def _plans_by_trip(
@@ -186,7 +198,7 @@ def _versions(
         yield Version("", own, without=taken)
     for run in runs:
         # GTFS has no time before 00:00, so a train that now sets off then joins the day before.
-        if run.days_later and run.stops[0].arrival < DAY_S:
+        if run.days_later and run.arrives < DAY_S:
             yield Version("", tuple(range(each.start - 1, each.stop - 1, 7) for each in days), run)
         else:
             yield Version("", own, run, -run.days_later * DAY_S)

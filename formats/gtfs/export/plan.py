@@ -1,5 +1,7 @@
 """Finding a result's trains in a feed, and refusing a feed that is not theirs."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -7,6 +9,7 @@ from formats.gtfs.calendar import day_after
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.routes import choose_routes
 from formats.gtfs.trips import ServiceDay, Trip, read_day
+from formats.network.runs import COPIES, EMPTY_RUN, LISTED_NEXT_DAY, SHARED_STOPS
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -28,14 +31,18 @@ class Retimed(NamedTuple):
     days_later: int
     """1 if the feed lists it under the day after its night."""
     start: int
-    """Today's, on the clock of the day that lists it."""
-    template_start: int
-    """The same time in stop_times.txt, which differs under frequencies.txt."""
+    """Today's, as frequencies.txt would have it, on the clock of the day that lists it."""
+    offset_s: int
+    """From the times in stop_times.txt to today's, on the night's clock."""
+    first_shift_s: int
+    """Of all that comes before its first departure with riders: for an empty run, the whole."""
     stops: tuple[PlannedStop, ...]
+    arrives: int
+    """At its first stop in the plan, on the night's clock."""
 
     @property
     def is_moved(self) -> bool:
-        return any(stop.shift_s or stop.hold_s for stop in self.stops)
+        return bool(self.first_shift_s) or any(stop.shift_s or stop.hold_s for stop in self.stops)
 
 
 def origin_of(result: Result) -> Origin:
@@ -59,49 +66,90 @@ def find_trains(result: Result, origin: Origin, feed: Feed) -> tuple[ServiceDay,
         service = read_day(feed, choose_routes(feed, origin.routes, Notes()), origin.day, Notes())
     except BadInputError as error:
         raise _mismatch(feed, error.faults[0].message) from None
-    keys = {trip.id: key for key, trip in service.trips.items()}
+    trips = service.trips | service.unseen
+    keyed = {trip.id: (key, trip) for key, trip in trips.items()}
     found: dict[tuple[str, int, int], Retimed] = {}
     for train in result.timetable or ():
-        run = _in_feed(train, service, keys, feed)
-        if run and found.setdefault(run[:3], run) is not run:
-            raise BadInputError("export_repeated_trip", trip=as_text(run.trip))
+        for run in _in_feed(train, service, keyed, feed):
+            if found.setdefault(run[:3], run) is not run:
+                raise BadInputError("export_repeated_trip", trip=as_text(run.trip))
     if origin.checksum not in (None, service.checksum()):
         raise _mismatch(feed, Message("other_trains_differ", day=service.day))
-    return service, [
-        run for run in found.values() if run.is_moved or service.trips[run.trip].periods
-    ]
+    return service, [run for run in found.values() if run.is_moved or trips[run.trip].periods]
 
 
 def _in_feed(
-    train: PlannedTrain, service: ServiceDay, keys: dict[str, str], feed: Feed
-) -> Retimed | None:
-    name, trip_id = f"{train.line} ({train.direction})", _noted(train, "trip_id")
-    if trip_id is None:
-        if train.max_shift_s:
+    train: PlannedTrain, service: ServiceDay, keyed: Mapping[str, tuple[str, Trip]], feed: Feed
+) -> Iterator[Retimed]:
+    """The train's trip, and its copies."""
+    name = f"{train.line} ({train.direction})"
+    if _noted(train, "trip_id") is None:
+        if train.max_shift_s and not _noted(train, EMPTY_RUN):
             raise BadInputError("export_without_trips", train=name)
-        return None
-    days_later = int(bool(_noted(train, "listed_next_day")))
-    running = service.calendar.services(day_after(service.day) if days_later else service.day)
-    key, named = keys.get(str(trip_id)), {"trip": str(trip_id), "train": name}
-    if key is None or (trip := service.trips[key]).service not in running:
-        raise _mismatch(feed, Message("trip_missing", day=service.day, **named))
-    start = train.stops[0].today_departure - days_later * DAY_S
-    if difference := _difference(train, trip, start, days_later * DAY_S):
-        raise _mismatch(feed, Message("trip_differs", difference=difference, **named))
+        return
     times = [time for stop in train.stops for time in (stop.arrival, stop.departure)]
     if times != sorted(times):
         raise BadInputError("export_times_backwards", train=name)
-    return Retimed(key, days_later, start, trip.stops[0].leaves, train.stops)
+    copies = _noted(train, COPIES)
+    for listing in (train.metadata, *(copies if isinstance(copies, list) else ())):
+        noted = listing if isinstance(listing, dict) else {}
+        trip_id, days_later = str(noted.get("trip_id")), int(bool(noted.get(LISTED_NEXT_DAY)))
+        running = service.calendar.services(day_after(service.day) if days_later else service.day)
+        named = {"trip": trip_id, "train": name}
+        if trip_id not in keyed or keyed[trip_id][1].service not in running:
+            raise _mismatch(feed, Message("trip_missing", day=service.day, **named))
+        key, trip = keyed[trip_id]
+        if _noted(train, EMPTY_RUN):
+            yield _empty_run(key, days_later, trip, train.stops[0], named, feed)
+            continue
+        stops = _own_stops(train, trip)
+        if difference := _difference(stops, trip, days_later * DAY_S):
+            raise _mismatch(feed, Message("trip_differs", difference=difference, **named))
+        first = stops[0]
+        offset_s = first.today_departure - trip.stops[0].leaves
+        start = trip.sets_off + offset_s - days_later * DAY_S
+        shift_s = first.shift_s - first.hold_s
+        yield Retimed(key, days_later, start, offset_s, shift_s, stops, first.arrival)
 
 
-def _difference(train: PlannedTrain, trip: Trip, start: int, later_s: int) -> Message | None:
-    if len(trip.stops) != len(train.stops):
-        return Message("trip_stop_count", stops=len(trip.stops), planned=len(train.stops))
+def _empty_run(
+    key: str, days_later: int, trip: Trip, first: PlannedStop, named: dict[str, str], feed: Feed
+) -> Retimed:
+    """The request has only its two ends, and it moves as a whole."""
+    later_s = days_later * DAY_S
+    if (written := trip.span[0] + later_s) != first.today_departure:
+        times = {"written": written, "today": first.today_departure}
+        differs = Message("trip_time", station=first.station, is_departure=True, **times)
+        raise _mismatch(feed, Message("trip_differs", difference=differs, **named))
+    return Retimed(key, days_later, trip.sets_off, later_s, first.shift_s, (), first.departure)
+
+
+def _own_stops(train: PlannedTrain, trip: Trip) -> tuple[PlannedStop, ...]:
+    """Without those that a portion has from the train that it divides from or joins."""
+    match _noted(train, SHARED_STOPS):
+        case [int(before), int(after)] if trip.stops and min(before, after) >= 0:
+            stops = [*train.stops[before : len(train.stops) - after]]
+        case _:
+            return train.stops
+    if stops and before:
+        stands_s = trip.stops[0].leaves - trip.stops[0].arrives
+        stops[0] = replace(stops[0], arrival=stops[0].departure - stands_s, hold_s=0)
+    if stops and after:
+        last, stands_s = stops[-1], trip.stops[-1].leaves - trip.stops[-1].arrives
+        shift_s = last.shift_s - last.hold_s
+        stops[-1] = replace(last, departure=last.arrival + stands_s, shift_s=shift_s, hold_s=0)
+    return tuple(stops)
+
+
+def _difference(stops: tuple[PlannedStop, ...], trip: Trip, later_s: int) -> Message | None:
+    if len(trip.stops) != len(stops):
+        return Message("trip_stop_count", stops=len(trip.stops), planned=len(stops))
     if trip.periods:
-        if not any(start in period for period in trip.periods):
+        start = stops[0].today_departure - later_s
+        if not any(start in period for period in trip.starts):
             return Message("trip_lacks_start", start=start)
         later_s += start - trip.stops[0].leaves
-    for stop, planned in zip(trip.stops, train.stops, strict=True):
+    for stop, planned in zip(trip.stops, stops, strict=True):
         for is_departure, written, today in (
             (True, stop.leaves + later_s, planned.today_departure),
             (False, stop.arrives + later_s, planned.today_arrival),

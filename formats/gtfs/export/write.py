@@ -1,5 +1,6 @@
 """An export from start to end, the same for the command line and the API."""
 
+import re
 import time
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -11,9 +12,10 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.edits import Edit, file_edits, rewrite
+from formats.gtfs.export.linked import LinkedTrips
 from formats.gtfs.export.nights import PlanNights, trip_versions
 from formats.gtfs.export.plan import Retimed, find_trains, origin_of
-from formats.gtfs.feed import Feed
+from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.trips import ServiceDay
 from formats.sheets.source import File
 from schemas.caps import Caps
@@ -21,6 +23,14 @@ from schemas.faults import blamed_on
 from schemas.messages import Message, Notes
 from schemas.request import Model
 from schemas.result import Result
+
+_OF_THE_STANDARD = re.compile(
+    r"(agency|stops|routes|trips|stop_times|calendar(_dates)?|shapes|frequencies|transfers|pathways"
+    r"|levels|fare_(attributes|rules|media|products|leg_rules|leg_join_rules|transfer_rules)"
+    r"|timeframes|rider_categories|(stop_)?areas|(route_)?networks|location_group(s|_stops)"
+    r"|booking_rules|translations|feed_info|attributions)\.txt|locations\.geojson",
+    re.IGNORECASE,
+)
 
 
 def export_feed(
@@ -35,10 +45,16 @@ def export_feed(
         ends = max(max(stop.arrival, stop.today_arrival) for stop in last_stops)
         nights = PlanNights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
-        _write_archive(files, file_edits(files, versions), output)
+        linked, members = LinkedTrips(files, versions), _published(files)
+        _write_archive(files, members, file_edits(files, versions, linked), output)
     notes = Notes(_what_changed(runs, nights, service))
-    if added := sum(len(each) - 1 for each in versions.values()):
-        notes.add("export_new_trips", count=added)
+    if left_out := [str(path) for path in files.members if path not in members and _is_shown(path)]:
+        notes.add("export_files_left_out", files=map(as_text, left_out))
+    if added := [(old, new.id) for old, each in versions.items() for new in each[1:]]:
+        ids = (Message("new_trip", old=as_text(old), new=as_text(new)) for old, new in added)
+        notes.add("export_new_trips", count=len(added), trips=ids)
+    if linked.broken:
+        notes.add("export_drops_guarantees", transfers=linked.broken)
     if result.violations:
         notes.add("export_breaks_rules", count=len(result.violations))
     if result.model is Model.SCHEME:
@@ -46,17 +62,34 @@ def export_feed(
     return notes
 
 
-def _write_archive(feed: Feed, edits: Mapping[str, Edit], output: IO[bytes]) -> None:
+def _published(feed: Feed) -> list[PurePosixPath]:
+    """A zip is the feed as it was published. A folder may hold anything, such as rider counts."""
+    if feed.is_unpacked:
+        return [path for path in feed.members if _OF_THE_STANDARD.fullmatch(path.name)]
+    inside = (path for path in feed.members if path.is_relative_to(feed.folder))
+    return [path for path in inside if _is_shown(path.relative_to(feed.folder))]
+
+
+def _is_shown(path: PurePosixPath) -> bool:
+    """False for what an operating system leaves behind."""
+    return not any(part.startswith((".", "__MACOSX")) for part in path.parts)
+
+
+def _write_archive(
+    feed: Feed, members: list[PurePosixPath], edits: Mapping[str, Edit], output: IO[bytes]
+) -> None:
+    """GTFS wants the files at the archive's top."""
     edited = {feed.paths[file]: file for file in edits if feed.has(file)}
     with ZipFile(output, "w") as archive:
-        for path, member in feed.members.items():
-            with feed.opened(path) as source, _added(archive, path, member.size) as target:
+        for path in members:
+            name, size = path.relative_to(feed.folder), feed.members[path].size
+            with feed.opened(path) as source, _added(archive, name, size) as target:
                 if file := edited.get(path):
                     rewrite(feed, file, edits[file], source, target)
                 else:
                     copyfileobj(source, target)
         for file in edits.keys() - feed.paths.keys():
-            with _added(archive, feed.paths["stop_times.txt"].with_name(file), 0) as target:
+            with _added(archive, PurePosixPath(file), 0) as target:
                 rewrite(feed, file, edits[file], BytesIO(), target)
 
 

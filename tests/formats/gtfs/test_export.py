@@ -78,11 +78,10 @@ def exported(files, result, said=None):
 
 
 def changed_days(files, archive, days=MAY):
-    """A day on which only an id differs counts as changed."""
     before, after = tables_of(zipped(files)), tables_of(archive)
 
     def runs(tables, day):
-        return sorted((trip["trip_id"], calls) for trip, calls in runs_on(tables, day))
+        return sorted(calls for _, calls in runs_on(tables, day))
 
     return [day for day in days if runs(before, day) != runs(after, day)]
 
@@ -103,9 +102,9 @@ def test_where_every_day_is_alike_only_the_moved_trains_rows_change():
     )
     archive = zipped(files, "export/")
     new = exported(archive, planned(files, {"Red to Port": 120}))
-    expected = members(archive)
+    expected = members(zipped(files))
     for minute in (b"0", b"1", b"2"):
-        expected["export/stop_times.txt"] = expected["export/stop_times.txt"].replace(
+        expected["stop_times.txt"] = expected["stop_times.txt"].replace(
             b"23:" + minute + b"0:00", b"23:" + minute + b"2:00"
         )
     assert members(new) == expected
@@ -122,7 +121,7 @@ def test_importing_the_export_gives_the_plan_with_its_holds():
     assert request["lines"][1]["directions"][0]["stops"][1]["arrival"] == "23:09:00"
 
 
-def test_a_night_with_an_extra_train_or_a_holiday_keeps_its_times_and_ids():
+def test_a_night_with_an_extra_train_or_a_holiday_keeps_its_times():
     files, said = feed(**FRIDAY_EXTRA, calendar_dates=[DATES, "weekday,20260519,2"]), []
     new = exported(files, planned(files, {"Blue to Hill": 300}), said)
     nights = [day for day in WEEKDAYS if day.weekday() < 4 and day.day != 19]
@@ -309,3 +308,84 @@ def test_trains_among_many_buses_are_found_moved_and_faulted_in_their_own_row(qu
     assert [row for row in written if "bus" in row] == 3 * buses
     faulty = among_buses([row.replace("23:25", "late") for row in rows])
     assert "row 18007, column arrival_time" in refusal(gtfs=faulty)
+
+
+def links(archive):
+    rows = tables_of(archive)["transfers"]
+    return sorted((row["from_trip_id"], row["to_trip_id"]) for row in rows)
+
+
+def test_the_old_id_stays_with_the_version_that_runs_most_and_new_ones_are_listed():
+    files = feed(**FRIDAY_EXTRA)
+
+    def blues(day, shift_day):
+        new = exported(files, planned(files, {"Blue to Hill": 60}, day=shift_day), said := [])
+        assert said[-1].endswith("b-lastlink from b.")
+        runs = runs_on(tables_of(new), day)
+        return [(t["trip_id"], calls[0][2] // 60) for t, calls in runs if t["route_id"] == "Blue"]
+
+    friday = date(2026, 5, 8)
+    assert (blues(WEDNESDAY, WEDNESDAY), blues(friday, WEDNESDAY)) == (
+        [("b", 1382)],
+        [("b-lastlink", 1381)],
+    )
+    assert blues(friday, friday) == [("b-lastlink", 1382)]
+
+
+@pytest.mark.parametrize("onward", ["23:27", "00:03"])
+def test_only_versions_that_run_on_one_night_are_linked(onward):
+    trips = FRIDAY_EXTRA["trips"] | {"Pink p": f"Hill {onward}, Zoo {onward[:-1]}9"}
+    week = [*FRIDAY_EXTRA["calendar"], "nights,0,1,1,1,1,1,0,20260505,20260531"]
+    if onward < "04:00":
+        trips["Pink p nights"] = trips.pop("Pink p")
+    rows = ["from_trip_id,to_trip_id,transfer_type", "b,p,4"]
+    files = feed(trips, calendar=week, transfers=rows)
+    new = exported(files, planned(files, {"Blue to Hill": 60, "Pink to Zoo": 60}))
+    assert links(new) == [("b", "p"), ("b-lastlink", "p-lastlink")]
+
+
+def test_a_link_to_a_trip_of_other_days_goes_to_the_version_of_those_days():
+    rows = [
+        "from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type",
+        "Cross,Cross,b,party,0",
+    ]
+    files = feed(**FRIDAY_EXTRA, transfers=rows)
+    assert links(exported(files, planned(files, {"Blue to Hill": 60}))) == [("b-lastlink", "party")]
+
+
+@pytest.mark.parametrize(("shift", "kept"), [(60, [("b", "r")]), (61, [])])
+def test_a_guarantee_that_the_plan_breaks_is_not_published(shift, kept):
+    rows = ["from_stop_id,to_stop_id,from_trip_id,to_trip_id,transfer_type", "Cross,Cross,b,r,1"]
+    files = feed(CROSSING, transfers=rows)
+    new = exported(files, planned(files, {"Blue to Hill": shift}, routes=("Blue",)), said := [])
+    assert links(new) == kept
+    assert ("no longer has them: b to r" in said[-1]) == (not kept)
+
+
+@pytest.mark.parametrize("shift", [0, 120])
+def test_a_headways_start_is_at_the_depot(shift):
+    calls = "Depot 00:00 no-pickup no-drop-off, A 00:07, B 00:20"
+    files = feed({"1 t": calls}, frequencies=[HEADWAYS, "t,22:30:00,23:01:00,900"])
+    assert trains(imported(gtfs=files)) == {"1 to B": "A 23:07, B 23:20"}
+    new = exported(files, planned(files, {"1 to B": shift}))
+    assert starts_on(new, WEDNESDAY) == [1350, 1365, 1380 + shift // 60]
+    assert trains(imported(gtfs=new))["1 to B"].startswith(f"A 23:0{7 + shift // 60}")
+
+
+def test_of_a_folder_only_the_feed_is_published(tmp_path):
+    files = feed(CROSSING, shapes=["shape_id"])
+    for name, text in (files | {"riders": "origin,destination,count"}).items():
+        (tmp_path / f"{name}.txt").write_text(text)
+    (tmp_path / "flows.csv").write_text("station")
+    result = planned(files, {"Blue to Hill": 60})
+    said = export_feed(result, File("feed", tmp_path), output := io.BytesIO(), Caps())
+    assert members(output.getvalue()).keys() == {f"{name}.txt" for name in files}
+    assert "no part of the feed: flows.csv and riders.txt" in str(said[-1])
+
+
+def test_of_a_zip_the_feeds_own_folder_is_published():
+    files = feed(CROSSING, directions=["route_id"])
+    inside = {f"gtfs/{name}": text for name, text in files.items()}
+    archive = zipped(inside | {"counts": "1", "__MACOSX/gtfs/._stops": "1"})
+    new = exported(archive, planned(files, {"Blue to Hill": 60}))
+    assert members(new).keys() == {f"{name}.txt" for name in files}

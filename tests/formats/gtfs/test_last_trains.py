@@ -120,6 +120,81 @@ def test_a_far_off_special_and_a_faulty_stop_elsewhere_change_nothing():
     assert "Tuesday 2026-05-19" in imported(gtfs=files)["name"]
 
 
+def clock(minutes):
+    return f"{minutes // 60:02d}:{minutes % 60:02d}"
+
+
+def running(route, stations, starts):
+    """`starts` are in minutes, and each hop takes five."""
+    return {
+        f"{route} {route}{stations[0]}{stations[-1]}{start}": ", ".join(
+            f"{at} {clock(start + 5 * nth)}" for nth, at in enumerate(stations)
+        )
+        for start in starts
+    }
+
+
+@pytest.mark.parametrize("starts", [range(0, 1440, 30), range(300, 1740, 30)])
+def test_nobody_is_stranded_by_a_line_that_never_closes(starts):
+    files = feed(running("Owl", "aXb", starts) | running("Day", "cXd", range(365, 1420, 30)))
+    request = imported(gtfs=files)
+    assert [row["to_line"] for row in request["transfers"]] == ["Day"]
+    assert "Lines that run all night: Owl." in notes(request)
+    flows = "station,from_line,to_line,passengers\nX,Day,Owl,9"
+    assert "Some flows change onto Owl" in notes(imported(gtfs=files, flows=flows))
+
+
+def test_a_line_that_runs_all_night_only_in_part_has_a_last_train_for_the_rest():
+    whole = running("Owl", "aXbc", [10, 40, *range(310, 1440, 30)])
+    trips = whole | running("Owl", "aXb", range(70, 300, 30)) | running("Day", "eXf", [1400])
+    request = imported(gtfs=feed(trips))
+    assert trains(request)["Owl to c"].startswith("a 24:40")
+    assert "Owl" in [row["to_line"] for row in request["transfers"]]
+    assert "all night: Owl (in part)." in notes(request)
+
+
+@pytest.mark.parametrize("listed_on", [0, 1440])
+def test_the_ends_of_a_line_close_and_open_at_different_times(listed_on):
+    day = running("1", "ABC", range(290, 1440, 30)) | running("1", "CBA", range(290, 1440, 30))
+    night = running("1", "ABC", [listed_on + 35, listed_on + 110])
+    night |= running("1", "BC", [listed_on + 160]) | running("1", "CBA", [listed_on + 235])
+    request = imported(gtfs=feed(day | night))
+    assert {name: calls[:7] for name, calls in trains(request).items()} == {
+        "1 to A": "C 23:50",
+        "1 to C": "A 25:50",
+        "1 to C from B": "B 26:40",
+    }
+    assert "all night" not in notes(request)
+
+
+def test_a_line_that_closes_after_three():
+    files = feed(running("1", "AB", [*range(0, 211, 30), *range(330, 1440, 30)]))
+    assert trains(imported(gtfs=files)) == {"1 to B": "A 27:30, B 27:35"}
+
+
+def test_a_rare_run_is_a_last_train_unless_a_later_one_serves_its_stations():
+    trips = running("1", "AB", range(360, 1420, 10))
+    trips |= running("1", "ABC", [483, 1203]) | running("1", "CBA", [500, 1220])
+    assert [*trains(imported(gtfs=feed(trips)))] == ["1 to A", "1 to B", "1 to C"]
+    later = running("2", "BC", [1400]) | running("2", "CBA", [1400])
+    assert "1 to C at 20:13" in notes(imported(gtfs=feed(trips | later)))
+
+
+@pytest.mark.parametrize("position", ["-90,360", "999,999", "91,8", "50,-200"])
+def test_a_position_off_the_globe_is_unknown(position):
+    request = imported(gtfs=feed(CROSSING, stops=[f"Cross,Cross,{position},"]))
+    assert [place["station"] for place in request["places"]] == ["Hill", "Mill", "Park", "Port"]
+    assert 'taken as unknown: "Cross"' in notes(request)
+
+
+def test_what_no_request_can_hold_is_refused_in_the_feeds_terms():
+    long = "x" * 201
+    said = refusal(gtfs=feed(CROSSING, stops=[f"Port,{long},51,8,"]))
+    assert said.startswith("feed.zip, stops.txt, row 4, column stop_name: ")
+    routes = ["route_id,route_short_name,route_type", f"Red,{long},1"]
+    assert refusal(gtfs=feed(CROSSING, routes=routes)).startswith('feed.zip, line "xxx')
+
+
 def test_a_line_that_never_closes_ends_with_its_service_day():
     trips = {f"1 t{hour}": f"A {hour:02d}:00, B {hour:02d}:10" for hour in range(24)}
     assert trains(imported(gtfs=feed(trips))) == {"1 to B": "A 23:00, B 23:10"}

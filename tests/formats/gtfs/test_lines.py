@@ -1,6 +1,6 @@
 import pytest
 
-from tests.files import changes, feed, imported, notes, trains
+from tests.files import changes, feed, imported, notes, refusal, trains
 
 ROUTES = "route_id,route_short_name,route_long_name,route_type,route_color"
 FORK = {
@@ -143,3 +143,57 @@ def test_a_route_for_each_pattern_and_direction_in_any_order():
 def test_a_lines_colour_is_passed_on():
     request = with_routes(FORK, "1,,1,ff0000", "2,,1,")
     assert request["metadata"]["line_colours"] == {"1": "FF0000"}
+
+
+@pytest.mark.parametrize(
+    ("names", "line"),
+    [
+        (["S41", "S42"], "S41 / S42"),
+        (["Line 8", "Line 9"], "Line 8 / Line 9"),
+        (["Line A", "Line B"], "Line A / Line B"),
+        (["4A", "4B"], "4"),
+        (["Loop-0", "Loop-1"], "Loop"),
+    ],
+)
+def test_two_ways_share_a_name_only_if_it_can_stand_alone(names, line):
+    trips = {"p p": "A 23:00, B 23:05, C 23:10", "q q": "C 23:00, B 23:05, A 23:10"}
+    assert lines(with_routes(trips, *(f"{name}," for name in names))) == [line]
+
+
+@pytest.mark.parametrize(
+    ("short", "long", "line"),
+    [("{}", "", "Weir - Pier"), ("IC {}", "Coast", "Coast"), ("S3 {}", "", "S3")],
+)
+def test_a_route_for_each_train(short, long, line):
+    ways = {100: "Weir Lock Pier", 200: "Pier Lock Weir", 300: "Weir Lock"}
+    trips = {
+        f"{way + hour} t{way + hour}": ", ".join(
+            f"{at} {hour}:{way // 10 + nth}" for nth, at in enumerate(stations.split())
+        )
+        for way, stations in ways.items()
+        for hour in ((20, 21, 22, 23) if way < 300 else (22,))
+    }
+    routes = [f"{key[:3]},{short.format(key[:3])},{long},2" for key in trips]
+    request = imported(gtfs=feed(trips, routes=[ROUTES, *routes]))
+    assert [*trains(request)] == [f"{line} to Pier", f"{line} to Weir"]
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ([("p", "Fork"), ("line 2", "Fork")], ["Fork", "Hill"]),
+        ([("Line *", "Fork")], ["Fork", "Hill"]),
+        ([("q", "Line 1")], ["Line 1", "Hill"]),
+        ([("*", "All"), ("Hill", "Own")], ["All", "Own"]),
+    ],
+)
+def test_the_user_says_which_routes_form_a_line(given, expected):
+    routes = [ROUTES, "p,Line 1,,1", "q,Line 2,,0", "r,Hill,,1"]
+    assert lines(imported(gtfs=feed(SHORT_TURN, routes=routes), lines=given)) == expected
+
+
+def test_the_user_keeps_routes_apart_or_is_told_of_a_wrong_one():
+    files = feed(FORK, routes=[ROUTES, "p,4,,1", "q,4,,1", "r,Bus,,3"])
+    assert lines(imported(gtfs=files, lines=[("q", "4B")])) == ["4", "4B"]
+    assert 'no route "z"' in refusal(gtfs=files, lines=[("z", "4")])
+    assert "not among those imported" in refusal(gtfs=files, lines=[("Bus", "4")])
