@@ -43,7 +43,7 @@ def closure(departures: Iterable[int]) -> Closure | None:
 def never_closing(runs: Sequence[Run]) -> frozenset[LineHop]:
     """Where a rider who misses a train always has another. `runs` go on into the next morning."""
     open_late = {run.line for run in runs if run.is_timed and run.ends >= _EARLIEST_OPENING_S}
-    departures = defaultdict(list)
+    departures: dict[LineHop, list[int]] = defaultdict(list)
     for run in runs:
         if run.is_timed and run.line in open_late:
             for stop, onward in pairwise(run.stops):

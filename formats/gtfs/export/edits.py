@@ -97,7 +97,7 @@ def file_edits(feed: Feed, versions: _Versions, linked: LinkedTrips) -> dict[str
     services = _new_services(feed, versions)
     periods = feed.rows("frequencies.txt", "trip_id", only=versions, optional=True)
     headways = {row["trip_id"] for row in periods}
-    changes = {
+    changes: dict[str, Callable[[Row], _Changed]] = {
         "trips.txt": partial(_trip, versions, services, headways),
         "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
         "frequencies.txt": partial(_period, versions),
