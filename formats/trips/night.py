@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from formats.network.names import plainly
 from formats.network.runs import ImportedNetwork
 from formats.trips.counts import Counts
 from formats.trips.days import MeanNight
@@ -42,11 +43,22 @@ def mean_night(
     of_periods = [spans.get(period) for period in counts.periods.numbers]
     is_next_date = np.array([bool(span and span.is_next_date) for span in of_periods], np.intp)
     shares = np.array([span.share if span else 0 for span in of_periods])
-    riders = counts.repeats.without_parts_of_totals(keys, riders)
+    alike = _with_one_spelling(keys, counts)
+    riders = counts.repeats.without_parts_of_totals(alike, riders)
     riders *= weights[keys[:, 3], is_next_date[keys[:, 2]]] * shares[keys[:, 2]]
     if riders.any():
-        counts.repeats.check(keys, riders, nights.table, bool(total_days), notes)
+        counts.repeats.check(alike, riders, nights.table, bool(total_days), notes)
     return keys[riders > 0], riders[riders > 0]
+
+
+def _with_one_spelling(keys: NDArray[np.intp], counts: Counts) -> NDArray[np.intp]:
+    """Not one key for each station: the codes of an interchange each have riders of their own."""
+    first: dict[tuple[str, ...], int] = {}
+    labels = counts.stations.numbers.items()
+    same = np.array(
+        [first.setdefault(tuple(map(plainly, each)), at) for each, at in labels], np.intp
+    )
+    return np.hstack([same[keys[:, :2]], keys[:, 2:]])
 
 
 def _may_be_totals(shapes: Sequence[Shape], riders: Vector) -> bool:

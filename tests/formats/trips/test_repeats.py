@@ -112,6 +112,11 @@ def test_parts_add_up_and_their_total_is_not_counted_again(header, total):
     assert f'added up over "{header}"' in notes(request)
 
 
+def test_a_total_is_found_under_another_spelling_of_its_station():
+    table = broken_down("ticket", {"a": 400, "b": 200, "Total": 600})
+    assert riders(with_trips(table.replace("Total,Cross", "Total,CROSS.")), 22) == about(600)
+
+
 def test_a_total_under_an_unknown_word_is_a_warning():
     table = broken_down("ticket", {"a": 400, "b": 200, "yhteensä": 600})
     assert "trips_parts_hold_total" in warnings(with_trips(table))
