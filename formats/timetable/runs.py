@@ -7,6 +7,7 @@ from statistics import median_low
 
 from formats.network.groups import grouped
 from formats.network.runs import Run, Stop
+from formats.sheets.source import Sheet
 from formats.tables.limits import as_requested
 from formats.timetable.listing import ListedCall, Listing, TimeCell
 from formats.timetable.termini import Placed, Stops, Termini
@@ -28,6 +29,9 @@ class RunMaker:
         for each in listings:
             each.sheet.faults.raise_any()
         self._termini = Termini(self._placed)
+        self._open_ended: list[Listing] = []
+        self._without_termini: set[Sheet] = set()
+        """The sheets in which some train has no row for its terminus."""
         self._told: set[tuple[str, str]] = set()
         # By the code of a note, what it says of each train.
         self._said: dict[str, list[Message | str]] = defaultdict(list)
@@ -38,6 +42,9 @@ class RunMaker:
         for listings in grouped(self._placed, lambda each: each.sheet).values():
             if late := _without_pm([each for each in listings if not each.is_last]):
                 self._said["daytime_trains"].append(late.label)
+        for each in self._open_ended:
+            if each.sheet in self._without_termini and not each.calls[-1].arrival:
+                self._said["terminus_unknown"].append(each.label)
         notes += [Message(code, trains=trains) for code, trains in self._said.items()]
         return runs
 
@@ -103,12 +110,16 @@ class RunMaker:
         is_new = (whose, station) not in self._told
         self._told.add((whose, station))
         said = Message("train_bound_for", train=whose, station=station)
+        if listing.is_last and not (station or self._termini.is_named(listing)):
+            self._open_ended.append(listing)
         if running_s is None:
             # A last train's station without a time is told as left out.
             if is_new and station and not (listing.is_last and listed and not listed.times):
                 self._said["terminus_not_reached"].append(said)
             return ()
         arrives = stops[-1].leaves + running_s
+        if listed is None:
+            self._without_termini.add(listing.sheet)
         if is_new:
             timed = Message("train_reaches", **said.facts, arrives=arrives)
             self._said["terminus_estimated"].append(timed if listing.is_last else said)

@@ -63,6 +63,9 @@ class Termini:
         ]
         return min(found, key=lambda each: each[1] is None, default=("", None))
 
+    def is_named(self, listing: Listing) -> bool:
+        return bool(self._named_in(listing))
+
     def _candidates(
         self, listing: Listing, served: list[str], last: ListedCall, blanks: Sequence[ListedCall]
     ) -> Iterator[str]:
@@ -78,6 +81,9 @@ class Termini:
             # Where others that are bound for it have a time there, one without it turns short.
             ahead = sorted(named.difference(served))
             yield from (each for each in ahead if (line, each) not in self._timed_ends)
+            # A loop is bound for a station that it has called at before.
+            behind = sorted(named.intersection(served[:-2])) if served[-1] not in named else []
+            yield from (each for each in behind if self._running_s(line, served[-1], each))
         elif len(blanks) == 1:
             if (line, last.station, blanks[0].station) not in self.hops:
                 yield blanks[0].station

@@ -78,6 +78,16 @@ def test_a_ring_closes(one, other):
     assert f"Teal ({one}) to Elm. Add a row" in notes(imported(listed(**{one: OUT})))
 
 
+def test_a_loop_that_is_named_for_its_origin_closes():
+    table = listed(to_Elm=OUT, back="Elm 23:20, Gate 23:23, Fort 23:30, Elm 23:35")
+    assert f"{OUT}, Elm 23:15" in stops(imported(table))
+
+
+def test_a_short_turn_that_names_no_terminus_in_such_a_table_is_a_warning():
+    request = imported(listed(up=OUT, down=BACK, short="Elm 23:20, Fort 23:25"))
+    assert "may run one station further: Teal (short)." in notes(request)
+
+
 def test_a_rings_short_turn_reaches_its_terminus():
     table = listed(
         clockwise="Elm 22:00, Fort 22:05, Gate 22:12, Quay 22:16, Elm 22:20",
