@@ -6,7 +6,7 @@ from flask import Response
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
-from formats.importing.kinds import guess_kind
+from formats.importing.kinds import guess_kinds
 from formats.importing.sources import Imported, import_sources
 from formats.network.links import list_links, write_links
 from formats.tables.flows import write_flows
@@ -58,6 +58,7 @@ class ReviewSchema(Schema):
 
 class KindSchema(Schema):
     kind = fields.String(allow_none=True, **about('Such as "trips". Null if nothing tells.'))
+    kinds = fields.List(fields.String(), **about("Only for a workbook of several kinds: each."))
 
 
 @routes.serves("POST /imports", RequestSchema, ABOUT_A_BODY, requestBody=_FORM)
@@ -96,10 +97,11 @@ def import_flows_csv() -> Response:
 
 
 @routes.serves("POST /imports/kind", KindSchema, ABOUT_A_BODY, requestBody=_FILE_FORM)
-def guess_file_kind() -> dict[str, str | None]:
+def guess_file_kind() -> dict[str, str | list[str] | None]:
     """Guess which part of an import a file is."""
     with uploaded(_ANY_FILE) as form, heavy_work(Work.UPLOAD, form.size()):
-        return {"kind": guess_kind(form.file("file"), backend().caps)}
+        kinds = guess_kinds(form.file("file"), backend().caps)
+    return {"kind": kinds[0] if kinds else None} | ({"kinds": kinds} if kinds[1:] else {})
 
 
 def _imported(write: Callable[[Imported], bytes]) -> bytes:

@@ -21,19 +21,19 @@ _HEADERS = (keys for layout in (TIMETABLE, FLOWS, TRIPS) for keys in layout.spel
 _ANY_TABLE = Layout("any", (), {"any": " ".join(_HEADERS)})
 
 
-def guess_kind(file: File, caps: Caps) -> str | None:
-    """The name of an input, or None. For a workbook, that of its first sheet that tells."""
+def guess_kinds(file: File, caps: Caps) -> list[str]:
+    """The names of inputs. A workbook may be several, in the order of its sheets."""
     with suppress(BadInputError, BadZipFile), file.opened() as stream:
         if any(name.endswith("stop_times.txt") for name in ZipFile(stream).namelist()):
-            return "gtfs"
+            return ["gtfs"]
     # Headers that matter are mostly ASCII, so a doubtful encoding need not stop the guess.
     for encoding in (None, "latin-1"):
         with suppress(BadInputError):
             table = file._replace(encoding=encoding)
             sheets = streamed_sheets(table, _ANY_TABLE, caps, Notes(), only_top=True)
             tops = (list(islice(sheet.rows.values(), MOST_TITLE_ROWS)) for sheet in sheets)
-            return next(filter(None, map(_kind, tops)), None)
-    return None
+            return [*dict.fromkeys(filter(None, map(_kind, tops)))]
+    return []
 
 
 def _kind(rows: list[list[Any]]) -> str | None:

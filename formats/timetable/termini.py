@@ -9,7 +9,7 @@ from formats.network.groups import sets_of
 from formats.network.names import plainly
 from formats.network.runs import Stop
 from formats.timetable.listing import ListedCall, Listing
-from formats.timetable.words import is_ring
+from formats.timetable.words import is_direction, is_ring
 
 Stops = tuple[Stop, ...]
 
@@ -83,7 +83,8 @@ class Termini:
             yield from (each for each in ahead if (line, each) not in self._timed_ends)
             # A loop is bound for a station that it has called at before.
             behind = sorted(named.intersection(served[:-2])) if served[-1] not in named else []
-            yield from (each for each in behind if self._running_s(line, served[-1], each))
+            is_bound = is_direction(listing.direction)
+            yield from (at for at in behind if is_bound or self._running_s(line, served[-1], at))
         elif len(blanks) == 1:
             if (line, last.station, blanks[0].station) not in self.hops:
                 yield blanks[0].station

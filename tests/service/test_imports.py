@@ -5,7 +5,18 @@ from markupsafe import Markup
 
 from formats.importing.inputs import INPUTS
 from tests.commands import lastlink
-from tests.files import CROSSING, FLOWS, TIMETABLE, content, feed, imported, rows_of, zipped
+from tests.files import (
+    CROSSING,
+    FLOWS,
+    TIMETABLE,
+    content,
+    feed,
+    imported,
+    notes,
+    rows_of,
+    workbook,
+    zipped,
+)
 from tests.networks import two_lines
 
 FEED = ("feed.zip", zipped(feed(CROSSING)))
@@ -100,3 +111,21 @@ def test_the_interchanges_are_listed_and_corrected(server):
 def test_a_files_kind_is_guessed(server, content, kind):
     reply = server.call("POST", "/v1/imports/kind", files={"file": ("unnamed", content)})
     assert reply.json() == {"kind": kind}
+
+
+def test_one_workbook_is_the_timetable_and_the_flows(server):
+    book = "book.xlsx", workbook({"Times": rows_of(TIMETABLE), "Flows": rows_of(FLOWS)})
+    guessed = server.call("POST", "/v1/imports/kind", files={"file": book}).json()
+    assert guessed == {"kind": "timetable", "kinds": ["timetable", "flows"]}
+    request = server.call("POST", "/v1/imports", files=dict.fromkeys(guessed["kinds"], book)).json()
+    assert [row["passengers"] for row in request["transfers"]] == [120.5, 1200]
+    assert "Not read" not in notes(request)
+
+
+def test_a_question_about_the_counts_names_the_part_that_answers_it(server):
+    trips = "wave,origin,destination,hour,passengers\n1,Mill,Hill,22,40\n2,Mill,Hill,22,60"
+    files = {"gtfs": FEED, "trips": ("trips.csv", trips)}
+    (fault,) = server.call("POST", "/v1/imports", files=files).json()["errors"]
+    assert (fault["code"], fault["input"]) == ("trips_told_apart", "columns")
+    answered = server.call("POST", "/v1/imports", files=files, data={"columns": "wave=average"})
+    assert "The trips are the mean of 1 and 2." in notes(answered.json())

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from formats.importing.kinds import guess_kind
+from formats.importing.kinds import guess_kinds
 from formats.sheets.source import File
 from schemas.caps import Caps
 from tests.files import CROSSING, FLOWS, TIMETABLE, feed, rows_of, workbook, zipped
@@ -27,4 +27,4 @@ from tests.files import CROSSING, FLOWS, TIMETABLE, feed, rows_of, workbook, zip
 )
 def test_a_file_is_known_by_its_look(content, kind):
     file = File("upload", content.encode() if isinstance(content, str) else content)
-    assert guess_kind(file, Caps()) == kind
+    assert guess_kinds(file, Caps()) == ([kind] if kind else [])

@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from formats.importing.kinds import guess_kind
+from formats.importing.kinds import guess_kinds
 from formats.sheets import stopping
 from formats.sheets.source import File
 from schemas.caps import Caps
@@ -26,7 +26,7 @@ def ending_in_damage(book):
 def test_a_sheet_over_the_limit_is_refused_unparsed_and_its_kind_still_told():
     book = ending_in_damage(workbook([HEADER, *ROWS * 900]))
     assert "LASTLINK_MAX_STOPS" in refusal(book, caps=Caps(max_stops=5_000))
-    assert guess_kind(File("times.xlsx", book), Caps()) == "timetable"
+    assert guess_kinds(File("times.xlsx", book), Caps()) == ["timetable"]
 
 
 def test_neither_blank_rows_nor_a_long_sheet_that_is_not_used_count():

@@ -81,6 +81,7 @@ def test_a_ring_closes(one, other):
 def test_a_loop_that_is_named_for_its_origin_closes():
     table = listed(to_Elm=OUT, back="Elm 23:20, Gate 23:23, Fort 23:30, Elm 23:35")
     assert f"{OUT}, Elm 23:15" in stops(imported(table))
+    assert "Teal (to Elm) to Elm. Add a row" in notes(imported(listed(to_Elm=OUT)))
 
 
 def test_a_short_turn_that_names_no_terminus_in_such_a_table_is_a_warning():
