@@ -65,13 +65,15 @@ def read_feed(
         metadata["line_colours"] = colours
     agencies = set(agency_names(feed).values()) - {""}
     operator = agencies.pop() if len(agencies) == 1 else feed.name
+    timed = walks.guarantees()
     return Timetable(
         runs,
         name=f"{operator}, last trains of {day:%A} {day}",
         platforms_are_tracks=False,
         stays_aboard=walks.stays_aboard,
         stand_ins=stand_ins,
-        guaranteed_at=frozenset(names[stations.of_stop(stop)] for stop in walks.timed_stops()),
+        guaranteed_at=frozenset(names[stations.of_stop(stop)] for stop, _ in timed),
+        guaranteed_trips=frozenset(trips for _, trips in timed if all(trips)),
         day=day,
         metadata=metadata,
         neighbours=sets_of(_named(stations.links, names)),

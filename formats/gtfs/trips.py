@@ -142,13 +142,17 @@ def _worked_elsewhere(
             linked |= pair
     if not (blocks or linked):
         return {}
-    modes = {route.mode for route in routes.values()}
-    others = {key: route for key, route in all_routes(feed).items() if key not in routes}
+    every = all_routes(feed)
+    # Another agency may just happen to use the same block_id.
+    agencies = {route.agency for route in routes.values()}
     return {
         row["trip_id"]: _trip(row)
-        for row in feed.rows("trips.txt", "route_id", only=others, is_kept=False)
-        if row["trip_id"] in linked
-        or (others[row["route_id"]].mode in modes and as_text(row["block_id"]) in blocks)
+        for row in feed.rows("trips.txt", "route_id", only=every, is_kept=False)
+        if row["trip_id"] not in listing
+        and (
+            row["trip_id"] in linked
+            or (as_text(row["block_id"]) in blocks and every[row["route_id"]].agency in agencies)
+        )
     }
 
 

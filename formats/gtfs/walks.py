@@ -41,7 +41,10 @@ class _TransferRule(NamedTuple):
 
     def applies(self, feeder: Run, receiver: Run) -> bool:
         sides = zip((feeder, receiver), self.routes, self.trips, strict=True)
-        return all(trip == on.id if trip else route in ("", on.route) for on, route, trip in sides)
+        return all(
+            any(trip == on.id if trip else route in ("", on.route) for on in run.listings)
+            for run, route, trip in sides
+        )
 
     @property
     def specificity(self) -> tuple[int, int]:
@@ -79,9 +82,11 @@ class Walks:
         open_ = {pair for pair, rules in self._rules.items() if not all(r.forbids for r in rules)}
         return Stated(open_, set(self._pathways.links(self._known)), closed - open_)
 
-    def timed_stops(self) -> set[str]:
-        """The stops and sites where some train waits for those that arrive."""
-        return {start for (start, _), rules in self._rules.items() for r in rules if r.is_timed}
+    def guarantees(self) -> list[tuple[str, Pair]]:
+        """For each row by which a train waits: the feeder's stop or site, and the two trips."""
+        return [
+            (at, r.trips) for (at, _), rules in self._rules.items() for r in rules if r.is_timed
+        ]
 
     def note_impossible(self, notes: Notes) -> None:
         """Such as minutes that were written for seconds."""

@@ -68,7 +68,7 @@ def build_network(
     runs = with_tracks(without_copies([*trains, *others]), timetable.platforms_are_tracks, notes)
     vehicles = link_vehicles(runs, timetable.stand_ins, timetable.stays_aboard, notes)
     guarantees = guaranteed_changes(vehicles.runs, timetable)
-    timetable = with_timed_walks(timetable, guarantees)
+    timetable = with_timed_walks(timetable, guarantees, notes)
     with blamed_on("walks"):
         walks = [*map(sources.as_given, sources.walks)]
         timetable = with_walks(timetable, walks, vehicles.runs, caps, notes)
@@ -111,9 +111,16 @@ def _network(
     freed = [run for run in (*others, *stand_ins) if run in moving]
     fixed = [run for run in (*others, *stand_ins) if run not in moving]
     named = _with_ids(trains, freed, fixed, stand_ins)
+    # A train whose second vehicle is kept on time by a stand-in must not leave before that.
+    kept = {run.id for run in follows if run.stand_in is StandIn.FIXED} - {""}
+    named |= {
+        key: replace(run, limits={**run.limits, "max_advance_s": 0})
+        for key, run in named.items()
+        if key in moving and run.id in kept
+    }
     note_couplings(coupled, named, notes)
     return ImportedNetwork(
-        trains,
+        [named[run] for run in trains],
         freed=[named[run] for run in freed],
         fixed=[named[run] for run in fixed],
         adjacent=frozenset(named[run] for run in fixed if run in adjacent or run.stand_in),

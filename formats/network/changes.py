@@ -41,7 +41,7 @@ def typical_changes(network: ImportedNetwork) -> Iterator[Change]:
     arriving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
     leaving: dict[str, dict[LineTrack, tuple[Run, int]]] = defaultdict(dict)
     for run in network.runs:
-        anonymous = replace(run, id="")
+        anonymous = replace(run, id="", copies=())
         for at, stop in enumerate(run.stops):
             place = LineTrack(stop.station, run.line, stop.track)
             if at > 0 and stop.lets_off:

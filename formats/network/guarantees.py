@@ -12,7 +12,6 @@ from formats.network.runs import (
     ChangeWalk,
     ImportedNetwork,
     Run,
-    Setting,
     Source,
     Timetable,
     TransferRow,
@@ -47,21 +46,21 @@ def guaranteed_changes(runs: Sequence[Run], timetable: Timetable) -> dict[Change
 
 
 def _waiting_for(
-    feeder: Run, alights: int, calls: list[tuple[int, Run, int]], setting: Setting
+    feeder: Run, alights: int, calls: list[tuple[int, Run, int]], timetable: Timetable
 ) -> Iterator[tuple[Change, bool]]:
     arrives = feeder.stops[alights].arrives
     served: set[LineTrack] = set()
     for leaves, receiver, boards in calls[bisect_left(calls, arrives, key=lambda call: call[0]) :]:
-        if (wait_s := leaves - arrives) > _LONGEST_WAIT_S:
+        wait_s, change = leaves - arrives, Change(feeder, alights, receiver, boards)
+        if wait_s > (_LONGEST_WAIT_S if timetable.guaranteed_trips else _LONGEST_TIMED_WAIT_S):
             break
-        change = Change(feeder, alights, receiver, boards)
-        walk, place = setting.walk(change), places_of(change)[1]
-        if receiver is feeder or not walk.guarantee or wait_s < walk.guarantee.least_s:
-            continue
-        is_next = place not in served and wait_s <= _LONGEST_TIMED_WAIT_S
-        served.add(place)
-        if walk.guarantee.names_trips or (is_next and _leads_on(change)):
-            yield change, walk.guarantee.names_trips
+        ids = ((one.id, other.id) for one in feeder.listings for other in receiver.listings)
+        is_next = wait_s <= _LONGEST_TIMED_WAIT_S and places_of(change)[1] not in served
+        if (is_next and _leads_on(change)) or not timetable.guaranteed_trips.isdisjoint(ids):
+            guarantee = timetable.walk(change).guarantee
+            if guarantee and wait_s >= guarantee.least_s and (is_next or guarantee.names_trips):
+                served.add(places_of(change)[1])
+                yield change, guarantee.names_trips
 
 
 def _leads_on(change: Change) -> bool:
@@ -69,15 +68,20 @@ def _leads_on(change: Change) -> bool:
     return not change.feeder.alighting.keys() >= {*change.receiver.stations[change.boards + 1 :]}
 
 
-def with_timed_walks(timetable: Timetable, changes: Iterable[Change]) -> Timetable:
+def with_timed_walks(timetable: Timetable, changes: Iterable[Change], notes: Notes) -> Timetable:
     """A guaranteed change takes no longer than the least that today's times allow there."""
-    allowed = {
-        places: min(each.end.leaves - each.start.arrives for each in alike)
-        for places, alike in grouped(changes, places_of).items()
-    }
-    return (
-        replace(timetable, walk=partial(_walk, timetable.walk, allowed)) if allowed else timetable
-    )
+    tightest = {at: min(alike, key=_allowed_s) for at, alike in grouped(changes, places_of).items()}
+    shorter = [c for c in tightest.values() if _allowed_s(c) < timetable.walk(c).or_default_s]
+    if not shorter:
+        return timetable
+    shown = (Message("timed_walk", change=_described(c), walk_s=_allowed_s(c)) for c in shorter)
+    notes.add("timed_walks", walks=shown)
+    allowed = {places_of(change): _allowed_s(change) for change in shorter}
+    return replace(timetable, walk=partial(_walk, timetable.walk, allowed))
+
+
+def _allowed_s(change: Change) -> int:
+    return change.end.leaves - change.start.arrives
 
 
 def _walk(
@@ -118,7 +122,7 @@ def with_required(
 def _connects(change: Change, walk_s: float | None, network: ImportedNetwork) -> bool:
     walk = network.walk(change)
     needed_s = walk.or_default_s if walk_s is None else walk_s
-    return not walk.forbidden and change.end.leaves - change.start.arrives >= needed_s
+    return not walk.forbidden and _allowed_s(change) >= needed_s
 
 
 def _described(change: Change) -> Message:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from formats.network.groups import groups_of, lists_of
 from formats.network.runs import SHARED_STOPS, Run, Stop
+
+_MOST_PORTIONS = 6
 
 
 class Coupling(NamedTuple):
@@ -70,7 +72,8 @@ def couplings(runs: Iterable[Run]) -> list[Coupling]:
     shared = lists_of(
         ((one, other), (at, other_at))
         for together in on_hop.values()
-        for (one, at), (other, other_at) in combinations(together, 2)
+        for nth, (one, at) in enumerate(together)
+        for other, other_at in together[nth + 1 : nth + _MOST_PORTIONS]
         if one is not other
     )
     found = []

@@ -252,6 +252,8 @@ class Timetable(Setting):
     stand_ins: Sequence[Run] = ()
     guaranteed_at: frozenset[str] = frozenset()
     """The stations where `walk` may find a guarantee."""
+    guaranteed_trips: frozenset[tuple[str, str]] = frozenset()
+    """The feeder's id and the receiver's, where a guarantee names both."""
 
 
 class Predecessor(NamedTuple):

@@ -1,6 +1,6 @@
 """Which run each vehicle works next."""
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -42,13 +42,13 @@ def link_vehicles(
     So where a train divides or two join, each further portion runs the shared part as well.
     """
     every = [*runs, *stand_ins]
-    stated = dict(_as_stated(every, stays_aboard))
+    told = dict(_as_stated(every, stays_aboard))
+    stated = {link: told[link] for link in told if 0 <= _wait_s(link) <= _LONGEST_STATED_WAIT_S}
     links = [*dict.fromkeys([*stated, *_by_block(every, notes)])]
     through = _through_runs(links, stated)
     follows: dict[Run, Predecessor] = {}
     runs_on: set[Run] = set()
-    starts_as: dict[Run, Run] = {}
-    ends_as: dict[Run, Run] = {}
+    starts_as, ends_as = _on_the_way(link for link in told if told[link] and _wait_s(link) < 0)
     links.sort(key=lambda link: (link not in through, -link[0].ends, link[1].leaves))
     for before, run in links:
         if (before, run) not in through:
@@ -154,7 +154,7 @@ def _through_runs(links: Sequence[_Link], stated: Mapping[_Link, bool]) -> set[_
     passed: dict[Run, set[str]] = {}
     for link in sorted(links, key=lambda link: link[1].leaves):
         before, run = link
-        is_one_stop = before.stations[-1] == run.stations[0] and _wait_s(link) <= _LONGEST_STAND_S
+        is_one_stop = _is_one_stop(before.stops[-1], run.stops[0])
         behind = passed.get(before, set(before.stations))
         if (
             stated.get(link, is_one_stop and before not in told_on and run not in told_from)
@@ -164,6 +164,24 @@ def _through_runs(links: Sequence[_Link], stated: Mapping[_Link, bool]) -> set[_
             through.add(link)
             passed[run] = behind.union(run.stations)
     return through
+
+
+def _on_the_way(links: Iterable[_Link]) -> tuple[dict[Run, Run], dict[Run, Run]]:
+    """The shared part, for portions that leave a train at one of its stops, and that join one."""
+    starts_as, ends_as = {}, {}
+    for before, run in links:
+        for at, stop in enumerate(before.stops[1:], 1):
+            if _is_one_stop(stop, run.stops[0]):
+                starts_as[run] = replace(before, stops=before.stops[: at + 1])
+        for at, stop in enumerate(run.stops[:-1]):
+            if _is_one_stop(before.stops[-1], stop):
+                ends_as[before] = replace(run, stops=run.stops[at:])
+    return starts_as, ends_as
+
+
+def _is_one_stop(arriving: Stop, leaving: Stop) -> bool:
+    stands_s = leaving.leaves - arriving.arrives
+    return arriving.station == leaving.station != "" and 0 <= stands_s <= _LONGEST_STAND_S
 
 
 def _turning_round(before: Run, run: Run) -> dict[Run, Predecessor]:
@@ -203,5 +221,5 @@ def _as_stated(
     of_id = lists_of((each.id, run) for run in runs if not run.starts for each in run.listings)
     for (first, second), stays in stays_aboard.items():
         for link in ((before, run) for before in of_id[first] for run in of_id[second]):
-            if link[0] is not link[1] and 0 <= _wait_s(link) <= _LONGEST_STATED_WAIT_S:
+            if link[0] is not link[1]:
                 yield link, stays

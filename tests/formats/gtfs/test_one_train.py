@@ -105,6 +105,14 @@ def test_coupled_portions_still_wait_for_both_of_their_vehicles():
         assert (allows(request, {feeder: 2}), allows(request, {feeder: 3})) == (True, False)
 
 
+def test_a_train_made_of_two_vehicles_leaves_after_both():
+    trips = {"Red t": TRUNK, "Blue u": "g 22:40, a 22:57", "Pink v": "h 22:35, a 22:55"}
+    request = imported(gtfs=feed(trips, transfers=[LINKS, "u,t,5", "v,t,5"]))
+    request["limits"] = {"max_advance_s": 600}
+    assert not allows(request, {"Pink to a": 6})
+    assert not allows(request, {"Red to X": -6, "Blue to a": -6})
+
+
 @pytest.mark.parametrize("other", ["Red", "Blue"])
 def test_riders_stay_aboard_a_train_that_divides(other):
     trips = {"Red t": TRUNK, "Red p": "X 23:09, c 23:15", f"{other} q": "X 23:10, d 23:15"}
@@ -124,6 +132,19 @@ def test_riders_stay_aboard_two_trains_that_join():
     together = dict.fromkeys(trains(request), 4)
     assert starts(files, request, together) == {"p": -6, "q": -5, "t": 4}
     assert not any(allows(request, together | {at: by}) for at in together for by in (3, 5))
+
+
+@pytest.mark.parametrize(
+    ("portion", "link", "ends", "minute"),
+    [("b 23:05, d 23:15", "t,p,4", "ad", 0), ("d 22:55, b 23:03", "p,t,4", "dX", -5)],
+)
+def test_a_portion_may_leave_or_join_a_train_on_its_way(portion, link, ends, minute):
+    files = feed({"Red t": TRUNK, "Blue p": portion}, transfers=[LINKS, link])
+    request = imported(gtfs=files)
+    assert latest(request, *ends) == minute
+    today, together = starts(files, request, {}), dict.fromkeys(trains(request), 4)
+    assert starts(files, request, together) == {trip: at + 4 for trip, at in today.items()}
+    assert not any(allows(request, together | {at: 5}) for at in together)
 
 
 def test_an_empty_run_moves_with_its_train_and_adds_no_station():
@@ -160,7 +181,8 @@ def test_a_trip_of_a_route_that_was_not_chosen_needs_its_vehicle_on_time(is_bloc
     trips = {"Red t": TRUNK, "Pink on": "X 23:13, Zoo 23:20"}
     linked = feed(trips, transfers=[LINKS, "t,on,4"])
     files = with_blocks(feed(trips), one="t on") if is_block else linked
-    request = imported(gtfs=files, routes=("Red",))
+    files["routes"] = files["routes"].replace("Pink,1", "Pink,3")
+    request = imported(gtfs=files)
     assert 'train can move: trip "on" at 23:13' in notes(request)
     assert starts(files, request, {"Red to X": 2}) == {"t": 2, "on": 13}
     assert [each.rule for each in checked(request, {"Red to X": 3}).violations] == [Rule.TURNAROUND]
@@ -189,6 +211,7 @@ def test_a_guaranteed_transfer_connects_today_and_in_every_plan(rules, walk_s, i
     request = timed(*rules)
     assert changes(request)["X: Red to c > Blue to f"] == walk_s
     assert allows(request, {"Red to c": 1}) != is_kept
+    assert ("timetable allows: 60 s for Red to Blue" in notes(request)) == (walk_s == 60)
     assert ("guarantees these transfers" in notes(request)) == is_kept
     if is_kept:
         assert latest(request, "a", "f") == 0
