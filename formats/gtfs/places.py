@@ -82,7 +82,8 @@ class Places:
 def _place(row: Row) -> FeedStop:
     north, east = (row.optional(each, _degrees, "in_degrees") for each in ("stop_lat", "stop_lon"))
     # Feeds write 0,0 or a point off the globe for a position that they do not know.
-    is_known = (north or east) and abs(north or 0) < 90 and abs(east or 0) <= 180
+    is_off = abs(north or 0) >= 90 or abs(east or 0) > 180
+    is_known = north is not None and east is not None and (north or east) and not is_off
     position = (north or 0.0, east or 0.0) if is_known else None
     name = row.name("stop_name") or row.name("stop_id")
     if len(name) > LONGEST_NAME:
@@ -92,7 +93,7 @@ def _place(row: Row) -> FeedStop:
         row["parent_station"],
         position,
         as_text(row["stop_code"]),
-        bool(north or east) and not is_known,
+        is_off,
     )
 
 

@@ -116,6 +116,10 @@ def period_starts(row: Row) -> range:
     return range(first, max(end, first + 1), headway_s)
 
 
+def transfer_type(row: Row) -> str:
+    return str(row.optional("transfer_type", int, "a_whole_number") or 0)
+
+
 def _listing(feed: Feed, routes: Mapping[str, Route]) -> tuple[dict[str, Trip], Counter[str]]:
     """The trains by their ids, and how many buses each route has."""
     listing: dict[str, Trip] = {}
@@ -138,7 +142,7 @@ def _worked_elsewhere(
     linked = set()
     for row in feed.rows("transfers.txt", optional=True, is_kept=False):
         pair = {row["from_trip_id"], row["to_trip_id"]}
-        if row.code("transfer_type") in (IN_SEAT, NOT_IN_SEAT) and pair & listing.keys():
+        if pair & listing.keys() and transfer_type(row) in (IN_SEAT, NOT_IN_SEAT):
             linked |= pair
     if not (blocks or linked):
         return {}

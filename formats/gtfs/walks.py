@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.places import Places
 from formats.gtfs.stations import Pair, Stated
-from formats.gtfs.trips import IN_SEAT, NOT_IN_SEAT
+from formats.gtfs.trips import IN_SEAT, NOT_IN_SEAT, transfer_type
 from formats.network.groups import quickest
 from formats.network.links import is_too_quick
 from formats.network.runs import (
@@ -62,7 +62,7 @@ class Walks:
         for row in feed.rows("transfers.txt", optional=True):
             if not (row.has("from_stop_id") or row.has("from_trip_id")):
                 raise feed.fault("transfers.txt", "feed_lacks_columns", columns=["from_stop_id"])
-            pair, kind = (row["from_stop_id"], row["to_stop_id"]), row.code("transfer_type")
+            pair, kind = (row["from_stop_id"], row["to_stop_id"]), transfer_type(row)
             trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
             if kind in (IN_SEAT, NOT_IN_SEAT):
                 self.stays_aboard[trips] = kind == IN_SEAT
@@ -138,7 +138,7 @@ class Walks:
 
 def _seconds(row: Row) -> int | None:
     """Only one type of row states a time that is needed. In the others a 0 is filler."""
-    kind = row.code("transfer_type")
+    kind = transfer_type(row)
     if kind in (IN_SEAT, _FORBIDDEN):
         return 0 if kind == IN_SEAT else None
     seconds = _whole_number(row, "min_transfer_time")

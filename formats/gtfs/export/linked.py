@@ -13,6 +13,7 @@ from formats.gtfs.export.times import Times, new_times
 from formats.gtfs.feed import Feed, Row, as_text
 from formats.gtfs.places import Places
 from formats.gtfs.stop_times import stop_sequence, stop_times
+from formats.gtfs.trips import transfer_type
 from formats.gtfs.walks import TIMED
 from formats.network.groups import grouped
 from schemas.clock import DAY_S
@@ -65,7 +66,7 @@ class LinkedTrips:
 
     def _still_linked(self, row: Row, feeder: str, receiver: str) -> Iterator[tuple[str, str]]:
         today_s = self._wait_s(row, self._today[feeder], self._today[receiver])
-        is_promised = row.code("transfer_type") == TIMED and today_s >= 0
+        is_promised = transfer_type(row) == TIMED and today_s >= 0
         for one, other in product(self._new(feeder), self._new(receiver)):
             if not _run_together(one, other):
                 continue

@@ -5,7 +5,7 @@ import pytest
 from schemas.load import load_request
 from schemas.result import Rule
 from solver.solve import solve
-from tests.files import changes, feed, imported, notes, trains
+from tests.files import changes, feed, imported, notes, refusal, trains
 from tests.formats.gtfs.raw import runs_on, tables_of
 from tests.formats.gtfs.test_export import WEDNESDAY, exported
 from tests.formats.importing.test_evening import listed, with_blocks
@@ -230,6 +230,11 @@ def test_a_guarantee_is_added_to_the_flows_and_gives_way_to_the_users_walk():
     for walk_s, required in ((45, True), (90, None)):
         request = timed("X,X,1,,,,r,b", walks=f"station,walk_s\nX,{walk_s}")
         assert request["transfers"][0].get("required") == required
+
+
+def test_a_type_of_transfer_that_cannot_be_read_is_refused():
+    said = refusal(gtfs=feed({"Red t": TRUNK}, transfers=[RULES, "X,X,timed"]))
+    assert 'transfers.txt, row 2, column transfer_type: "timed" is not' in said
 
 
 def test_a_walk_that_nobody_could_make_is_warned_of():
