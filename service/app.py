@@ -3,7 +3,17 @@
 from flask import Flask
 
 from schemas.caps import Caps
-from service import exports, imports, jobs, journeys, operations, proposals, results, validation
+from service import (
+    briefs,
+    exports,
+    imports,
+    jobs,
+    journeys,
+    operations,
+    proposals,
+    results,
+    validation,
+)
 from service.backend import Backend
 from service.calls import follow_calls
 from service.crowds import Crowds
@@ -29,7 +39,8 @@ def create_app(store: Store, caps: Caps, settings: ApiSettings) -> Flask:
     app.json.sort_keys = app.json.ensure_ascii = False  # type: ignore[attr-defined]
     app.url_map.merge_slashes = False
     api = describe(app, needs_key=bool(settings.api_keys))
-    for views in (jobs, results, journeys, exports, validation, imports, proposals, operations):
+    of_jobs = jobs, results, briefs, journeys, exports
+    for views in (*of_jobs, validation, imports, proposals, operations):
         api.register_blueprint(views.routes)
     app.register_blueprint(page.blueprint)
     handle_errors(app)

@@ -11,7 +11,7 @@ from schemas.clock import DAY_S, HOUR_S
 from schemas.faults import BadInputError
 from schemas.messages import Notes
 
-_LONGEST_WALK_IN_MINUTES = 20
+LONGEST_WALK_IN_MINUTES = 20
 _LENGTH = r"(\d{1,6}(?:[.,]\d{1,2})?)"
 _WITH_UNITS = re.compile(
     rf"(?:约|約|~)? ?(?:{_LENGTH} ?(?:min(?:ute)?s?\.?|分[钟鐘間]?|분|['′]|m(?= ?\d)))?"
@@ -25,7 +25,7 @@ _ON_A_CLOCK = re.compile(r"\d{1,2}:[0-5]\d:[0-5]\d", re.ASCII)
 def read_walks(table: Table, notes: Notes) -> list[float | None]:
     """Each row's walk in seconds, from whichever column of `WALK_COLUMNS` the table has."""
     field = duration_column(table, "walk") or "walk_s"
-    return read_durations(table, field, notes, _LONGEST_WALK_IN_MINUTES)
+    return read_durations(table, field, notes, LONGEST_WALK_IN_MINUTES)
 
 
 def duration_column(table: Table, stem: str) -> str | None:

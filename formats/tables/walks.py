@@ -209,8 +209,8 @@ def with_walks(
                 ways = [key] if key[::-1] in given else [key, (key[1], key[0])]
                 is_unedited = _is_from_template(table, row) and found.agrees(ways, value)
                 source = None if is_unedited else _source(table, row)
-                origin = number, TableRow(file.name, row), source
-                corrections += (Correction(*way, *value, *origin) for way in ways)
+                said = *value, number, TableRow(file.name, row), source
+                corrections += (Correction(start, end, *said) for start, end in ways)
     return _corrected(timetable, corrections)
 
 

@@ -10,11 +10,14 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from flask import Blueprint, Response, render_template
 
 from formats.importing.inputs import INPUTS, Sources
+from formats.sheets.durations import LONGEST_WALK_IN_MINUTES
 from report.document import CONTENT_POLICY
 from report.late_words import LEVEL_NAMES
 from report.rules import PROMISES
 from schemas.clock import SERVICE_DAY_STARTS_S
 from schemas.lateness import USUAL_LEVEL
+from schemas.message_schema import worded
+from schemas.messages import Message
 from schemas.request import FREEZING, Limits, Model, Options, Request
 from schemas.sentences import label
 
@@ -34,11 +37,20 @@ _FRAME_POLICY = (
     "sandbox allow-scripts allow-modals; frame-ancestors 'self'"
 )
 _ROLES = {name: about.repeats for name, about in INPUTS.items() if about.is_file}
-# The page keeps no label or default of its own.
+_MESSAGES = {
+    "negative-budget": Message("budget_is_a_sum"),
+    "later-curfew": Message("some_curfews_later"),
+    "own-curfew": Message("own_curfew_later"),
+    "clash": Message("settings_clash"),
+    "part": Message("part_of_a_clash"),
+}
+# The page keeps no label, default or advice of its own.
 _KNOWN = {
     "label": label,
     "promises": PROMISES,
     "levels": LEVEL_NAMES,
+    "messages": {name: worded(message) for name, message in _MESSAGES.items()},
+    "longest_walk_min": LONGEST_WALK_IN_MINUTES,
     "roles": _ROLES | {"request": False},
     "conventions": {"freezing": FREEZING, "dayStarts": SERVICE_DAY_STARTS_S},
     "defaults": asdict(Sources())

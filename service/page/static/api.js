@@ -55,7 +55,7 @@ export async function call(method, path, options = {}) {
       const refusal = await refusalIn(reply);
       if (reply.status === 401) {
         if (await askForKey()) continue;
-        throw new Refusal("This service needs a key. Try again to enter it.", 401);
+        throw new Refusal("This service needs a key.", 401);
       }
       if (!MAY_PASS.includes(reply.status) || Date.now() > givesUp) throw refusal;
       setText(byId("delay"), `${refusal.message} The page keeps trying.`);
@@ -104,10 +104,4 @@ async function refusalIn({ status, response }) {
   if (problem) return new Refusal(problem.code === "body_bytes" ? tooLarge : errors, status);
   const unexplained = `The service answered with error ${status}.`;
   return new Refusal(BY_STATUS[status] ?? errors ?? unexplained, status);
-}
-
-/** A browser cannot read a file that was saved again, moved or deleted since it was chosen. */
-export async function isReadable(file) {
-  const start = file.slice(0, 1).arrayBuffer();
-  return Boolean(await start.catch(() => null));
 }

@@ -48,13 +48,13 @@ export function unfoldTo(element) {
 
 /** Let `button` open the file dialog of the hidden `input`. */
 export function offerFiles(button, input, take) {
-  button.addEventListener("click", () => input.click());
-  input.addEventListener("change", () => {
+  button.onclick = () => input.click();
+  input.onchange = () => {
     const files = [...input.files];
     // Otherwise choosing the same file again, after mending it, would be no change.
     input.value = "";
     if (files.length) take(files);
-  });
+  };
 }
 
 export function saveFile(blob, name) {

@@ -1,7 +1,7 @@
 // Showing the service's messages, and each fault beside the file or control that caused it.
 
 import { Refusal } from "./api.js";
-import { all, byId, el, unfoldTo } from "./dom.js";
+import { all, byId, el, setText, unfoldTo } from "./dom.js";
 
 const MOST_UNFOLDED = 4;
 
@@ -23,10 +23,10 @@ export function wordsOf({ detail, words = [{ text: detail }] }) {
 const plainItem = (message) => el("li", {}, ...wordsOf(message));
 
 /** Warnings go to `id`-warnings, which is in no fold, and the other messages to `id`-notes. */
-export function showNotes(id, messages, noteItem = plainItem) {
+export function showNotes(id, messages, item = plainItem) {
   const isWarning = ({ level }) => level === "warning";
-  byId(`${id}-warnings`).replaceChildren(...messages.filter(isWarning).map(plainItem));
-  byId(`${id}-notes`)?.replaceChildren(...messages.filter((each) => !isWarning(each)).map(noteItem));
+  byId(`${id}-warnings`).replaceChildren(...messages.filter(isWarning).map(item));
+  byId(`${id}-notes`)?.replaceChildren(...messages.filter((each) => !isWarning(each)).map(item));
 }
 
 export function clearFaults(within) {
@@ -61,30 +61,39 @@ export function showFaults(error, fallback, placeOf = () => null) {
  * meanwhile, which would drop the focus.
  */
 export function onPress(button, work, fallback, placeOf) {
-  button.onclick = async (event) => {
+  button.ariaBusy = null;
+  const press = (button.onclick = async (event) => {
     event.preventDefault();
     if (button.ariaBusy) return;
     button.ariaBusy = "true";
     await work()
       .catch((error) => showFaults(error, fallback, placeOf))
-      .finally(() => (button.ariaBusy = null));
-  };
+      // The button may have been given to another run meanwhile.
+      .finally(() => button.onclick === press && (button.ariaBusy = null));
+  });
 }
 
 function fill(id, faults) {
   const slot = byId(`${id}-fault`);
   const lines = faults.map((fault) => el("p", {}, ...wordsOf(fault)));
-  const more = lines.splice(MOST_UNFOLDED);
+  // The rules of one clash all say much the same.
+  const more = lines.splice(faults[0].facts?.clash ? 1 : MOST_UNFOLDED);
   slot.replaceChildren(...lines);
-  if (more.length)
-    slot.append(el("details", {}, el("summary", {}, `${more.length} more`), ...more));
+  if (more.length) slot.append(el("details", {}, el("summary", {}, `${more.length} more`), ...more));
   if (byId(id)?.matches("input, select")) byId(id).ariaInvalid = "true";
   unfoldTo(slot);
 }
 
+/** Says what is wrong with a control, or with null that nothing is. The focus stays where it is. */
+export function markFault(control, text) {
+  const slot = control.closest(".field, tr").querySelector(`#${control.id}-fault`);
+  if (slot) setText(slot, text ?? "");
+  control.ariaInvalid = text && "true";
+}
+
 /** Where a control that a script made shows its faults. */
-export function faultSlot(control) {
-  control.id = `control-${++slotsMade}`;
+export function faultSlot(control, id = `control-${++slotsMade}`) {
+  control.id = id;
   control.setAttribute("aria-describedby", `${control.id}-fault`);
   return el("div", { id: `${control.id}-fault`, className: "fault", role: "alert" });
 }

@@ -1,125 +1,134 @@
-// The files that the user has given, each with what it is.
+// The list of the files that the user has given, each with what it is.
 
-import { call, isReadable, Refusal } from "./api.js";
+import { call, Refusal } from "./api.js";
 import { byId, offerFiles, stamp } from "./dom.js";
+import { change, draft, tick } from "./draft.js";
 import { faultSlot } from "./faults.js";
-import { guessRole, NETWORK_ROLES, ROLES } from "./roles.js";
+import { forgetFile, keepFile, recallFile } from "./kept.js";
+import { guessRoles, NETWORK_ROLES, ROLES } from "./roles.js";
 import { bytes } from "./wording.js";
 
 const EXAMPLE = { gtfs: "example-feed.zip", trips: "example-trips.csv" };
 
-/**
- * Each has `file`, its `element` in the list and the `select` that holds its role. `isChosen` says that
- * the user set that role, and `isExample` that the file is not theirs.
- */
-let given = [];
+export const filesAs = (role) => draft.files.filter((each) => each.role === role);
 
-const onChange = () => dispatchEvent(new Event("files-changed"));
+export const hasNetwork = () => draft.files.some(({ role }) => NETWORK_ROLES.includes(role));
 
-const withRole = (role) => given.filter(({ select }) => select.value === role);
-
-export const filesAs = (role) => withRole(role).map(({ file }) => file);
-
-export const hasFiles = () => given.length > 0;
-
-export const hasOwnFiles = () => given.some(({ isExample }) => !isExample);
-
-export const networkFile = () => NETWORK_ROLES.flatMap(filesAs)[0];
-
-export const forgetFiles = () => given.forEach(remove);
+const placeOf = (entry) => entry && `file-${entry.id}`;
 
 /** The id of the file that a fault of an import is about. */
-export function placeAmongFiles({ input, file: name }) {
-  const files = withRole(input);
-  return (files.find(({ file }) => file.name === name) ?? files[0])?.select.id;
+export function placeAmongFiles({ input, file }) {
+  const files = filesAs(input);
+  const named = (among) => among.find(({ name }) => name === file);
+  return placeOf(named(files) ?? named(draft.files) ?? (files.length === 1 ? files[0] : null));
 }
 
 export const placeOfLargestFile = () =>
-  given.toSorted((one, other) => other.file.size - one.file.size)[0]?.select.id;
+  placeOf(draft.files.toSorted((one, other) => other.size - one.size)[0]);
 
-/** Refuses what the service could only answer in its own terms, or would never be sent. */
-export async function checkFiles() {
-  const faults = [];
-  for (const entry of given) {
-    const detail = await whatIsWrong(entry);
-    if (detail) faults.push({ detail, place: entry.select.id });
-  }
-  if (faults.length) throw new Refusal(faults);
+/** The draft's, each with its `file`. Refuses what the service could only answer in its own terms. */
+export async function openFiles() {
+  const opened = async (entry) => ({ ...entry, file: await recallFile(entry) });
+  const files = await Promise.all(draft.files.map(opened));
+  const faults = files.map((each) => ({ detail: whatIsWrong(each), place: placeOf(each) }));
+  if (faults.some(({ detail }) => detail)) throw new Refusal(faults.filter(({ detail }) => detail));
+  return files;
 }
 
-async function whatIsWrong({ file, select: { value: role } }) {
-  if (!(await isReadable(file))) {
+function whatIsWrong({ id, file, role }) {
+  if (!file)
     return "This has been saved or moved since you gave it, or it is a folder. Give the file again.";
-  }
   if (file.name === "stop_times.txt") return "Give the whole feed as one .zip file.";
-  if (role === "request" && given.length > 1)
+  if (role === "request" && draft.files.length > 1)
     return "This is complete. Remove it, or the other files.";
-  if (role === "timetable" && withRole("gtfs").length) {
+  if (role === "timetable" && filesAs("gtfs").length) {
     return "The feed already holds the timetable. Say what else this file is, or remove one of them.";
   }
-  if (!("repeats" in ROLES[role].dataset) && withRole(role)[0].file !== file) {
+  if (!("repeats" in ROLES[role].dataset) && filesAs(role)[0]?.id !== id) {
     return `Only one file can be “${ROLES[role].text}”. Say what else this one is, or remove one.`;
   }
   return null;
 }
 
-export async function takeExample() {
-  const fetched = async ([role, name]) => [
-    new File([await call("GET", `page/${name}`)], name),
-    role,
-  ];
-  for (const [file, role] of await Promise.all(Object.entries(EXAMPLE).map(fetched))) {
-    add(file, role, { isExample: true });
-  }
-  onChange();
+export async function exampleFile(role) {
+  return new File([await call("GET", `page/${EXAMPLE[role]}`)], EXAMPLE[role]);
 }
 
-/** The example's files make way for the user's, and all of them do for another network. */
-function dropExampleFor(roles) {
-  const isAnother = roles.some((role) => NETWORK_ROLES.includes(role));
-  given
-    .filter(({ isExample, select }) => isExample && (isAnother || roles.includes(select.value)))
-    .forEach(remove);
+export async function takeExample() {
+  const kept = async (role) => ({
+    ...(await keepFile(await exampleFile(role))),
+    role,
+    isExample: true,
+  });
+  setFiles(await Promise.all(Object.keys(EXAMPLE).map(kept)));
+}
+
+/** The entries that a file replaces: it has been mended, or renamed. */
+async function earlierAs(file) {
+  const content = async (blob) => new Uint8Array(await blob.arrayBuffer());
+  const isSame = async (entry) => {
+    if (entry.name === file.name || entry.size !== file.size) return entry.name === file.name;
+    const both = await Promise.all([file, await recallFile(entry)].map(content)).catch(() => null);
+    return both?.[0].every((byte, at) => byte === both[1][at]);
+  };
+  const { files } = draft;
+  const same = await Promise.all(files.map(isSame));
+  return files.filter((_, nth) => same[nth]);
+}
+
+/** An entry for each thing that the file is. Its `role` is missing if nothing tells. */
+async function entriesFor(file) {
+  const [guessed, earlier] = await Promise.all([guessRoles(file), earlierAs(file)]);
+  const isChosen = earlier.some((entry) => entry.isChosen);
+  const roles = isChosen || !guessed.length ? earlier.map(({ role }) => role) : guessed;
+  const entry = async (role) => ({ ...(await keepFile(file)), role, isChosen });
+  return { earlier, added: await Promise.all((roles.length ? roles : [undefined]).map(entry)) };
 }
 
 async function take(files) {
   byId("choose").ariaBusy = "true";
-  const roles = await Promise.all(files.map(guessRole));
+  const given = await Promise.all(files.map(entriesFor));
   byId("choose").ariaBusy = null;
-  dropExampleFor(roles.map((role) => role ?? "timetable"));
-  const hasNetwork = networkFile() || roles.some((role) => NETWORK_ROLES.includes(role));
-  files.forEach((file, position) => {
-    // A file that comes again has been mended, and is still what the user said it was.
-    const earlier = given.find((each) => each.file.name === file.name);
-    if (earlier) remove(earlier);
-    const guess = roles[position] ?? earlier?.select.value ?? (hasNetwork ? "trips" : "timetable");
-    add(file, earlier?.isChosen ? earlier.select.value : guess, { isChosen: earlier?.isChosen });
-  });
-  onChange();
+  const [earlier, added] = ["earlier", "added"].map((part) => given.flatMap((each) => each[part]));
+  const roles = added.map(({ role }) => role ?? "timetable");
+  // The example's files make way for the user's, and all of them do for another network.
+  const isAnother = roles.some((role) => NETWORK_ROLES.includes(role));
+  const staying = draft.files.filter(
+    ({ id, name, role, isExample }) =>
+      !(isExample && (isAnother || roles.includes(role))) &&
+      !earlier.some((each) => each.id === id) &&
+      !added.some((each) => each.name === name),
+  );
+  const hasTrains = [...staying, ...added].some(({ role }) => NETWORK_ROLES.includes(role));
+  const usual = hasTrains ? "trips" : "timetable";
+  setFiles([...staying, ...added.map((each) => ({ ...each, role: each.role ?? usual, at: tick() }))]);
 }
 
-function add(file, role, marks) {
-  const { element, name, size, select, removal } = stamp("file-row", file.name);
-  const entry = { file, select, element, ...marks };
-  [name.textContent, size.textContent] = [file.name, bytes(file.size)];
-  element.append(faultSlot(select));
-  select.value = role;
+function setFiles(files) {
+  draft.files.filter(({ id }) => !files.some((each) => each.id === id)).forEach(forgetFile);
+  change({ files });
+  dispatchEvent(new Event("files-changed"));
+}
+
+export function showFiles() {
+  const focused = document.activeElement.id;
+  byId("files").replaceChildren(...draft.files.map(row));
+  byId(focused)?.focus({ preventScroll: true });
+}
+
+function row(entry) {
+  const { element, name, size, select, removal } = stamp("file-row", entry.name);
+  [name.textContent, size.textContent, select.value] = [entry.name, bytes(entry.size), entry.role];
+  element.append(faultSlot(select, placeOf(entry)));
   select.onchange = () => {
-    entry.isChosen = true;
-    onChange();
+    const chosen = { ...entry, role: select.value, isChosen: true, at: tick() };
+    setFiles(draft.files.map((each) => (each.id === entry.id ? chosen : each)));
   };
   removal.onclick = () => {
-    remove(entry);
     byId("choose").focus();
-    onChange();
+    setFiles(draft.files.filter(({ id }) => id !== entry.id));
   };
-  given.push(entry);
-  byId("files").append(element);
-}
-
-function remove(entry) {
-  entry.element.remove();
-  given = given.filter((each) => each !== entry);
+  return element;
 }
 
 offerFiles(byId("choose"), byId("chooser"), take);

@@ -1,52 +1,78 @@
-// From what the first step holds to a network, through the API.
+// From the draft's files, options and corrections to a network, through the API.
 
 import { call, post, Refusal, validate } from "./api.js";
-import { allCorrections, correctionsFile } from "./corrections.js";
-import { all, byId } from "./dom.js";
-import { checkFiles, filesAs, hasFiles } from "./files.js";
-import { ROLES } from "./roles.js";
+import { tablesAmong, usableCorrections } from "./corrections.js";
+import { adoptNetwork, change, draft } from "./draft.js";
+import { openFiles } from "./files.js";
+import { newId } from "./kept.js";
+import { optionsFor } from "./options.js";
+import { linesByStation } from "./request.js";
+import { NETWORK_ROLES } from "./roles.js";
 
-/** The import's options, but for those of a file that is not there. */
-function options() {
-  const controls = all("#reading-form :is(input, select)").filter(
-    (control) => !control.closest("[data-for][hidden]"),
-  );
-  const text = (control) =>
-    control.type === "checkbox" ? control.checked && "true" : control.value.trim();
-  return controls.map((control) => [control.name, text(control)]).filter(([, value]) => value);
-}
-
-const givenFiles = () =>
-  Object.keys(ROLES).flatMap((role) => filesAs(role).map((file) => [role, file]));
+const keyOf = (files) => JSON.stringify([files.map(({ id, role }) => [id, role]), optionsFor(files)]);
 
 /** Equal for as long as an import would give the same. */
-export function inputsNow() {
-  const files = givenFiles().map(([role, file]) => [role, file.name, file.lastModified]);
-  return JSON.stringify([files, options(), allCorrections()]);
+export const inputsNow = () => `${keyOf(draft.files)}${usableCorrections().map(({ at }) => at)}`;
+
+/** Whether the run that noted this edition was made from what the draft holds now. */
+export const isCurrentEdition = (id) =>
+  draft.edition?.inputs === inputsNow() && draft.edition.id === id;
+
+function formOf(files, tables, more = {}) {
+  const form = new FormData();
+  const inOrder = [...files, ...tables].sort((one, other) => one.at - other.at);
+  for (const { role = "walks", file } of inOrder) form.append(role, file);
+  for (const option of [...optionsFor(files), ...Object.entries(more)]) form.append(...option);
+  return form;
 }
 
-async function form() {
-  await checkFiles();
-  const parts = new FormData();
-  for (const part of [...givenFiles(), ...options()]) parts.append(...part);
-  if (allCorrections().length) parts.append("walks", correctionsFile());
-  return parts;
-}
+const tablesFor = (files) => tablesAmong(files.filter(({ role }) => role === "walks"));
 
-/** Resolves to `request`, its `summary` and, from an import, its `interchanges`. */
+const wholeForm = (files, more) => formOf(files, tablesFor(files), more);
+
+/**
+ * Resolves to the `request`, its `summary`, the `inputs` that it is from and `isAnother` network
+ * than before. An import adds its `interchanges` and the `tables` of corrections that it was sent.
+ */
 export async function readNetwork(signal, onUpload) {
-  const found = await unchecked(signal, onUpload);
-  return { ...found, summary: await validate(found.request, signal) };
+  const files = await openFiles();
+  const trains = files.filter(({ role }) => NETWORK_ROLES.includes(role));
+  const [saved, from] = [trains.find(({ role }) => role === "request"), keyOf(trains)];
+  let isAnother = false;
+  const adopt = (request) => {
+    signal.throwIfAborted();
+    if (draft.stationsFrom === from) return;
+    isAnother = adoptNetwork(linesByStation(request), from);
+    // Its limits are newer than any that were entered.
+    if (saved) change({ limits: {} });
+  };
+  // Only the trains can tell whose corrections apply, so they are read on their own first.
+  const hasCorrections = [draft, ...draft.aside].some(({ corrections }) => corrections.length);
+  if (hasCorrections && !saved && draft.stationsFrom !== from)
+    adopt(await post("v1/imports", formOf(trains, []), { signal, onUpload }));
+  const [tables, sent] = [tablesFor(files), inputsNow()];
+  const found = saved
+    ? { request: await savedRequest(saved.file) }
+    : await post("v1/imports/review", formOf(files, tables), { signal, onUpload });
+  const summary = await validate(found.request, signal);
+  adopt(found.request);
+  const inputs = saved ? inputsNow() : sent;
+  if (draft.edition?.inputs !== inputs) change({ edition: saved ? null : { inputs, id: newId() } });
+  return { ...found, summary, tables, inputs, isAnother };
 }
 
-async function unchecked(signal, onUpload) {
-  const [parts, [saved]] = [await form(), filesAs("request")];
-  if (!saved) return post("v1/imports/review", parts, { signal, onUpload });
-  const request = await saved
+/** The same import, with the options that the limits feed. */
+export async function importWith(options, signal) {
+  const request = await post("v1/imports", wholeForm(await openFiles(), options), { signal });
+  return { request, summary: await validate(request, signal) };
+}
+
+async function savedRequest(file) {
+  const request = await file
     .text()
     .then(JSON.parse)
     .catch(() => null);
-  if (request?.lines) return { request };
+  if (request?.lines) return request;
   const detail = request?.timetable
     ? "This is a result. Give it in step 2, as a plan of your own."
     : "This is not a network that Lastlink saved.";
@@ -54,10 +80,5 @@ async function unchecked(signal, onUpload) {
 }
 
 export async function templateFile(name) {
-  return call("POST", `v1/imports/${name}`, { body: await form() });
-}
-
-export function fitOptionsToFiles() {
-  byId("reading").hidden = !hasFiles() || filesAs("request").length > 0;
-  for (const group of all("[data-for]")) group.hidden = !filesAs(group.dataset.for).length;
+  return call("POST", `v1/imports/${name}`, { body: wholeForm(await openFiles()) });
 }

@@ -1,166 +1,178 @@
-// The table in which the interchanges of an import are checked and corrected.
+// The table in which the interchanges of an import are checked and corrected. A row shows what
+// the import made of it, or else a correction that says that it is not applied.
 
 import { Refusal } from "./api.js";
-import { allCorrections, correct, correctionOf, keyOf, otherWay, undo } from "./corrections.js";
+import {
+  correct,
+  hasUnreadable,
+  isAbout,
+  isUnreadable,
+  typedAs,
+  undo,
+  usableCorrections,
+  walkOf,
+} from "./corrections.js";
 import { all, announce, byId, setText, stamp } from "./dom.js";
-import { clearFaults, faultSlot, showFaults } from "./faults.js";
-import { KINDS } from "./values.js";
+import { draft } from "./draft.js";
+import { clearFaults, faultSlot, markFault, showFaults } from "./faults.js";
+import { linesOf, linksOf, titleOf } from "./links.js";
 import { number, plural } from "./wording.js";
 
 const FIRST_ROWS = 8;
-const SOURCES = { default: "the files give no walk", table: "as you gave it" };
+const { usual: USUAL, wanted: WANTED } = byId("links").dataset;
 
-let imported = [];
-let linesAt = new Map();
+let links = [];
+let sent = new Set();
 let showsAll = false;
 
-/** `links` is missing for a network that was not imported, and so cannot be corrected. */
-export function showInterchanges(links, linesByStation) {
-  const hadDoubts = doubts() > 0;
-  byId("interchanges").hidden = !links;
-  [imported, linesAt] = [withWaysBack(links ?? []), linesByStation];
-  imported.sort((one, other) => weight(other) - weight(one));
-  byId("stations").replaceChildren(...[...linesAt.keys()].sort().map((name) => new Option(name)));
-  byId("interchanges").open ||= !hadDoubts && doubts() > 0;
+/** With nothing `found`, only the corrections are shown, since one of them may be the cause. */
+export function showInterchanges(found) {
+  const hadDoubts = links.some(isInDoubt);
+  links = found?.interchanges ? linksOf(found) : [];
+  sent = new Set(found?.tables.flatMap(({ rows }) => rows));
+  byId("interchanges").hidden = found ? !found.interchanges : !draft.corrections.length;
+  byId("stations").replaceChildren(
+    ...draft.stations
+      .map(([name]) => name)
+      .sort()
+      .map((name) => new Option(name)),
+  );
+  byId("interchanges").open ||=
+    (!hadDoubts && links.some(isInDoubt)) || unusedCorrections().length > 0 || hasUnreadable();
   render();
 }
 
-/** Guesses first, then links between stations, then the stations where the most lines meet. */
-const weight = (link) =>
-  link.to_confirm ? 2e6 : link.to_station ? 1e6 : (linesAt.get(link.station)?.length ?? 0);
+const pendingFor = (link) => draft.corrections.filter(({ at }) => !sent.has(at)).find(isAbout(link));
 
-/** A link that holds one way only gets the other as its `back`. */
-function withWaysBack(links) {
-  const byKey = new Map(links.map((link) => [keyOf(link), link]));
-  return links.map((link) => {
-    const back = byKey.get(keyOf(otherWay(link)));
-    return back && back !== link ? { ...link, back } : link;
-  });
+const isCorrected = (link) => Boolean(pendingFor(link)) || link.decidedBy.length > 0;
+
+const isInDoubt = (link) => link.to_confirm && !isCorrected(link);
+
+/** Those that no link shows: they are new, or the import had no use for them. */
+function strays() {
+  const agree = (link, each) =>
+    link.forbidden === each.forbidden && link.walk_s === (walkOf(each) ?? null);
+  const shows = (link, each) =>
+    link.decidedBy.includes(each.at) ||
+    (isAbout(link)(each) && (!sent.has(each.at) || agree(link, each)));
+  return draft.corrections.filter((each) => !links.some((link) => shows(link, each)));
 }
 
-export const hideInterchanges = () => showInterchanges(null, new Map());
-
-/** After an import that failed, which one of them may have caused. */
-export function showOnlyCorrections() {
-  showInterchanges(allCorrections().length ? [] : null, linesAt);
+export function unusedCorrections() {
+  const usable = usableCorrections();
+  return strays().filter(
+    (each) => sent.has(each.at) || !(usable.includes(each) || isUnreadable(each)),
+  );
 }
-
-const isInDoubt = (link) => link.to_confirm && !correctionOf(link);
-
-const doubts = () => imported.filter(isInDoubt).length;
 
 function render() {
-  const known = new Set(imported.map(keyOf));
-  const links = [...allCorrections().filter((link) => !known.has(keyOf(link))), ...imported];
+  const [linesAt, unused] = [new Map(draft.stations), unusedCorrections()];
+  const extra = strays().map((each) => {
+    const lines = linesOf(each, linesAt);
+    return {
+      ...each,
+      stray: each,
+      isUnused: unused.includes(each),
+      lines,
+      facts: [],
+      decidedBy: [each.at],
+    };
+  });
   const wanted = byId("link-search").value.trim().toLowerCase();
-  const found = links.filter((link) =>
-    `${title(link)} ${lines(link)}`.toLowerCase().includes(wanted),
+  const every = [...extra, ...links];
+  const found = every.filter((link) =>
+    `${titleOf(link)} ${link.lines}`.toLowerCase().includes(wanted),
   );
-  const isShown = (link, position) => showsAll || position < FIRST_ROWS || correctionOf(link);
-  const shown = found.filter(isShown);
+  const shown = found.filter((link, at) => showsAll || at < FIRST_ROWS || isCorrected(link));
   byId("links").replaceChildren(...shown.map(row));
   byId("links-all").hidden = shown.length === found.length;
-  setText(byId("links-shown"), `Showing ${number(shown.length)} of ${number(links.length)}.`);
+  setText(byId("links-shown"), `Showing ${number(shown.length)} of ${number(every.length)}.`);
   count();
 }
 
 function count() {
-  const corrected = allCorrections().length;
+  const [doubts, corrected] = [links.filter(isInDoubt).length, draft.corrections.length];
+  const unused = unusedCorrections().length;
   const counts = [
-    doubts() && `${number(doubts())} to check`,
+    doubts && `${number(doubts)} to check`,
     corrected && plural(corrected, "correction"),
+    unused && `${number(unused)} not used`,
   ];
   byId("interchanges-count").textContent = counts.filter(Boolean).join(" · ");
   byId("corrected").hidden = !corrected;
 }
 
-const title = ({ station, to_station: to, back }) =>
-  to ? `${station} ${back ? "→" : "–"} ${to}` : station;
-
-function lines(link) {
-  const side = (line, platform) =>
-    [line, platform && `platform ${platform}`].filter(Boolean).join(", ");
-  const sides = [side(link.from_line, link.from_platform), side(link.to_line, link.to_platform)];
-  if (sides.some(Boolean))
-    return sides.map((text) => text || "any line").join(link.back ? " → " : " – ");
-  return [link.station, link.to_station]
-    .flatMap((station) => linesAt.get(station)?.join(", ") ?? [])
-    .join(" – ");
-}
-
 function row(link) {
-  const now = correctionOf(link) ?? link;
-  const parts = stamp("link-row", `${title(link)} ${lines(link)}`.trim());
-  const { element: tr, heading, about, isOpen, walk, agreeing, undoing } = parts;
-  isOpen.checked = now.linked && !now.forbidden;
-  walk.value = now.walk_s === null ? "" : KINDS.minutes.write(now.walk_s);
-  walk.placeholder = isOpen.checked ? "usual" : "";
-  undoing.hidden = !correctionOf(link);
-  agreeing.hidden = !isInDoubt(link);
-  const facts = [
-    lines(link),
-    link.distance_m && `${number(link.distance_m)} m apart`,
-    SOURCES[link.source_code] ?? link.source,
-  ];
-  about.textContent = facts.filter(Boolean).join(" · ");
-  heading.prepend(title(link));
+  const parts = stamp("link-row", `${titleOf(link)} ${link.lines}`.trim());
+  const { element: tr, heading, about, unused, isOpen, walk, agreeing, undoing } = parts;
+  let own = link.stray ?? pendingFor(link);
+  heading.prepend(titleOf(link));
   heading.append(faultSlot(walk));
-  tr.className = isInDoubt(link) ? "doubt" : "";
-  const isUnreadable = () =>
-    isOpen.checked && walk.value.trim() && KINDS.minutes.read(walk.value) === null;
-  const change = () => {
-    if (isUnreadable()) return;
-    clearFaults(tr);
-    walk.placeholder = isOpen.checked ? "usual" : "";
-    const walk_s = isOpen.checked ? KINDS.minutes.read(walk.value) : null;
-    correct({ ...link, walk_s, linked: true, forbidden: !isOpen.checked });
-    [undoing.hidden, agreeing.hidden, tr.className] = [false, true, ""];
+  isOpen.checked = own ? !own.forbidden : link.linked && !link.forbidden;
+  walk.value = own ? own.typed : typedAs(link.walk_s);
+  const describe = () => {
+    const isUnused = Boolean(link.isUnused) && own === link.stray;
+    const facts = own ? [!isUnused && "not applied yet"] : link.facts;
+    about.textContent = [link.lines, ...facts].filter(Boolean).join(" · ");
+    walk.placeholder = !isOpen.checked ? "" : own ? "usual" : USUAL;
+    [unused.hidden, undoing.hidden, agreeing.hidden] = [
+      !isUnused,
+      !isCorrected(link),
+      !isInDoubt(link),
+    ];
+    tr.className = isInDoubt(link) ? "doubt" : "";
+  };
+  const enter = () => {
+    if (!isOpen.checked) walk.value = "";
+    own = correct(link, walk.value, !isOpen.checked);
+    if (!isUnreadable(own)) clearFaults(tr);
+    describe();
     count();
   };
+  const check = () => own && isUnreadable(own) && markFault(walk, WANTED);
   // As it is typed: on leaving the field, what appears would move a button from under the click.
   walk.oninput = () => {
     isOpen.checked ||= Boolean(walk.value.trim());
-    change();
+    enter();
   };
-  isOpen.oninput = change;
-  tr.onchange = () => isUnreadable() && refuse(walk.id, KINDS.minutes.wanted);
+  [isOpen.oninput, walk.onchange] = [enter, check];
   agreeing.onclick = () => {
-    change();
+    enter();
     undoing.focus();
   };
-  undoing.onclick = () => undoAndApply([link]);
+  undoing.onclick = () => undoAndApply((each) => each === own || link.decidedBy.includes(each.at));
+  describe();
+  check();
   return tr;
 }
 
-const refuse = (id, why) => showFaults(new Refusal(why), id);
+/** Leads to a walk that cannot be read. */
+export function pointAtUnreadable() {
+  byId("link-search").value = "";
+  byId("interchanges").open = true;
+  render();
+  byId("links").querySelector("[aria-invalid]")?.focus();
+}
 
 /** Only another import tells what the link was before. */
-function undoAndApply(links) {
-  undo(links);
+function undoAndApply(isUndone) {
+  undo(isUndone);
   byId("link-search").focus({ preventScroll: true });
   render();
-  byId("apply").click();
+  dispatchEvent(new Event("corrections-undone"));
 }
 
 function addLink(event) {
   event.preventDefault();
   clearFaults(event.target);
+  const refuse = (input, why) => showFaults(new Refusal(why), input.id);
   const [from, to, walk] = all("input", event.target);
-  const unknown = [from, to].find((input) => !linesAt.has(input.value.trim()));
-  if (unknown) return refuse(unknown.id, "Choose one of the stations in the list.");
-  const walk_s = KINDS.minutes.read(walk.value);
-  if (walk_s === null) return refuse(walk.id, KINDS.minutes.wanted);
-  // In the order in which an import lists them, so that both are one row.
-  const [station, other] = [from.value.trim(), to.value.trim()].sort();
-  const link = {
-    station,
-    to_station: other === station ? null : other,
-    walk_s,
-    linked: true,
-    source: "added here",
-  };
-  correct(link);
-  announce(`Added ${title(link)}.`);
+  const unknown = [from, to].find((input) => !new Map(draft.stations).has(input.value.trim()));
+  if (unknown) return refuse(unknown, "Choose one of the stations in the list.");
+  if (isUnreadable({ typed: walk.value })) return refuse(walk, WANTED);
+  const [station, other] = [from.value.trim(), to.value.trim()];
+  const added = correct({ station, to_station: other === station ? null : other }, walk.value, false);
+  announce(`Added ${titleOf(added)}.`);
   event.target.reset();
   byId("link-search").value = "";
   render();
@@ -168,7 +180,7 @@ function addLink(event) {
 
 byId("link-form").addEventListener("submit", addLink);
 byId("link-search").addEventListener("input", render);
-byId("undo-all").addEventListener("click", () => undoAndApply(allCorrections()));
+byId("undo-all").addEventListener("click", () => undoAndApply(() => true));
 byId("links-all").addEventListener("click", () => {
   showsAll = true;
   render();

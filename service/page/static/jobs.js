@@ -1,11 +1,12 @@
 // Runs, which the API calls jobs.
 
-import { getJson, pause, post, validate } from "./api.js";
-import { inBrief, note, notedOn, valueAt } from "./request.js";
+import { getJson, pause, post } from "./api.js";
+import { inBrief } from "./brief.js";
+import { newId } from "./kept.js";
+import { notedOn, patchFrom, withNote } from "./request.js";
 import { moment } from "./wording.js";
 
-const POLL_MS = 1000;
-const FIRST_POLL_MS = 300;
+const POLL_S = 1;
 
 export const jobPath = (id, ...more) => ["v1/jobs", encodeURIComponent(id), ...more].join("/");
 
@@ -21,28 +22,38 @@ export const nameOf = (job) => job.plain_name || "A run without a name";
 export const aboutRun = (job) =>
   [moment(job.created_at), notedOn(job).limits].filter(Boolean).join(" · ");
 
-/** Submit the request, and go to its run. */
-export async function startRun(request, signal) {
-  const summary = await validate(request, signal);
+/** For a what-if: the job, with the request that it ran. */
+export async function asParent(job, signal) {
+  return { job, request: await getJson(jobPath(job.id, "request"), { signal }) };
+}
+
+/** Resolves to the new job. With a `parent`, only what differs from that run is sent. */
+export function submit(request, parent, signal) {
   // A job echoes its metadata, so the list of runs need not fetch each one's request.
-  note(request, {
-    limits: inBrief(request, summary),
+  const noted = withNote(request, {
+    limits: inBrief(request),
     is_check: request.options.algorithm === "check",
-    unit: summary.units[summary.model === "journeys" ? "journeys" : "timetable"],
-    time_limit_s: valueAt(request, "/options/time_limit_s"),
+    time_limit_s: request.options.time_limit_s,
+    parent: parent?.job.id,
   });
-  // crypto.randomUUID is missing on plain HTTP.
-  const headers = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
-  const job = await post("v1/jobs", request, { headers, signal });
-  location.hash = `run/${job.id}`;
+  const options = { headers: { "Idempotency-Key": newId() }, signal };
+  if (!parent) return post("v1/jobs", noted, options);
+  return post(jobPath(parent.job.id, "rerun"), patchFrom(parent.request, noted) ?? {}, options);
+}
+
+/** Submit the request, and go to its run. */
+export async function startRun(request, parent, signal) {
+  location.hash = `run/${(await submit(request, parent, signal)).id}`;
 }
 
 /** Resolves to the job once it has ended, and until then calls `watch` with each state. */
 export async function follow(id, signal, watch) {
-  for (let waitMs = FIRST_POLL_MS; ; waitMs = POLL_MS) {
-    const job = await getJson(jobPath(id), { signal, patienceMs: Infinity });
+  for (let waitS = 0; ; waitS = POLL_S) {
+    const due = Date.now() + 1000 * waitS;
+    const job = await getJson(`${jobPath(id)}?wait=${waitS}`, { signal, patienceMs: Infinity });
     if (hasEnded(job)) return job;
     watch(job);
-    await pause(waitMs, signal);
+    // A service with too many callers waiting answers at once.
+    await pause(due - Date.now(), signal);
   }
 }

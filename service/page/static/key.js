@@ -14,10 +14,12 @@ export function askForKey() {
   asking ??= new Promise((resolve) => {
     byId("key-fault").textContent = key ? "That key was not accepted. Check it and try again." : "";
     dialog.returnValue = "";
+    byId("key-wanted").hidden = true;
     dialog.showModal();
     byId("key").select();
     dialog.onclose = () => {
       asking = null;
+      byId("key-wanted").hidden = dialog.returnValue === "given";
       resolve(dialog.returnValue === "given");
     };
   });

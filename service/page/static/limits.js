@@ -1,140 +1,192 @@
-// Step 2: the goal and the limits, for the first step's network or for that of an earlier run.
+// Step 2: the goal and the limits, for the draft's network or for that of an earlier run. What is
+// entered goes to the draft, and what is shown is read back from the request.
 
-import { getJson, Refusal, validate } from "./api.js";
-import { all, byId, setText } from "./dom.js";
-import { clearFaults, onPress } from "./faults.js";
-import { jobPath, startRun } from "./jobs.js";
-import { applyLines, forgetLines, placeAmongLines, showLines } from "./lines.js";
+import { Refusal } from "./api.js";
+import { inBrief } from "./brief.js";
+import { placed } from "./clashes.js";
+import { all, byId, offerFiles, setText } from "./dom.js";
+import { clearFaults, markFault, onPress, showFaults, showNotes, wordsOf } from "./faults.js";
+import { keepFile } from "./kept.js";
+import { showLines } from "./lines.js";
 import { currentNetwork } from "./network.js";
-import { applyProposal, isChecking, showProposal } from "./proposal.js";
-import { draftOf, setValueAt, valueAt } from "./request.js";
-import { showValue, valueOf } from "./values.js";
-import { plural } from "./wording.js";
-
-// By goal, and by what there is to count.
-const GOAL_HINTS = {
-  journeys: {
-    riders: "Follows whole journeys, from your trip counts.",
-    even: "Follows whole journeys. You gave no trip counts, so every pair of stations counts the same.",
-    none: "This needs trip counts. Add them in step 1.",
-  },
-  timetable: {
-    passengers: "Counts the riders who change from one last train to another.",
-    transfers:
-      "Counts changes from one last train to another, each as 1. " +
-      "To count passengers, add transfer counts in step 1.",
-    none: "There are no changes between last trains to count.",
-  },
-};
+import { Planning } from "./planning.js";
+import { applies, defaultOf, rowsOf, settingIn, SETTINGS, valuesIn } from "./settings.js";
+import { entryOf, KINDS, showValue } from "./values.js";
+import { moment, plural } from "./wording.js";
 
 const form = byId("limits-form");
-const controls = all("[data-pointer]", form);
-const edited = new Set();
-let source = null;
-let base = null;
-let leaving = null;
+let planning = null;
+// Resolves once the plan that was last chosen is in the draft.
+let choosing = null;
 
 export async function showLimits(signal, jobId, part) {
-  leaving = signal;
-  const network = jobId ? null : currentNetwork();
-  if (!jobId && !network) return location.replace("#network");
-  byId("to-limits").href = jobId ? `#limits/${jobId}` : "#limits";
-  if (source !== (jobId ?? network)) {
-    form.hidden = true;
-    byId("limits-network").textContent = "Loading…";
-    source = null;
-    const loaded = () => signal.aborted || setText(byId("limits-network"), "");
-    const { request, summary } = network ?? (await earlier(jobId, signal).finally(loaded));
-    fill(draftOf(request, summary, Boolean(jobId)), summary, !jobId);
-    showProposal(base);
-    source = jobId ?? network;
-    form.hidden = false;
-  }
-  if (part === "own") {
-    byId("own").open = true;
-    byId("proposal").focus();
-  }
+  [planning, form.hidden] = [null, true];
+  setText(byId("limits-network"), "Loading…");
+  const opened = await open(jobId, signal).finally(
+    () => signal.aborted || setText(byId("limits-network"), ""),
+  );
+  if (signal.aborted) return;
+  if (!opened) return location.replace("#network");
+  [planning, form.hidden] = [opened, false];
+  render();
+  byId("own").open = part === "own" || Boolean(planning.values.plan);
+  byId("by-line").open = Boolean(byId("by-line-count").textContent);
+  if (part === "own") byId("proposal").focus();
+  settle();
 }
 
-async function earlier(jobId, signal) {
-  const request = await getJson(jobPath(jobId, "request"), { signal });
-  return { request, summary: await validate(request, signal) };
+async function open(jobId, signal) {
+  if (jobId) return Planning.ofRun(jobId, signal);
+  const network = await currentNetwork();
+  return network && Planning.ofNetwork(network, signal);
 }
 
-/** With `keepsEdits`, what the user entered outlasts a new reading of the files. */
-function fill(request, summary, keepsEdits) {
-  base = request;
-  for (const control of controls.filter(({ name }) => !(keepsEdits && edited.has(name)))) {
-    // What only journeys take is kept ready, should the goal change.
-    const isSpare = request.options.model !== "journeys" && control.closest("[data-goals=journeys]");
-    const ready = isSpare ? valueAt(summary.suggested_for_journeys, control.dataset.pointer) : null;
-    showValue(control, ready ?? valueAt(request, control.dataset.pointer));
+/** The control that is being typed in is left as it is. */
+function render(typing = null) {
+  const { request, values, holding, entered, base, parent } = planning;
+  const rows = rowsOf(base.request);
+  const hasLaterCurfew = showLines(request, rows, values);
+  const shown = valuesIn(request, rows);
+  const advised = [
+    hasLaterCurfew && "later-curfew",
+    shown.max_total_delay_s < 0 && "negative-budget",
+  ];
+  for (const part of all("[data-when]", form)) part.hidden = !applies(part, [...holding, ...advised]);
+  for (const advice of all("[data-message]:empty", form))
+    if (!advice.hidden) advice.append(...wordsOf(JSON.parse(advice.dataset.message)));
+  for (const control of [...SETTINGS, ...all("#line-rows input")].filter((each) => each !== typing)) {
+    const { unreadable } = entered[control.name] ?? {};
+    // A frozen line's train is frozen too, and has no other limit to show.
+    showValue(
+      control,
+      control.disabled ? control.type === "checkbox" || undefined : shown[control.name],
+    );
+    if (!unreadable || control.disabled) continue;
+    control.value = unreadable;
+    markFault(control, KINDS[control.dataset.kind].wanted);
   }
-  offerGoals(request, summary);
-  const chosen = form.querySelector("[name=goal]:checked:enabled");
-  if (!(keepsEdits && edited.has("goal") && chosen))
-    form.elements.goal.value = request.options.model;
-  showLines(request, summary, keepsEdits);
-  const trains = plural(summary.directions, "train");
-  byId("limits-network").textContent = `${request.name ?? "Your network"}: ${trains} may move.`;
+  for (const control of SETTINGS.filter((each) => each.dataset.kind && defaultOf(each) !== undefined))
+    control.placeholder = KINDS[control.dataset.kind].write(defaultOf(control));
+  showGoals(shown.goal, base.summary);
+  showPlan();
+  const more = all("#more [data-brief]").filter(
+    (each) => settingIn(request, each) !== defaultOf(each),
+  ).length;
+  byId("more-count").textContent = more ? `${more} set` : "";
+  const whose = parent
+    ? `The run of ${moment(parent.job.created_at)}`
+    : (base.summary.plain_name ?? "Your network");
+  setText(byId("limits-network"), `${whose}: ${plural(base.summary.directions, "train")} may move.`);
+  byId("limits-brief").textContent = inBrief(request);
+  byId("limits-reset").textContent = parent ? "Back to that run’s limits" : "Undo my changes";
+  byId("limits-reset").hidden = !Object.keys(entered).length;
+  byId("submit").textContent = holding.includes("check") ? "Check my plan" : "Find a plan";
 }
 
-function offerGoals(request, { timed, units }) {
-  for (const [goal, hints] of Object.entries(GOAL_HINTS)) {
-    const unit = units[goal];
-    byId(`goal-${goal}`).disabled = !timed || (!unit && goal !== request.options.model);
-    byId(`goal-${goal}-hint`).textContent = timed
-      ? hints[unit ?? "none"]
-      : "This needs every train’s times.";
+function showGoals(goal, { timed, units }) {
+  for (const option of form.elements.goal) {
+    option.disabled = !planning.allows(option.value);
+    const unit = timed ? (units[option.value] ?? "none") : "untimed";
+    for (const hint of all("[data-unit]", option.parentElement))
+      hint.hidden = hint.dataset.unit !== unit;
   }
-  const isScheme = request.options.model === "scheme";
-  byId("goal-scheme").parentElement.hidden = byId("goal-scheme").disabled = !isScheme;
+  byId("goal-scheme").parentElement.hidden = byId("goal-scheme").disabled;
+  form.elements.goal.value = goal;
 }
 
-function fitToChoices() {
-  const goal = form.elements.goal.value;
-  for (const part of all("[data-goals]", form)) part.hidden = !part.dataset.goals.includes(goal);
-  byId("submit").textContent = isChecking() && goal !== "scheme" ? "Check my plan" : "Find a plan";
+function showPlan() {
+  const { values, plan: read, work } = planning;
+  const isRead = Boolean(read) && read.id === values.plan?.id;
+  const ofFile = (name) => (isRead ? `${name} has been read.` : work ? `Reading ${name}…` : name);
+  const status = values.plan?.id
+    ? ofFile(values.plan.name)
+    : "It holds the plan that the earlier run was given.";
+  setText(byId("proposal-status"), values.plan ? status : "");
+  showNotes("proposal", isRead ? read.notes : []);
+  byId("own-count").textContent = values.plan ? "given" : "";
+  form.elements.use.value = values.use;
 }
 
-function enteredRequest() {
-  const [request, faults, goal] = [structuredClone(base), [], form.elements.goal.value];
-  for (const control of controls) {
-    const applies = !control.closest("[data-goals][hidden]");
-    setValueAt(request, control.dataset.pointer, applies ? valueOf(control, faults) : undefined);
-  }
-  request.options.model = goal;
-  if (goal !== "scheme") {
-    if (request.options.algorithm === "paper") request.options.algorithm = undefined;
-    applyLines(request, faults);
-    applyProposal(request);
-  }
-  if (faults.length) throw new Refusal(faults);
-  return request;
+function enter(name, entry, typing) {
+  planning.entered = { ...planning.entered, [name]: entry };
+  render(typing);
 }
 
-function controlFor({ place, pointer, code }) {
-  if (!pointer) return place;
-  if (pointer.startsWith("/proposal")) return "proposal";
-  if (pointer === "/limits") return "max_delay_s";
-  const own = controls.find(({ dataset }) => dataset.pointer === pointer);
-  const isCommonCurfew = code === "curfew_conflict" && byId("latest_arrival").value;
-  return own?.id ?? placeAmongLines({ pointer }) ?? (isCommonCurfew && "latest_arrival");
+/** Resolves once the request is whole. */
+async function settled() {
+  const mine = planning;
+  if (mine.isSettled) return;
+  const work = mine.settle();
+  setText(byId("limits-status"), "Reading…");
+  showPlan();
+  await work.finally(() => {
+    setText(byId("limits-status"), "");
+    if (mine === planning) render(document.activeElement);
+  });
+}
+
+const refuse = (error) => showFaults(placed(error, planning.request), "submit", ({ place }) => place);
+
+const settle = () => settled().catch((error) => planning && refuse(error));
+
+/** Resolves to what the main button sends. */
+export async function requestToSend() {
+  await choosing;
+  await settled();
+  const { entered, holding, request } = planning;
+  const isUnreadable = (each) =>
+    entered[each.name]?.unreadable && !each.disabled && applies(each, holding);
+  const unreadable = [...form.elements].filter(isUnreadable);
+  if (!unreadable.length) return request;
+  throw new Refusal(
+    unreadable.map(({ id, dataset }) => ({ detail: KINDS[dataset.kind].wanted, place: id })),
+  );
 }
 
 async function submit() {
-  clearFaults(byId("limits"));
-  const request = enteredRequest();
-  setText(byId("limits-status"), "Starting…");
-  await startRun(request, leaving).finally(() => setText(byId("limits-status"), ""));
+  const mine = planning;
+  clearFaults(form);
+  try {
+    await requestToSend();
+    setText(byId("limits-status"), "Starting…");
+    await mine.run();
+  } catch (error) {
+    if (mine === planning) refuse(error);
+  } finally {
+    setText(byId("limits-status"), "");
+  }
 }
 
-form.addEventListener("input", ({ target }) => edited.add(target.name));
-form.addEventListener("change", fitToChoices);
-onPress(byId("submit"), submit, "submit", controlFor);
+function choosePlan(kept) {
+  clearFaults(byId("own"));
+  enter("plan", { value: kept });
+  settle();
+}
 
-addEventListener("started-over", () => {
-  edited.clear();
-  forgetLines();
-  source = null;
+form.addEventListener("input", ({ target }) => {
+  if (!target.name) return;
+  const entry = entryOf(target);
+  if (!entry.unreadable) markFault(target, null);
+  enter(target.name, entry, target);
+});
+form.addEventListener("change", ({ target }) => {
+  if (!target.name || !planning) return;
+  render();
+  if (target.dataset.feeds || target.name === "goal") settle();
+});
+onPress(byId("submit"), submit, "submit");
+offerFiles(byId("proposal"), byId("proposal-chooser"), ([file]) => {
+  const mine = planning;
+  choosing = keepFile(file).then((kept) => mine === planning && choosePlan(kept));
+});
+byId("proposal-remove").addEventListener("click", () => {
+  choosePlan(undefined);
+  byId("proposal").focus();
+});
+byId("limits-reset").addEventListener("click", () => {
+  planning.entered = {};
+  clearFaults(form);
+  render();
+  settle();
+  byId("limits").querySelector("h1").focus();
 });

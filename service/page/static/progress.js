@@ -4,10 +4,12 @@ import { getJson, post } from "./api.js";
 import { byId, setText, showFigures } from "./dom.js";
 import { onPress } from "./faults.js";
 import { jobPath } from "./jobs.js";
+import { keep, recall } from "./kept.js";
 import { notedOn } from "./request.js";
 import { counted, duration, gain, number } from "./wording.js";
 
 const LONG_WAIT_MS = 5000;
+const LATELY_S = 3;
 const NO_WORKER =
   "No solver is ready. If this lasts, tell whoever runs the service. Your run keeps its place.";
 const PREPARING = "Preparing the solver. This happens once, and is not counted in the search time.";
@@ -15,7 +17,8 @@ const PREPARING = "Preparing the solver. This happens once, and is not counted i
 /** Returns a function to call with each state of the job. */
 export function watchProgress(id, signal) {
   const since = Date.now();
-  let seen = [];
+  // A job tells only how it stands, so what was seen of it is kept for coming back.
+  let seen = recall("progress")?.id === id ? recall("progress").seen : [];
   let lacksWorkers = false;
   const stop = () => post(jobPath(id, "cancel"), undefined, { signal }).then(showStage);
   onPress(byId("stop"), stop, "run");
@@ -25,6 +28,7 @@ export function watchProgress(id, signal) {
     const { unit, time_limit_s: limit } = notedOn(job);
     // A job whose worker was lost starts again from nothing.
     seen = progress ? [...seen.filter(({ seconds }) => seconds < progress.seconds), progress] : [];
+    keep("progress", { id, seen });
     showStage(job);
     const share = progress && limit ? progress.seconds / limit : job.preparing;
     if (share === null) byId("progress-bar").removeAttribute("value");
@@ -61,13 +65,14 @@ function figures({ connected, current, seconds }, unit, limit) {
   ];
 }
 
+/** It claims only what was seen: a gain while the user was away may have come at any time. */
 function trend(seen) {
-  if (seen.length < 2) return "";
+  if (!seen.length) return "";
   const now = seen.at(-1);
   const still = now.seconds - seen.find(({ connected }) => connected === now.connected).seconds;
-  return still < 3
-    ? "The plan is still improving."
-    : `No better plan has been found for ${duration(still)}.`;
+  if (still >= LATELY_S) return `No better plan has been found for ${duration(still)}.`;
+  const worse = seen.findLast(({ connected }) => connected !== now.connected);
+  return worse && now.seconds - worse.seconds <= 2 * LATELY_S ? "The plan is still improving." : "";
 }
 
 function plot(seen, limit) {
@@ -78,6 +83,6 @@ function plot(seen, limit) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const x = (seconds) => Math.min(100, (100 * seconds) / (limit || seen.at(-1).seconds || 1));
   const y = (value) => 95 - (90 * (value - least)) / (most - least || 1);
-  const steps = seen.map(({ seconds, connected }) => `H${x(seconds)}V${y(connected)}`);
-  svg.firstElementChild.setAttribute("d", `M0 ${y(values.at(-1))}${steps.join("")}`);
+  const points = seen.map(({ seconds, connected }) => `L${x(seconds)} ${y(connected)}`);
+  svg.firstElementChild.setAttribute("d", `M0 ${y(values.at(-1))}${points.join("")}`);
 }

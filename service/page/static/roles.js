@@ -1,6 +1,6 @@
 // What a file can be to an import, and a first guess at it. The user has the last word.
 
-import { isReadable, post } from "./api.js";
+import { post } from "./api.js";
 import { all, byId } from "./dom.js";
 
 /** Each <option>, by the part that takes it. A request is sent as it is, in place of an import. */
@@ -12,14 +12,15 @@ export const NETWORK_ROLES = ["gtfs", "timetable", "request"];
 const MOST_SENT_BYTES = 2 ** 23;
 const HEAD_BYTES = 2 ** 18;
 
-/** Undefined for a table that gives no clue. What is wrong with a file is left to the import. */
-export async function guessRole(file) {
-  if (/\.json$/i.test(file.name)) return "request";
-  const byName = /\.zip$/i.test(file.name) ? "gtfs" : undefined;
+/** None for a table that gives no clue, and several for a workbook of several kinds of table. */
+export async function guessRoles(file) {
+  if (/\.json$/i.test(file.name)) return ["request"];
+  const byName = /\.zip$/i.test(file.name) ? ["gtfs"] : [];
   const isPacked = /\.(zip|xls[xm]|gz)$/i.test(file.name);
-  if ((isPacked && file.size > MOST_SENT_BYTES) || !(await isReadable(file))) return byName;
+  if (isPacked && file.size > MOST_SENT_BYTES) return byName;
   const parts = new FormData();
   parts.append("file", isPacked ? file : file.slice(0, HEAD_BYTES), file.name);
-  const { kind } = await post("v1/imports/kind", parts, { patienceMs: 0 }).catch(() => ({}));
-  return kind ?? byName;
+  // What is wrong with a file is left to the import.
+  const { kind, kinds } = await post("v1/imports/kind", parts, { patienceMs: 0 }).catch(() => ({}));
+  return kinds ?? (kind ? [kind] : byName);
 }

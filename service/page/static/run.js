@@ -4,6 +4,7 @@ import { getJson, getText } from "./api.js";
 import { all, announce, byId, el, setText, showDocument } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
 import { showNotes, wordsOf } from "./faults.js";
+import { offerImproving, showImproved } from "./improving.js";
 import { aboutRun, follow, jobPath, mayHavePlan, nameOf } from "./jobs.js";
 import { watchProgress } from "./progress.js";
 import { showTradeoff } from "./tradeoff.js";
@@ -20,6 +21,7 @@ function showOnly(wanted) {
 export async function showRun(signal, id = "") {
   if (!id) return location.replace("#runs");
   showOnly(null);
+  byId("improved").hidden = true;
   byId("run-name").textContent = "Plan";
   for (const part of ["run-limits", "run-warnings", "report"]) byId(part).replaceChildren();
   linkTo(id);
@@ -33,14 +35,13 @@ export async function showRun(signal, id = "") {
     throw error;
   });
   describe(job);
-  const [result, report] = mayHavePlan(job) ? await planOf(id, signal) : [];
-  if (result) showResult(job, result, report, signal);
+  const [result, report, brief] = mayHavePlan(job) ? await planOf(id, signal) : [];
+  if (result) await showResult(job, result, report, brief, signal);
   else showNoPlan(job);
 }
 
 function linkTo(id) {
-  byId("to-run").href = `#run/${id}`;
-  for (const link of [byId("to-limits"), ...all("[data-again]")]) link.href = `#limits/${id}`;
+  for (const link of all("[data-again]")) link.href = `#limits/${id}`;
   byId("check-own").href = `#limits/${id}/own`;
   byId("compare-this").href = `#runs/${id}`;
 }
@@ -57,6 +58,7 @@ async function planOf(id, signal) {
     return await Promise.all([
       getJson(jobPath(id, "result"), { signal }),
       getText(jobPath(id, "report"), { signal }),
+      getJson(jobPath(id, "brief"), { signal }),
     ]);
   } catch (error) {
     if (error.status === 409) return [];
@@ -64,13 +66,14 @@ async function planOf(id, signal) {
   }
 }
 
-function showResult(job, result, report, signal) {
-  offerDownloads(job, result);
-  showTradeoff(job, result, signal);
+async function showResult(job, result, report, brief, signal) {
+  offerDownloads(job, result, signal);
+  offerImproving(job, result, signal);
   byId("check-own").hidden = result.model === "scheme";
   showOnly("result");
   showDocument(byId("report"), report, "The report");
   announce("The plan is ready.");
+  await Promise.all([showTradeoff(job, result, brief, signal), showImproved(job, signal)]);
 }
 
 function showNoPlan(job) {

@@ -19,13 +19,15 @@ const STATUSES = {
 const list = byId("run-list");
 const ticked = () => all(":checked", list);
 
-/** The run with the id `tickedId` comes ticked. */
+/** The run with the id `tickedId` comes first and ticked, however old it is. */
 export async function showRuns(signal, tickedId) {
   let cursor = null;
   async function addPage() {
     const query = new URLSearchParams({ limit: PAGE, ...(cursor && { cursor }) });
     const { jobs, next } = await getJson(`v1/jobs?${query}`, { signal });
-    const items = jobs.map((job) => item(job, job.id === tickedId, signal));
+    const first = tickedId && !cursor ? [await getJson(jobPath(tickedId), { signal })] : [];
+    const listed = [...first, ...jobs.filter(({ id }) => id !== tickedId)];
+    const items = listed.map((job) => item(job, job.id === tickedId, signal));
     list.append(...items.map(({ element }) => element));
     const open = items.filter(({ job }) => !hasEnded(job));
     for (const { job, update } of open.slice(0, MOST_FOLLOWED)) {
@@ -47,13 +49,16 @@ export async function showRuns(signal, tickedId) {
 function item(job, isTicked, signal) {
   const named = `${nameOf(job)}, ${moment(job.created_at)}`;
   const { element, tick, link, about, outcome, removal } = stamp("run-row", named);
-  [tick.value, tick.checked] = [job.id, isTicked];
+  [tick.value, tick.checked, tick.dataset.created] = [job.id, isTicked, job.created_at];
   [link.href, link.textContent, about.textContent] = [`#run/${job.id}`, nameOf(job), aboutRun(job)];
   const update = (now) => {
     tick.disabled = !mayHavePlan(now);
     outcome.replaceChildren(...outcomeOf(now));
-    if (notedOn(now).is_check && now.status === "succeeded")
-      addVerdict(now, outcome, signal).catch((error) => showFaults(error, "runs"));
+    const { is_check, unit } = notedOn(now);
+    if ((is_check || unit === "even") && mayHavePlan(now) && now.progress)
+      addBrief(now, outcome, signal).catch(
+        (error) => error.status === 409 || showFaults(error, "runs"),
+      );
   };
   update(job);
   onPress(removal, () => remove(job, named, element), "runs");
@@ -76,10 +81,16 @@ function outcomeOf(job) {
   ].filter(Boolean);
 }
 
-/** A plan that breaks rules can gain more than any that keeps them, and must not pass for the best. */
-async function addVerdict(job, outcome, signal) {
-  const { violations } = await getJson(jobPath(job.id, "result"), { signal });
-  if (!violations?.length) return;
+/** What a job's record does not tell: the report's measure of even demand, and broken rules. */
+async function addBrief(job, outcome, signal) {
+  const { mean_later: later, violations } = await getJson(jobPath(job.id, "brief"), { signal });
+  if (later)
+    [outcome.children[0].textContent, outcome.children[1].textContent] = [
+      later,
+      "on the latest departure",
+    ];
+  // A plan that breaks rules can gain more than any that keeps them, and must not pass for the best.
+  if (!violations.length) return;
   const verdict = `Breaks ${plural(violations.length, "rule")}`;
   outcome.append(el("small", { className: "broken" }, verdict));
 }
@@ -106,6 +117,8 @@ function refresh() {
 
 list.addEventListener("change", refresh);
 byId("compare-ticked").addEventListener("click", () => {
-  const [later, earlier] = ticked();
+  const [earlier, later] = ticked().sort(
+    (one, other) => new Date(one.dataset.created) - new Date(other.dataset.created),
+  );
   location.hash = `compare/${earlier.value}/${later.value}`;
 });

@@ -3,36 +3,41 @@
 import { getJson } from "./api.js";
 import { byId, stamp } from "./dom.js";
 import { clearFaults, onPress } from "./faults.js";
-import { jobPath, startRun } from "./jobs.js";
-import { note } from "./request.js";
-import { counted, duration, gain } from "./wording.js";
+import { asParent, jobPath, startRun } from "./jobs.js";
+import { merged, notedOn, withNote } from "./request.js";
 
-const ROUNDING = 1e-6;
-
-export function showTradeoff(job, result, signal) {
-  const { tradeoff = [], passengers, journeys } = result;
-  const unit = journeys?.even_demand ? "even" : "riders";
+/** A run from the curve shows that curve, for as long as the run that found it is kept. */
+export async function showTradeoff(job, result, brief, signal) {
+  const source = notedOn(job).curve_of;
+  byId("curve").hidden = true;
+  const fetched = (route) => getJson(jobPath(source, route), { signal }).catch(() => ({}));
+  const [{ tradeoff, passengers }, { curve }] = source
+    ? await Promise.all(["result?fields=tradeoff,passengers", "brief"].map(fetched))
+    : [result, brief];
+  if (!tradeoff || !curve || signal.aborted) return;
   const most = Math.max(...tradeoff.map((point) => point.connected - passengers.current)) || 1;
-  const buttons = tradeoff.map((point) => {
+  const chosen_s = source ? result.settings.max_total_delay_s : result.changes.total_delay_s;
+  const buttons = tradeoff.map((point, nth) => {
     const { element: button, budget, bar, gained } = stamp("point-row");
-    budget.textContent = duration(point.total_delay_s);
-    gained.textContent = gain(point.connected, passengers.current, unit);
+    ({ cost: budget.textContent, gain: gained.textContent } = curve.points[nth]);
     bar.style.width = `${Math.max(0, (100 * (point.connected - passengers.current)) / most)}%`;
-    button.ariaLabel = `Run from the plan for ${budget.textContent}: ${gained.textContent} ${counted(unit)}`;
-    button.ariaCurrent = Math.abs(point.connected - passengers.connected) < ROUNDING ? "true" : null;
-    onPress(button, () => runFrom(job, point, signal), "curve");
+    button.ariaLabel = `Run from the plan for ${budget.textContent}: ${gained.textContent}`;
+    button.ariaCurrent = point.total_delay_s === chosen_s ? "true" : null;
+    const note = { from_curve: true, curve_of: source ?? job.id, checked: undefined };
+    const unit = result.journeys.even_demand ? "even" : "riders";
+    onPress(button, () => runFrom(job, point, { ...note, unit }, signal), "curve");
     return button;
   });
   byId("curve").hidden = !buttons.length;
-  byId("tradeoff-unit").textContent = counted(unit);
+  byId("tradeoff-unit").textContent = curve.measure;
   byId("tradeoff-points").replaceChildren(...buttons);
 }
 
-async function runFrom(job, { total_delay_s, proposal }, signal) {
+async function runFrom(job, { total_delay_s, proposal }, note, signal) {
   clearFaults(byId("curve"));
-  const request = await getJson(jobPath(job.id, "request"), { signal });
-  note(request, { from_curve: true });
+  const parent = await asParent(job, signal);
   // The curve is known, so all of the time goes to this one budget.
-  const options = { ...request.options, model: "journeys", tradeoff: false };
-  await startRun({ ...request, max_total_delay_s: total_delay_s, proposal, options }, signal);
+  const options = { model: "journeys", tradeoff: false };
+  const request = merged(parent.request, { max_total_delay_s: total_delay_s, proposal, options });
+  await startRun(withNote(request, note), parent, signal);
 }

@@ -9,9 +9,10 @@ const two = (number) => String(number).padStart(2, "0");
 // Chinese and Japanese keyboards type full-width digits and colons.
 const plain = (text) => text.normalize("NFKC").replace("−", "-").trim();
 
-/** Seconds for "2.5", "2,5" or "2:30". "1,500" could be read two ways, so it is not. */
+/** Seconds for "2.5", "2,5", "2:30" or "150 s". "1,500" could be read two ways, so it is not. */
 function readMinutes(text) {
-  const found = /^([-+]?)(?:(\d+):([0-5]\d)|(\d*\.\d+|\d+(?:,\d\d?)?))$/.exec(plain(text));
+  if (/^-?\d+ ?s$/.test(plain(text))) return parseInt(plain(text)) || 0;
+  const found = /^([-+]?)(?:(\d+):([0-5]\d)|(\d*\.\d+|\d+(?:,\d\d?)?))(?: ?min)?$/.exec(plain(text));
   if (!found) return null;
   const [, sign, minutes, seconds, decimal] = found;
   const total = decimal ? 60 * decimal.replace(",", ".") : 60 * minutes + Number(seconds);
@@ -38,9 +39,14 @@ export const KINDS = {
   "signed-minutes": {
     read: readMinutes,
     write: writeMinutes,
-    wanted: "Write minutes, such as 40, or -10 to close earlier.",
+    wanted: "Write minutes, such as 40 or 2.5.",
   },
   clock: { read: readClock, write: String, wanted: "Write a time, such as 00:30." },
+  count: {
+    read: (text) => (/^\d+$/.test(plain(text)) ? Number(plain(text)) : null),
+    write: String,
+    wanted: "Write a whole number.",
+  },
   text: { read: (text) => text.trim(), write: String },
 };
 
@@ -49,9 +55,11 @@ export function showValue(control, value) {
     control.checked = Boolean(value);
   } else if (control.options) {
     // A request that was made elsewhere may hold a value that the list lacks.
-    const written = JSON.stringify(value);
+    const written = JSON.stringify(value ?? null);
+    control.querySelector(".foreign")?.remove();
     if (![...control.options].some((option) => option.value === written)) {
-      control.add(new Option(typeof value === "number" ? duration(value) : "As in the request", written));
+      const text = typeof value === "number" ? duration(value) : "As in the request";
+      control.add(Object.assign(new Option(text, written), { className: "foreign" }));
     }
     control.value = written;
   } else {
@@ -59,15 +67,20 @@ export function showValue(control, value) {
   }
 }
 
-/** Undefined if it is empty. What cannot be read is added to `faults`. */
-export function valueOf(control, faults) {
-  if (control.type === "checkbox") return control.checked || undefined;
-  if (control.options) return JSON.parse(control.value);
-  if (!control.value.trim()) return undefined;
-  const { read, wanted } = KINDS[control.dataset.kind];
-  const value = read(control.value);
-  if (value === null) faults.push({ detail: wanted, place: control.id });
-  return value ?? undefined;
+/** What a control holds, as the draft keeps it. */
+export function entryOf(control) {
+  if (control.type === "checkbox") return { value: control.checked || undefined };
+  if (control.type === "radio") return { value: control.value };
+  if (control.options) return { value: JSON.parse(control.value) };
+  if (!control.value.trim()) return {};
+  const value = KINDS[control.dataset.kind].read(control.value);
+  return value === null ? { unreadable: control.value } : { value };
+}
+
+/** A control's value within a sentence. A number is of seconds, unless it is a count. */
+export function textOf(control, value) {
+  if (typeof value === "number" && control.dataset.kind !== "count") return duration(value);
+  return typeof value === "object" ? "custom" : String(value);
 }
 
 /** Seconds on the service day, which runs on past midnight. */

@@ -27,10 +27,7 @@ export const counted = (unit) => COUNTED[unit] ?? "passengers";
 
 export function duration(seconds) {
   const size = Math.abs(Math.round(seconds));
-  const parts = [
-    size >= 60 && `${number(Math.floor(size / 60))} min`,
-    size % 60 && `${size % 60} s`,
-  ];
+  const parts = [size >= 60 && `${number(Math.floor(size / 60))} min`, size % 60 && `${size % 60} s`];
   return `${seconds < 0 ? "−" : ""}${parts.filter(Boolean).join(" ") || "0 min"}`;
 }
 

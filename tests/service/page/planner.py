@@ -1,11 +1,12 @@
 """A planner at the page. Controls are found by what they say, as a screen reader finds them."""
 
+import json
 import re
 from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from benchmarks.stack import PATIENCE_S
+from benchmarks.stack import PATIENCE_S, wait_for
 
 _PATIENCE_MS = 1000 * PATIENCE_S
 expect.set_options(timeout=_PATIENCE_MS)
@@ -32,10 +33,12 @@ class Planner:
         self.button(name).click()
 
     def follow(self, name):
-        self.page.get_by_role("link", name=name).click()
+        self.page.get_by_role("link", name=name).first.click()
 
     def unfold(self, summary):
-        self.page.locator("details:not([open]) > summary", has_text=summary).click()
+        found = self.page.locator("summary", has_text=summary).filter(visible=True)
+        if not found.evaluate("summary => summary.parentElement.open"):
+            found.click()
 
     def sees(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
@@ -62,10 +65,31 @@ class Planner:
         expect(box).to_be_visible()
         box.dispatch_event("drop", {"dataTransfer": held})
 
-    def go_to_limits(self, files):
+    def read(self, files):
+        """Gives the files, and waits for what is found in them."""
+        self.page.evaluate("document.activeElement.blur()")
         self.give(files)
+        expect(self.page.locator("#found-name")).to_be_focused()
+
+    def go_to_limits(self, files=None):
+        if files:
+            self.read(files)
         self.press("Next: set the limits")
-        expect(self.button("Find a plan")).to_be_visible()
+        expect(self.page.locator("#submit")).to_be_visible()
+
+    def to_send(self):
+        """The request that the main button of the limits would send."""
+        expect(self.page.locator("#submit")).to_be_visible()
+        made = "async () => JSON.stringify(await (await import('/page/limits.js')).requestToSend())"
+        return json.loads(self.page.evaluate(made))
+
+    @contextmanager
+    def slow(self, address):
+        """The next call to `address` is on its way for as long as the block lasts."""
+        held = []
+        self.page.route(address, lambda route: held.append(route), times=1)
+        yield lambda: wait_for(lambda: self.page.evaluate("1") and held)
+        held[0].fallback()
 
     def run(self, button="Find a plan"):
         """Returns the id of the job, once its report is shown."""
@@ -130,6 +154,15 @@ def visit(browser, url, **device):
         assert errors == []
         assert planner.refusals == [], "The test must take out the refusals that it expects."
         assert [each for each in planner.asked if not each.startswith((url, "blob:"))] == []
+
+
+def walk_in(request, station, other=None):
+    """What riders get: seconds, "usual" or "closed". Staying on a platform is left out."""
+    ends = station, other or station
+    rows = request.get("walks", [])
+    rows = [row for row in rows if (row["station"], row.get("to_station", row["station"])) == ends]
+    [walk] = {row.get("walk_s", "closed") for row in rows} - {0} or ["closed" if other else "usual"]
+    return walk
 
 
 def _with_a_short_search(route):

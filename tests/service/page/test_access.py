@@ -48,6 +48,8 @@ def test_a_key_and_a_limit_on_uploads_behind_a_proxy(browser, stack):
     caps = {"max_body_bytes": 50_000, "max_upload_bytes": 60_000}
     server = stack.serve(slots=0, api_keys=KEY, api_processes=1, **caps)
     with proxy_to(server.url) as url, visit(browser, url) as planner:
+        planner.field("Key").last.press("Escape")
+        planner.press("Enter the key")
         planner.field("Key").last.fill("wrong")
         planner.press("Continue")
         planner.sees("That key was not accepted")

@@ -1,12 +1,12 @@
 """An error appears beside what caused it, and what was entered stays."""
 
-import json
+import re
+from collections import Counter
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.files import CROSSING, TIMETABLE, feed, zipped
-from tests.networks import two_lines
+from tests.files import TIMETABLE
 from tests.service.page.town import FEED, TRIPS
 
 
@@ -22,12 +22,12 @@ def test_a_bad_file_is_named_and_the_others_stay(planner):
     # Where the command line has a flag, the page has a link to its control.
     planner.press("“Leave out unknown stations”")
     planner.page.keyboard.press("Space")
-    planner.field("Trains that may move").fill("many")
+    planner.field("Counts are totals over").fill("many")
     planner.press("Read the files again")
-    assert "whole number" in planner.fault_of(planner.field("Trains that may move"))
+    assert "whole number" in planner.fault_of(planner.field("Counts are totals over"))
     expect(planner.field("Leave out unknown stations")).to_be_checked()
 
-    planner.field("Trains that may move").fill("")
+    planner.field("Counts are totals over").fill("")
     planner.press("Read the files again")
     expect(planner.button("Next: set the limits")).to_be_visible()
     assert [planner.refusals.pop() for _ in range(3)] == [422] * 3
@@ -50,36 +50,25 @@ def test_a_bad_limit_is_named_and_the_others_stay(planner):
     said = planner.fault_of(planner.field("Curfew: Red"))
     assert "5 min" in said
     assert "Each train may run earlier by" in said
-    assert (delay.input_value(), budget.input_value()) == ("5", "7,5")
+    assert (delay.input_value(), budget.input_value()) == ("5", "7.5")
     assert planner.refusals.pop() == 422
 
 
-def test_rules_that_clash_are_named_and_not_pointed_at(planner):
-    request = two_lines() | {"limits": {"max_delay_s": 900}}
-    request["transfers"][0]["required"] = True
-    planner.go_to_limits({"metro.json": json.dumps(request)})
-    planner.unfold("Freeze a line")
-    planner.field("Curfew: Blue").fill("23:26")
-    planner.press("Find a plan")
-    said = planner.fault_of(planner.field("Curfew: Blue"))
-    assert "the change from Red (east) to Blue (north) at Cross" in said
-    expect(planner.page.locator("#limits")).not_to_contain_text("/transfers")
+def test_an_error_is_shown_under_its_own_file(planner):
+    header, *rows = TIMETABLE.splitlines(keepends=True)
+    red, blue = ("".join([header, *some]) for some in (rows[:3], rows[3:]))
+    planner.give({"1号线.csv": red, "11号线.csv": blue.replace("23:54,", "soon,")})
+    assert "soon" in planner.fault_of(planner.field("What 11号线.csv is"))
+    expect(planner.field("What 1号线.csv is")).not_to_have_attribute("aria-invalid", "true")
     assert planner.refusals.pop() == 422
+    planner.give({"11号线.csv": blue})
+    expect(planner.field("Lines found").get_by_role("listitem")).to_have_text(["Red", "Blue"])
 
 
-def test_a_correction_that_no_longer_fits_can_be_undone(planner):
-    planner.give({"town.zip": FEED})
-    planner.field("Riders can change: Port – Quay").uncheck()
-    planner.press("Remove town.zip")
-    planner.give({"other.zip": zipped(feed(CROSSING))})
-    expect(planner.button("Next: set the limits")).to_be_visible()
-
-    planner.press("Remove other.zip")
-    planner.give({"town.zip": zipped(feed(CROSSING))})
-    expect(planner.page.locator("#corrections-fault")).to_contain_text("Quay")
-    planner.press("Undo: Port – Quay")
-    expect(planner.button("Next: set the limits")).to_be_visible()
-    assert planner.refusals.pop() == 422
+def test_no_setting_shares_its_id(server):
+    """A setting's id is its name, and a new one may be named like a part of the page."""
+    ids = re.findall(r' id="([^"]+)"', server.call("GET", "/").text)
+    assert [name for name, count in Counter(ids).items() if count > 1] == []
 
 
 def test_names_stay_text(planner, server):
@@ -107,6 +96,7 @@ def test_names_stay_text(planner, server):
     ("kind", "readings"),
     [
         ("minutes", {"2.5": 150, "2,5": 150, "2:30": 150, "１０": 600, "1,500": None, "-1": None}),
+        ("minutes", {"150 s": 150, "25 min": 1500, "2:75": None, "12:5": None}),
         ("signed-minutes", {"-1:30": -90, "−10": -600, "+4": 240, "ten": None}),
         ("clock", {"0:30": "00:30", "２４：３０": "24:30", "0030": "00:30", "0:60": None}),
     ],

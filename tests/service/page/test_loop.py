@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
-from tests.files import FLOWS, TIMETABLE, imported
+from tests.files import FLOWS, TIMETABLE, imported, rows_of, workbook
 from tests.networks import lasting
 from tests.service.page.town import FEED, TRIPS
 
@@ -77,6 +77,7 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
     planner.field("Plan for late nights").uncheck()
     planner.field("How late trains run").select_option(label="Poor, like Boston")
     second = planner.run()
+    assert server.job(second)["parent"] == first
     assert "robust" not in submitted(server, second)["options"]
     assert server.result(second)["late_nights"]["levels"] == ["poor"]
     timetable = server.result(second)["timetable"]
@@ -95,12 +96,25 @@ def test_from_a_feed_to_a_new_feed_and_a_comparison(planner, server):
 def test_from_the_curve_and_back_to_the_limits(planner, server):
     planner.go_to_limits({"town.zip": FEED})
     point = server.result(planner.run())["tradeoff"][2]
+    gains = planner.report.locator("table.budgets b").all_inner_texts()
+    expect(planner.page.locator("#tradeoff-points b")).to_have_text(gains)
     label = planner.button("Run from the plan for").nth(2).get_attribute("aria-label")
     result = server.result(planner.run(label))
     assert result["changes"]["total_delay_s"] <= point["total_delay_s"]
     assert result["passengers"]["connected"] > point["connected"] - 1e-6
+    expect(planner.button(label)).to_have_attribute("aria-current", "true")
+    expect(planner.page.locator("#tradeoff-points b")).to_have_text(gains)
 
-    # The feed is gone with a reload, and the run is not.
+    # The list of runs has the report's measure too.
+    figure = planner.report.get_by_text("on the latest departure").first.locator("..").inner_text()
+    planner.follow("Earlier runs")
+    newest = planner.page.locator(".outcome").first
+    expect(newest).to_contain_text("on the latest departure")
+    assert newest.locator("b").inner_text() in figure
+
+    # Another tab has the run, and no draft.
+    planner.page.go_back()
+    planner.page.evaluate("sessionStorage.clear()")
     planner.page.reload()
     planner.press("Your feed with the plan in it")
     with planner.page.expect_download():
@@ -147,8 +161,15 @@ def test_an_edited_workbook_is_checked_against_today(planner, server):
     planner.give({"counts.csv": TRIPS}, "Choose your plan")
     planner.sees("Start from the workbook of a run")
     assert planner.refusals.pop() == 422
-    planner.give({"mine.xlsx": edited.getvalue()}, "Choose your plan")
-    result = server.result(planner.run("Check my plan"))
+    # The main button waits for a plan that is still being read.
+    with planner.slow("**/v1/proposals") as is_sent:
+        planner.give({"mine.xlsx": edited.getvalue()}, "Choose your plan")
+        is_sent()
+        planner.press("Check my plan")
+        expect(planner.button("Check my plan")).to_have_attribute("aria-busy", "true")
+    expect(planner.report.locator(".answer")).to_be_visible()
+    check = planner.page.url.rpartition("/")[2]
+    result = server.result(check)
     assert result["stop_reason"] == "checked"
     assert [train["shift_s"] for train in result["timetable"]] == [0, 1200]
     assert [each["trains"][0]["line"] for each in result["violations"]] == ["Blue"]
@@ -158,15 +179,47 @@ def test_an_edited_workbook_is_checked_against_today(planner, server):
     planner.follow("Earlier runs")
     planner.sees("Breaks 1 rule")
 
+    def tells_of_the_own_plan(job_id):
+        assert server.result(job_id)["stop_reason"] != "checked"
+        planner.sees("Your plan connects")
+        planner.unfold("Rules that it broke")
+        planner.sees("Blue (north) runs 20 min late")
+
+    planner.follow("Plan")
+    improved = planner.run("Improve on it")
+    assert server.job(improved)["parent"] == check
+    tells_of_the_own_plan(improved)
+    planner.follow("Change the limits")
+    expect(planner.field("Improve on it")).to_be_checked()
+    tells_of_the_own_plan(planner.run())
+
 
 def test_flows_are_spoken_of_only_where_they_count(planner):
     planner.give({"town.zip": FEED})
     planner.sees("What was assumed")
     expect(planner.page.locator("#found")).not_to_contain_text("flows")
-    planner.page.reload()
+    planner.press("Start over")
     planner.give({"times.csv": TIMETABLE, "flows.csv": FLOWS.replace("true", "")})
     planner.unfold("Check the interchanges")
     planner.sees("Your transfer counts still count where you untick a change.")
+
+
+def test_one_workbook_is_the_timetable_and_the_flows(planner):
+    planner.go_to_limits({"all.xlsx": workbook(rows_of(TIMETABLE), rows_of(FLOWS))})
+    assert [each["passengers"] for each in planner.to_send()["transfers"]] == [120.5, 1200]
+
+
+def test_the_notes_on_trip_counts_are_shown_with_their_choice(planner):
+    planner.read({"town.zip": FEED, "counts.csv": TRIPS})
+    note = planner.page.locator("#found li", has_text="by time of entry")
+    note.get_by_role("combobox").select_option("exit")
+    planner.sees("Its exits are moved back")
+
+    planner.unfold("How to read them")
+    expect(planner.page.locator("#trips_time")).to_have_value("exit")
+    planner.page.locator("#routes").fill("Red,Blue")
+    planner.press("Read the files again")
+    planner.sees("whose stations are on none of the chosen lines")
 
 
 def test_a_run_is_stopped_early_found_again_and_deleted(planner, server):
@@ -175,6 +228,12 @@ def test_a_run_is_stopped_early_found_again_and_deleted(planner, server):
     planner.go_to_limits({"metro.json": json.dumps(request)})
     job_id = planner.start()
     planner.sees("passengers connected, against today")
+
+    # What was seen of the search is still known on coming back.
+    planner.sees("No better plan has been found")
+    planner.page.reload()
+    expect(planner.page.locator("#progress")).to_be_visible()
+    assert planner.page.locator("#progress-plot path").get_attribute("d").count("L") > 2
     planner.tab_to(planner.button("Stop, and keep the best plan so far"))
     planner.page.keyboard.press("Enter")
     expect(planner.report.locator(".answer")).to_be_visible()

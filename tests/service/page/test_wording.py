@@ -8,7 +8,6 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.files import CROSSING, feed, zipped
 from tests.service.page.planner import visit
 from tests.service.page.town import FEED, TRIPS
 
@@ -60,19 +59,12 @@ def test_faults_are_placed_and_explained_in_any_wording(browser, stack, tmp_path
             expect(planner.page.locator("#found")).not_to_contain_text(said(code))
         expect(planner.page.locator("#found-name")).to_contain_text("town")
 
-        planner.field("Riders can change: Port – Quay").uncheck()
-        planner.give({"town.zip": zipped(feed(CROSSING))})
-        expect(planner.page.locator("#corrections-fault")).to_contain_text("<")
-        planner.give({"town.zip": FEED, "counts.csv": TRIPS})
-        expect(planner.page.locator("#found-name")).to_be_focused()
-        planner.press("Next: set the limits")
-
-        planner.unfold("More limits")
+        planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
         curfew = planner.field("New Curfew for all lines")
         curfew.fill("23:45")
         planner.press("Find a plan")
         assert said("curfew_conflict") in planner.fault_of(curfew)
-        planner.press("“New Each train may run earlier by”")
+        planner.button("“New Each train may run earlier by”").first.click()
         expect(planner.field("New Each train may run earlier by")).to_be_focused()
         assert set(planner.refusals) == {413, 422}
         planner.refusals.clear()

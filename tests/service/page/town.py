@@ -37,4 +37,13 @@ def _trips():
 
 
 FEED = zipped(feed(dict(_runs()), stops=_STOPS))
+ANOTHER_CITY = zipped(
+    feed(
+        {
+            "Red r": "Dam 23:00, Cross 23:10, Zoo 23:20",
+            "Red r0": "Dam 22:40, Cross 22:50, Zoo 23:00",
+            "Gold g": "Fort 23:01, Cross 23:09, Spa 23:25",
+        }
+    )
+)
 TRIPS = "".join(_trips())
