@@ -67,7 +67,8 @@ function callsByStation({ lines }) {
     [...directions, ...fixed_trains].flatMap(({ id: train, stops = [] }, nth) =>
       stops.map(({ station, platform }, at) => {
         const way = at + 1 < stops.length ? `to ${stops.at(-1).station}` : `from ${stops[0].station}`;
-        return { station, platform, line, train, way, mayMove: nth < directions.length };
+        const [next, mayMove] = [stops[at + 1]?.station, nth < directions.length];
+        return { station, platform, line, train, way, next, mayMove };
       }),
     ),
   );
@@ -96,7 +97,12 @@ export function linesOf(link, linesAt, calls = new Map()) {
     const there = (calls.get(station) ?? []).filter(
       (call) => call.platform === platform && call.line === (line ?? call.line),
     );
-    const ways = [...Map.groupBy(there, (call) => call.line)].map(([id, its]) => {
+    const byLine = Map.groupBy(there, (call) => call.line);
+    const nexts = new Set(there.flatMap(({ next }) => next ?? []));
+    // On shared track, the next stop says it in fewer words than each line's terminus.
+    if (byLine.size > 1 && nexts.size === 1)
+      return `${[...byLine.keys()].join(", ")} towards ${[...nexts]}`;
+    const ways = [...byLine].map(([id, its]) => {
       const telling = its.some((call) => call.mayMove) ? its.filter((call) => call.mayMove) : its;
       return `${id} ${[...new Set(telling.map(({ way }) => way))].join(" or ")}`;
     });

@@ -43,6 +43,10 @@ def test_the_example_by_keyboard_on_a_small_screen(browser, server):
             enter(planner.button("Report to print or send"))
         assert begun.value.path().read_text().startswith("<!doctype html>")
 
+        # Nobody could be asked for the example's feed.
+        planner.page.reload()
+        assert planner.download("Your feed with the plan in it").startswith(b"PK")
+
 
 def test_a_key_and_a_limit_on_uploads_behind_a_proxy(browser, stack):
     caps = {"max_body_bytes": 50_000, "max_upload_bytes": 60_000}

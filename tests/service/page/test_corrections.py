@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.files import TIMETABLE, feed, zipped
+from tests.files import TIMETABLE, feed, imported, zipped
 from tests.service.page.planner import walk_in
 from tests.service.page.town import ANOTHER_CITY, FEED
 
@@ -165,3 +165,15 @@ def test_platforms_are_named_by_their_trains(planner):
     named = f"Cross Blue to Hill – Red to {stops[-1]['station']}"
     expect(walk(planner, named)).to_have_value("1:39")
     expect(planner.page.locator("#links")).not_to_contain_text("platform")
+
+    # Red and Blue share their track through Hub, where Green is nearer to one of its platforms.
+    trips = {
+        "Red r": "a 23:00, X 23:03, Hub 23:06, Z 23:09, b 23:12",
+        "Red back": "b 23:00, Z 23:03, Hub 23:06, X 23:09, a 23:12",
+        "Blue b": "c 23:05, X 23:08, Hub 23:11, Z 23:14, d 23:17",
+        "Green g": "e 23:00, Hub 23:05, f 23:10",
+    }
+    shared = imported(gtfs=feed(trips))["lines"][0]["directions"][0]["stops"]
+    walks = f"station,from_platform,walk_s\nHub,{shared[2]['platform']},99"
+    planner.read({"town.zip": zipped(feed(trips)), "mine.csv": walks})
+    expect(planner.page.locator("#links")).to_contain_text("Red, Blue towards Z")

@@ -47,15 +47,6 @@ def test_an_old_run_is_compared_with_a_new_one(planner, server):
     planner.page.wait_for_url(f"**/#compare/{old}/{new}")
 
 
-def test_the_examples_feed_downloads_after_a_reload(planner):
-    planner.press("Try the example")
-    planner.go_to_limits()
-    planner.field("Make the most connections").check()
-    planner.run()
-    planner.page.reload()
-    assert planner.download("Your feed with the plan in it").startswith(b"PK")
-
-
 def test_a_programs_rerun_is_not_headed_with_its_parents_limits(planner, server):
     planner.page.goto(f"{server.url}/#limits/{finished(server, 'Parent')}")
     parent = planner.start()

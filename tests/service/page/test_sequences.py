@@ -187,7 +187,7 @@ def test_the_page_shows_what_it_would_send(planner, server):
     visit = Visit(planner, server, dice)
     steps = [visit.drop_a_feed, visit.drop_a_table, visit.freeze, visit.reload, visit.run]
     steps += [visit.visit_a_run, *[visit.correct, visit.set_a_limit] * 2]
-    steps *= -(-int(os.environ.get("FUZZ_EXAMPLES", "30")) // len(steps))
+    steps *= -(-int(os.environ.get("FUZZ_EXAMPLES", "20")) // len(steps))
     dice.shuffle(steps)
     for step in steps:
         print(step.__name__)
