@@ -18,7 +18,8 @@ COPY --from=build --chown=lastlink /var/cache/lastlink /var/cache/lastlink
 USER 10001
 WORKDIR /data
 EXPOSE 8000
+# Docker may hand the container an HTTP_PROXY, which cannot reach its loopback.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=20s \
-    CMD ["python", "-c", "from urllib.request import urlopen; urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/healthz', timeout=4)"]
 ENTRYPOINT ["lastlink"]
 CMD ["serve", "--host", "0.0.0.0", "--data-dir", "/data"]

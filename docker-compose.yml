@@ -1,4 +1,4 @@
-# LASTLINK_API_KEYS=... docker compose up --build --scale worker=4
+# echo LASTLINK_API_KEYS=... > .env && docker compose up --build --scale worker=4
 # Other LASTLINK_* settings go under x-settings; see docs/deploying.md.
 x-settings: &settings
   LASTLINK_REDIS_URL: redis://redis:6379/0
@@ -18,7 +18,8 @@ services:
     command: ["serve", "--host", "0.0.0.0", "--workers", "0"]
     environment:
       <<: *settings
-      LASTLINK_API_KEYS: "${LASTLINK_API_KEYS:?set it to one or more keys, with commas between}"
+      # Without a key the API refuses to start. Requiring it here would fail `down` and `logs` too.
+      LASTLINK_API_KEYS: "${LASTLINK_API_KEYS:-}"
       LASTLINK_MAX_REDIS_BYTES: "${LASTLINK_MAX_REDIS_BYTES:-}"
       LASTLINK_REDIS_DIR: /redis
     # Only to see how much of Redis's disk is free.

@@ -65,6 +65,7 @@ class _FromRedis(Collector):
         for name, meaning, count in (
             ("jobs_submitted", "Jobs accepted.", "submitted"),
             ("lost_attempts", "Attempts whose worker vanished.", "lost_attempts"),
+            ("jobs_evicted", "Jobs whose record Redis was found to have dropped.", "evicted"),
         ):
             yield CounterMetricFamily(f"lastlink_{name}", meaning, census.counts.get(count, 0))
         ended = CounterMetricFamily("lastlink_jobs_finished", "Jobs ended.", labels=["outcome"])

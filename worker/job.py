@@ -34,6 +34,7 @@ class ErrorCode(StrEnum):
     SOLVER_ERROR = "solver_error"
     INFEASIBLE = "infeasible"
     NO_PLAN_FOUND = "no_plan_found"
+    DATA_LOST = "data_lost"
 
 
 class Attempt(NamedTuple):
@@ -74,6 +75,7 @@ class Job:
             return datetime.fromtimestamp(int(record[key]) / 1000, UTC) if key in record else None
 
         is_preparing = record["status"] == Status.RUNNING and "progress" not in record
+        code = record.get("error_code", record.get("new_error_code"))
         return cls(
             id=record["id"],
             sequence=int(record["sequence"]),
@@ -91,7 +93,7 @@ class Job:
             preparing=json.loads(record.get("preparing", "null")) if is_preparing else None,
             progress=_progress_in(record) if "progress" in record else None,
             error=record.get("error"),
-            error_code=ErrorCode(record["error_code"]) if "error_code" in record else None,
+            error_code=next((each for each in ErrorCode if each == code), None),
             faults=tuple(_faults_in(record)) if "error" in record else (),
             warnings=_warnings_in(record),
         )
@@ -104,13 +106,15 @@ def progress_fields(progress: Progress) -> tuple[str, str]:
     return json.dumps(figures), json.dumps(current)
 
 
-def failure_fields(error: BadInputError) -> tuple[str, str]:
-    """The text that every release reads, and the faults beside it."""
+def failure_fields(code: ErrorCode, error: BadInputError) -> tuple[str, ...]:
+    """Names and values. An API that is not yet upgraded would fail on a code that is new to it."""
+    is_known = code in (ErrorCode.WORKER_LOST, ErrorCode.SOLVER_ERROR, ErrorCode.INFEASIBLE)
     faults = [
         {"pointer": fault.pointer, "detail": str(fault.message), **fault.message.stored()}
         for fault in error.faults
     ]
-    return str(error), json.dumps(faults)
+    field = "error_code" if is_known else "new_error_code"
+    return field, code, "error", str(error), "faults", json.dumps(faults)
 
 
 def _faults_in(record: dict[str, str]) -> Iterator[Fault]:

@@ -17,7 +17,7 @@ from redis import RedisError
 from worker.events import log_event
 from worker.idle import IdleCompiler
 from worker.reaper import Reaper
-from worker.redis_server import answers
+from worker.redis_server import answers, warn_unless_durable
 from worker.settings import QueueSettings
 from worker.slots import JobSlots
 from worker.store import Store
@@ -95,4 +95,6 @@ def _await_redis(store: Store) -> None:
             told = True
             time.sleep(_RECONNECT_S)
         else:
+            # On each connection, since the server may be another one after a failover.
+            warn_unless_durable(store.redis)
             return

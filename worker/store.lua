@@ -82,6 +82,25 @@ local function remove(id)
   return redis.call("UNLINK", key("job", id), key("request", id), key("result", id))
 end
 
+-- A Redis that may evict keys can drop a record, and leave its id in the indexes.
+local function is_evicted(id)
+  if redis.call("EXISTS", key("job", id)) == 1 then return false end
+  for _, status in ipairs({ "queued", "running", "succeeded", "failed", "cancelled" }) do
+    redis.call("ZREM", key("status", status), id)
+  end
+  redis.call("ZREM", key("leases"), id)
+  remove(id)
+  count("evicted", 1)
+  return true
+end
+
+local function oldest_queued()
+  while true do
+    local id = redis.call("ZRANGE", key("status", "queued"), 0, 0)[1]
+    if not id or not is_evicted(id) then return id end
+  end
+end
+
 -- The fence: a worker that was given up for dead may wake at any time, and must write nothing.
 local function is_current(id, attempt)
   return get(id, "status") == "running" and get(id, "attempts") == attempt
@@ -97,7 +116,8 @@ local operations = {}
 
 function operations.earlier(idempotency, digest)
   local id = idempotency ~= "" and redis.call("HGET", key("idempotency"), idempotency)
-  return id and { get(id, "digest") == digest and "repeated" or "conflict", record(id) }
+  local its_digest = id and get(id, "digest")
+  return its_digest and { its_digest == digest and "repeated" or "conflict", record(id) }
 end
 
 -- The last arguments are the record's other fields, as names and values.
@@ -106,9 +126,10 @@ function operations.submit(
 )
   local earlier = operations.earlier(idempotency, digest)
   if earlier then return earlier end
-  if redis.call("ZCARD", key("status", "queued")) >= tonumber(most_jobs) then
-    return { "max_queued_jobs", "" }
-  end
+  local queued = redis.call("ZCARD", key("status", "queued"))
+  if queued >= tonumber(most_jobs) then return { "max_queued_jobs", "" } end
+  -- An evicted job gave no bytes back.
+  if queued == 0 then redis.call("HSET", key("counts"), "queued_bytes", 0) end
   if count("queued_bytes", 0) + #request > tonumber(most_bytes) then
     return { "max_queued_bytes", "" }
   end
@@ -133,9 +154,12 @@ operations.delete = remove
 function operations.page(status, before, size)
   local index = status == "" and key("jobs") or key("status", status)
   local records = {}
-  for nth, id in ipairs(redis.call("ZREVRANGEBYSCORE", index, before, 0, "LIMIT", 0, size)) do
-    records[nth] = record(id)
-  end
+  repeat
+    local ids = redis.call("ZREVRANGEBYSCORE", index, before, 0, "LIMIT", #records, size - #records)
+    for _, id in ipairs(ids) do
+      if not is_evicted(id) then table.insert(records, record(id)) end
+    end
+  until #ids == 0 or #records == tonumber(size)
   return records
 end
 
@@ -162,7 +186,7 @@ function operations.ticket(message)
 end
 
 function operations.claim(lease_ms)
-  local id = redis.call("ZRANGE", key("status", "queued"), 0, 0)[1]
+  local id = oldest_queued()
   if not id then return false end
   set_status(id, "running")
   set(id, "started_ms", now)
@@ -188,9 +212,9 @@ function operations.finish(id, attempt, status, result, progress, current, bucke
   return true
 end
 
-function operations.fail(id, attempt, code, detail, faults)
+function operations.fail(id, attempt, ...)
   if not is_current(id, attempt) then return false end
-  set(id, "error_code", code, "error", detail, "faults", faults)
+  set(id, ...)
   conclude(id, "failed")
   return true
 end
@@ -201,24 +225,28 @@ function operations.hand_back(id, attempt)
   return true
 end
 
-function operations.reap(most_losses, code, detail, faults)
+function operations.reap(most_losses, ...)
   local records = {}
-  for nth, id in ipairs(redis.call("ZRANGEBYSCORE", key("leases"), 0, now, "LIMIT", 0, 100)) do
-    local losses = redis.call("HINCRBY", key("job", id), "losses", 1)
-    count("lost_attempts", 1)
-    if losses >= tonumber(most_losses) and not get(id, "cancel") then
-      operations.fail(id, get(id, "attempts"), code, detail, faults)
-    else
-      release(id)
+  for _, id in ipairs(redis.call("ZRANGEBYSCORE", key("leases"), 0, now, "LIMIT", 0, 100)) do
+    if not is_evicted(id) then
+      local losses = redis.call("HINCRBY", key("job", id), "losses", 1)
+      count("lost_attempts", 1)
+      if losses >= tonumber(most_losses) and not get(id, "cancel") then
+        operations.fail(id, get(id, "attempts"), ...)
+      else
+        release(id)
+      end
+      table.insert(records, record(id))
     end
-    records[nth] = record(id)
   end
   return records
 end
 
 function operations.expire(retention_ms)
   local ids = redis.call("ZRANGEBYSCORE", key("finished"), 0, now - retention_ms, "LIMIT", 0, 500)
-  for _, id in ipairs(ids) do remove(id) end
+  for _, id in ipairs(ids) do
+    if not is_evicted(id) then remove(id) end
+  end
   return ids
 end
 
@@ -228,7 +256,7 @@ function operations.announce(worker, for_ms)
 end
 
 function operations.census()
-  local oldest = redis.call("ZRANGE", key("status", "queued"), 0, 0)[1]
+  local oldest = oldest_queued()
   return {
     redis.call("ZCARD", key("status", "queued")),
     redis.call("ZCARD", key("status", "running")),

@@ -168,15 +168,15 @@ class Store:
         return bool(self._run("finish", *attempt, status, *written, str(bucket), solve_ms))
 
     def fail(self, attempt: Attempt, code: ErrorCode, error: BadInputError) -> bool:
-        return bool(self._run("fail", *attempt, code, *failure_fields(error)))
+        return bool(self._run("fail", *attempt, *failure_fields(code, error)))
 
     def hand_back(self, attempt: Attempt) -> bool:
         return bool(self._run("hand_back", *attempt))
 
     def reap(self) -> list[Job]:
         """Queue again, or give up on, the jobs whose leases have run out."""
-        lost = failure_fields(BadInputError("worker_lost", attempts=MOST_LOSSES))
-        records = self._run("reap", MOST_LOSSES, ErrorCode.WORKER_LOST, *lost)
+        lost = BadInputError("worker_lost", attempts=MOST_LOSSES)
+        records = self._run("reap", MOST_LOSSES, *failure_fields(ErrorCode.WORKER_LOST, lost))
         return [Job.from_record(record) for record in records]
 
     def expire(self) -> list[str]:

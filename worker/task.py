@@ -68,8 +68,13 @@ class Slot:
     ) -> tuple[str, Callable[[], bool]]:
         """What came of it, and the write that records that."""
         store = self._store
+        stored = self._patiently(partial(store.request_json, attempt.job_id))
+        if job is None or stored is None:
+            # For a job that was deleted meanwhile, this write is refused as stale.
+            lost = BadInputError("data_lost", document="request")
+            return "job.failed", partial(store.fail, attempt, ErrorCode.DATA_LOST, lost)
         try:
-            result = self._solve(job, lease) if job else None
+            result = self._solve(job, stored, lease)
         except RedisError:
             raise
         except NoPlanFoundError as error:
@@ -89,10 +94,7 @@ class Slot:
         written = dump_result(result), _final_progress(result)
         return f"job.{status}", partial(store.finish, attempt, status, *written)
 
-    def _solve(self, job: Job, lease: Lease) -> Result | None:
-        stored = self._patiently(partial(self._store.request_json, job.id))
-        if stored is None:
-            return None
+    def _solve(self, job: Job, stored: bytes, lease: Lease) -> Result | None:
         request = load_request(json.loads(stored))
 
         def must_stop() -> bool:
