@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from formats.network.names import NameMatcher, NameNotFoundError
-from formats.sheets.cells import CellError, folded, read_name, read_number, read_time, text_of
+from formats.sheets.cells import CellError, folded, read_number, read_time, text_of
 from formats.sheets.durations import with_units
 from formats.sheets.layout import Layout
 from formats.sheets.source import File
@@ -88,7 +88,7 @@ def _rows_by_train(
 ) -> dict[int, list[int]]:
     numbers = {(train.line, train.direction): at for at, train in enumerate(request.trains)}
     rows_of = defaultdict(list)
-    named = table.names({"line": None, "direction": "line"}, notes)
+    named = table.names({"line": None, "direction": "line"}, notes, names.names)
     for row, written in zip(table.rows, named, strict=True):
         try:
             if (line := written["line"] and names.line(written["line"])) and written["direction"]:
@@ -103,8 +103,9 @@ def _rows_by_stop(
 ) -> dict[int, int]:
     """The rows may have been sorted or filtered. A row without a station is for the first stop."""
     row_at: dict[int, int] = {}
+    read_station = table.name_reader(train.stations)
     for row in rows:
-        station = table.read(row, "station", read_name) or ""
+        station = table.read(row, "station", read_station) or ""
         try:
             station = names.find("station", names.stations, station, train.stations) or station
         except NameNotFoundError as error:

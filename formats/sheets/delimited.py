@@ -71,6 +71,10 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
+def escaped(text: str) -> str:
+    return f"'{text}" if _LOOKS_LIKE_FORMULA.match(text) else text
+
+
 def unescaped(text: str) -> str:
     """Undo what `write_csv` does to a name that looks like a formula."""
     return text[1:] if _ESCAPED_FORMULA.match(text) else text
@@ -78,7 +82,7 @@ def unescaped(text: str) -> str:
 
 def _written(cell: Any) -> Any:
     if isinstance(cell, str):
-        return f"'{cell}" if _LOOKS_LIKE_FORMULA.match(cell) else cell
+        return escaped(cell)
     if isinstance(cell, bool):
         return str(cell).lower()
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

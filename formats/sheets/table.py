@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from formats.sheets.cells import CellError, decimal_mark, read_name, read_number, reads_both_ways
-from formats.sheets.delimited import MOST_TITLE_ROWS
+from formats.sheets.delimited import MOST_TITLE_ROWS, escaped
 from formats.sheets.layout import Claim, Layout
 from formats.sheets.opening import header_row, lacking_headers, note_unread, read_sheets
 from formats.sheets.source import MOST_HEADERS, File, RowFaults, Sheet, column_letters
@@ -84,18 +84,26 @@ class Table:
                 notes.add("guessed_decimal", place=place, text=cells[row], number=number)
         return partial(read_number, mark=mark)
 
-    def names(self, inherits: dict[str, str | None], notes: Notes) -> Iterator[dict[str, str]]:
+    def name_reader(self, known: Collection[str]) -> Callable[[Any], str | None]:
+        """A known name, written as Lastlink writes it, is that name: even "#N/A" or "ditto"."""
+        own = {escaped(name) if self.sheet.separator else name: name for name in known}
+        return lambda cell: own.get(cell) or read_name(cell)
+
+    def names(
+        self, inherits: dict[str, str | None], notes: Notes, known: Collection[str] = ()
+    ) -> Iterator[dict[str, str]]:
         """Each row's names in these columns, with blanks as a merged cell leaves them in CSV.
 
         A blank repeats the name above it, provided that the field which it `inherits` under did.
         """
+        reader = self.name_reader(known)
         above: dict[str, str] = {}
         filled: dict[str, None] = {}
         for row in self.rows:
             names: dict[str, str] = {}
             for field, parent in inherits.items():
                 may_repeat = field in above and (not parent or names[parent] == above[parent])
-                name = self.read(row, field, read_name, needed=not may_repeat)
+                name = self.read(row, field, reader, needed=not may_repeat)
                 if name is None and may_repeat:
                     name, filled[field] = above[field], None
                 names[field] = name or ""
