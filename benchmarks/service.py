@@ -1,4 +1,4 @@
-"""The service on loopback: scaling out, status polls, listing and a crowd.
+"""The service on loopback: scaling out, status polls, listing, crowds and memory.
 
 Two services that are compared take turns, so that a slow spell of the machine falls on both.
 """
@@ -14,7 +14,8 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from benchmarks.crowd import measure_crowds
+from benchmarks.crowd import measure_crowds, measure_long_upload, measure_waiters
+from benchmarks.downloads import finished_city, measure_downloads
 from benchmarks.metro import metro
 from benchmarks.runs import print_table
 from benchmarks.stack import Server, Stack, wait_for
@@ -125,7 +126,23 @@ def crowd(stack: Stack) -> None:
     measure_crowds(stack.serve(slots=0))
 
 
-_MEASURES = {each.__name__: each for each in (scaling, polls, listing, crowd)}
+def waiters(stack: Stack) -> None:
+    measure_waiters(stack.serve(slots=0, api_processes=1))
+
+
+def upload(stack: Stack) -> None:
+    measure_long_upload(stack.serve(slots=0, api_processes=1))
+
+
+def downloads(stack: Stack) -> None:
+    url = stack.redis().url
+    job_id = finished_city(stack.serve(slots=1, redis_url=url))
+    measure_downloads(stack.serve(slots=0, api_processes=1, redis_url=url), job_id)
+
+
+_MEASURES = {
+    each.__name__: each for each in (scaling, polls, listing, crowd, waiters, upload, downloads)
+}
 
 
 @click.command()

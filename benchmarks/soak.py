@@ -91,6 +91,7 @@ def main(jobs: int, seed: int, most_seconds: int) -> None:
         }
     models = Counter(each["model"] for each in results.values())
     figures = {"jobs": jobs, "seconds": round(took), "journeys results": models["journeys"]}
+    figures["reruns"] = sum(bool(job.get("parent")) for job in found)
     figures |= sorted(blows.items())
     figures["attempts lost and made again"] = census.counts.get("lost_attempts", 0)
     figures |= {end: census.counts.get(end, 0) for end in ("succeeded", "failed")}
@@ -110,8 +111,8 @@ def _drive(
     while len(first_ends) < jobs and not must_stop():
         while len(accepted) < min(jobs, len(first_ends) + 16):
             nth = len(accepted)
-            key, request = {"Idempotency-Key": str(nth)}, _REQUESTS[nth % len(_REQUESTS)]
-            reply = api.call("POST", "/v1/jobs", json=request, headers=key)
+            path, body = _call_for(nth, accepted)
+            reply = api.call("POST", path, json=body, headers={"Idempotency-Key": str(nth)})
             if reply.status_code == 503:
                 break
             reply.raise_for_status()
@@ -123,6 +124,22 @@ def _drive(
                 break
         time.sleep(0.2)
     return accepted
+
+
+def _call_for(nth: int, accepted: list[str]) -> tuple[str, dict[str, Any]]:
+    """Every third job is a rerun of the one before, patched into the request that is due."""
+    request = _REQUESTS[nth % len(_REQUESTS)]
+    if nth % 3 < 2:
+        return "/v1/jobs", request
+    return f"/v1/jobs/{accepted[-1]}/rerun", _patch(_REQUESTS[(nth - 1) % len(_REQUESTS)], request)
+
+
+def _patch(old: Any, new: Any) -> Any:
+    if not isinstance(old, dict) or not isinstance(new, dict):
+        return new
+    return {
+        key: _patch(old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)
+    }
 
 
 def _wreak_havoc(

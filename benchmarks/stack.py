@@ -182,6 +182,13 @@ class Server(Program):
     def await_workers(self, count: int = 1) -> None:
         wait_for(lambda: self.call("GET", "/readyz").json().get("workers", 0) >= count)
 
+    def api_process(self) -> psutil.Process:
+        """For a service that has only one."""
+        [process] = psutil.Process(
+            self.events("child.started", child="api")[-1]["child_pid"]
+        ).children()
+        return process
+
     def metrics(self) -> dict[str, float]:
         lines = self.call("GET", "/metrics").text.splitlines()
         samples = [line.split() for line in lines if not line.startswith("#")]

@@ -14,6 +14,7 @@ from werkzeug.wsgi import ClosingIterator
 
 from formats.sheets.stopping import Stopped, stopping_when
 from service.callers import caller_has_gone
+from service.memory import give_back
 from service.problems import refusal
 from service.settings import ApiSettings
 
@@ -91,7 +92,7 @@ def heavy_work(kind: Work, size: int | None = None) -> Iterator[None]:
 
 @contextmanager
 def _turn(kind: Work, is_large: bool) -> Iterator[None]:
-    crowds, _ = _of_this_call()
+    crowds, held = _of_this_call()
     line, turn = crowds.lines[kind, is_large]
     most, most_s = crowds.settings.max_waiting_calls, crowds.settings.max_wait_s
     with line.taking(1, most + 1, "too_many_waiting", limit=most):
@@ -101,6 +102,8 @@ def _turn(kind: Work, is_large: bool) -> Iterator[None]:
         try:
             if must_wait and caller_has_gone():
                 raise refusal(408, "caller_gone")
+            if is_large:
+                held.callback(give_back)
             yield
         finally:
             turn.release()

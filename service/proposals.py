@@ -1,13 +1,15 @@
 """/v1/proposals: from a planner's own plan, as a file, to a request's `proposal`."""
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from marshmallow import Schema, fields
 
 from formats.importing.inputs import INPUTS, Input, Sources
 from formats.proposal.read import read_proposal
+from formats.results.parts import joined, members
 from formats.sheets.source import File
 from schemas.faults import BadInputError, TooLargeError, blamed_on
 from schemas.json_input import decode_json
@@ -27,6 +29,7 @@ _FILES = {
 }
 _PARTS = _FILES | {name: INPUTS[name] for name in ("columns", "encoding", "decimal")}
 _FORM = form_body(_PARTS, required=_FILES)
+_RESULT_PER_REQUEST = 8
 
 
 class ProposalSchema(Schema):
@@ -47,7 +50,7 @@ def make_proposal() -> dict[str, Any]:
                 document = decode_json(_content(request_file), caps)
                 request = load_request(document, caps)
             with blamed_on("proposal"), _advice_on_headers():
-                table = File(plan.name, _content(plan), encoding, reading.decimal, reading.columns)
+                table = File(plan.name, _plan(plan), encoding, reading.decimal, reading.columns)
                 proposal = read_proposal(table, request, caps, form.notes)
                 # A result's trains come as they were written, and may be another network's.
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}
@@ -67,10 +70,21 @@ def _advice_on_headers() -> Iterator[None]:
         raise BadInputError("plan_lacks_columns", cause=cause, lacking=lacking) from None
 
 
+def _plan(file: File) -> bytes:
+    """A result can be far larger than a request. Its timetable cannot, since it goes into one."""
+    most = backend().caps.max_body_bytes
+    content = file.read(_RESULT_PER_REQUEST * most).removeprefix(BOM_UTF8)
+    if len(content) > most:
+        with suppress(ValueError, KeyError):
+            content = b"".join(joined({"timetable": members(content)["timetable"]}))
+    return _within_limit(file, content)
+
+
 def _content(file: File) -> bytes:
-    caps = backend().caps
-    with file.opened() as stream:
-        content = stream.read(caps.max_body_bytes + 1)
-    if len(content) > caps.max_body_bytes:
+    return _within_limit(file, file.read(backend().caps.max_body_bytes + 1))
+
+
+def _within_limit(file: File, content: bytes) -> bytes:
+    if len(content) > (caps := backend().caps).max_body_bytes:
         raise TooLargeError(caps.refusal("max_body_bytes", "upload_bytes", file=file.name))
     return content

@@ -1,6 +1,7 @@
 """A job's request and result, from the store."""
 
 import json
+from functools import cache
 from typing import TypeVar
 
 from schemas.load import load_request
@@ -41,4 +42,5 @@ def stored(document: Document, job_id: str) -> Packed:
 
 def open_request(asked: Packed) -> Request:
     """With no caps: lowering one must not lock away the jobs that passed the old one."""
-    return load_request(json.loads(asked.whole()))
+    # Equal numbers share one object, which matters with millions of pairs.
+    return load_request(json.loads(asked.whole(), parse_float=cache(float)))

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from http.client import HTTPConnection, HTTPResponse
 from urllib.parse import urlsplit
 
-import psutil
 import pytest
 import requests
 
@@ -96,8 +95,7 @@ def test_a_long_import_holds_up_no_submit_or_small_import_and_stops_when_its_cal
     trips = zipped({"trips": "origin,destination,passengers\n" + "Mill,Hill,1\n" * 12_000_000})
     form = requests.Request("POST", api.url, files={"timetable": TIMETABLE, "trips": trips})
     form = form.prepare()
-    [child] = api.events("child.started", child="api")
-    [process] = psutil.Process(child["child_pid"]).children()
+    process = api.api_process()
     idle_s = process.cpu_times().user
     with api.connection() as connection:
         connection.request("POST", "/v1/imports/review", form.body, form.headers)

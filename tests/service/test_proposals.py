@@ -2,7 +2,11 @@ import json
 
 import pytest
 
+from schemas.load import load_request
+from schemas.result_schema import dump_result
+from solver.solve import solve
 from tests.networks import two_lines
+from tests.report.towns import budgeted
 
 REQUEST = ("request.json", json.dumps(two_lines()))
 
@@ -42,3 +46,13 @@ def test_a_refusal_names_the_part(server, parts, blamed, said):
     reply = proposed(server, **parts)
     assert (reply.status_code, reply.json()["errors"][0]["input"]) == (422, blamed)
     assert said in reply.json()["detail"]
+
+
+def test_a_result_over_the_limit_on_bodies_is_read_if_its_timetable_is_within_it(stack):
+    result = dump_result(solve(load_request(budgeted())))
+    most = len(json.dumps(result)) - 1
+    server, request = stack.serve(slots=0, max_body_bytes=most), ("r.json", json.dumps(budgeted()))
+    reply = proposed(server, ("result.json", json.dumps(result)), request)
+    assert reply.json()["proposal"] == result["timetable"]
+    for large in (json.dumps(result | {"timetable": result["timetable"] * 20}), "x" * 2 * most):
+        assert proposed(server, ("plan", large), request).status_code == 413
