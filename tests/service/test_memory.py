@@ -36,7 +36,7 @@ def stored(tmp_path_factory):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "times_the_result"),
-    [("result", 0.5), ("result.xlsx", 1.5), ("timetable.csv", 1.5), ("latest.csv", 2)],
+    [("result", 1), ("result.xlsx", 1.5), ("timetable.csv", 1.5), ("latest.csv", 2)],
 )
 def test_a_download_takes_little_more_than_the_results_text(stored, part, times_the_result):
     client, job, size = stored

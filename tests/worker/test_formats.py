@@ -34,3 +34,24 @@ def test_stored_jobs_open_and_unfinished_ones_run(stack, version):
     stack.worker(redis_url=server.url, lease_s=1, retention_s=10**11)
     unfinished = [job["id"] for job in listed if job["status"] in ("queued", "running")]
     assert [api.ended(job_id)["status"] for job_id in unfinished] == ["succeeded"] * 2
+
+    reruns = [api.call("POST", f"/v1/jobs/{job_id}/rerun").json() for job_id in stored["results"]]
+    assert [api.ended(job["id"])["status"] for job in reruns] == ["succeeded"] * 2
+
+
+def test_a_journeys_job_from_before_late_nights_gives_its_files_and_is_rerun(stack):
+    stored = json.loads(Path(__file__).with_name("format-1-demand.json").read_bytes())
+    redis, job_id = stack.redis(), stored["record"]["id"]
+    redis.store.redis.hset(f"lastlink:job:{job_id}", mapping=stored["record"])
+    for part in ("request", "result"):
+        redis.store.redis.set(f"lastlink:{part}:{job_id}", b64decode(stored[part]))
+    api, job = stack.serve(slots=1, redis_url=redis.url), f"/v1/jobs/{job_id}"
+
+    assert "late_nights" not in api.result(job_id)
+    rerun = api.ended(api.call("POST", f"{job}/rerun", json={"max_total_delay_s": 0}).json()["id"])
+    for part in ("report", "sheets", "latest.csv", f"compare/{rerun['id']}"):
+        assert "Mill" in api.call("GET", f"{job}/{part}").text, part
+    assert api.call("GET", f"{job}/result.xlsx").content.startswith(b"PK")
+    journey = api.call("GET", f"{job}/journey?from=Mill&to=Hill").json()
+    assert (journey["today"]["departure"], journey["plan"]["departure"]) == ("22:30:00", "23:00:00")
+    assert api.call("GET", f"{job}/connections.csv").json()["errors"][0]["code"] == "no_connections"
