@@ -33,7 +33,7 @@ _OUTPUTS = (
     "result_xlsx",
 )
 _LIMITS = {limit.name for limit in fields(Limits)}
-_RULES = {"max_total_delay_s", "margin_s", "late_running"}
+_RULES = {"max_total_delay_s", "max_trains_changed", "margin_s", "late_running"}
 _SECONDS: dict[str, Any] = {"type": int, "metavar": "SECONDS"}
 _NO_BUDGET = "none"
 
@@ -72,6 +72,13 @@ def _budget(text: str) -> int | str:
 @click.option("--max-advance", "max_advance_s", help="How much earlier.", **_SECONDS)
 @click.option("--max-hold", "max_hold_s", help="How long it may be held at a stop.", **_SECONDS)
 @click.option("--step", "step_s", help="Move trains by multiples of this.", **_SECONDS)
+@click.option("--max-gap", "max_gap_s", help="The longest gap between trains.", **_SECONDS)
+@click.option(
+    "--max-trains-changed",
+    type=int,
+    metavar="N",
+    help="Journeys: the most trains that are moved, added or cancelled.",
+)
 @click.option("--margin", "margin_s", help="Add this to every walk.", **_SECONDS)
 @click.option(
     "--total-delay",

@@ -6,6 +6,7 @@ from report import journey_words
 from report.wording import Stress, duration, is_missed, number, plural, unit
 from schemas.request import Model, Request
 from schemas.result import Result, StopReason
+from schemas.sentences import listed
 
 _ENDINGS = {
     StopReason.OPTIMAL: "until the proof was complete",
@@ -67,22 +68,29 @@ def verdict(result: Result) -> str:
 
 
 def movement(result: Result) -> str | None:
-    changes = result.changes
-    if changes is None or result.timetable is None:
+    changes, timetable = result.changes, result.timetable
+    if changes is None or timetable is None:
         return None
-    if not changes.trains_moved:
-        return "No train moves."
-    trains = f"{changes.trains_moved:,} of {plural(len(result.timetable), 'last train')}"
-    moves = f"moves {trains} by at most {duration(changes.max_shift_s)}"
+    if not changes.trains_changed:
+        return "No train moves." if result.only_moves else "No train changes."
+    todays = plural(sum(not train.extra for train in timetable), "last train")
+    moves = f"moves {changes.trains_moved:,} of {todays} by at most {duration(changes.max_shift_s)}"
     if result.model is Model.SCHEME:
         made = fsum(row.passengers for row in result.transfers if not is_missed(row))
         return f"Its timetable {moves}, and by the clock connects {plural(made, unit(result))}."
+    kinds = (
+        (changes.trains_cancelled, f"cancels {plural(changes.trains_cancelled, 'train')}"),
+        (changes.trains_added, f"adds {plural(changes.trains_added, 'train')}"),
+        (changes.trains_moved, moves),
+    )
+    does = listed(words for count, words in kinds if count)
     if result.model is Model.TIMETABLE:
-        moves += f", which gains {plural(len(changes.gained), 'connection')}"
-        moves += f" and loses {len(changes.lost):,}" if changes.lost else " and loses none"
-    room = sum(bool(train.makes_room and train.max_shift_s) for train in result.timetable)
-    apart = f" Of those trains, {room:,} move{'s' * (room == 1)} only to make room." if room else ""
-    return f"{'Your' if result.is_check else 'The'} plan {moves}.{apart}"
+        does += f", which gains {plural(len(changes.gained), 'connection')}"
+        does += f" and loses {len(changes.lost):,}" if changes.lost else " and loses none"
+    room = sum(bool(train.makes_room and train.is_moved) for train in timetable)
+    those = "those" if changes.trains_moved == changes.trains_changed else "the moved"
+    apart = f" Of {those} trains, {room:,} move{'s' * (room == 1)} only to make room."
+    return f"{'Your' if result.is_check else 'The'} plan {does}.{apart if room else ''}"
 
 
 def run(result: Result) -> str:

@@ -38,4 +38,5 @@ def controllers_sheet(result: Result, request: Request) -> ControllersSheet | No
 def _headsign(train: Train) -> str:
     """On a platform a train is known by where it goes, which a feed's code does not tell."""
     end = train.stations[-1]
-    return train.direction if end in train.direction else f"to {end}"
+    sign = train.direction if end in train.direction else f"to {end}"
+    return f"{sign} (added)" if train.extra else sign

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from report import answer, journey_words, rules, wording
+from report import answer, journey_words, notice, rules, service_words, wording
 from schemas.sentences import label
 
 _ASSETS = files("report") / "templates"
@@ -48,7 +48,9 @@ _TEMPLATES.filters["stressed"] = _stressed
 _TEMPLATES.globals |= {
     "answer": answer,
     "journey_words": journey_words,
+    "notice": notice,
     "rules": rules,
+    "service_words": service_words,
     "wording": wording,
     "label": label,
     "stress": lambda figure: f"{_MARK}{figure}{_MARK}",

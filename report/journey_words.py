@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from math import ceil, floor
 
+from report import service_words
 from report.wording import Stress, Tally, duration, minutes, plural, riders, sentence, shift, signed
 from schemas.request import Request
 from schemas.result import Journeys, Result
+from schemas.sentences import listed
 
 _EVEN_DEMAND = (
     "No trip counts were given, so every pair of stations counts alike. "
@@ -17,19 +19,24 @@ def pairs(count: int) -> str:
     return f"{plural(count, 'pair')} of stations"
 
 
+def is_loss(journeys: Journeys) -> bool:
+    change = journeys.home - journeys.current
+    return (round(change, 6) if journeys.even_demand else round(change)) < 0
+
+
 def headline(result: Result, journeys: Journeys, stress: Stress) -> str:
     """The cost, the gain and those who pay for it, in one sentence."""
-    later, earlier = (stress(minutes(each)) for each in (result.later_s, result.earlier_s))
-    if result.later_s and result.earlier_s:
-        cost = f"For {later} of later running and {earlier} of earlier running"
-    elif result.later_s:
-        cost = f"For {later} of later running in all"
-    elif result.earlier_s:
-        cost = f"With {earlier} of earlier running in all"
-    elif result.changes and not result.changes.trains_moved:
+    if result.changes and not result.changes.trains_changed:
         return "Every latest departure stays as it is today."
-    else:
-        cost = "With no later running"
+    sides = (result.later_s, "later"), (result.earlier_s, "earlier")
+    running = [f"{stress(minutes(seconds))} of {way} running" for seconds, way in sides if seconds]
+    service = service_words.counts(result, stress)
+    # "For" would tell a loss as something that the plan buys.
+    trains = result.timetable or ()
+    is_cut = is_loss(journeys) or any(train.is_cancelled for train in trains)
+    buys = not is_cut and (result.later_s or any(train.is_added for train in trains))
+    cost = f"{'For' if buys else 'With'} {listed(service + running) or 'no later running'}"
+    cost += " in all" * (len(running) == 1 and not service)
     said = f"{cost}, {outcome(journeys, stress)}"
     if journeys.later and not journeys.even_demand and (count := round(journeys.later.riders)):
         others = "other arrives" if count == 1 else "others arrive"
@@ -49,11 +56,25 @@ def gain(journeys: Journeys) -> Iterator[str]:
         better = f"{journeys.pairs_better:,} of {pairs(journeys.pairs)}"
         yield f"The latest departure is later for {better}."
     elif journeys.gain_range and (span := gain_range(journeys)):
-        yield f"It could be from {span}, since late demand is an estimate."
+        what = "The change in riders home" if is_loss(journeys) else "It"
+        yield f"{what} could be from {span}, since late demand is an estimate."
     elif journeys.later and journeys.gain_range is None:
         yield "The demand gives no range for it."
     if round(mean_s := journeys.mean_later_s) and not journeys.even_demand:
         yield f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}."
+
+
+def no_longer_home(journeys: Journeys) -> str:
+    """Both sides of a net figure, which hides how many are left behind."""
+    tally, gained = Tally(journeys), journeys.riders_gained
+    if journeys.even_demand:
+        said = f"{tally.named(journeys.riders_lost)} can be made today and no longer can"
+        return sentence(said + (f", and {tally.figure(gained)} are new" if gained else ""))
+    lost = tally.named(journeys.riders_lost, "no longer gets", "no longer get")
+    # Rounded so that the parts add up.
+    others = round(journeys.home - journeys.current) + round(journeys.riders_lost)
+    now = f", and {riders(others)} {'other now does' if others == 1 else 'others now do'}"
+    return sentence(f"{lost} home{now if others > 0 else ''}")
 
 
 def gain_range(journeys: Journeys) -> str | None:
@@ -71,7 +92,9 @@ def sources(result: Result, journeys: Journeys) -> Iterator[str]:
         gained = round(journeys.home - journeys.current) + round(journeys.riders_lost)
         connections = min(round(connections), gained) if trains else gained
         trains = gained - connections
-    said = f"Later trains bring {tally.named(trains)}"
+    timetable = result.timetable or ()
+    which = "Later and added" if any(train.is_added for train in timetable) else "Later"
+    said = f"{which} trains bring {tally.named(trains)}"
     said += f" and new connections {tally.figure(connections)}"
     if round(journeys.riders_lost) and not journeys.even_demand:
         said += f", less {riders(journeys.riders_lost)} lost elsewhere"
@@ -79,7 +102,10 @@ def sources(result: Result, journeys: Journeys) -> Iterator[str]:
     if result.total_delay_s > 0:
         verb = "lose" if parts.even_delay < 0 else "bring"
         cost = "net cost" if result.earlier_s else "cost"
-        yield f"An even delay of the same {cost} would {verb} {tally.figure(parts.even_delay)}."
+        even = f"an even delay of the same {cost} would {verb} {tally.figure(parts.even_delay)}"
+        if any(train.is_cancelled for train in timetable):
+            even = f"with the same trains cancelled, {even}"
+        yield sentence(even)
 
 
 def arrivals(journeys: Journeys) -> Iterator[str]:
@@ -129,6 +155,8 @@ def largest_loss(journeys: Journeys) -> str | None:
         feeder = f"{change.from_line} ({change.from_train})"
         said += f", since {feeder} misses {change.to_line} ({change.to_train})"
         said += f" at {change.station} by {duration(change.missed_by_s)}"
+    elif train := pair.cancelled:
+        said += f", since {train.line} ({train.direction}) is cancelled"
     return f"{said}."
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schemas.travel.guide import Guide, Sign
-from schemas.travel.hops import NONE
+from schemas.travel.hops import NONE, Hops
 from schemas.travel.routes import SLOW_FACTOR
 
 
@@ -20,9 +20,8 @@ def packed_evening(guide: Guide) -> str:
         "train": hops.train,
         "start": hops.start,
         "end": hops.end,
-        "toOnward": np.where(hops.onward == NONE, 0, hops.onward - np.arange(len(hops.onward))),
-        "mayBoard": hops.may_board,
-        "mayAlight": hops.may_alight,
+        **_usable("today", hops),
+        **_usable("plan", plan),
         "sign": [signs.setdefault(each, len(signs)) for each in guide.signs],
         "leaves": hops.leaves,
         "running": hops.arrives - hops.leaves,
@@ -39,3 +38,13 @@ def packed_evening(guide: Guide) -> str:
     }
     evening = {"steps": steps, "signs": list(signs), "slowFactor": SLOW_FACTOR}
     return b64encode(zlib.compress(json.dumps(evening, separators=(",", ":")).encode())).decode()
+
+
+def _usable(when: str, hops: Hops) -> dict[str, ArrayLike]:
+    """What differs where a train runs in only one of the two timetables."""
+    ahead = hops.onward - np.arange(len(hops.onward))
+    return {
+        f"{when}ToOnward": np.where(hops.onward == NONE, 0, ahead),
+        f"{when}MayBoard": hops.may_board,
+        f"{when}MayAlight": hops.may_alight,
+    }

@@ -15,6 +15,7 @@ from report.findings import findings
 from report.latest import Departures
 from report.losses import losses
 from report.network_map import draw_map
+from report.notice import earlier_last_trains
 from report.packed_evening import packed_evening
 from report.stations import station_tables
 from report.tradeoff import plot_tradeoff
@@ -27,9 +28,10 @@ from schemas.travel.guide import Guide
 
 
 def render_report(result: Result, request: Request) -> bytes:
-    moved = [train for train in result.timetable or () if train.max_shift_s]
+    changed = [train for train in result.timetable or () if train.is_changed]
     diagrams, order = draw_diagrams(result, request), [*rules.RULE_NAMES]
     latest, doubt = result.latest_departures, rules.doubt_of_demand(result)
+    broken = result.started_from.mended if result.started_from else result.violations
     return render(
         "report.html",
         result=result,
@@ -44,13 +46,16 @@ def render_report(result: Result, request: Request) -> bytes:
         by_journeys=result.model is Model.JOURNEYS,
         clock=wording.clock_for(
             time
-            for train in moved
+            for train in changed
             for stop in train.stops
             for time in (stop.departure, stop.today_departure, train.stops[-1].arrival)
         ),
-        moved=moved,
-        closings=[each for each in closings(result) if each.shift_s or each.gap],
-        violations=sorted(result.violations or (), key=lambda each: order.index(each.rule)),
+        moved=[train for train in changed if train.is_moved],
+        added=[train for train in changed if train.is_added],
+        cancelled=[train for train in changed if train.is_cancelled],
+        notices=earlier_last_trains(result),
+        closings=[each for each in closings(result) if each.is_changed],
+        violations=sorted(broken or (), key=lambda each: order.index(each.rule)),
         aliases=_aliases(request),
         colours=line_colours(request.lines, request.metadata),
         diagrams=diagrams,

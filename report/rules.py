@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from report.wording import clock_for, duration, is_missed, plural
+from report.wording import clock_for, duration, is_missed, number, plural
 from schemas.clock import train_minutes
 from schemas.messages import Message
 from schemas.request import Limits, Model, Request
@@ -19,6 +19,8 @@ RULE_NAMES = {
     Rule.HEADWAY: "Headway",
     Rule.TURNAROUND: "Turnaround",
     Rule.THROUGH_RUN: "Through run",
+    Rule.NO_VEHICLE: "No vehicle",
+    Rule.GAP: "Longest gap",
     Rule.RUNNING_TIME: "Running time",
     Rule.DWELL: "Dwell",
     Rule.CURFEW: "Curfew",
@@ -26,7 +28,9 @@ RULE_NAMES = {
     Rule.MAX_ADVANCE: "Most advance",
     Rule.MAX_HOLD: "Longest hold",
     Rule.STEP: "Step",
+    Rule.CANCELLED: "Cancelling",
     Rule.BUDGET: "Budget",
+    Rule.TRAINS_CHANGED: "Trains changed",
     Rule.REQUIRED_TRANSFER: "Required transfer",
     Rule.KEEP_CURRENT: "Kept from today",
 }
@@ -72,7 +76,10 @@ def _left_open(result: Result, request: Request) -> Iterator[Message]:
     if result.model is Model.SCHEME or not result.timetable:
         return
     planned = zip(request.trains, result.timetable, strict=True)
-    if not (moved := [train for train, plan in planned if plan.max_shift_s]):
+    moved = [train for train, plan in planned if plan.is_changed and plan.runs]
+    if any(train.is_cancelled for train in result.timetable) and not moved:
+        return
+    if not moved:
         # A robust search always takes its whole time.
         if result.is_robust and result.stop_reason is StopReason.TIME_LIMIT:
             yield Message("nothing_found_for_late_nights")
@@ -115,8 +122,14 @@ def freedom(limits: Limits) -> str:
     said = listed(freedoms) or "not move"
     if freedoms and limits.step_s > 1:
         said += f", in steps of {duration(limits.step_s)}"
+    if limits.may_cancel:
+        said += f", {'or' if freedoms else 'but may'} be cancelled"
     if (curfew := limits.latest_arrival) is not None:
         said += f", and must reach its last stop by {clock_for([curfew])(curfew)}"
+    if limits.max_gap_s is not None:
+        said += f", with a gap before it of at most {duration(limits.max_gap_s)} or today's"
+    if limits.cost != 1:
+        said += f"; each of its minutes costs {number(limits.cost)}"
     return said
 
 
@@ -165,8 +178,11 @@ def _limits(timetable: tuple[PlannedTrain, ...]) -> Iterator[str]:
 
 
 def _what_applies(own: Limits, usual: Limits) -> str:
-    if replace(own, latest_arrival=None) == usual:
-        return "A curfew applies"
+    if own.latest_arrival != usual.latest_arrival and own.latest_arrival is not None:
+        if replace(own, latest_arrival=usual.latest_arrival, may_cancel=usual.may_cancel) == usual:
+            return f"A curfew{', with leave to cancel,' * own.may_cancel} applies"
+    elif replace(own, cost=usual.cost) == usual:
+        return f"A cost of {number(own.cost)} for each minute applies"
     return "A freeze applies" if own.is_frozen else "Other limits apply"
 
 
@@ -174,11 +190,16 @@ def _for_riders(result: Result, request: Request) -> Iterator[str]:
     if (budget_s := request.max_total_delay_s) is not None:
         amount = train_minutes(budget_s)
         net = ", less any earlier running" if result.earlier_s else ""
+        kind = "later or added" if request.extras else "later"
         yield (
-            f"The budget is {amount} of later running in all{net}."
+            f"The budget is {amount} of {kind} running in all{net}."
             if budget_s >= 0
             else f"In all, the trains must end {amount} earlier."
         )
+    if extras := len(request.extras):
+        yield f"{plural(extras, 'extra train')} may be added."
+    if (most := request.max_trains_changed) is not None:
+        yield f"At most {plural(most, 'train')} may change."
     if request.options.keep_current:
         yield PROMISES[result.model]
     if result.is_robust:

@@ -9,8 +9,8 @@ import numpy as np
 from report.answer import title
 from report.colours import line_colours
 from report.document import render
-from report.wording import natural
-from schemas.clock import DAY_S, format_minute
+from report.notice import by_station
+from report.wording import natural, wall_clock
 from schemas.faults import BadInputError
 from schemas.journey import Journey
 from schemas.request import Request
@@ -64,7 +64,8 @@ def render_sheets(result: Result, request: Request, stations: Sequence[str] = ()
         sheets=_sheets(guide, origins),
         lines={line: nth for nth, line in enumerate(request.lines)},
         colours=line_colours(request.lines, request.metadata),
-        clock=lambda seconds: format_minute(seconds % DAY_S),
+        clock=wall_clock,
+        notices=by_station(result),
     )
 
 

@@ -41,7 +41,7 @@ def plot_tradeoff(result: Result, request: Request) -> TradeoffPlot | None:
         return None
     measure = _measure(journeys, request)
     plans = [(each.total_delay_s, each.connected, len(each.proposal)) for each in result.tradeoff]
-    plans.append((result.total_delay_s, journeys.home, changes.trains_moved))
+    plans.append((result.total_delay_s, journeys.home, changes.trains_changed))
     plans.append((0, journeys.current, 0))
     minutes = [seconds / 60 for seconds, _, _ in plans]
     gains = [round(home - journeys.current, 6) * measure.per_rider for _, home, _ in plans]

@@ -37,6 +37,8 @@ class ChartRow(NamedTuple):
     total: float
     ended: str = ""
     """When a train ended its run, if that was before the picture begins."""
+    idle: str = ""
+    """Why it has no run in the plan."""
 
     @property
     def worst(self) -> Mark | None:
@@ -52,7 +54,8 @@ class Chart(NamedTuple):
 def chart_trains(result: Result) -> Chart:
     feeding = _Feeding(result.transfers)
     if result.timetable:
-        return _over_time(result.timetable, feeding, clip=result.order is None)
+        shown = [each for each in result.timetable if each.runs or not each.extra]
+        return _over_time(shown or result.timetable, feeding, clip=result.order is None)
     return _in_calling_order(result.order or (), feeding)
 
 
@@ -88,10 +91,12 @@ def _over_time(timetable: Sequence[PlannedTrain], feeding: _Feeding, clip: bool)
         run = scale.percent(first.departure), scale.percent(last.arrival)
         today = scale.percent(first.today_departure), scale.percent(last.today_arrival)
         row = feeding.row((train.line, train.direction), places, run)
-        if last.arrival < scale.low:
+        if not train.runs:
+            rows.append(row._replace(marks=[], idle="not added" if train.extra else "cancelled"))
+        elif last.arrival < scale.low:
             rows.append(row._replace(marks=[], ended=format_minute(last.arrival)))
         else:
-            rows.append(row._replace(today=today if train.max_shift_s else None))
+            rows.append(row._replace(today=today if train.is_moved else None))
     return Chart(rows, clock_ticks(scale, _MOST_TICKS))
 
 

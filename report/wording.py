@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 from unicodedata import east_asian_width
 
-from schemas.clock import format_minute, format_time
+from schemas.clock import DAY_S, format_minute, format_time, train_minutes
 from schemas.result import Journeys, Result, TransferOutcome
 from schemas.summary import transfer_unit
 
@@ -70,14 +70,14 @@ def duration(seconds: float) -> str:
 
 
 def round_minutes(seconds: float) -> float:
-    """For a headline, where a tenth matters only among few."""
-    return round(abs(seconds) / 60, 1 if abs(seconds) < 1_200 else 0)
+    return round(abs(seconds) / 60, 1)
 
 
 def minutes(seconds: float) -> str:
-    if abs(seconds) < 60:
-        return plural(round(abs(seconds)), "second")
-    return plural(round_minutes(seconds), "minute")
+    """Never rounded, so that a headline agrees with the budget and the tables."""
+    if (seconds := round(abs(seconds))) < 60:
+        return plural(seconds, "second")
+    return train_minutes(seconds) if seconds % 30 else plural(seconds / 60, "minute")
 
 
 def shift(seconds: float, unchanged: str = "as today", stress: Stress = str) -> str:
@@ -94,6 +94,11 @@ def signed(value: float, spell: Callable[[float], str] = number, plus: str = "+"
 def clock_for(times: Iterable[int | None]) -> Callable[[int], str]:
     """Seconds are shown for all of the times or for none."""
     return format_time if any(time and time % 60 for time in times) else format_minute
+
+
+def wall_clock(time: int) -> str:
+    """For passengers, who do not count the hours on past midnight."""
+    return format_minute(time % DAY_S)
 
 
 def unit(result: Result) -> str:

@@ -16,7 +16,7 @@ from schemas.lateness import USUAL_RUNNING
 from schemas.load_riders import load_demand, load_places, load_walks
 from schemas.messages import Message
 from schemas.network import Network
-from schemas.proposal import load_proposal
+from schemas.proposal import load_proposal, proposal_notes
 from schemas.request import (
     DEFAULT_WALK_S,
     IMPORT_DETAILS,
@@ -81,6 +81,7 @@ def _request(data: Fields, checked: Checked, caps: Caps) -> Request:
         "options": Options(**{"model": model, **data.get("options", {})}),
     }
     if "proposal" in data:
+        data["proposal_notes"] = proposal_notes(data["proposal"])
         data["proposal"] = load_proposal(data["proposal"], network, checked)
     return Request(**data)
 

@@ -1,6 +1,7 @@
 """From a planner's own plan to the times of every direction."""
 
 from schemas.clock import DAY_S
+from schemas.messages import Message
 from schemas.network import Network
 from schemas.request import Times, Train
 from schemas.trains import Checked, Fields, listed_rows, placed_times
@@ -31,6 +32,14 @@ def load_proposal(
         elif not any(checked.given(where, row, key) for key in ("stops", "shift_s", "runs")):
             checked.add(where, "give_one_of", fields=["stops", "shift_s"])
     return tuple(times)
+
+
+def proposal_notes(rows: list[Fields | None]) -> tuple[Message, ...]:
+    return tuple(
+        Message("edit_carried_on", train=f"{row.get('line')} ({row.get('direction')})", station=at)
+        for row in rows
+        if row and (at := row.get("carried_from"))
+    )
 
 
 def _by_stops(where: str, written: list[Fields | None], train: Train, checked: Checked) -> Times:

@@ -219,6 +219,8 @@ class Request:
     places: tuple[Location, ...] = ()
     proposal: tuple[Times, ...] | None = None
     """For every direction, those that the planner left out included."""
+    proposal_notes: tuple[Message, ...] = ()
+    """What was assumed when the proposal was read from a table."""
 
     @property
     def all_trains(self) -> tuple[Train, ...]:

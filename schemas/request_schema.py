@@ -141,6 +141,7 @@ class ProposalTrainSchema(StrictSchema):
     shift_s = Whole("Moves the whole run, if there are no stops.", least=-DAY_S, most=DAY_S)
     stops = Rows(ProposalStopSchema, "Every stop, with its new times.")
     runs = Flag("False cancels the train. Default true, which adds an extra.")
+    carried_from = Name("The station from which a table's edit was carried on.", required=False)
 
 
 class OptionsSchema(StrictSchema):

@@ -179,6 +179,15 @@ class EarlierLastTrain:
 
 
 @dataclass(frozen=True, slots=True)
+class LineClosing:
+    """When a line's very last train ends its run, fixed trains included."""
+
+    line: str
+    today: Annotated[int | None, "Seconds since midnight; null if the line has only extras."]
+    plan: Annotated[int | None, "Null if no train is left."]
+
+
+@dataclass(frozen=True, slots=True)
 class Changes:
     trains_moved: Annotated[int, "Today's trains with any time changed."]
     max_shift_s: Annotated[int, "The largest of those trains' max_shift_s."]
@@ -195,6 +204,11 @@ class Changes:
     trains_cancelled: int = 0
     added_s: Annotated[int, "The added trains' whole runs together, whatever they cost."] = 0
     earlier_last_trains: Annotated[tuple[EarlierLastTrain, ...] | None, "To announce."] = None
+    closings: Annotated[tuple[LineClosing, ...] | None, "For each line with directions."] = None
+
+    @property
+    def trains_changed(self) -> int:
+        return self.trains_moved + self.trains_added + self.trains_cancelled
 
 
 @dataclass(frozen=True, slots=True)
@@ -208,6 +222,12 @@ class Settings:
     max_total_delay_s: int | None = None
     robust: bool | None = None
     max_trains_changed: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class TrainName:
+    line: str
+    direction: Annotated[str, "The id of a direction or of a fixed train."]
 
 
 @dataclass(frozen=True, slots=True)
@@ -231,6 +251,7 @@ class EarlierJourney:
     today: Annotated[int, "The latest departure, in seconds since midnight."]
     plan: Annotated[int | None, "Null if no journey is left."]
     broken: Annotated[BrokenChange | None, "The change of today's that is missed, if any."] = None
+    cancelled: Annotated[TrainName | None, "Or its train that is cancelled."] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -327,17 +348,21 @@ class TradeoffPoint:
 
 
 @dataclass(frozen=True, slots=True)
-class TrainName:
-    line: str
-    direction: Annotated[str, "The id of a direction or of a fixed train."]
-
-
-@dataclass(frozen=True, slots=True)
 class Violation:
     rule: Rule
     trains: tuple[TrainName, ...]
     station: Annotated[str | None, "Where it is worst; null for the budget."]
     message: Message
+
+
+@dataclass(frozen=True, slots=True)
+class StartingPlan:
+    """The proposal that a search began with, scored as it was written."""
+
+    connected: Annotated[float, "As passengers.connected counts."]
+    total_delay_s: Annotated[float, "What it spends of the budget."]
+    mended: Annotated[tuple[Violation, ...], "The rules that it breaks, and the plan keeps."]
+    changed: Annotated[tuple[TrainName, ...], "The trains that the plan runs otherwise."]
 
 
 @dataclass(frozen=True, slots=True)
@@ -364,6 +389,7 @@ class Result:
     changes: Annotated[Changes | None, "With times: against today."] = None
     settings: Annotated[Settings | None, "With times: as asked."] = None
     violations: Annotated[tuple[Violation, ...] | None, "check: what the plan breaks."] = None
+    started_from: Annotated[StartingPlan | None, "A search that was given a proposal."] = None
     journeys: Annotated[Journeys | None, "With demand."] = None
     late_nights: Annotated[LateNights | None, "With demand: when trains run late."] = None
     connections: Annotated[tuple[Connection, ...] | None, "With demand: 200 at most."] = None
@@ -385,10 +411,22 @@ class Result:
         return bool(self.settings and self.settings.robust) and not self.is_check
 
     @property
+    def only_moves(self) -> bool:
+        """No train is or may be added or cancelled, and each one's seconds count alike."""
+        return all(
+            at.runs and not at.extra and not at.limits.may_cancel and at.limits.cost == 1
+            for at in self.timetable or ()
+        )
+
+    @property
     def total_delay_s(self) -> float:
         """What it spends of the budget. From the stops, since stored results may lack the sum."""
         trains = self.timetable or ()
         return sum(at.limits.cost * (at.end_shift_s + at.added_s) for at in trains)
+
+    @property
+    def added_s(self) -> int:
+        return sum(train.added_s for train in self.timetable or ())
 
     @property
     def later_s(self) -> int:

@@ -76,7 +76,7 @@ def passenger_totals(request: Request) -> PassengerTotals:
 
 def request_warnings(request: Request) -> tuple[Message, ...]:
     """What is allowed, but probably not what the caller meant."""
-    options, warnings = request.options, Notes()
+    options, warnings = request.options, Notes(request.proposal_notes)
     if options.model is Model.JOURNEYS:
         _check_demand(request, warnings)
     elif not request.transfers:

@@ -1,5 +1,6 @@
 """/v1/jobs/{id}/...: a job's request, and its result in each of its forms."""
 
+from datetime import datetime
 from typing import Any
 from uuid import uuid4
 
@@ -67,7 +68,7 @@ def compare_jobs(job_id: str, other_id: str) -> Response:
     """One page on what the other job's plan gains and loses. Both must be for one network."""
     one, other = (stored("result", each) for each in (job_id, other_id))
     unless_unchanged(one, other, made_by=_THIS_START)
-    names = _run_name(job_id), _run_name(other_id)
+    names = _made_at(job_id), _made_at(other_id)
     with heavy_work(Work.DOWNLOAD, one.size + other.size):
         page = Comparison(open_result(one.whole()), open_result(other.whole()), names).page()
         return _page(Packed.of([page]))
@@ -118,9 +119,9 @@ def _wanted_fields() -> set[str]:
     return {*wanted}
 
 
-def _run_name(job_id: str) -> str:
+def _made_at(job_id: str) -> datetime:
     """Planners know their runs by when they made them."""
-    return f"the run of {existing(backend().store.job(job_id)).created_at:%Y-%m-%d %H:%M:%S} UTC"
+    return existing(backend().store.job(job_id)).created_at
 
 
 def _page(content: Packed) -> Response:

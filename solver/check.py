@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from schemas.messages import Message
-from schemas.request import Model, Request, Times
-from schemas.result import EarlierJourney, Rule, TrainName, Violation
+from schemas.request import Algorithm, Model, Request, Times
+from schemas.result import EarlierJourney, Rule, StartingPlan, TrainName, Violation
 from solver.crowding import crowding_warnings
+from solver.journeys.routing.earlier import worst_by_cause
 from solver.journeys.routing.evening import Evening
-from solver.outcome import Outcome, timed_outcome
+from solver.outcome import Outcome, timed_outcome, total_delay_s
 from solver.violations import violations
 
 
@@ -18,23 +19,40 @@ def check(request: Request, must_stop: Callable[[], bool] = lambda: False) -> Ou
     if request.demand:
         evening = Evening(request)
         outcome = evening.with_journeys(outcome, plan, must_stop)
-        if request.options.keep_current and request.options.model is Model.JOURNEYS:
-            broken += _unkept(evening, outcome, plan)
+        broken += _unkept(request, evening, plan)
     warnings = crowding_warnings(request, plan) + outcome.warnings
     return replace(outcome, violations=tuple(broken), warnings=warnings)
 
 
-def _unkept(evening: Evening, outcome: Outcome, plan: Sequence[Times]) -> list[Violation]:
-    """One for each change that breaks, and one for the pairs whose first train leaves earlier."""
-    journeys = outcome.journeys
-    assert journeys
-    found = [_violation(each, journeys.pairs_worse, False) for each in journeys.earlier]
-    if journeys.pairs_worse_without_margin:
-        pairs, listed = evening.without_margin.worse_off(plan)
-        found += [_violation(each, pairs, True) for each in listed]
+def starting_plan(request: Request, found: Outcome) -> StartingPlan | None:
+    """What a search's proposal scores, and how the plan that was `found` differs from it."""
+    plan = request.proposal
+    if not plan or plan == request.today or request.options.algorithm is Algorithm.CHECK:
+        return None
+    broken = violations(request, plan)
+    if request.options.model is Model.JOURNEYS:
+        evening = Evening(request)
+        home = float(evening.riders.home(evening.routes(plan).latest).sum())
+        connected = min(home, request.total_riders)
+        broken += _unkept(request, evening, plan)
+    else:
+        connected = timed_outcome(request, plan).connected
+    trains = zip(found.timetable or (), plan, strict=True)
+    changed = (TrainName(at.line, at.direction) for at, times in trains if at.times != times)
+    return StartingPlan(connected, total_delay_s(request, plan), tuple(broken), tuple(changed))
+
+
+def _unkept(request: Request, evening: Evening, plan: Sequence[Times]) -> list[Violation]:
+    """One for each missed change and cancelled train, and one for earlier first trains."""
+    if not (request.options.keep_current and request.options.model is Model.JOURNEYS):
+        return []
     worst: dict[object, Violation] = {}
-    for each in found:
-        worst.setdefault(each.trains and (each.trains, each.station), each)
+    for night in dict.fromkeys((evening, evening.without_margin)):
+        pairs, listed = worst_by_cause(request, night.riders, night.today, night.routes(plan))
+        for journey in listed:
+            found = _violation(journey, pairs, night is not evening)
+            where = journey.broken and (journey.broken.station, journey.broken.to_station)
+            worst.setdefault((found.trains, where), found)
     return list(worst.values())
 
 
@@ -43,6 +61,9 @@ def _violation(journey: EarlierJourney, pairs_worse: int, without_margin: bool) 
     message = Message(
         "journey_earlier", pairs_worse=pairs_worse, without_margin=without_margin or None, **pair
     )
+    if idle := journey.cancelled:
+        message = message.but(cancelled=f"{idle.line} ({idle.direction})")
+        return Violation(Rule.KEEP_CURRENT, (idle,), journey.origin, message)
     if not (change := journey.broken):
         return Violation(Rule.KEEP_CURRENT, (), journey.origin, message)
     trains = (

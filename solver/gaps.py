@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from schemas.request import Request, Times
-from schemas.result import EarlierLastTrain, Gap, Rule
+from schemas.result import EarlierLastTrain, Gap, LineClosing, Rule
 from schemas.rosters import idle_in
 from schemas.separations import separations
 
@@ -41,6 +41,16 @@ def earlier_last_trains(request: Request, plan: Sequence[Times]) -> tuple[Earlie
         if today is not None and (last is None or last < today):
             found.append(EarlierLastTrain(*hop, today, last))
     return tuple(found)
+
+
+def closings(request: Request, plan: Sequence[Times]) -> tuple[LineClosing, ...]:
+    def ends(night: list[Times]) -> dict[str, int]:
+        runs = zip(request.all_trains, night, strict=True)
+        return dict(sorted((train.line, times.arrivals[-1]) for train, times in runs if times.runs))
+
+    today, planned = ends(request.night(request.today)), ends(request.night(plan))
+    lines = dict.fromkeys(train.line for train in request.trains)
+    return tuple(LineClosing(line, today.get(line), planned.get(line)) for line in lines)
 
 
 def at_gap_limit(request: Request, plan: Sequence[Times]) -> set[int]:

@@ -19,7 +19,7 @@ from schemas.result import (
     TransferOutcome,
     Violation,
 )
-from solver.gaps import at_gap_limit, earlier_last_trains, growing_gaps
+from solver.gaps import at_gap_limit, closings, earlier_last_trains, growing_gaps
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +89,7 @@ def timed_outcome(
             trains_cancelled=sum(train.is_cancelled for train in timetable),
             added_s=sum(train.added_s for train in timetable),
             earlier_last_trains=earlier_last_trains(request, plan),
+            closings=closings(request, plan),
             gained=gained,
             lost=lost,
             passengers_gained=fsum(request.transfers[row].passengers for row in gained),

@@ -11,7 +11,7 @@ from schemas.messages import Message
 from schemas.request import Algorithm, Model, Request
 from schemas.result import ConvergencePoint, Passengers, Progress, Result, Settings, StopReason
 from schemas.summary import request_warnings
-from solver.check import check
+from solver.check import check, starting_plan
 from solver.journeys.planner import JourneysPlanner
 from solver.outcome import Outcome
 from solver.problem import NO_LIMIT
@@ -173,6 +173,7 @@ def _result(
         latest_departures=outcome.latest_departures,
         tradeoff=outcome.tradeoff,
         violations=outcome.violations,
+        started_from=starting_plan(request, outcome),
         convergence=(ConvergencePoint(seconds, 0, connected, bound, None),),
         settings=_settings(request) if request.timed else None,
         import_notes=request.import_notes or None,

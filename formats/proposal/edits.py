@@ -1,180 +1,117 @@
-"""Which of a train's times and its shift_s the planner edited, where the two disagree.
+"""From a train's edited rows to the run that the planner meant.
 
-The other is still as the solve wrote it. A copy in exported_shift_s settles the matter.
-Without one, it shows in what a solve never writes: other running times, holds that hold_s does not
-state, a broken rule, or a move that no connection calls for. Signs that point both ways, or no
-sign at all, get a refusal.
+Where its times and its shift_s disagree, the copy in exported_shift_s tells which was edited. Rows
+that spell out a possible run are taken as written. What could be read two ways is refused.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from enum import StrEnum
-from functools import cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple
 
 from formats.proposal.table import Shifts, TrainRows
 from formats.sheets.table import Table
 from schemas.messages import Message, Notes
-from schemas.request import Call, Model, Request, Train
-from schemas.result import Rule
-from schemas.separations import separations
+from schemas.request import Request, Train
 
 
-class _Edited(StrEnum):
-    TIMES = "times"
-    SHIFT = "shift_s"
+class Run(NamedTuple):
+    shifts: Shifts | None
+    """From the listed times: each stop's arrival, then its departure. None if it does not run."""
+    edited: str | None = None
+    """Which of the times and shift_s was read, if they disagree."""
+    carried_from: str | None = None
+    """The station from which an edit was carried on to the later stops."""
 
 
-class _Spacing(NamedTuple):
-    """Two moments of two trains, and the seconds to spare between them today."""
-
-    early: tuple[int, int]
-    late: tuple[int, int]
-    slack_s: int
-    passengers: float
-    is_rule: bool
+class _UnclearError(Exception):
+    def __init__(self, message: Message) -> None:
+        self.message = message
 
 
-def settle(
-    table: Table, plans: list[TrainRows], request: Request, notes: Notes
-) -> dict[int, Shifts]:
-    """For each train, how far each arrival and departure moves."""
-    signs, settled, read_by = _Signs(request, plans), {}, defaultdict(list)
+def settle(table: Table, plans: list[TrainRows], request: Request, notes: Notes) -> dict[int, Run]:
+    runs, read_by, has_copy = {}, defaultdict(list), "exported_shift_s" in table.columns
     for plan in plans:
-        train, shifts = request.trains[plan.train], plan.by_times or _by_shifts(plan)
-        if _is_disputed(plan):
-            if (edited := signs.edited(plan)) is None:
-                times, shifted = _move(shifts), _move(_by_shifts(plan))
-                fault = Message(
-                    "times_against_shifts", train=train.label, by_times=times, by_shifts=shifted
-                )
-                table.refuse(plan.row, None, fault)
-                continue
-            shifts = _by_shifts(plan, carried=True) if edited is _Edited.SHIFT else shifts
-            read_by[edited].append(Message("train_moved", train=train.label, move=_move(shifts)))
-        elif plan.holds and shifts and plan.holds[1:] != _holds(shifts)[1:]:
+        train = request.trains[plan.train]
+        try:
+            run = _run(plan, train) if _is_run(plan, train, has_copy) else Run(None)
+        except _UnclearError as error:
+            table.refuse(plan.row, None, error.message)
+            continue
+        runs[plan.train] = run
+        if run.shifts and run.edited:
+            moved = Message("train_moved", train=train.label, move=_move(run.shifts))
+            read_by[run.edited].append(moved)
+        if run.shifts and _has_edited_holds(plan, run.shifts):
             notes.add("holds_not_read", place=table.place(), train=train.label)
-        if impossible := _impossible(shifts, train):
-            table.refuse(plan.row, None, impossible)
-        settled[plan.train] = shifts
+        if run.carried_from:
+            notes.add("edit_carried_on", train=train.label, station=run.carried_from)
     table.faults.raise_any()
     for column, trains in read_by.items():
-        other = _Edited.TIMES if column is _Edited.SHIFT else _Edited.SHIFT
+        other = "times" if column == "shift_s" else "shift_s"
         notes.add("read_by_edited", place=table.place(), edited=column, other=other, trains=trains)
-    return settled
+    return runs
 
 
-class _Signs:
-    def __init__(self, request: Request, plans: list[TrainRows]) -> None:
-        self._request = request
-        self._readings = {
-            plan.train: {each for each in (plan.by_times, _by_shifts(plan)) if each}
-            for plan in plans
-        }
-        # What fails for the untouched trains is no sign: the solve had other rules.
-        untouched = [(plan.train, plan.by_times) for plan in plans if not _is_disputed(plan)]
-        tests = [self._keeps_limits, self._keeps_rules]
-        tests += [self._is_called_for] if request.options.model is Model.TIMETABLE else []
-        self._tests: list[Callable[[int, Shifts], bool]] = [
-            test for test in tests if all(test(train, each) for train, each in untouched if each)
-        ]
-
-    def edited(self, plan: TrainRows) -> _Edited | None:
-        times, shifts = plan.by_times or (), _by_shifts(plan)
-        if plan.exported:
-            return _odd_one(times[1::2] == plan.exported, plan.shifts == plan.exported)
-        holds_fit = [
-            not plan.holds or _holds(each)[1:] == plan.holds[1:] for each in (times, shifts)
-        ]
-        if times[1:-1:2] != times[2::2]:
-            return _Edited.TIMES if holds_fit[1] else None
-        if not any(holds_fit):
-            return None
-        verdicts = [
-            _odd_one(test(plan.train, times), test(plan.train, shifts)) for test in self._tests
-        ]
-        if found := {*verdicts, _odd_one(*holds_fit)} - {None}:
-            return found.pop() if len(found) == 1 else None
-        if self._is_called_for in self._tests and self._is_called_for(plan.train, times):
-            # A solve takes the move that connects more, or else the smaller.
-            merits = [
-                (self._connects(plan.train, each), -max(map(abs, each))) for each in (times, shifts)
-            ]
-            return _odd_one(merits[0] == max(merits), merits[1] == max(merits))
-        # Hardly anyone types in today's times at every stop.
-        return None if any(times) else _Edited.SHIFT
-
-    def _keeps_limits(self, number: int, shifts: Shifts) -> bool:
-        train = self._request.trains[number]
-        return (
-            train.earliest_shift_s <= min(shifts) <= max(shifts) <= train.latest_shift_s
-            and not any(shift % train.limits.step_s for shift in shifts)
-            and max(_holds(shifts)) <= train.longest_hold_s
-        )
-
-    def _keeps_rules(self, number: int, shifts: Shifts) -> bool:
-        """Separations and required transfers, by some reading of the other train."""
-        rules = (gap for gap in self._gaps[number] if gap.is_rule)
-        return all(max(self._spare(gap, number, shifts)) >= 0 for gap in rules)
-
-    def _is_called_for(self, number: int, shifts: Shifts) -> bool:
-        """A train moves only as far as it must, so some gap has not a step to spare."""
-        step_s = self._request.trains[number].limits.step_s
-        slacks = (slack_s for slack_s, _ in self._slacks(number, shifts))
-        return not any(shifts) or any(0 <= slack_s < step_s for slack_s in slacks)
-
-    def _connects(self, number: int, shifts: Shifts) -> float:
-        return sum(riders for slack_s, riders in self._slacks(number, shifts) if slack_s >= 0)
-
-    def _slacks(self, number: int, shifts: Shifts) -> Iterator[tuple[int, float]]:
-        for gap in self._gaps[number]:
-            yield from ((each, gap.passengers) for each in self._spare(gap, number, shifts))
-
-    def _spare(self, gap: _Spacing, number: int, shifts: Shifts) -> list[int]:
-        def moves(train: int, moment: int) -> set[int]:
-            readings = {shifts} if train == number else self._readings.get(train, ())
-            return {each[moment] for each in readings} or {0}
-
-        return [
-            gap.slack_s + late - early for early in moves(*gap.early) for late in moves(*gap.late)
-        ]
-
-    @cached_property
-    def _gaps(self) -> dict[int, list[_Spacing]]:
-        def moment(call: Call, leaves: bool) -> tuple[int, int]:
-            return call.train, 2 * call.stop + leaves
-
-        request, gaps, of_train = self._request, [], defaultdict(list)
-        for each in request.transfers:
-            moments = moment(each.feeder, False), moment(each.receiver, True)
-            gaps.append(
-                _Spacing(*moments, request.slack_today(each), each.passengers, each.required)
-            )
-        for apart in (each for each in separations(request) if each.rule is not Rule.GAP):
-            moments = moment(apart.ahead, True), moment(apart.behind, False)
-            gaps.append(_Spacing(*moments, apart.listed_s - apart.limit_s, 0, is_rule=True))
-        for gap in gaps:
-            for train in {gap.early[0], gap.late[0]}:
-                of_train[train].append(gap)
-        return of_train
+def _is_run(plan: TrainRows, train: Train, has_copy: bool) -> bool:
+    """A train that was exported as idle has no copy of its shifts."""
+    is_timed = bool(plan.by_times or plan.shifts)
+    was_run = bool(plan.exported) if has_copy else not train.extra
+    runs = plan.runs.get(0, was_run or is_timed)
+    # The first row stands for the train. An edit of others alone could mean a part of its run.
+    others = {flag for stop, flag in plan.runs.items() if stop}
+    if others - {runs} and not (has_copy and others == {was_run}):
+        raise _UnclearError(Message("plan_runs_in_part", train=train.label))
+    if is_timed and has_copy and not (runs or was_run):
+        raise _UnclearError(Message("plan_times_for_idle", train=train.label))
+    return runs
 
 
-def _odd_one(times_pass: bool, shifts_pass: bool) -> _Edited | None:
-    return None if times_pass == shifts_pass else _Edited.SHIFT if times_pass else _Edited.TIMES
+def _run(plan: TrainRows, train: Train) -> Run:
+    times, shifts = plan.by_times, plan.shifts
+    if times and (not shifts or times[1::2] == shifts):
+        return _possible(Run(times), train)
+    if not shifts:
+        return Run(with_arrivals(plan.exported or (0,) * len(train.stations)))
+    if times and shifts == plan.exported:
+        return _possible(Run(times, "times"), train)
+    written = Run(with_arrivals(shifts), "shift_s" if times else None)
+    if times and not _is_as_exported(plan, times):
+        moves = {"by_times": _move(times), "by_shifts": _move(shifts)}
+        raise _UnclearError(Message("times_against_shifts", train=train.label, **moves))
+    if plan.exported and (fault := _impossible(with_arrivals(shifts), train)):
+        carried, stop = _carried_on(shifts, plan.exported, fault)
+        written = Run(with_arrivals(carried), written.edited, train.stations[stop])
+    return _possible(written, train)
 
 
-def _is_disputed(plan: TrainRows) -> bool:
-    return bool(plan.by_times and plan.shifts and plan.by_times[1::2] != plan.shifts)
+def _is_as_exported(plan: TrainRows, times: Shifts) -> bool:
+    if times[1::2] != plan.exported:
+        return False
+    return times[2::2] == plan.exported[:-1] or _holds(times) == plan.holds
 
 
-def _by_shifts(plan: TrainRows, carried: bool = False) -> Shifts:
-    """With `carried`, a shift_s that was edited at one stop moves the later stops with it."""
-    leaving, extra = list(plan.shifts or ()), 0
-    if carried and plan.by_times and len(set(leaving)) > 1:
-        for stop, before in enumerate(plan.by_times[1::2]):
-            extra = leaving[stop] - before or extra
-            leaving[stop] = before + extra
+def _carried_on(shifts: Shifts, exported: Shifts, fault: Message) -> tuple[Shifts, int]:
+    """The shifts with the last edited one at all later stops, and the stop that it is from.
+
+    Several stretches of edits might add up or not. A later hold might be kept or used up.
+    """
+    edited = [stop for stop, shift in enumerate(shifts) if shift != exported[stop]]
+    if not edited:
+        raise _UnclearError(fault)
+    last = edited[-1]
+    if last - edited[0] >= len(edited) or len(set(exported[last:])) > 1:
+        raise _UnclearError(fault.advising(Message("shift_every_stop")))
+    return shifts[:last] + shifts[last : last + 1] * (len(shifts) - last), last
+
+
+def _has_edited_holds(plan: TrainRows, run: Shifts) -> bool:
+    """Unless hold_s fits the run, or the one that was exported."""
+    known = [run, with_arrivals(plan.exported)] if plan.exported else [run]
+    return plan.holds is not None and all(plan.holds[1:] != _holds(each)[1:] for each in known)
+
+
+def with_arrivals(leaving: Shifts) -> Shifts:
+    """A train arrives as late as it left the stop before."""
     return tuple(chain.from_iterable(pairwise(leaving[:1] + leaving)))
 
 
@@ -182,10 +119,16 @@ def _holds(shifts: Shifts) -> Shifts:
     return tuple(going - coming for coming, going in zip(shifts[::2], shifts[1::2], strict=True))
 
 
+def _possible(run: Run, train: Train) -> Run:
+    if fault := _impossible(run.shifts or (), train):
+        raise _UnclearError(fault)
+    return run
+
+
 def _impossible(shifts: Shifts, train: Train) -> Message | None:
     today = chain.from_iterable(zip(train.arrivals, train.departures, strict=True))
-    times = [time + shift for time, shift in zip(today, shifts, strict=False)]
-    if times and min(times) < 0:
+    times = [time + shift for time, shift in zip(today, shifts, strict=True)]
+    if min(times) < 0:
         return Message("before_the_day", train=train.label)
     for moment, (before, time) in enumerate(pairwise(times), 1):
         if time < before:

@@ -6,9 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from formats.proposal.edits import settle
-from formats.proposal.table import read_plans
+from formats.network.names import NameMatcher
+from formats.proposal.changes_sheet import refuse_edited_changes
+from formats.proposal.edits import Run, settle
+from formats.proposal.table import PLAN, read_plans
+from formats.sheets.opening import read_sheets
 from formats.sheets.source import File, place_in
+from formats.sheets.table import table_among
 from schemas.caps import Caps
 from schemas.clock import format_time, parse_time
 from schemas.faults import BadInputError
@@ -29,13 +33,32 @@ def read_proposal(file: File, request: Request, caps: Caps, notes: Notes) -> lis
     start = content.decode(json.detect_encoding(content), "ignore")
     if start.lstrip().startswith(("{", "[")):
         return _from_json(file, request, caps, notes)
-    table, plans = read_plans(file, request, caps, notes)
-    shifts = settle(table, plans, request, notes)
-    return [_listed(request.trains[train], each) for train, each in shifts.items() if any(each)]
+    return _from_table(file, request, caps, notes)
 
 
-def _listed(train: Train, shifts: tuple[int, ...]) -> Listed:
+def _from_table(file: File, request: Request, caps: Caps, notes: Notes) -> list[Listed]:
+    names, layout = NameMatcher(request.trains), PLAN.with_columns(file.columns)
+    sheets = read_sheets(file, layout, caps, notes, names.names)
+    table = table_among(sheets, layout, caps, notes)
+    plans = read_plans(table, request, names, notes)
+    runs = settle(table, plans, request, notes)
+    refuse_edited_changes(sheets, plans, runs, request, caps)
+    trains = ((request.trains[number], run) for number, run in runs.items())
+    return [_listed(train, run) for train, run in trains if _is_changed(train, run)]
+
+
+def _is_changed(train: Train, run: Run) -> bool:
+    return not train.extra if run.shifts is None else train.extra or any(run.shifts)
+
+
+def _listed(train: Train, run: Run) -> Listed:
     listed: Listed = {"line": train.line, "direction": train.direction}
+    if (shifts := run.shifts) is None:
+        return listed | {"runs": False}
+    if train.extra:
+        listed["runs"] = True
+    if run.carried_from:
+        listed["carried_from"] = run.carried_from
     if len(set(shifts)) == 1:
         return listed | {"shift_s": shifts[0]}
     stops = [

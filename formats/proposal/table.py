@@ -7,13 +7,11 @@ from functools import partial
 from typing import Any
 
 from formats.network.names import NameMatcher, NameNotFoundError
-from formats.sheets.cells import CellError, folded, read_number, read_time, text_of
+from formats.sheets.cells import CellError, folded, read_flag, read_number, read_time, text_of
 from formats.sheets.durations import with_units
 from formats.sheets.layout import Layout
-from formats.sheets.source import File
-from formats.sheets.table import Table, open_table
+from formats.sheets.table import Table
 from formats.tables.headers import TIMETABLE
-from schemas.caps import Caps
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError, suggestion
 from schemas.messages import Message, Notes
@@ -34,6 +32,7 @@ PLAN = Layout(
         "shift_min": "shiftmin shiftminutes",
         "hold_s": "holds",
         "exported_shift_s": "exportedshifts",
+        "listed_departure": "listeddeparture",
     },
     telling=("station", *_TIMES, "today_departure", "shift_s", "shift_min"),
     exported="exported_shift_s",
@@ -52,38 +51,38 @@ class TrainRows:
     """Each stop's departure from today, as the next two are too."""
     holds: Shifts | None
     exported: Shifts | None
+    runs: dict[int, bool]
+    """By stop, where it is given."""
 
 
-def read_plans(
-    file: File, request: Request, caps: Caps, notes: Notes
-) -> tuple[Table, list[TrainRows]]:
-    names = NameMatcher(request.trains)
-    table = open_table(file, PLAN, caps, notes, names.names)
+def read_plans(table: Table, request: Request, names: NameMatcher, notes: Notes) -> list[TrainRows]:
     has_times = "station" in table.columns and any(field in table.columns for field in _TIMES)
-    if not has_times and not {"shift_s", "shift_min"} & table.columns.keys():
+    if not has_times and not {"shift_s", "shift_min", "runs"} & table.columns.keys():
         raise BadInputError("no_plan_columns", place=table.place())
     if {"shift_s", "shift_min"} <= table.columns.keys():
         raise BadInputError("two_shift_columns", place=table.place())
     if not table.rows:
         notes.add("empty_plan", table=table.place())
     unit = "shift_min" if "shift_min" in table.columns else "shift_s"
-    shift = partial(_seconds, table.number_reader(unit, notes), unit == "shift_min")
-    whole = partial(_seconds, partial(read_number, mark=file.decimal), False)
+    shift = partial(read_seconds, table.number_reader(unit, notes), unit == "shift_min")
+    whole = partial(read_seconds, partial(read_number, mark=table.sheet.file.decimal), False)
     plans = []
-    for number, rows in _rows_by_train(table, request, names, notes).items():
+    for number, rows in rows_by_train(table, request, names, notes).items():
         train = request.trains[number]
         row_at = _rows_by_stop(table, rows, train, names)
         _check_today(table, row_at, train)
         column = partial(_column, table, row_at, len(train.stations))
         by_times = _by_times(table, row_at, train) if has_times else None
         shifts = column(unit, shift), column("hold_s", whole), column("exported_shift_s", whole)
-        plans.append(TrainRows(number, rows[0], by_times, *shifts))
+        flags = {stop: table.read(row, "runs", read_flag) for stop, row in row_at.items()}
+        runs = {stop: flag for stop, flag in flags.items() if flag is not None}
+        plans.append(TrainRows(number, rows[0], by_times, *shifts, runs))
     table.faults.raise_any()
     names.tell(table.place(), notes)
-    return table, plans
+    return plans
 
 
-def _rows_by_train(
+def rows_by_train(
     table: Table, request: Request, names: NameMatcher, notes: Notes
 ) -> dict[int, list[int]]:
     numbers = {(train.line, train.direction): at for at, train in enumerate(request.trains)}
@@ -128,10 +127,11 @@ def _rows_by_stop(
 
 
 def _check_today(table: Table, row_at: dict[int, int], train: Train) -> None:
-    for field, today in (("today_arrival", train.arrivals), ("today_departure", train.departures)):
+    listed = {"today_arrival": train.arrivals, "today_departure": train.departures}
+    for field, today in (listed | {"listed_departure": train.departures}).items():
         for stop, row in row_at.items():
             written = table.read(row, field, read_time)
-            if written is not None and _from_today(written, today[stop]):
+            if written is not None and from_today(written, today[stop]):
                 table.refuse(row, field, "plan_for_other_times", any_value=True, today=today[stop])
 
 
@@ -146,7 +146,7 @@ def _by_times(table: Table, row_at: dict[int, int], train: Train) -> Shifts | No
     for stop, station in enumerate(train.stations):
         today = train.arrivals[stop], train.departures[stop]
         pairs = zip(written.get(stop, ()), today, strict=False)
-        given = [_from_today(time, now) for time, now in pairs if time is not None]
+        given = [from_today(time, now) for time, now in pairs if time is not None]
         if not given:
             row = row_at.get(stop) or min(row_at.values())
             table.refuse(row, None, "plan_lacks_time", train=train.label, station=station)
@@ -169,7 +169,7 @@ def _column(
     return tuple(values)
 
 
-def _seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any) -> int | None:
+def read_seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any) -> int | None:
     text = folded(cell).replace("−", "-")
     if (stated := with_units(text.lstrip("+-"))) is not None and stated <= DAY_S:
         return -stated if text.startswith("-") else stated
@@ -181,6 +181,6 @@ def _seconds(number: Callable[[Any], float | None], in_minutes: bool, cell: Any)
     return round(seconds)
 
 
-def _from_today(written: int, today: int) -> int:
+def from_today(written: int, today: int) -> int:
     """A spreadsheet may show 24:10 as 00:10."""
     return (written - today + DAY_S // 2) % DAY_S - DAY_S // 2

@@ -7,14 +7,21 @@ from typing import Any, NamedTuple
 
 from formats.sheets.delimited import write_csv
 from schemas.clock import format_time
-from schemas.request import Algorithm, Model
-from schemas.result import Connection, LatestDepartures, Result, TransferOutcome
+from schemas.result import (
+    Connection,
+    LatestDepartures,
+    PlannedStop,
+    PlannedTrain,
+    Result,
+    TransferOutcome,
+)
 
 SHIFT_COPY = "exported_shift_s"
 
 _NEED_TIMES = ("slack_s", "connected_now")
 _STOP_COLUMNS = ("line", "direction", "sequence", "station", "arrival", "departure")
 _CHANGE_COLUMNS = ("today_arrival", "today_departure", "shift_s", "hold_s")
+_SERVICE_COLUMNS = ("runs", "listed_departure")
 _LATEST_COLUMNS = ("origin", "destination", "today", "plan", "later_s")
 
 
@@ -35,18 +42,30 @@ def transfers_table(result: Result) -> ResultTable:
     )
 
 
-def timetable_table(result: Result, *, copy_shifts: bool) -> ResultTable:
+def timetable_table(result: Result, *, with_runs: bool) -> ResultTable:
     """A copy of each shift tells later whether a planner changed the shift or the times."""
+    trains = result.timetable or ()
+    header = [*_STOP_COLUMNS, *_CHANGE_COLUMNS, SHIFT_COPY]
+    header += _SERVICE_COLUMNS if any(at.extra for at in trains) else _SERVICE_COLUMNS[:with_runs]
     rows = (
-        (
-            *(train.line, train.direction, sequence, stop.station),
-            *map(Clock, (stop.arrival, stop.departure, stop.today_arrival, stop.today_departure)),
-            *(stop.shift_s, stop.hold_s, *[stop.shift_s] * copy_shifts),
-        )
-        for train in result.timetable or ()
+        _stop_row(train, sequence, stop)[: len(header)]
+        for train in trains
         for sequence, stop in enumerate(train.stops, 1)
     )
-    return ResultTable((*_STOP_COLUMNS, *_CHANGE_COLUMNS, *[SHIFT_COPY] * copy_shifts), rows)
+    return ResultTable(header, rows)
+
+
+def _stop_row(train: PlannedTrain, sequence: int, stop: PlannedStop) -> Sequence[Any]:
+    """A train has times only where it runs, so that no reader takes it for one that does."""
+    listed, blank = (Clock(stop.today_arrival), Clock(stop.today_departure)), (None, None)
+    return (
+        *(train.line, train.direction, sequence, stop.station),
+        *((Clock(stop.arrival), Clock(stop.departure)) if train.runs else blank),
+        *(blank if train.extra else listed),
+        *((stop.shift_s, stop.hold_s, stop.shift_s) if train.runs else (None, None, None)),
+        "yes" if train.runs else "no",
+        listed[1] if train.extra else None,
+    )
 
 
 def waits(result: Result) -> list[Connection]:
@@ -74,9 +93,7 @@ def transfers_csv(result: Result) -> bytes:
 
 
 def timetable_csv(result: Result) -> bytes:
-    # Programs rely on the columns of the other results.
-    copy_shifts = result.model is Model.JOURNEYS or result.algorithm is Algorithm.CHECK
-    header, rows = timetable_table(result, copy_shifts=copy_shifts)
+    header, rows = timetable_table(result, with_runs=not result.only_moves)
     written = ([format_time(at) if isinstance(at, Clock) else at for at in row] for row in rows)
     return write_csv(header, written)
 

@@ -21,7 +21,14 @@ from formats.results.tables import (
     waits,
 )
 from schemas.clock import DAY_S
-from schemas.result import Connection, EarlierJourney, PlannedTrain, Result, Violation
+from schemas.result import (
+    Connection,
+    EarlierJourney,
+    EarlierLastTrain,
+    PlannedTrain,
+    Result,
+    Violation,
+)
 
 _PAST_MIDNIGHT = "[h]:mm:ss"
 _AS_TEXT = "@"
@@ -56,10 +63,11 @@ def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, ResultTabl
         rows = (_broken(each, *in_words(each)) for each in result.violations)
         yield "Broken rules", ResultTable(("Rule", "Trains", "Where", "What is wrong"), rows)
     if result.timetable is not None:
-        moved = [train for train in result.timetable if train.max_shift_s]
-        moved.sort(key=lambda train: bool(train.makes_room))
-        yield "Changes", ResultTable(_CHANGES, map(_change, moved))
-        yield "Timetable", timetable_table(result, copy_shifts=True)
+        changed = [train for train in result.timetable if train.is_changed]
+        changed.sort(key=lambda train: (train.runs, train.is_moved, bool(train.makes_room)))
+        headings = _CHANGES if result.only_moves else _CHANGES + _SERVICE
+        yield "Changes", ResultTable(headings, (_change(at)[: len(headings)] for at in changed))
+        yield "Timetable", timetable_table(result, with_runs=True)
     yield "Connections", transfers_table(result)
     if result.journeys and result.journeys.earlier:
         columns = _LOSSES[: -1 if result.journeys.even_demand else None]
@@ -72,9 +80,13 @@ def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, ResultTabl
             (each.total_delay_s, round(each.connected - today, 2), len(each.proposal))
             for each in result.tradeoff
         )
-        yield "Trade-off", ResultTable(("Later running in all (s)", gain, "Trains moved"), points)
+        plain = "Later running in all (s)", gain, "Trains moved"
+        weighed = "Budget spent (s)", gain, "Trains changed"
+        yield "Trade-off", ResultTable(plain if result.only_moves else weighed, points)
     if result.changes and result.changes.gaps:
         yield "Gaps", ResultTable(_GAPS, map(astuple, result.changes.gaps))
+    if result.changes and result.changes.earlier_last_trains:
+        yield "Notice", ResultTable(_NOTICE, map(_notice, result.changes.earlier_last_trains))
     if result.journeys and result.connections:
         counted = (
             "Score that depends on it" if result.journeys.even_demand else "Riders who depend on it"
@@ -83,11 +95,17 @@ def _tables(result: Result, in_words: Wording) -> Iterator[tuple[str, ResultTabl
 
 
 _GAPS = ("Line", "Station", "Towards", "Gap today (s)", "Gap in the plan (s)")
+_NOTICE = ("Line", "Station", "Towards", "Last train today", "Last train in the plan")
 _WAITS = (
     *("Station", "Line", "Train", "Leaves", "May wait (s)", "Until"),
     *("For line", "For train", "Due at", "Due", "Spare (s)", "Spare today (s)"),
     "Missed on late nights (%)",
 )
+
+
+def _notice(last: EarlierLastTrain) -> Sequence[Any]:
+    plan = None if last.plan is None else Clock(last.plan)
+    return last.line, last.station, last.towards, Clock(last.today), plan
 
 
 def _wait(change: Connection) -> Sequence[Any]:
@@ -114,17 +132,26 @@ _CHANGES = (
     *("Then held at", "Ends at", "Ends today", "Ends in the plan", "Ends later by (s)"),
     "Only makes room",
 )
+_SERVICE = ("Change", "Its vehicle ends the night at")
 
 
 def _change(train: PlannedTrain) -> Sequence[Any]:
+    def compared(today: int, plan: int) -> Sequence[Any]:
+        return (
+            None if train.extra else Clock(today),
+            Clock(plan) if train.runs else None,
+            plan - today if train.is_moved else None,
+        )
+
     first, last = train.stops[0], train.stops[-1]
     holds = ", ".join(f"{stop.station} {stop.hold_s:+} s" for stop in train.holds)
     return (
         *(train.line, train.direction),
-        *(first.station, Clock(first.today_departure), Clock(first.departure), first.shift_s),
-        holds or None,
-        *(last.station, Clock(last.today_arrival), Clock(last.arrival)),
-        *(train.end_shift_s, "yes" if train.makes_room else None),
+        *(first.station, *compared(first.today_departure, first.departure), holds or None),
+        *(last.station, *compared(last.today_arrival, last.arrival)),
+        "yes" if train.makes_room else None,
+        "moved" if train.is_moved else "added" if train.runs else "cancelled",
+        train.vehicle_ends_at,
     )
 
 
@@ -135,13 +162,15 @@ _LOSSES = (
 
 
 def _loss(pair: EarlierJourney) -> Sequence[Any]:
-    change = pair.broken
+    change, idle = pair.broken, pair.cancelled
+    cause = idle and f"{idle.line} ({idle.direction}) is cancelled"
     return (
         *(pair.origin, pair.destination, Clock(pair.today)),
         None if pair.plan is None else Clock(pair.plan),
-        change
-        and f"{change.station}: {change.from_line} ({change.from_train}) "
-        f"to {change.to_line} ({change.to_train})",
+        f"{change.station}: {change.from_line} ({change.from_train}) "
+        f"to {change.to_line} ({change.to_train})"
+        if change
+        else cause,
         change and change.missed_by_s,
         round(pair.riders_lost, 2),
     )

@@ -117,7 +117,10 @@ def open_table(
 ) -> Table:
     """The file's one sheet of this layout. `names` help to tell its encoding."""
     layout = layout.with_columns(file.columns)
-    sheets = read_sheets(file, layout, caps, notes, names)
+    return table_among(read_sheets(file, layout, caps, notes, names), layout, caps, notes)
+
+
+def table_among(sheets: list[Sheet], layout: Layout, caps: Caps, notes: Notes) -> Table:
     headed = [sheet for sheet in sheets if not header_row(sheet, layout)[1]]
     if not headed:
         raise lacking_headers(sheets, layout)

@@ -60,6 +60,7 @@ TIMETABLE = Layout(
         + "lasttrain 末班车 末班車 終電 时间 时刻 時間 時刻 末班车时间 末班時間 출발 출발시간 "
         + joined("出发 发车 离站 出發 發車 離站 出発 発車", "时间 时刻 時間 時刻"),
         "sequence": "sequence seq stopsequence order stoporder 序号 顺序 站序 序號 順序 順番 순번",
+        "runs": "runs",
         **LIMIT_COLUMNS,
     },
     loose={

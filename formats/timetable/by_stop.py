@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -20,6 +21,8 @@ _TIMES = ("arrival", "departure")
 
 
 def listings_by_stop(table: Table, notes: Notes) -> list[Listing]:
+    # An exported plan lists the trains that it cancels or does not add.
+    table = replace(table, rows=[at for at in table.rows if table.cell(at, "runs") != "no"])
     if not table.rows:
         raise BadInputError("no_stop_rows", table=table.place())
     if "line" not in table.columns:

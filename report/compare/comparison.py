@@ -1,7 +1,8 @@
 """What differs between two plans, for the terminal and as a page."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 from report import journey_words, late_words
@@ -11,6 +12,7 @@ from report.document import render
 from report.latest import Departures
 from report.wording import Stress, clock_for, letters, minutes, number, plural, shift, unit
 from schemas.result import LatestDepartures, Matrix, PlannedTrain, Result, TransferOutcome
+from schemas.sentences import listed
 
 _PAIRS_LISTED = 30
 
@@ -27,10 +29,21 @@ class TrainPair(NamedTuple):
     def end_s(self) -> int:
         return self.b.stops[-1].arrival - self.a.stops[-1].arrival
 
+    @property
+    def switch(self) -> str | None:
+        """If it runs in only one of the two."""
+        if self.a.runs == self.b.runs:
+            return None
+        runs, idle = ("A", "B") if self.a.runs else ("B", "A")
+        return f"added in {runs}" if self.a.extra else f"cancelled in {idle}"
+
 
 class Comparison:
-    def __init__(self, a: Result, b: Result, names: tuple[str, str]) -> None:
-        """Raises `BadInputError` if the two are for different networks."""
+    def __init__(self, a: Result, b: Result, names: tuple[str | datetime, str | datetime]) -> None:
+        """Each is named by its file, or by when it was run.
+
+        Raises `BadInputError` if the two are for different networks.
+        """
         network.refuse_other_network(a, b)
         self.a, self.b, self.names = a, b, names
         self.caveats = list(network.caveats(a, b))
@@ -58,15 +71,21 @@ class Comparison:
             said = "A and B are different plans"
         if not self.timed:
             return [f"{said}."]
-        sides = {"later": b.later_s - a.later_s, "earlier": b.earlier_s - a.earlier_s}
-        costs = " and ".join(
+        sides = {
+            "added": b.added_s - a.added_s,
+            "later": b.later_s - a.later_s,
+            "earlier": b.earlier_s - a.earlier_s,
+        }
+        costs = listed(
             f"{minutes(more_s)} {'more' if more_s > 0 else 'less'} of {way} running"
             for way, more_s in sides.items()
             if more_s
         )
         cost = f"It has {costs}." if costs else "Both have as much later running."
-        differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}."
-        return [f"{said}.", cost, differ]
+        differ = f"{plural(len(self.trains), 'train')} differ{'s' * (len(self.trains) == 1)}"
+        switches = Counter(pair.switch for pair in self.trains if pair.switch)
+        only = listed(f"{count:,} {how} alone" for how, count in switches.items())
+        return [f"{said}.", cost, f"{differ}, with {only}." if only else f"{differ}."]
 
     def lateness_told(self) -> str:
         """What the figures for late nights rest on, for each plan where that differs."""
@@ -149,7 +168,7 @@ def _trains_that_differ(a: Result, b: Result) -> list[TrainPair]:
         TrainPair(of_a.get(key) or _as_today(train), of_b.get(key) or _as_today(train))
         for key, train in (of_a | of_b).items()
     )
-    return [pair for pair in pairs if pair.a.times != pair.b.times]
+    return [pair for pair in pairs if pair.a.times != pair.b.times and (pair.a.runs or pair.b.runs)]
 
 
 def _as_today(train: PlannedTrain) -> PlannedTrain:
@@ -157,7 +176,9 @@ def _as_today(train: PlannedTrain) -> PlannedTrain:
         replace(at, arrival=at.today_arrival, departure=at.today_departure, shift_s=0, hold_s=0)
         for at in train.stops
     )
-    return replace(train, shift_s=0, max_shift_s=0, hold_s=0, stops=tuple(stops))
+    return replace(
+        train, shift_s=0, max_shift_s=0, hold_s=0, stops=tuple(stops), runs=not train.extra
+    )
 
 
 def _made_only_in(one: Result, other: Result) -> list[TransferOutcome]:

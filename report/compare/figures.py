@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from math import fsum
 from typing import NamedTuple
 
-from report import rules
+from report import notice, rules
+from report.closing import last_arrivals
 from report.compare.network import trains_of
 from report.late_words import is_modelled
 from report.wording import duration, number, percent, plural, riders, signed, unit
@@ -31,8 +32,10 @@ def connected(result: Result) -> float:
 
 def headline(a: Result, b: Result) -> list[SideBySide]:
     """A figure that neither result has is left out."""
+    only_moves = a.only_moves and b.only_moves
     of_a, of_b = (
-        {name: (value, spell) for name, value, spell in _figures(each, unit(a))} for each in (a, b)
+        {name: (value, spell) for name, value, spell in _figures(each, unit(a), only_moves)}
+        for each in (a, b)
     )
     rows = []
     for name, (_, spell) in (of_a | of_b).items():
@@ -45,9 +48,9 @@ def headline(a: Result, b: Result) -> list[SideBySide]:
     return [*rows, SideBySide("Standing", _standing(a), _standing(b))]
 
 
-def _figures(result: Result, counted: str) -> Iterator[_Figure]:
+def _figures(result: Result, counted: str, only_moves: bool) -> Iterator[_Figure]:
     if journeys := result.journeys:
-        yield from _for_riders(journeys, result.late_nights)
+        yield from _for_riders(journeys, result.late_nights, only_moves)
     if result.transfers:
         what = "Transfers made" if counted == "transfer" else "Passengers connected"
         yield what, connected(result), number
@@ -56,15 +59,22 @@ def _figures(result: Result, counted: str) -> Iterator[_Figure]:
         yield "Earlier running in all", result.earlier_s, train_minutes
         yield "Trains moved", result.changes.trains_moved, number
         yield "Largest move", result.changes.max_shift_s, duration
+        if not only_moves:
+            yield "Trains cancelled", result.changes.trains_cancelled, number
+            yield "Trains added", result.changes.trains_added, number
+            yield "Added running in all", result.added_s, train_minutes
+            yield "Budget spent", result.total_delay_s, train_minutes
+            yield "Stations with an earlier last train", len(notice.by_station(result)), number
         if result.changes.gaps is not None:
             growth = (gap.plan_s - gap.today_s for gap in result.changes.gaps)
             yield "Most that a gap between trains grows", max(growth, default=0), duration
-        end = max(train.stops[-1].arrival for train in result.timetable)
-        today = max(train.stops[-1].today_arrival for train in result.timetable)
-        yield "The last arrival, later by", end - today, duration
+        if ends := last_arrivals(result):
+            yield "The last arrival, later by", ends[1] - ends[0], duration
 
 
-def _for_riders(journeys: Journeys, nights: LateNights | None) -> Iterator[_Figure]:
+def _for_riders(
+    journeys: Journeys, nights: LateNights | None, only_moves: bool
+) -> Iterator[_Figure]:
     def counted(name: str, count: float) -> _Figure:
         """Rounded first, so that a row's difference is that of its figures."""
         if journeys.even_demand:
@@ -79,8 +89,11 @@ def _for_riders(journeys: Journeys, nights: LateNights | None) -> Iterator[_Figu
             (end, round(at), riders)
             for end, at in zip(ends, journeys.gain_range or (), strict=False)
         )
+    if not only_moves:
+        yield counted("that no longer get home", journeys.riders_lost)
     if sources := journeys.sources:
-        yield counted("gained by later trains", sources.later_trains)
+        trains = "later" if only_moves else "later or added"
+        yield counted(f"gained by {trains} trains", sources.later_trains)
         yield counted("gained by new connections", sources.new_connections)
         yield counted("that an even delay would gain", sources.even_delay)
     if later := journeys.later:
@@ -118,13 +131,14 @@ def limits_that_differ(a: Result, b: Result) -> list[SideBySide]:
         return rows
     alike: dict[tuple[Limits, Limits], list[PlannedTrain]] = {}
     others = trains_of(b)
+    shared = tuple(train for key, train in trains_of(a).items() if key in others)
     for key, train in trains_of(a).items():
         if key in others:
             both = rules.in_effect(train.limits), rules.in_effect(others[key].limits)
             alike.setdefault(both, []).append(train)
     for (one, other), trains in sorted(alike.items(), key=lambda each: -len(each[1])):
         if one != other:
-            names = listed(rules.names(trains, a.timetable or ()))
+            names = listed(rules.names(trains, shared))
             freedoms = (f"may {rules.freedom(each)}" for each in (one, other))
             rows.append(SideBySide("Every train" if len(alike) == 1 else names, *freedoms))
     return rows
@@ -142,11 +156,15 @@ def _settings(result: Result) -> dict[str, str]:
         budget_s = settings.max_total_delay_s
         budget = "none" if budget_s is None else signed(budget_s, train_minutes, plus="")
         said[label("max_total_delay_s")] = budget
+        most = settings.max_trains_changed
+        said[label("max_trains_changed")] = "any" if most is None else number(most)
         said[label("keep_current")] = "yes" if settings.keep_current else "no"
         said[label("robust")] = "yes" if result.is_robust else "no"
         for name in ("margin_s", "min_headway_s", "min_turnaround_s"):
             said[label(name)] = duration(getattr(settings, name))
     if result.late_nights:
         said[label("late_running")] = listed(result.late_nights.levels)
+    if result.timetable:
+        said["Extra trains on offer"] = number(sum(bool(at.extra) for at in result.timetable))
     required = sum(row.required for row in result.transfers)
     return said | {"Required transfers": f"{required:,}"}

@@ -69,7 +69,7 @@ def caveats(a: Result, b: Result) -> Iterator[str]:
     if retimed := [
         f"{train.line} ({train.direction})"
         for key, train in trains_of(a).items()
-        if key in of_b and _today(train) != _today(of_b[key])
+        if key in of_b and not train.extra and _today(train) != _today(of_b[key])
     ]:
         yield f"They start from different timetables: today's times differ for {listed(retimed)}."
     # Another order of stations hides whether they differ.

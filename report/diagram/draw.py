@@ -1,6 +1,6 @@
 """The diagrams as SVG paths: seconds across, and pixels down."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -48,8 +48,12 @@ class Diagram:
         self._time = _window(directions or [max(own, key=lambda run: run.end)])
         self.since, self.seconds = int(self._time.low), int(self._time.high - self._time.low)
         self.ticks = clock_ticks(self._time, _MOST_TICKS)
-        self.moved = sum(run.is_moved for run in own)
-        self.too_early = [run for run in own if run.is_moved and run.end < self._time.low]
+        changed = [run for run in own if run.is_changed]
+        self.changed = len(changed)
+        kinds = Counter("moved" if run.is_moved else run.kind for run in changed)
+        self.changes = dict(sorted(kinds.items(), reverse=True))
+        """How many trains are moved, cancelled and added."""
+        self.too_early = [run for run in changed if run.end < self._time.low]
 
         shown = [number for number in calls if self._shows(runs[number], calls[number])]
         self.axis = Axis(runs[number].train for number in shown if runs[number].train.line == line)
@@ -58,7 +62,7 @@ class Diagram:
         self._badges: list[DiagramSpot] = []
         order = sorted(self._pieces, key=self._drawing_order)
         self.strokes = [self._stroke(runs[number], pieces[number]) for number in order]
-        """In the order of drawing: the moved trains last."""
+        """In the order of drawing: the changed trains last."""
         self.keyed = [stroke for stroke in self.strokes if stroke.badge]
         self.guests = sorted({runs[number].train.line for number in order} - {line}, key=natural)
         self.turns = "".join(self._turns())
@@ -71,14 +75,11 @@ class Diagram:
 
     def _drawing_order(self, number: int) -> tuple[bool, bool, bool, int]:
         run = self._runs[number]
-        return run.is_moved, bool(run.planned), run.train.line == self.line, run.start
+        return run.is_changed, bool(run.planned), run.train.line == self.line, run.start
 
     def _stroke(self, run: DrawnTrain, pieces: list[Piece]) -> Stroke:
         is_own = run.train.line == self.line
-        kind = "fixed" if run.planned is None else "last"
-        if run.planned and run.is_moved:
-            kind = "room" if run.planned.makes_room else "moved"
-        kind += "" if is_own else " guest"
+        kind = run.kind if is_own else f"{run.kind} guest"
         plan = [self._points(run.plan, piece) for piece in pieces]
         today = [self._points(run.today, piece) for piece in pieces] if run.is_moved else []
         jumps = [[one[-1], (one[-1][0], other[0][1])] for one, other in pairwise(plan)]
@@ -90,7 +91,7 @@ class Diagram:
             "run": plan,
         }
         drawn = {name: _path(strokes) for name, strokes in paths.items() if strokes}
-        badge = self._badge(run, pieces) if is_own and run.is_moved else None
+        badge = self._badge(run, pieces) if is_own and run.is_changed else None
         return Stroke(run, kind, drawn, badge)
 
     def _points(self, times: Times, piece: Piece) -> list[tuple[int, int]]:
@@ -125,6 +126,8 @@ class Diagram:
             if stop or not follows or follows.through or follows.train not in self._pieces:
                 continue
             before = self._runs[follows.train]
+            if not (before.plan.runs and run.plan.runs):
+                continue
             since, last = before.plan.departures[-1], len(before.train.stations) - 1
             if self._pieces[follows.train][-1][-1] == (last, row) and since != run.plan.arrivals[0]:
                 side = 6 if pieces[0][-1][1].y < row.y else -6
@@ -138,7 +141,7 @@ class Diagram:
             spots = (
                 DiagramSpot(self._time.percent(self._runs[number].plan.departures[stop]), row.y)
                 for number in named
-                if number is not None and self._runs[number].is_moved
+                if number is not None and self._runs[number].is_changed
                 for piece in self._pieces[number]
                 for stop, row in piece
                 if row.station == violation.station
@@ -154,7 +157,8 @@ def draw_diagrams(result: Result, request: Request) -> list[Diagram]:
     runs = evening(request, result.timetable)
     of_line: dict[str, Calls] = defaultdict(dict)
     for number, run in enumerate(runs):
-        of_line[run.train.line][number] = range(len(run.train.stations))
+        if run.ever_runs:
+            of_line[run.train.line][number] = range(len(run.train.stations))
     shared, closest = shared_calls(runs), closest_gaps(request, runs)
     return [
         Diagram(line, runs, {**own, **shared[line]}, result, closest.get(line))
@@ -177,12 +181,12 @@ def interchanges(request: Request) -> set[str]:
 
 
 def _window(directions: list[DrawnTrain]) -> Scale:
-    """The last hour, and further back to where the last trains and the moved ones set out."""
+    """The last hour, and further back to where the last trains and the changed ones set out."""
     end = max(run.end for run in directions)
     matter = (
         run.start
         for run in directions
-        if run.end > end - (_LONGEST_SHOWN_S if run.is_moved else HOUR_S)
+        if run.end > end - (_LONGEST_SHOWN_S if run.is_changed else HOUR_S)
     )
     start = max(min(end - HOUR_S, *matter), end - _LONGEST_SHOWN_S)
     return Scale(start - _MARGIN_S, end + _MARGIN_S)

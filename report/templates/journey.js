@@ -37,7 +37,8 @@ function journeyPanel(panel, packed, names, colours) {
     const found = ready.map((latest) => latest(...pair));
     const legs = found.flatMap((each) => [...(each?.legs ?? []), ...(each?.lastOrdinary ?? [])]);
     const toTheSecond = legs.some(({ departure, arrival }) => departure % 60 || arrival % 60);
-    heading.textContent = pair.map((station) => names[station]).join(" → ");
+    const [from, to] = pair.map((station) => element("bdi", {}, names[station]));
+    heading.replaceChildren(from, " → ", to);
     sides.forEach((side, nth) => side.replaceChildren(...told(found[nth], (time) => clock(time, toTheSecond))));
     panel.hidden = false;
     panel.scrollIntoView({ block: "nearest" });

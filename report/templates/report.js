@@ -35,3 +35,8 @@ for (const button of document.querySelectorAll("#print-controllers")) {
   });
   addEventListener("afterprint", () => document.body.classList.remove("controllers-alone"));
 }
+
+// In the reader's own time zone, as the planner's page tells when a run was made.
+for (const time of document.querySelectorAll("time")) {
+  time.textContent = new Date(time.dateTime).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "medium" });
+}

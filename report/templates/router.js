@@ -12,10 +12,15 @@ async function unpackedEvening(packed) {
     let sum = 0;
     hops[name] = column.map((step) => (sum += step));
   }
-  hops.onward = hops.toOnward.map((ahead, hop) => (ahead ? hop + ahead : NO_HOP));
+  const usable = (when) => ({
+    ...hops,
+    onward: hops[`${when}ToOnward`].map((ahead, hop) => (ahead ? hop + ahead : NO_HOP)),
+    mayBoard: hops[`${when}MayBoard`],
+    mayAlight: hops[`${when}MayAlight`],
+  });
   const plus = (times, seconds) => times.map((time, hop) => time + seconds[hop]);
-  const today = { ...hops, arrives: plus(hops.leaves, hops.running) };
-  const plan = { ...hops, leaves: plus(today.leaves, hops.leavesLater), arrives: plus(today.arrives, hops.arrivesLater) };
+  const today = { ...usable("today"), arrives: plus(hops.leaves, hops.running) };
+  const plan = { ...usable("plan"), leaves: plus(today.leaves, hops.leavesLater), arrives: plus(today.arrives, hops.arrivesLater) };
   return [today, plan];
 }
 

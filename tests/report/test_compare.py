@@ -1,9 +1,12 @@
 """Two results side by side."""
 
+from datetime import UTC, datetime
+
 import pytest
 from playwright.sync_api import expect
 
 from report.compare.comparison import Comparison
+from report.page import render_report
 from schemas.faults import BadInputError
 from tests.networks import two_lines
 from tests.report.test_journeys import rows
@@ -86,3 +89,43 @@ def test_a_result_without_demand_is_compared_by_its_transfers():
     comparison = compared(budgeted(0), plain)
     assert comparison.answer()[0] == "B connects 120 more passengers than A."
     assert b"Only A has demand" in comparison.page()
+
+
+def test_runs_are_named_in_the_readers_time_zone(browser):
+    made = datetime(2026, 3, 1, 23, 30, tzinfo=UTC)
+    html = compared(checked(0), checked(120), (made, made)).page().decode()
+    assert "2026-03-01 23:30:00 UTC" in html
+    with browser.new_context(timezone_id="Asia/Singapore") as context:
+        (page := context.new_page()).set_content(html)
+        assert page.locator(".side").first.inner_text() == "A the run of 2 Mar 2026, 07:30:00"
+
+
+LEFT_EDGES = """(cell, names) => names.map((name) => {
+  const texts = document.createTreeWalker(cell, NodeFilter.SHOW_TEXT);
+  while (texts.nextNode() && !texts.currentNode.data.includes(name));
+  const [range, at] = [new Range(), texts.currentNode.data.indexOf(name)];
+  range.setStart(texts.currentNode, at);
+  range.setEnd(texts.currentNode, at + name.length);
+  return range.getBoundingClientRect().left;
+})"""
+
+
+def test_names_that_run_right_to_left_keep_their_side_of_an_arrow(page, visit):
+    def in_order(selector, *names):
+        edges = page.locator(selector).first.evaluate(LEFT_EDGES, list(names))
+        return edges == sorted(edges)
+
+    a, b = checked(0), checked(120)
+    names = {"Park": "حديقة", "Port": "ميناء", "Blue": "כחול", "north": "צפון", "Red": "אדום"}
+    for old, new in names.items():
+        a, b = renamed(a, new, old), renamed(b, new, old)
+    pair = names["Park"], names["Port"]
+    visit(render_report(*solved(b)))
+    assert in_order(".pairs tbody th", *pair)
+    assert in_order(".pairs .small", names["Blue"], names["north"], names["Red"])
+    page.select_option("#origin", label=pair[0])
+    page.select_option("#destination", label=pair[1])
+    expect(page.locator("#journey")).to_be_visible()
+    assert in_order("#journey h3", *pair)
+    visit(compared(a, b).page())
+    assert in_order(f".journeys th:has-text('{pair[0]} → {pair[1]}')", *pair)

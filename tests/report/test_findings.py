@@ -130,3 +130,8 @@ def test_two_plans_are_compared_by_their_whole_cost():
     assert rows["Riders that arrive later"] == ("0", "300", "+300")
     assert "Riders stranded on a late night" in rows
     assert ("How late trains run", "ordinary", "poor", "") in comparison.limits
+
+
+@pytest.mark.parametrize(("shift_s", "said"), [(3_210, "53.5 minutes"), (3_235, "53 min 55 s")])
+def test_a_headline_does_not_round_its_cost(shift_s, said):
+    assert f" {said} of later running" in answer(solved(checked(shift_s))[0])

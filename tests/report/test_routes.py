@@ -14,7 +14,7 @@ from schemas.faults import BadInputError
 from schemas.load import load_request
 from schemas.travel.guide import Guide
 from tests.report.detour import detour
-from tests.report.towns import HOSTILE, checked, renamed, solved
+from tests.report.towns import HOSTILE, checked, renamed, reworked, solved
 from tests.schemas.travel.evenings import drawn
 
 ROUTE_IN_SCRIPT = """async ([packed, pairs]) => {
@@ -47,6 +47,7 @@ def routes_agree(page, guide, pairs):
 def test_the_scripts_router_agrees_with_pythons(page, show):
     show(detour())
     guides = [Guide(request, plan) for request, plan, *_ in drawn(range(50))]
+    guides.append(Guide.of(*solved(reworked())))
     for guide in guides:
         routes_agree(page, guide, [*map(list, permutations(range(len(guide.stations)), 2))])
     metro = Guide(load_request(evening(6, seed=1)), [])

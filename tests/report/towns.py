@@ -63,6 +63,28 @@ def checked(shift_s, request=None):
     return request | {"proposal": proposal, "options": request["options"] | {"algorithm": "check"}}
 
 
+def with_extras():
+    """Red has two trains on offer, and Blue's last may be cancelled."""
+    request = budgeted(1_800)
+    red, blue = request["lines"]
+    for name, at in (("late", 20), ("spare", 40)):
+        stops = f"Mill 23:{at}, Cross 23:{at + 5}, Port 23:{at + 10}"
+        red["directions"].append(train(name, stops, "1", extra=True, limits={"max_delay_s": 300}))
+    blue["limits"] = {"may_cancel": True}
+    return request
+
+
+def reworked(**options):
+    """A check of a plan that cancels Blue's last train, and adds one of Red's a minute late."""
+    request = with_extras()
+    proposal = [
+        {"line": "Blue", "direction": "north", "runs": False},
+        {"line": "Red", "direction": "late", "shift_s": 60},
+    ]
+    options = request["options"] | {"algorithm": "check", **options}
+    return request | {"proposal": proposal, "options": options}
+
+
 def shared_track():
     """Green runs 2 min behind Blue from Cross on, so it must move when Blue does."""
     request = crossing(model="timetable")

@@ -7,6 +7,7 @@ from schemas.load import load_request
 from schemas.result_schema import dump_result
 from solver.solve import solve
 from tests.networks import timed_line, transfer
+from tests.report.towns import reworked
 
 
 def network(model="journeys", **more):
@@ -120,3 +121,35 @@ def test_a_solves_own_plan_checks_clean_and_a_search_from_it_ends_no_worse(model
     hurried = solve(load_request(document | {"options": {"model": model}}), lambda _: True)
     assert hurried.passengers.connected >= first.passengers.connected - 1e-9
     assert hurried.passengers.current == first.passengers.current
+
+
+def test_keep_current_names_the_connections_of_pairs_that_are_not_listed():
+    """Each feeder takes its 15 stations to 15 others. The busy one fills the listed pairs."""
+
+    def line(name, first_minute, hub, hub_is_last):
+        stations = [f"{name}{nth}" for nth in range(15)]
+        stations.insert(len(stations) * hub_is_last, hub)
+        calls = ((at, f"23:{first_minute + nth:02}") for nth, at in enumerate(stations))
+        return timed_line(name, "west", *calls)
+
+    feeders = {"Busy": "Cross", "Quiet": "Fork"}
+    lines = [line(name, 0, hub, True) for name, hub in feeders.items()]
+    lines += [line(f"From{name}", 20, hub, False) for name, hub in feeders.items()]
+    evening = {"periods": [{"from": "22:00", "until": "24:00"}]}
+    busy = [f"{name}{nth}" for name in ("Busy", "FromBusy") for nth in range(15)]
+    document = {
+        "lines": lines,
+        "transfers": [],
+        "demand": [evening | {"passengers": 1}, evening | {"passengers": 50, "stations": busy}],
+        "proposal": [moved(name, 600) for name in feeders],
+        "options": KEEPING | {"model": "journeys"},
+    }
+    result = solve(load_request(document))
+    assert {each.broken.station for each in result.journeys.earlier} == {"Cross"}
+    assert [each.station for each in result.violations] == ["Cross", "Fork"]
+
+
+def test_keep_current_names_a_cancelled_train():
+    [broken] = solve(load_request(reworked(keep_current=True))).violations
+    assert [each.direction for each in broken.trains] == ["north"]
+    assert "Blue (north) is cancelled" in str(broken.message)

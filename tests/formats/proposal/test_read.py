@@ -109,10 +109,33 @@ def test_one_train_by_its_times_and_another_by_its_shift(rows):
     assert proposed(rows) == plan(40, 400)
 
 
-def test_a_shift_edited_at_one_stop_carries_on(rows):
-    set_shift(rows, BLUE[:1], 240)
+def test_a_shift_that_leaves_no_possible_run_carries_on(rows):
+    set_shift(rows, BLUE[:1], 400)
     set_shift(rows, RED[1:2], 30)
-    assert proposed(rows) == {"Red": [0, 30, 30], "Blue": [240] * 3}
+    notes = Notes()
+    assert proposed(rows, notes=notes) == {"Red": [0, 30, 30], "Blue": [400] * 3}
+    carried = [note.facts for note in notes if note.code == "edit_carried_on"]
+    assert [each["station"] for each in carried] == ["Cross", "Park"]
+
+
+def test_shifts_that_spell_out_a_possible_run_are_taken_as_written(rows):
+    set_shift(rows, BLUE[:2], 60)
+    set_shift(rows, RED[:1], 20)
+    written = {"Red": [20, 0, 0], "Blue": [60, 60, 210]}
+    assert proposed(rows, notes=(notes := Notes())) == written
+    assert [note.code for note in notes] == ["read_by_edited"]
+
+
+def test_an_edit_that_could_be_carried_on_two_ways_is_refused(rows):
+    set_shift(rows, BLUE[:1], 400)
+    set_shift(rows, BLUE[2:], 500)
+    assert "Give shift_s at each of its later stops" in refusal(rows)
+
+
+def test_an_edited_arrival_is_not_dropped_for_an_edited_shift(rows):
+    rows[BLUE[1]][4] = "23:12:00"
+    set_shift(rows, BLUE, 300)
+    assert "by its times, but 300 s later by shift_s" in refusal(rows)
 
 
 def test_one_edited_time_is_taken_as_written(rows):
@@ -128,7 +151,8 @@ def test_both_edited(rows):
     assert proposed(rows) == plan(0, 100)
 
 
-def test_without_a_sign_the_planner_is_asked(rows):
+def test_without_the_copy_of_its_shifts_the_planner_is_asked(rows):
+    rows = [row[:-1] for row in rows]
     set_shift(rows, BLUE, 0)
     assert "210 s later by its times, but as today by shift_s" in refusal(rows, JOURNEYS)
     assert proposed([row[:4] + row[6:] for row in rows], JOURNEYS) == plan(0, 0)
@@ -138,7 +162,6 @@ def test_without_a_sign_the_planner_is_asked(rows):
 
 @pytest.mark.parametrize("edit", [set_shift, set_times])
 def test_a_workbook_remembers_what_it_held(rows, edit):
-    rows = [[*rows[0], "exported_shift_s"], *([*row, row[8]] for row in rows[1:])]
     edit(rows, BLUE, 0)
     edit(rows, RED, 3_600)
     for row in rows[1:]:

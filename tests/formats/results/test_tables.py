@@ -7,7 +7,7 @@ from schemas.load import load_request
 from solver.solve import solve
 from tests.files import imported, rows_of
 from tests.networks import random_network, two_lines
-from tests.report.towns import budgeted, renamed, solved
+from tests.report.towns import budgeted, renamed, reworked, solved
 
 
 def test_excel_reads_chinese_names_and_numbers_stay_numbers():
@@ -20,6 +20,7 @@ def test_excel_reads_chinese_names_and_numbers_stay_numbers():
         **{"line": "Red", "direction": "east", "sequence": "2", "station": "西直门"},
         **{"arrival": "23:06:30", "departure": "23:07:00", "shift_s": "-210", "hold_s": "0"},
         **{"today_arrival": "23:10:00", "today_departure": "23:10:30"},
+        "exported_shift_s": "-210",
     }
 
 
@@ -60,3 +61,18 @@ def test_latest_departures_list_every_pair():
 def test_a_journeys_timetable_keeps_a_copy_of_its_shifts():
     header, *_, last = rows_of(timetable_csv(solved(budgeted())[0]).decode("utf-8-sig"))
     assert (header[-1], last[-1]) == ("exported_shift_s", "120")
+
+
+def test_only_the_trains_that_run_have_times_and_import():
+    table = timetable_csv(solved(reworked())[0])
+    header, *rows = rows_of(table.decode("utf-8-sig"))
+    first = {row[1]: dict(zip(header, row, strict=True)) for row in reversed(rows)}
+    told = ("runs", "departure", "today_departure", "listed_departure")
+    assert {name: [cells[key] for key in told] for name, cells in first.items()} == {
+        "east": ["yes", "23:00:00", "23:00:00", ""],
+        "late": ["yes", "23:21:00", "", "23:20:00"],
+        "spare": ["no", "", "", "23:40:00"],
+        "north": ["no", "", "23:01:00", ""],
+    }
+    [red] = imported(table)["lines"]
+    assert [train["id"] for train in red["directions"]] == ["east", "late"]
