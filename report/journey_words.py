@@ -64,6 +64,11 @@ def gain(journeys: Journeys) -> Iterator[str]:
         yield f"On average, people {'can' if mean_s > 0 else 'must'} leave {shift(mean_s)}."
 
 
+def riders_gained(journeys: Journeys) -> int:
+    """Rounded so that, less those who are lost, they make the headline's figure."""
+    return max(0, round(journeys.home - journeys.current) + round(journeys.riders_lost))
+
+
 def no_longer_home(journeys: Journeys) -> str:
     """Both sides of a net figure, which hides how many are left behind."""
     tally, gained = Tally(journeys), journeys.riders_gained
@@ -71,8 +76,7 @@ def no_longer_home(journeys: Journeys) -> str:
         said = f"{tally.named(journeys.riders_lost)} can be made today and no longer can"
         return sentence(said + (f", and {tally.figure(gained)} are new" if gained else ""))
     lost = tally.named(journeys.riders_lost, "no longer gets", "no longer get")
-    # Rounded so that the parts add up.
-    others = round(journeys.home - journeys.current) + round(journeys.riders_lost)
+    others = riders_gained(journeys)
     now = f", and {riders(others)} {'other now does' if others == 1 else 'others now do'}"
     return sentence(f"{lost} home{now if others > 0 else ''}")
 
@@ -88,8 +92,7 @@ def sources(result: Result, journeys: Journeys) -> Iterator[str]:
         return
     tally, trains, connections = Tally(journeys), parts.later_trains, parts.new_connections
     if not journeys.even_demand:
-        # Rounded so that the parts add up.
-        gained = round(journeys.home - journeys.current) + round(journeys.riders_lost)
+        gained = riders_gained(journeys)
         connections = min(round(connections), gained) if trains else gained
         trains = gained - connections
     timetable = result.timetable or ()

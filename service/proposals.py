@@ -11,10 +11,12 @@ from formats.importing.inputs import INPUTS, Input, Sources
 from formats.proposal.read import read_proposal
 from formats.results.parts import joined, members
 from formats.sheets.source import File
+from schemas.caps import Caps
 from schemas.faults import BadInputError, TooLargeError, blamed_on
 from schemas.json_input import decode_json
 from schemas.load import load_request
 from schemas.message_schema import worded_list
+from schemas.request import Request
 from schemas.value_schema import about
 from service.backend import backend
 from service.crowds import Work, heavy_work
@@ -48,7 +50,7 @@ def make_proposal() -> dict[str, Any]:
         with heavy_work(Work.UPLOAD, form.size()):
             with blamed_on("request"):
                 document = decode_json(_content(request_file), caps)
-                request = load_request(document, caps)
+                request = _loaded(document, caps)
             with blamed_on("proposal"), _advice_on_headers():
                 table = File(plan.name, _plan(plan), encoding, reading.decimal, reading.columns)
                 proposal = read_proposal(table, request, caps, form.notes)
@@ -56,6 +58,16 @@ def make_proposal() -> dict[str, Any]:
                 checking = {"proposal": proposal, "options": {"algorithm": "check"}}
                 load_request({"lines": document["lines"], "transfers": []} | checking, caps)
     return {"proposal": proposal, "notes": form.notes}
+
+
+def _loaded(document: Any, caps: Caps) -> Request:
+    """The trains alone may come without the goal or the budget that their limits call for."""
+    try:
+        return load_request(document, caps)
+    except BadInputError:
+        if not isinstance(document, dict) or "options" in document:
+            raise
+        return load_request(document | {"options": {"algorithm": "check"}}, caps)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from schemas.load import load_request
 from schemas.result_schema import dump_result
 from solver.solve import solve
 from tests.networks import two_lines
-from tests.report.towns import budgeted
+from tests.report.towns import budgeted, with_extras
 
 REQUEST = ("request.json", json.dumps(two_lines()))
 
@@ -20,6 +20,16 @@ def test_a_table_of_shifts_in_the_planners_own_words(server):
     table = "Linie;direction;shift_s\nBlue;north;240\n".encode("utf-16")
     reply = proposed(server, ("plan.csv", table), columns="Linie=line")
     assert reply.json()["proposal"] == [{"line": "Blue", "direction": "north", "shift_s": 240}]
+
+
+def test_trains_alone_are_enough_to_add_and_cancel(server):
+    trains = json.dumps({"lines": with_extras()["lines"], "transfers": []})
+    table = "line,direction,runs\nBlue,north,no\nRed,late,yes"
+    proposal = proposed(server, ("plan.csv", table), ("request.json", trains)).json()["proposal"]
+    assert [(each["direction"], each["runs"]) for each in proposal] == [
+        ("north", False),
+        ("late", True),
+    ]
 
 
 @pytest.mark.parametrize("form", ["result", "timetable.csv", "result.xlsx"])

@@ -4,7 +4,7 @@ import { call, getJson } from "./api.js";
 import { byId, el, saveFile, showDocument } from "./dom.js";
 import { aboutRun, jobPath, nameOf } from "./jobs.js";
 
-/** As the list of runs has it. The comparison itself knows only the time in UTC. */
+/** As the list of runs has it. */
 const side = (letter, job) =>
   el("p", {}, el("b", {}, `${letter}: `), `${nameOf(job)} · ${aboutRun(job)}`);
 
