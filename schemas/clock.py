@@ -10,6 +10,7 @@ TIME_PATTERN = r"^([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?$"
 _TIME = re.compile(TIME_PATTERN)
 # A step back on the clock crosses midnight only if the wait it implies is believable.
 _LONGEST_STEP_OVER_MIDNIGHT_S = 6 * HOUR_S
+_MORNING_ENDS_S = 8 * HOUR_S
 
 
 def parse_time(text: str) -> int | None:
@@ -39,6 +40,12 @@ def on_service_day(written: int, previous: int | None) -> int | None:
     if 0 <= written + DAY_S - previous <= _LONGEST_STEP_OVER_MIDNIGHT_S:
         return written + DAY_S
     return None
+
+
+def placed_curfew(written: int, ends: int) -> int:
+    """For a train that `ends` at night, a curfew of 00:30 or 04:30 is the next morning's."""
+    is_next_day = written < SERVICE_DAY_STARTS_S or ends - written > DAY_S // 2
+    return written + DAY_S * (is_next_day and written < _MORNING_ENDS_S)
 
 
 def train_minutes(seconds: float) -> str:

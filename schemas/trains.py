@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S, on_service_day
+from schemas.clock import on_service_day, placed_curfew
 from schemas.faults import Faults
 from schemas.request import Limits, Times, Train
 
 Fields = dict[str, Any]
-
-_MORNING_ENDS_S = 8 * HOUR_S
 
 
 class Checked:
@@ -89,9 +87,6 @@ def _times(where: str, stops: list[Fields], checked: Checked) -> Iterator[int]:
 
 
 def _with_curfew_placed(limits: Limits, ends: int) -> Limits:
-    """For a night train, a curfew of 00:30 or 04:30 is the next morning's."""
-    curfew = limits.latest_arrival
-    if curfew is None or curfew >= _MORNING_ENDS_S:
+    if limits.latest_arrival is None:
         return limits
-    is_next_day = curfew < SERVICE_DAY_STARTS_S or ends - curfew > DAY_S // 2
-    return replace(limits, latest_arrival=curfew + DAY_S * is_next_day)
+    return replace(limits, latest_arrival=placed_curfew(limits.latest_arrival, ends))

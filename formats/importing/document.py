@@ -14,7 +14,8 @@ from formats.network.reach import QUARTER_S
 from formats.network.runs import COPIES, LISTED_NEXT_DAY, ImportedNetwork, Run, Stop, TransferRow
 from formats.trips.read import Trips
 from schemas.caps import Caps
-from schemas.clock import HOUR_S, format_minute, format_time
+from schemas.clock import HOUR_S, SERVICE_DAY_STARTS_S, format_minute, format_time
+from schemas.faults import BadInputError, Fault
 from schemas.messages import Message, Notes
 from schemas.request import DEFAULT_WALK_S, IMPORT_DETAILS, IMPORT_NOTES, PLAIN_NAME, Model
 
@@ -34,12 +35,13 @@ def request_document(
 ) -> Document:
     """Not yet validated. Its metadata holds the `notes`, then its own, then the `later_notes`."""
     name, metadata = network.name, dict(network.metadata)
+    by_journeys = bool(trips) or _needs_journeys(network)
     if (transfers := flows) is None:
         changes = sensible_changes(network, caps)
         transfers = [TransferRow(change, walk_s=network.walk(change).seconds) for change in changes]
         if extras := superseded(network.trains):
             notes.add("superseded_trains", trains=map(leaving, extras))
-        if not trips:
+        if not by_journeys:
             name, metadata[PLAIN_NAME] = str(Message("name_without_flows", name=name)), name
             notes.add("no_flows", count=len(transfers))
     elif needless := {
@@ -51,8 +53,10 @@ def request_document(
         notes.add("default_walks", count=unknown, transfers=len(transfers), walk_s=DEFAULT_WALK_S)
     if trips:
         metadata["demand_assumption"] = str(trips.assumption)
-        options = {"model": Model.JOURNEYS.value}
-        body = {"options": options, **_evening(network, transfers), "demand": trips.demand}
+        body = _for_journeys(network, transfers, trips.demand)
+    elif by_journeys:
+        body = _for_even_journeys(network, transfers, caps, notes)
+        notes.add("flows_not_the_goal" if flows else "planned_for_journeys")
     else:
         body = _within_caps(network, transfers, caps, notes)
     metadata |= _written([*notes, *later_notes])
@@ -68,13 +72,42 @@ def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None =
     return {"limits": dict(limits)} if limits else {}
 
 
+def _needs_journeys(network: ImportedNetwork) -> bool:
+    """No other model adds or cancels trains, or has a budget."""
+    every = network.limits.values()
+    has_rules = any(each.get("may_cancel") or each.get("cost", 1) != 1 for each in every)
+    return bool(network.extras) or has_rules
+
+
+def _for_journeys(
+    network: ImportedNetwork, transfers: list[TransferRow], demand: list[Document]
+) -> Document:
+    options = {"model": Model.JOURNEYS.value}
+    return {"options": options, **_evening(network, transfers), "demand": demand}
+
+
+def _for_even_journeys(
+    network: ImportedNetwork, transfers: list[TransferRow], caps: Caps, notes: Notes
+) -> Document:
+    if not all(run.is_timed for run in network.trains):
+        raise BadInputError([Fault(Message("limits_need_times"), input="limits")])
+    if (since := network.since) is None:
+        first = min(run.leaves for run in network.trains)
+        since = max(first - first % QUARTER_S - QUARTER_S, SERVICE_DAY_STARTS_S)
+    whole = _for_journeys(network, transfers, [_even_demand(since, network)])
+    if cap := _passed_cap(whole, caps, notes):
+        raise BadInputError(caps.refusal(cap, "large_changed_evening"))
+    notes.add("even_demand", since=since, fixed=len(network.fixed))
+    return whole
+
+
 def _within_caps(
     network: ImportedNetwork, transfers: list[TransferRow], caps: Caps, notes: Notes
 ) -> Document:
     """The whole evening with even demand, or else as much as keeps a plan fit to run."""
     whole = _evening(network, transfers)
     if network.since is not None and all(run.is_timed for run in network.trains):
-        whole["demand"] = [_even_demand(network.since, network.directions)]
+        whole["demand"] = [_even_demand(network.since, network)]
         if not transfers:
             whole = {"options": {"model": Model.TIMETABLE.value}} | whole
     if not (cap := _passed_cap(whole, caps, notes)):
@@ -101,14 +134,14 @@ def _evening(network: ImportedNetwork, transfers: list[TransferRow]) -> Document
         for station in stations
         if (at := network.positions.get(station))
     ]
-    lines = _lines(network, network.directions, network.fixed)
+    lines = _lines(network, network.planned, network.fixed)
     additions = {key: rows for key, rows in (("walks", walks), ("places", places)) if rows}
     return {"lines": lines, "transfers": [*map(_transfer, transfers)]} | additions
 
 
-def _even_demand(since: int, directions: list[Run]) -> Document:
+def _even_demand(since: int, network: ImportedNetwork) -> Document:
     """It goes on past the last departure, so that a later one has riders to gain."""
-    last = max(run.stops[max(0, len(run.stops) - 2)].leaves for run in directions)
+    last = max(run.last_leaves for run in network.planned)
     until = max(last - last % QUARTER_S, since) + HOUR_S
     period = {"from": format_minute(since), "until": format_minute(until)}
     return {"passengers": 1, "periods": [period | {"share": (until - since) / HOUR_S}]}
@@ -141,6 +174,7 @@ def _lines(
         for run in runs:
             train: Document = {"id": run.direction}
             if key == "directions":
+                train |= {"extra": True} if run in network.extras else {}
                 train |= _limits(network, run.line, run)
                 train |= {"metadata": metadata} if not bare and (metadata := _metadata(run)) else {}
             if (follows := network.follows.get(run)) and follows.run in present:

@@ -4,10 +4,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields, replace
 from typing import NamedTuple
 
+from formats.importing.ids import with_ids
 from formats.importing.inputs import Sources
-from formats.importing.remarks import note_all_night, note_copies, note_couplings, note_stand_ins
-from formats.network.closing import never_closing
-from formats.network.groups import sets_of
+from formats.importing.remarks import (
+    note_all_night,
+    note_copies,
+    note_couplings,
+    note_stand_ins,
+    note_unworked,
+)
+from formats.importing.service import extra_trains
+from formats.network.closing import LineHop, never_closing
+from formats.network.curfews import Curfews, Cut, cut_by, keeps_its_time
 from formats.network.guarantees import guaranteed_changes, with_timed_walks
 from formats.network.last_trains import (
     direction_names,
@@ -15,7 +23,6 @@ from formats.network.last_trains import (
     last_patterns,
     morning_runs,
     patterns_by_line,
-    plain_name,
 )
 from formats.network.links import note_links
 from formats.network.portions import Coupling, couplings, without_copies
@@ -41,30 +48,40 @@ from formats.network.tracks import with_tracks
 from formats.network.vehicles import Vehicles, link_vehicles, placed, tied
 from formats.tables.walks import with_walks
 from schemas.caps import Caps
-from schemas.clock import HOUR_S, format_minute
+from schemas.clock import HOUR_S
 from schemas.faults import BadInputError, blamed_on
-from schemas.fields import LONGEST_NAME, clean_name
 from schemas.messages import Message, Notes
 
 _STOPS_WEIGHED_PER_STOP_KEPT = 2
-_LONGEST_ID = LONGEST_NAME - 10
 
 
 class _Evening(NamedTuple):
     moving: set[Run]
     adjacent: set[Run]
     since: int | None
+    cut: Cut
+    extras: dict[Run, Run | None]
+    """Each with the run whose vehicle it takes."""
+    all_night: frozenset[LineHop]
+
+
+def choose_last_trains(timetable: Timetable, keeps_mornings: bool, notes: Notes) -> dict[Run, Run]:
+    """From the file's run to its last start, under its id."""
+    if not (chosen := _last_trains(timetable.runs, keeps_mornings, notes)):
+        raise BadInputError("no_last_trains", network=timetable.name)
+    return {run: replace(single_run(run, run.leaves), direction=chosen[run]) for run in chosen}
 
 
 def build_network(
-    timetable: Timetable, sources: Sources, caps: Caps, notes: Notes
+    timetable: Timetable,
+    last_trains: Mapping[Run, Run],
+    curfews: Curfews,
+    sources: Sources,
+    caps: Caps,
+    notes: Notes,
 ) -> ImportedNetwork:
-    # A flows table may name a run that is no last train.
-    chosen = _last_trains(timetable.runs, bool(sources.flows), notes)
-    if not chosen:
-        raise BadInputError("no_last_trains", network=timetable.name)
-    trains = [replace(single_run(run, run.leaves), direction=name) for run, name in chosen.items()]
-    others, since = _other_runs(timetable, chosen, caps, notes)
+    trains = last_trains.values()
+    others, since = _other_runs(timetable, last_trains, caps, notes)
     runs = with_tracks(without_copies([*trains, *others]), timetable.platforms_are_tracks, notes)
     vehicles = link_vehicles(runs, timetable.stand_ins, timetable.stays_aboard, notes)
     guarantees = guaranteed_changes(vehicles.runs, timetable)
@@ -77,16 +94,24 @@ def build_network(
     coupled = couplings(vehicles.runs)
     bound = [each[:2] for each in coupled if each.is_sure]
     bound += ((each.feeder, each.receiver) for each, is_named in guarantees.items() if is_named)
-    succession = Succession(*vehicles, bound)
-    moving = _moving(vehicles.runs, sources.last_trains, succession, caps, notes)
+    cut, all_night = cut_by(curfews, *vehicles, coupled), never_closing(timetable.runs)
+    extras = extra_trains(runs, vehicles, sources.extra_trains, curfews, cut.lost, all_night, notes)
+    succession = Succession([*vehicles.runs, *extras], vehicles.follows | _taken(extras), bound)
+    moving = _moving(vehicles.runs, sources.last_trains, cut, extras, succession, caps, notes)
     if since is not None:
-        since = evening_start(vehicles.runs, timetable.neighbours, since)
-    evening = _Evening(moving, succession.next_to(moving), since)
+        # Under a curfew, the last journeys set off sooner than they do today.
+        left = [[run for run in vehicles.runs if run not in cut.lost]] if cut.lost else []
+        since = min(evening_start(at, timetable.neighbours, since) for at in (vehicles.runs, *left))
+    evening = _Evening(moving, succession.next_to(moving), since, cut, extras, all_night)
     network = _network(timetable, vehicles, evening, coupled, guarantees, notes)
     note_copies(network, notes)
     note_stand_ins(network, notes)
     note_all_night(network, notes)
     return network
+
+
+def _taken(extras: Mapping[Run, Run | None]) -> dict[Run, Predecessor]:
+    return {extra: Predecessor(before, through=False) for extra, before in extras.items() if before}
 
 
 def _network(
@@ -98,7 +123,7 @@ def _network(
     notes: Notes,
 ) -> ImportedNetwork:
     """The runs that the evening needs, under their ids."""
-    moving, adjacent, since = evening
+    moving, adjacent, since, cut, extras, all_night = evening
     until = max(run.ends for run in moving) + HOUR_S
     needed = adjacent | {run for run in vehicles.runs if since is not None and run.ends >= since}
     present = moving | {run for run in needed if run.leaves <= until}
@@ -107,12 +132,15 @@ def _network(
     others.sort(key=lambda run: run not in moving)
     coupled = [each for each in coupled if moving & {*each[:2]} and present >= {*each[:2]}]
     follows = tied(vehicles.follows, [c for c in coupled if c.is_sure], [*trains, *others])
+    # A train whose second vehicle is kept on time by a stand-in must not leave before that.
+    kept = {run.id for run in follows if run.stand_in is StandIn.FIXED} - {""}
+    unworked = [run for run in follows if keeps_its_time(run) and follows[run].run in cut.lost]
+    note_unworked(unworked, cut.lost, notes)
+    follows = {run: follows[run] for run in follows if run not in unworked} | _taken(extras)
     stand_ins = {run: at for run, at in placed(follows, moving).items() if run.leaves <= until}
     freed = [run for run in (*others, *stand_ins) if run in moving]
     fixed = [run for run in (*others, *stand_ins) if run not in moving]
-    named = _with_ids(trains, freed, fixed, stand_ins)
-    # A train whose second vehicle is kept on time by a stand-in must not leave before that.
-    kept = {run.id for run in follows if run.stand_in is StandIn.FIXED} - {""}
+    named = with_ids([*trains, *extras], freed, fixed, stand_ins)
     named |= {
         key: replace(run, limits={**run.limits, "max_advance_s": 0})
         for key, run in named.items()
@@ -123,6 +151,8 @@ def _network(
         [named[run] for run in trains],
         freed=[named[run] for run in freed],
         fixed=[named[run] for run in fixed],
+        extras=[*extras],
+        lost=[named[run] for run in (*trains, *freed) if run in cut.lost],
         adjacent=frozenset(named[run] for run in fixed if run in adjacent or run.stand_in),
         follows={
             named[run]: Predecessor(named[before], through)
@@ -133,9 +163,10 @@ def _network(
         guarantees=[
             Change(named[feeder], alights, named[receiver], boards)
             for (feeder, alights, receiver, boards), is_named in guarantees.items()
-            if moving >= {feeder, receiver} and (is_named or receiver.direction)
+            if moving >= {feeder, receiver}
+            and (is_named or receiver.direction or receiver in cut.last)
         ],
-        all_night=never_closing(timetable.runs),
+        all_night=all_night,
         since=since,
         **{each.name: getattr(timetable, each.name) for each in fields(Setting)},
     )
@@ -194,44 +225,32 @@ def _other_runs(
 
 
 def _moving(
-    runs: list[Run], count: int, succession: Succession, caps: Caps, notes: Notes
+    runs: list[Run],
+    count: int,
+    cut: Cut,
+    extras: Collection[Run],
+    succession: Succession,
+    caps: Caps,
+    notes: Notes,
 ) -> set[Run]:
-    """The last `count` trains of each direction, and those in their way."""
-    trains = [run for run in runs if run.direction]
-    wanted = {run for last in trains for run in (last, *trains_before(last, runs, count - 1))}
+    """The last `count` of each direction, those that a curfew touches, and those in their way."""
+    trains = {run for run in runs if run.direction} | cut.last
+    wanted = {run for last in trains for run in trains_before(last, runs, count - 1)}
+    touched = trains.union(cut.lost, cut.near, extras)
+    earlier, wanted = len(wanted - touched), wanted | touched
+    if (cut.lost or extras) and len(wanted) > caps.max_directions:
+        raise BadInputError(
+            caps.refusal("max_directions", "many_changed_trains", count=len(wanted))
+        )
     in_the_way = succession.in_the_way_of(wanted)
     if len(wanted) + len(in_the_way) > caps.max_directions:
         refusal = caps.refusal("max_directions", "many_trains_behind")
         notes.add("trains_behind_fixed", refusal=refusal)
         in_the_way = set()
-    if earlier := len(wanted) - len(trains):
+    if before := sum(not run.direction for run in cut.last | cut.near):
+        notes.add("trains_before_curfew", count=before)
+    if earlier:
         notes.add("earlier_trains_move", count=earlier)
     if in_the_way:
         notes.add("trains_in_the_way", count=len(in_the_way))
     return wanted | in_the_way
-
-
-def _with_ids(
-    trains: list[Run], freed: list[Run], fixed: list[Run], stand_ins: Mapping[Run, Run]
-) -> dict[Run, Run]:
-    """A train that may move is named for a planner. A fixed one goes by its number."""
-    named = {run: run for run in trains}
-    taken = sets_of((run.line, run.direction) for run in trains)
-    for runs, is_free in ((freed, True), (fixed, False)):
-        for key in runs:
-            run = stand_ins.get(key, key)
-            bound, at = plain_name(run), f"at {format_minute(run.leaves)}"
-            if run.stand_in:
-                kind = "empty run" if run.stand_in is StandIn.EMPTY else "vehicle for"
-                wanted = f"{kind} {run.id or at}"
-            elif run.id and not run.starts:
-                wanted = f"{bound}, train {run.id}" if is_free else run.id
-            else:
-                wanted = f"{bound if is_free else run.id or bound} {at}"
-            name = wanted = clean_name(wanted[-_LONGEST_ID:])
-            repeat = 1
-            while name in taken[run.line]:
-                name = f"{wanted} #{(repeat := repeat + 1)}"
-            taken[run.line].add(name)
-            named[key] = replace(run, direction=name)
-    return named

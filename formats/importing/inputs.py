@@ -9,12 +9,14 @@ from functools import partial
 from itertools import chain
 from typing import Any, Self
 
+from formats.sheets.cells import CellError, read_time
 from formats.sheets.source import DecimalMark, File
 from formats.trips.options import TripsOptions, TripsTime
 from schemas.faults import BadInputError, Fault, pointer
 from schemas.messages import Message
 
 _MOST_LAST_TRAINS = 100
+_MOST_EXTRA_TRAINS = 10
 _MOST_DAYS = 999
 
 
@@ -44,10 +46,10 @@ def _day(text: str) -> date:
     raise ValueError(Message("a_date"))
 
 
-def _count(text: str, most: int = _MOST_LAST_TRAINS) -> int:
-    if text.isdecimal() and len(text) < 4 and 1 <= int(text) <= most:
+def _count(text: str, most: int = _MOST_LAST_TRAINS, least: int = 1) -> int:
+    if text.isdecimal() and len(text) < 4 and least <= int(text) <= most:
         return int(text)
-    raise ValueError(Message("a_count", most=most))
+    raise ValueError(Message("a_count", least=least, most=most))
 
 
 def _percent(text: str) -> float:
@@ -76,6 +78,30 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     if len(parts) < 2 or not all(names):
         raise ValueError(Message("a_list_of_pairs"))
     return list(zip(names[::2], names[1::2], strict=True))
+
+
+def _curfews(text: str) -> list[tuple[str, int]]:
+    """Lines and their times, with "" for every line. A line's name may hold commas."""
+    found, name = [], ""
+    for item in text.strip(", ").replace("＝", "=").replace("，", ",").split(","):
+        line, is_named, written = item.rpartition("=")
+        if (time := _time(written)) is not None and bool(is_named) == bool((name + line).strip()):
+            found.append(((name + line).strip(), time))
+            name = ""
+        elif is_named:
+            raise ValueError(Message("a_curfew"))
+        else:
+            name += f"{item},"
+    if name:
+        raise ValueError(Message("a_curfew"))
+    return found
+
+
+def _time(text: str) -> int | None:
+    """As in a table, but that a bare number is no fraction of a day."""
+    with suppress(CellError):
+        return None if text.strip().replace(".", "").isdecimal() else read_time(text)
+    return None
 
 
 def _choice(description: str, kinds: type[StrEnum]) -> Input:
@@ -117,6 +143,18 @@ INPUTS = {
         _pairs,
     ),
     "last_trains": Input("Let the last N trains of each direction move. Default 1.", "N", _count),
+    "curfew": Input(
+        'When trains must have ended, for all lines or by line, as "23:50,Red=23:30". The earlier '
+        "holds. A plan cancels the trains that cannot make it.",
+        "TIME",
+        _curfews,
+        repeats=True,
+    ),
+    "extra_trains": Input(
+        "Offer N more trains each way behind each line's last. Default 0.",
+        "N",
+        partial(_count, most=_MOST_EXTRA_TRAINS, least=0),
+    ),
     "trips_time": _choice(
         "Whether the trips are counted by time of entry or of exit. Default: as the table says, or "
         "else entry.",
@@ -172,6 +210,9 @@ class Sources(TripsOptions):
     """Each may hold several, with commas between."""
     lines: tuple[tuple[str, str], ...] = ()
     last_trains: int = 1
+    curfew: tuple[tuple[str, int], ...] = ()
+    """Lines as written, with "" for all, and their times."""
+    extra_trains: int = 0
     columns: tuple[tuple[str, str], ...] = ()
     encoding: str | None = None
     decimal: DecimalMark | None = None

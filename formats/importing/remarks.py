@@ -1,6 +1,6 @@
 """What an import says of the trains that it did not take just as they are listed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from formats.network.portions import Coupling
@@ -34,6 +34,14 @@ def note_stand_ins(network: ImportedNetwork, notes: Notes) -> None:
 def _stand_in(run: Run) -> Message:
     facts = {"line": run.line, "trip": run.id, "time": run.leaves}
     return Message("stand_in", is_empty=run.stand_in is StandIn.EMPTY, **facts)
+
+
+def note_unworked(runs: Sequence[Run], lost: Collection[Run], notes: Notes) -> None:
+    """`runs` keep their times, though a curfew may cancel the train that brings their vehicle."""
+    gone = {run.id for run in lost}
+    if left := [run for run in runs if run.id not in gone]:
+        shown = (Message("trip_leaving", trip=run.id, time=run.leaves) for run in left)
+        notes.add("curfew_leaves_trips", trips=shown)
 
 
 def note_all_night(network: ImportedNetwork, notes: Notes) -> None:

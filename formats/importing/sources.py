@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 from formats.gtfs.feed import Feed
 from formats.gtfs.read import read_feed
 from formats.importing.document import Document, request_document
-from formats.importing.evening import build_network
+from formats.importing.evening import build_network, choose_last_trains
 from formats.importing.inputs import INPUTS, Sources
+from formats.importing.service import curfews_of, with_curfews
 from formats.network.runs import ImportedNetwork, Timetable
 from formats.sheets.decoding import checked_encoding
 from formats.sheets.layout import IGNORED
@@ -17,7 +18,7 @@ from formats.sheets.source import place_in
 from formats.sheets.stopping import may_stop
 from formats.tables.flows import Flows, read_flows
 from formats.tables.headers import FLOWS, LIMITS, TIMETABLE
-from formats.tables.limits import read_limits
+from formats.tables.limits import LimitsTable
 from formats.tables.walks import WALKS
 from formats.timetable.read import read_timetable
 from formats.trips.headers import TRIPS
@@ -43,16 +44,23 @@ def import_sources(sources: Sources, caps: Caps, later_notes: Sequence[Message] 
     table, notes, on_limits = sources.as_given, Notes(), Notes()
     timetable = _timetable(sources, caps, notes)
     may_stop()
-    network = build_network(timetable, sources, caps, notes)
+    # A flows table may name a run that is no last train.
+    last_trains = choose_last_trains(timetable, bool(sources.flows), notes)
+    trains = [*last_trains.values()]
+    with blamed_on("limits"):
+        limits = sources.limits and LimitsTable(table(sources.limits), trains, caps, on_limits)
+    curfews = curfews_of(sources, limits.curfews() if limits else {}, trains, notes)
+    network = build_network(timetable, last_trains, curfews, sources, caps, notes)
     may_stop()
     with blamed_on("trips"):
         trips = sources.trips and read_trips(table(sources.trips), sources, network, caps, notes)
     with blamed_on("flows"):
         flows = sources.flows and read_flows(table(sources.flows), network, caps, notes)
     with blamed_on("limits"):
-        if sources.limits:
-            limits = read_limits(table(sources.limits), network, caps, on_limits)
-            network = replace(network, limits=limits)
+        if limits:
+            network = replace(network, limits=limits.requested(network.planned))
+    is_for_transfers = not (trips or network.extras) and (bool(flows) or network.since is None)
+    network = with_curfews(network, curfews, is_for_transfers, notes)
     settle_unread(notes, on_limits)
     transfers = flows.transfers if flows else None
     request = request_document(network, transfers, trips, caps, notes, [*on_limits, *later_notes])

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median_low
 
 from formats.network.changes import typical_walks
-from formats.network.runs import ImportedNetwork, Run, Stop
+from formats.network.runs import START_TIME, ImportedNetwork, Run, Stop
 from schemas.clock import HOUR_S, SERVICE_DAY_STARTS_S, format_time
 
 _Changes = dict[Hashable, list[tuple[Hashable, int]]]
@@ -115,5 +115,5 @@ def starts_near(
 def single_run(run: Run, start: int) -> Run:
     if not run.starts:
         return run
-    metadata = {**run.metadata, "start_time": format_time(start)}
+    metadata = {**run.metadata, START_TIME: format_time(start)}
     return replace(run.starting_at(start), starts=(start,), metadata=metadata)

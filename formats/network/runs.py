@@ -17,7 +17,11 @@ _STAIRS_S = 120
 
 # Keys of a train's metadata, which an export reads.
 LISTED_NEXT_DAY, COPIES, SHARED_STOPS = "listed_next_day", "copies", "shared_stops"
-EMPTY_RUN = "empty_run"
+EMPTY_RUN, START_TIME, COPY_OF, VEHICLE_OF = "empty_run", "start_time", "copy_of", "vehicle_of"
+
+CURFEW = "latest_arrival"
+Target = tuple[str | None, str | None]
+"""A line and a direction. None stands for all."""
 
 
 class Stop(NamedTuple):
@@ -100,6 +104,11 @@ class Run:
     @property
     def leaves(self) -> int:
         return self.stops[0].leaves
+
+    @property
+    def last_leaves(self) -> int:
+        """From its last stop but one."""
+        return self.stops[max(0, len(self.stops) - 2)].leaves
 
     @property
     def ends(self) -> int:
@@ -270,6 +279,10 @@ class ImportedNetwork(Setting):
     freed: Sequence[Run] = ()
     """The other trains that may move."""
     fixed: Sequence[Run] = ()
+    extras: Sequence[Run] = ()
+    """They do not run today, so they are not among the `directions` or the `runs`."""
+    lost: Sequence[Run] = ()
+    """The directions that end after their curfew, and those that cannot go without them."""
     adjacent: frozenset[Run] = frozenset()
     """The fixed trains that a direction must keep its distance from."""
     follows: Mapping[Run, Predecessor] = field(default_factory=dict)
@@ -279,12 +292,17 @@ class ImportedNetwork(Setting):
     """Each line, station and next station between which service never stops."""
     since: int | None = None
     """From then on no train is missing. None if the file has only last trains."""
-    limits: Mapping[tuple[str | None, str | None], Mapping[str, Any]] = field(default_factory=dict)
+    limits: Mapping[Target, Mapping[str, Any]] = field(default_factory=dict)
     """A limits table's, by line and direction, with None for all. They replace a run's own."""
 
     @property
     def directions(self) -> list[Run]:
         return [*self.trains, *self.freed]
+
+    @property
+    def planned(self) -> list[Run]:
+        """All that the request has as directions."""
+        return [*self.directions, *self.extras]
 
     @property
     def runs(self) -> list[Run]:

@@ -43,6 +43,12 @@ LIMIT_COLUMNS = {
     "latest_arrival": "latestarrival curfew 最晚到达 最晚到达时间 最晚到達",
     "fixed": "fixed isfixed frozen locked donotmove 锁定 固定 是否固定 不可调整",
 }
+# In a timetable these headers could mean something else, such as a fare.
+RULE_COLUMNS = {
+    **_durations("max_gap", "maxgap maximumgap longestgap maxheadway 最大间隔 最大間隔"),
+    "may_cancel": "maycancel cancancel cancellable cancelable 可取消 可停运 可停運",
+    "cost": "cost costfactor 成本系数 成本係數",
+}
 
 
 TIMETABLE = Layout(
@@ -84,9 +90,9 @@ TIMETABLE = Layout(
 LIMITS = Layout(
     "limits",
     ("line",),
-    {"line": LINE, "direction": DIRECTION, **LIMIT_COLUMNS},
+    {"line": LINE, "direction": DIRECTION, **LIMIT_COLUMNS, **RULE_COLUMNS},
     loose={"station": STATION},
-    telling=tuple(LIMIT_COLUMNS),
+    telling=(*LIMIT_COLUMNS, *RULE_COLUMNS),
 )
 FLOWS = Layout(
     "flows",

@@ -1,17 +1,20 @@
 """How far trains may move: a limits table, or the same columns in a timetable."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from formats.network.curfews import curfew_in
 from formats.network.groups import grouped
 from formats.network.names import NameMatcher, NameNotFoundError
-from formats.network.runs import ImportedNetwork
-from formats.sheets.cells import read_flag, read_name, read_time
+from formats.network.runs import CURFEW, Run, Target
+from formats.sheets.cells import CellError, read_flag, read_name, read_time
 from formats.sheets.durations import duration_column, read_durations
 from formats.sheets.source import File
 from formats.sheets.table import Table, open_table
-from formats.tables.headers import LIMIT_COLUMNS, LIMITS
+from formats.tables.headers import LIMITS
 from schemas.caps import Caps
 from schemas.clock import DAY_S, format_time
 from schemas.faults import BadInputError
@@ -19,11 +22,17 @@ from schemas.messages import Message, Notes
 
 Limits = dict[str, Any]
 """As a request has them, but that "fixed" is still among them."""
-_Target = tuple[str | None, str | None]
-"""A line and a direction. None stands for all."""
 
-_LENGTHS = ("max_advance", "max_delay", "max_hold", "step")
-_HEADERS = ("max_delay_s", "max_advance_s", "max_hold_s", "step_s", "latest_arrival", "fixed")
+_LENGTHS = ("max_advance", "max_delay", "max_hold", "step", "max_gap")
+_HEADERS: tuple[str, ...] = (
+    "max_delay_s",
+    "max_advance_s",
+    "max_hold_s",
+    "step_s",
+    "latest_arrival",
+    "fixed",
+)
+_HEADERS += ("max_gap_s", "may_cancel", "cost")
 _LONGEST_IN_MINUTES = 60
 _FROZEN = {"max_advance_s": 0, "max_delay_s": 0}
 
@@ -40,12 +49,27 @@ def limits_by_row(table: Table, notes: Notes) -> dict[int, Limits]:
                     table.refuse(row, field, "limit_not_in_seconds", least=least, most=DAY_S)
                 elif seconds is not None:
                     found[row][f"{stem}_s"] = int(seconds)
-    for row in table.rows if table.columns.keys() & {"latest_arrival", "fixed"} else ():
-        if (curfew := table.read(row, "latest_arrival", read_time)) is not None:
-            found[row]["latest_arrival"] = format_time(curfew)
-        if (is_fixed := table.read(row, "fixed", read_flag)) is not None:
-            found[row]["fixed"] = is_fixed
+    readers: dict[str, Callable[[Any], Any]] = {
+        CURFEW: _read_curfew,
+        "fixed": read_flag,
+        "may_cancel": read_flag,
+        "cost": partial(_read_cost, table.number_reader("cost", notes)),
+    }
+    for field in filter(table.columns.__contains__, readers):
+        for row in table.rows:
+            if (value := table.read(row, field, readers[field])) is not None:
+                found[row][field] = value
     return {row: limits for row, limits in found.items() if limits}
+
+
+def _read_curfew(cell: Any) -> str | None:
+    return None if (time := read_time(cell)) is None else format_time(time)
+
+
+def _read_cost(number: Callable[[Any], float | None], cell: Any) -> float | None:
+    if (cost := number(cell)) is not None and cost <= 0:
+        raise CellError("cost_not_positive")
+    return cost
 
 
 def limits_of(table: Table, by_row: Mapping[int, Limits], rows: Iterable[int]) -> Limits:
@@ -68,52 +92,69 @@ def as_requested(limits: Limits) -> Limits:
     return rest | _FROZEN if limits.get("fixed") else rest
 
 
-def read_limits(
-    file: File, network: ImportedNetwork, caps: Caps, notes: Notes
-) -> dict[_Target, Limits]:
-    """As a request has them. The table wins over the timetable's own columns."""
-    trains = NameMatcher(network.directions)
-    table = open_table(file, LIMITS, caps, notes, trains.names)
-    if not table.columns.keys() & LIMIT_COLUMNS.keys():
-        raise BadInputError("no_limit_column", place=table.place(), columns=_HEADERS)
-    by_row = limits_by_row(table, notes)
-    given = {
-        target: limits_of(table, by_row, rows)
-        for target, rows in _rows_by_target(table, trains).items()
-    }
-    table.faults.raise_any()
-    trains.tell(table.place(), notes)
-    if not by_row:
-        notes.add("no_limits_given", table=table.place())
-    requested: dict[_Target, Limits] = {(None, None): as_requested(given.get((None, None), {}))}
-    for line, runs in grouped(network.directions, lambda run: run.line).items():
-        of_line = given.get((line, None), {})
-        own = [given.get((line, run.direction), {}) for run in runs]
-        # A direction has no way to undo its line's freeze, so the others take it instead.
-        if of_line.get("fixed") and any(each.get("fixed") is False for each in own):
-            of_line, own = of_line | {"fixed": False}, [{"fixed": True} | each for each in own]
-        requested[line, None] = of_line = as_requested(of_line)
-        for run, limits in zip(runs, own, strict=True):
-            kept = {key: value for key, value in run.limits.items() if key not in of_line}
-            requested[line, run.direction] = kept | as_requested(limits)
-    return requested
+class LimitsTable:
+    """Its curfews decide which trains may move, and its other rows may then name those trains."""
+
+    def __init__(self, file: File, last_trains: Sequence[Run], caps: Caps, notes: Notes) -> None:
+        self._last_trains, self._notes = NameMatcher(last_trains), notes
+        self._table = table = open_table(file, LIMITS, caps, notes, self._last_trains.names)
+        if not table.columns.keys() & {*LIMITS.telling}:
+            raise BadInputError("no_limit_column", place=table.place(), columns=_HEADERS)
+        self._by_row = limits_by_row(table, notes)
+        self._names = dict(_names_by_row(table))
+
+    def curfews(self) -> dict[Target, int]:
+        """Those of lines and of last trains. A wrong name is left for `requested` to refuse."""
+        found = {}
+        for row, names in self._names.items():
+            with suppress(NameNotFoundError):
+                if (curfew := curfew_in(self._by_row.get(row, {}))) is not None:
+                    found[_target(self._last_trains, *names)] = curfew
+        return found
+
+    def requested(self, directions: Sequence[Run]) -> dict[Target, Limits]:
+        """As a request has them. The table wins over the timetable's own columns."""
+        given = self._given(NameMatcher(directions))
+        requested: dict[Target, Limits] = {(None, None): as_requested(given.get((None, None), {}))}
+        for line, runs in grouped(directions, lambda run: run.line).items():
+            of_line = given.get((line, None), {})
+            own = [given.get((line, run.direction), {}) for run in runs]
+            # A direction has no way to undo its line's freeze, so the others take it instead.
+            if of_line.get("fixed") and any(each.get("fixed") is False for each in own):
+                of_line, own = of_line | {"fixed": False}, [{"fixed": True} | each for each in own]
+            requested[line, None] = of_line = as_requested(of_line)
+            for run, limits in zip(runs, own, strict=True):
+                kept = {key: value for key, value in run.limits.items() if key not in of_line}
+                requested[line, run.direction] = kept | as_requested(limits)
+        return requested
+
+    def _given(self, trains: NameMatcher) -> dict[Target, Limits]:
+        table, rows_of = self._table, defaultdict(list)
+        for row, names in self._names.items():
+            try:
+                rows_of[_target(trains, *names)].append(row)
+            except NameNotFoundError as error:
+                table.refuse(row, error.kind, error.message)
+        given = {target: limits_of(table, self._by_row, rows) for target, rows in rows_of.items()}
+        table.faults.raise_any()
+        trains.tell(table.place(), self._notes)
+        if not self._by_row:
+            self._notes.add("no_limits_given", table=table.place())
+        return given
 
 
-def _rows_by_target(table: Table, trains: NameMatcher) -> dict[_Target, list[int]]:
-    rows_of: dict[_Target, list[int]] = defaultdict(list)
+def _names_by_row(table: Table) -> Iterator[tuple[int, tuple[str, str | None]]]:
     line = None
     for row in table.rows:
         direction = table.read(row, "direction", read_name)
         # A merged cell leaves a blank line beside its second direction.
         written = table.read(row, "line", read_name, needed=not (line and direction))
-        if not (line := written or line):
-            continue
-        try:
-            found = None if trains.means_all(line) and not direction else trains.line(line)
-            if found and direction and not trains.means_all(direction, found):
-                rows_of[found, trains.direction(found, direction)].append(row)
-            else:
-                rows_of[found, None].append(row)
-        except NameNotFoundError as error:
-            table.refuse(row, error.kind, error.message)
-    return rows_of
+        if line := written or line:
+            yield row, (line, direction)
+
+
+def _target(trains: NameMatcher, line: str, direction: str | None) -> Target:
+    found = None if trains.means_all(line) and not direction else trains.line(line)
+    if found and direction and not trains.means_all(direction, found):
+        return found, trains.direction(found, direction)
+    return found, None

@@ -100,8 +100,13 @@ class Wanted(NamedTuple):
     gentler: Alternative
 
 
-def wanted_trips(counted: Counted, close: int, since: int, decline: float | None) -> Wanted | None:
-    """`close` is the usual last departure. None if nobody was counted while trains run."""
+def wanted_trips(
+    counted: Counted, close: int, since: int, latest: int, decline: float | None
+) -> Wanted | None:
+    """`close` is the usual last departure, and `latest` that of any extra train.
+
+    None if nobody was counted while trains run.
+    """
     falls_from = close - close % QUARTER_S - _DECLINES_FOR_S
     curve = Curve(falls_from, USUAL_DECLINE if decline is None else decline)
     seen_until = np.fmin(counted.closes, max(end for _, end in counted.spans) - counted.trips_s)
@@ -120,7 +125,7 @@ def wanted_trips(counted: Counted, close: int, since: int, decline: float | None
     if last.until - last.since <= HOUR_S:
         curve = Curve(min(falls_from, hour[0].since), curve.decline)
 
-    ends = int(np.nanmax(counted.closes, initial=close)) + HOUR_S + QUARTER_S
+    ends = int(np.nanmax(counted.closes, initial=max(close, latest))) + HOUR_S + QUARTER_S
     ends -= ends % QUARTER_S
     base = earlier or hour
     starts = min(since - since % HOUR_S, max(base[0].since, close - close % HOUR_S - 2 * HOUR_S))

@@ -69,7 +69,9 @@ def read_trips(
         is_by_exit = gate == TripsTime.EXIT
         trips_s = trip_times(network, served).flat[cells] if is_by_exit else np.zeros(len(cells))
         counted = Counted(pairs, periods, riders[kept], hours, closes.flat[cells], trips_s)
-        return wanted_trips(counted, close, min(network.since or close, close), decline), trips_s
+        latest = max((run.last_leaves for run in network.extras), default=close)
+        since = min(network.since or close, close)
+        return wanted_trips(counted, close, since, latest, decline), trips_s
 
     gate = options.trips_time or shapes[0].gate
     wanted, trips_s = wanted_by(gate)

@@ -141,7 +141,8 @@ def test_limit_columns_in_the_timetable_and_a_table_that_wins_over_them():
         ("line,max_dealy_s\nBlue,60", 'meant to be "max_delay_s"'),
         ("line,colour\nBlue,blue", "needs a column headed max_delay_s"),
         ("line,max_delay_s\nBlue,80000", "The limits of Blue"),
-        ("line,latest_arrival\nBlue,23:50", "limits.csv: Blue (north) has a curfew"),
+        ("line,curfew,may_cancel\nBlue,23:50,no", "limits.csv: Blue (north) has a curfew"),
+        ("line,cost\nBlue,0", "row 2, column B (cost): A cost must be above 0"),
     ],
 )
 def test_limits_that_are_refused(table, said):
