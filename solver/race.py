@@ -10,6 +10,7 @@ from schemas.arrays import Flags
 from schemas.messages import Message
 from schemas.request import Algorithm, Options
 from schemas.result import StopReason
+from solver.clock import REPORT_EVERY_S
 from solver.journeys.search.tradeoff import TradeoffSearch
 from solver.native.sandbox import Sandbox
 from solver.problem import NO_LIMIT
@@ -17,7 +18,6 @@ from solver.scheme.paper import run_paper
 from solver.search.evolve import evolve
 from solver.standing import Standing
 
-_PROGRESS_EVERY_S = 0.1
 _CURVE_SHARE = 0.5
 
 
@@ -71,7 +71,7 @@ def _watch(search: Future[None], standing: Standing, report: Callable[[], bool])
     """Report progress until the search, the proof, the clock or the observer stops the solve."""
     search.add_done_callback(lambda _: standing.stop(StopReason.GENERATIONS))
     try:
-        while not standing.stopped.wait(min(_PROGRESS_EVERY_S, standing.seconds_left)):
+        while not standing.stopped.wait(min(REPORT_EVERY_S, standing.seconds_left)):
             if report():
                 standing.stop(StopReason.CANCELLED)
             elif not standing.seconds_left:

@@ -10,9 +10,10 @@ import numpy as np
 from schemas.messages import Message
 from schemas.request import Algorithm, Model, Request
 from schemas.result import ConvergencePoint, Passengers, Progress, Result, Settings, StopReason
-from schemas.summary import request_warnings
+from schemas.summary import passenger_totals, request_warnings
 from solver.check import check, starting_plan
-from solver.journeys.planner import JourneysPlanner
+from solver.clock import Clock
+from solver.journeys.planner import NOT_ROBUST, JourneysPlanner
 from solver.outcome import Outcome
 from solver.problem import NO_LIMIT
 from solver.race import race, trace
@@ -31,15 +32,16 @@ _MOST_POINTS = 1_000
 _SAME_PASSENGERS = 1e-6
 # Writing a plan out takes up to a few times as long as reading its request in.
 _WRITING_PER_READING = {Model.SCHEME: 3, Model.TIMETABLE: 3, Model.JOURNEYS: 0.8}
-# How long a cancelled solve may go on with the figures of its plan.
-_AFTER_A_CANCEL_S = 1
+_QUICK_CHECK_S = 1
 # Of a robust solve, for the bound.
 _PAPER_SHARE = 0.3
 
 
-def planner_for(request: Request, weights: Weights) -> Planner:
+def planner_for(
+    request: Request, weights: Weights, hurries: Callable[[float], bool] = lambda _: False
+) -> Planner:
     if request.options.model is Model.JOURNEYS:
-        return JourneysPlanner(request, weights)
+        return JourneysPlanner(request, weights, hurries)
     kind = SchemePlanner if request.options.model is Model.SCHEME else TimetablePlanner
     return kind(request, weights.units)
 
@@ -47,38 +49,56 @@ def planner_for(request: Request, weights: Weights) -> Planner:
 def solve(request: Request, observer: Observer = lambda _: False) -> Result:
     """Any compiling comes before the clock starts. To follow it, call `prepare` first.
 
-    Raises `BadInputError` if no plan is found that keeps every journey, and today is ruled out.
+    Raises `BadInputError` if it proves that no plan keeps the rules, and its kind
+    `NoPlanFoundError` if it only finds none.
     """
     prepare(request)
     started = time.monotonic()
     if request.options.algorithm is Algorithm.CHECK:
-        return _result(request, check(request), started, inf, StopReason.CHECKED)
+        return _checked(request, observer, started)
     return _Solve(request, observer, started).run()
+
+
+def _checked(request: Request, observer: Observer, started: float) -> Result:
+    """It has no figures until it ends, so the observer hears of it only once it is slow."""
+    clock, total = Clock(started, request.options.time_limit_s), passenger_totals(request).total
+
+    def report() -> bool:
+        is_slow = clock.seconds > _QUICK_CHECK_S
+        return is_slow and clock.note(observer(Progress(0, total, clock.seconds, 0)))
+
+    outcome = check(request, clock.figures_must_stop(report))
+    reason = StopReason.CANCELLED if clock.is_cancelled else StopReason.CHECKED
+    return _result(request, outcome, started, inf, reason)
 
 
 class _Solve:
     def __init__(self, request: Request, observer: Observer, started: float) -> None:
         self._request, self._observer, self._started = request, observer, started
         self._weights, limit_s = weigh(request), request.options.time_limit_s
-        self._planner = planner = planner_for(request, self._weights)
+        self._clock = Clock(started, limit_s)
+        self._planner = planner = planner_for(request, self._weights, self._hurries)
+        self._journeys = planner if isinstance(planner, JourneysPlanner) else None
         self._writing_s = _WRITING_PER_READING[request.options.model] * (time.monotonic() - started)
-        deadline = started + limit_s - min(self._writing_s, limit_s / 2)
+        figures_s = self._journeys.figures_s if self._journeys else 0
+        deadline = started + limit_s - min(self._writing_s + figures_s, limit_s / 2)
         self._paper = self._searched = Standing(
             planner.problem, planner.first_plan, planner.first_bound, deadline, planner.gain
         )
         """Only a robust search has a standing of its own, whose gain is not that on paper."""
-        self._journeys = planner if isinstance(planner, JourneysPlanner) else None
         self._robust = robust = self._journeys.robust if self._journeys else None
         if self._journeys and robust:
             deadline -= _PAPER_SHARE * self._paper.seconds_left * self._journeys.can_prove
             plan = robust.first_plan
             self._searched = Standing(robust.problem, plan, NO_LIMIT, deadline, robust.gain)
         self._shown = planner.first_plan, self._paper.gain
-        self._cancelled_at = inf
 
     def run(self) -> Result:
         paper, weights, warnings = self._paper, self._weights, self._search()
         plan = self._searched.plan
+        is_unsearched = not self._generation and plan is (self._robust or self._planner).first_plan
+        if is_unsearched and self._reason is StopReason.TIME_LIMIT:
+            warnings += (Message("no_time_to_search"),)
         if self._robust and not self._is_cancelled:
             plan = self._robust.choose(plan, [paper.plan, self._robust.first_plan])
         # With holds, most of the writing is sending idle moves back, which the clock can cut short.
@@ -86,7 +106,7 @@ class _Solve:
         spare_s = (
             0 if self._is_cancelled else paper.seconds_left + self._writing_s * bool(has_holds)
         )
-        outcome = self._planner.outcome(plan, spare_s, self._must_stop_writing)
+        outcome = self._planner.outcome(plan, spare_s, self._clock.figures_must_stop(self._report))
         outcome = replace(outcome, warnings=outcome.warnings + warnings)
         gain = paper.gain
         if self._robust and outcome.journeys:
@@ -99,6 +119,8 @@ class _Solve:
     def _search(self) -> tuple[Message, ...]:
         """Returns any warnings."""
         planner, journeys, options = self._planner, self._journeys, self._request.options
+        if self._is_cancelled:
+            return ()
         if journeys and journeys.curve:
             trace(journeys.curve, self._searched, options, self._report)
         if journeys and self._robust:
@@ -111,23 +133,23 @@ class _Solve:
 
     def _report(self) -> bool:
         """Returns whether the solve is cancelled."""
-        paper, plan, now = self._paper, self._searched.plan, time.monotonic()
+        paper, plan = self._paper, self._searched.plan
         if self._robust and plan is not self._shown[0]:
             self._shown = plan, paper.offer(plan)
         gain = max(0, self._shown[1] if self._robust else paper.gain)
         figures = self._weights.passengers(gain), self._weights.passengers(paper.bound)
-        seconds = round(now - self._started, 3)
-        if self._observer(Progress(*figures, seconds, self._generation, self._planner.current)):
-            self._cancelled_at = min(self._cancelled_at, now)
-        return self._is_cancelled
+        progress = Progress(*figures, self._clock.seconds, self._generation, self._planner.current)
+        return self._clock.note(self._observer(progress))
 
-    def _must_stop_writing(self) -> bool:
-        is_cancelled = self._is_cancelled or self._report()
-        return is_cancelled and time.monotonic() > self._cancelled_at + _AFTER_A_CANCEL_S
+    def _hurries(self, current: float) -> bool:
+        clock, total = self._clock, self._request.total_riders
+        if clock.is_due_to_report():
+            clock.note(self._observer(Progress(current, total, clock.seconds, 0, current)))
+        return clock.must_hurry
 
     @property
     def _is_cancelled(self) -> bool:
-        return self._cancelled_at < inf
+        return self._clock.is_cancelled
 
     @property
     def _reason(self) -> StopReason | None:
@@ -150,7 +172,7 @@ def _result(
         current = request.current_passengers if request.timed else None
     optimal = min(total, bound) <= connected + _SAME_PASSENGERS
     bound = connected if optimal else min(total, bound)
-    if optimal and reason is not StopReason.CHECKED:
+    if optimal and options.algorithm is not Algorithm.CHECK:
         reason = StopReason.OPTIMAL
     seconds = round(time.monotonic() - started, 3)
     return Result(
@@ -175,20 +197,20 @@ def _result(
         violations=outcome.violations,
         started_from=starting_plan(request, outcome),
         convergence=(ConvergencePoint(seconds, 0, connected, bound, None),),
-        settings=_settings(request) if request.timed else None,
+        settings=_settings(request, outcome) if request.timed else None,
         import_notes=request.import_notes or None,
         warnings=request_warnings(request) + outcome.warnings,
     )
 
 
-def _settings(request: Request) -> Settings:
+def _settings(request: Request, outcome: Outcome) -> Settings:
     return Settings(
         keep_current=request.options.keep_current,
         margin_s=request.margin_s,
         min_headway_s=request.min_headway_s,
         min_turnaround_s=request.min_turnaround_s,
         max_total_delay_s=request.max_total_delay_s,
-        robust=request.options.robust,
+        robust=request.options.robust and NOT_ROBUST not in outcome.warnings,
         max_trains_changed=request.max_trains_changed,
     )
 

@@ -116,6 +116,8 @@ class Slot:
         try:
             result = solve(request, observe)
         except NoPlanFoundError:
+            if must_stop():
+                return None
             raise
         except BadInputError as error:
             raise _InfeasibleError(error.faults) from None

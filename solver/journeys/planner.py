@@ -6,6 +6,9 @@ from dataclasses import replace
 from functools import partial
 from math import floor
 
+import numpy as np
+from numpy.random import default_rng
+
 from schemas.arrays import Flags, Ints
 from schemas.faults import BadInputError, Fault, NoPlanFoundError, pointer
 from schemas.messages import Message
@@ -18,6 +21,7 @@ from solver.journeys.routing.evening import Evening
 from solver.journeys.scoring.model import models_of
 from solver.journeys.search.breeder import JourneysBreeder
 from solver.journeys.search.holding import breeder_for
+from solver.journeys.search.mending import Mender
 from solver.journeys.search.settle import Settler
 from solver.journeys.search.tradeoff import TradeoffSearch
 from solver.native.sandbox import Sandbox
@@ -27,20 +31,37 @@ from solver.violations import violations
 from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
+# In multiples of the time that reading and routing today's evening takes.
+_ROUTINGS_FOR_FIGURES, _ROUTINGS_TO_CHOOSE = 14, 4
+NOT_ROBUST = Message("no_time_for_robust")
 _UNSETTLED = Message("moves_not_checked")
 
 
 class JourneysPlanner:
-    """Its gain and its bound are on paper, even where `robust` finds the plan."""
+    """Its gain and its bound are on paper, even where `robust` finds the plan.
 
-    def __init__(self, request: Request, weights: Weights) -> None:
+    While it prepares, it tells `hurries` of today's riders home. Once that says so, it leaves out
+    what it can do without.
+    """
+
+    def __init__(
+        self, request: Request, weights: Weights, hurries: Callable[[float], bool] = lambda _: False
+    ) -> None:
+        started = time.monotonic()
         self._request, self._evening = request, Evening(request)
+        routings = _ROUTINGS_FOR_FIGURES + _ROUTINGS_TO_CHOOSE * request.options.robust
+        self.figures_s = routings * (time.monotonic() - started)
+        """About how long the figures of the plan will take."""
+        must_hurry, self._left_out = partial(hurries, self._evening.current), list[Message]()
         self.has_holds = any(train.longest_hold_s for train in request.trains)
-        build = partial(models_of, self._evening, weights.scale, None)
+        build = partial(models_of, self._evening, weights.scale, None, must_hurry)
         self._models = build(request)
         self.model, self.current = self._models.full, self._evening.current
         self.problem, self.gain = self.model.problem, self.model.gain
         self.first_plan = self.model.first_plan()
+        if self.gain(self.first_plan) < 0:
+            mender = Mender(self.model, self.model.budget, default_rng(request.options.seed))
+            self.first_plan = mender.mended(self.first_plan, np.zeros(1, np.bool_))
         self.first_bound = floor(
             max(-1, first_bound(self.model, self.model.loosest)) * weights.scale - 0.5
         )
@@ -48,11 +69,16 @@ class JourneysPlanner:
         runs_late = any(any(train.late_running) for train in request.all_trains)
         self.robust, self.curve, self._is_proved_impossible = None, None, self.first_bound < 0
         if request.options.robust and (runs_late or request.margin_s):
-            self.robust = RobustSearch(request, self._evening, weights.scale)
+            if must_hurry():
+                self._left_out.append(NOT_ROBUST)
+            else:
+                self.robust = RobustSearch(request, self._evening, weights.scale, must_hurry)
         self._searched = self.robust.models if self.robust else self._models
         if request.options.tradeoff:
             unlimited, models = replace(request, max_total_delay_s=None), self._searched
-            if unlimited != request:
+            if unlimited != request and must_hurry():
+                self._left_out.append(Message("no_time_for_larger_budgets"))
+            elif unlimited != request:
                 models = (self.robust.models_of if self.robust else build)(unlimited)
             self.curve = TradeoffSearch(models, self.model.budget)
 
@@ -68,6 +94,10 @@ class JourneysPlanner:
         request, model, moments = self._request, self._searched.full, self.model.moments
         if model.gain(plan) < 0:
             raise self._no_plan(plan)
+        if self.curve:
+            best = self.curve.completed(plan)
+            # Drawn nights chose a robust plan, and they know better than the curve.
+            plan = plan if self.robust else best
         settler = Settler(model, plan, model.budget)
         deadline = time.monotonic() + spare_s + _LEAST_SETTLING_S
         plan = settler.settle(lambda: time.monotonic() > deadline)
@@ -82,7 +112,7 @@ class JourneysPlanner:
             outcome,
             warnings=crowding_warnings(request, times)
             + (() if settler.is_settled else (_UNSETTLED,))
-            + outcome.warnings,
+            + (*self._left_out, *outcome.warnings),
             tradeoff=self.curve.points(plan, journeys.home, recount) if self.curve else None,
         )
 

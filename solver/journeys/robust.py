@@ -27,12 +27,16 @@ _CLEARLY = 2
 
 
 class RobustSearch:
-    def __init__(self, request: Request, evening: Evening, scale: float) -> None:
+    def __init__(
+        self, request: Request, evening: Evening, scale: float, must_hurry: Callable[[], bool]
+    ) -> None:
         self._evening = evening = evening.without_margin
         self._lateness = Lateness(request, evening.hops)
         self._nights = int(np.clip(_WORK // max(1, len(evening.hops.train)), *_NIGHTS))
         late = mean_lateness(self._lateness, self._nights, _RECKONING_SEED)
-        self.models_of: Callable[[Request], Models] = partial(models_of, evening, scale, late)
+        self.models_of: Callable[[Request], Models] = partial(
+            models_of, evening, scale, late, must_hurry
+        )
         self.models = self.models_of(request)
         model = self.models.full
         self.problem, self.gain, self.first_plan = model.problem, model.gain, model.first_plan()

@@ -1,5 +1,7 @@
 """The pairs that must leave earlier than today, which `keep_current` forbids."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from schemas.arrays import Flags, Ints, Records, group_starts
@@ -60,13 +62,17 @@ def rescore(
 
 
 def needed_changes(
-    reduced: ReducedGraph, promises: Promises, latest: Ints, among: Flags
+    reduced: ReducedGraph,
+    promises: Promises,
+    latest: Ints,
+    among: Flags,
+    must_stop: Callable[[], bool],
 ) -> Records:
     """Those of today's without which some pair is worse off, even if all the others are made."""
     all_made, nothing, needed = unscored(reduced, latest), latest[:0], []
     all_made.holds[:] = True
     for _, _, gap, link, node in reduced.links[1:][among[1:]].tolist():
-        if gap <= 0:
+        if gap <= 0 and not must_stop():
             stale = np.uint64(1 << node % 64)
             all_made.holds[link] = False
             all_made.stale_nodes[node // 64] |= stale

@@ -3,6 +3,7 @@
 One graph serves every roster, so any two plans of a request are scored alike.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemas.arrays import Floats, Ints
+from schemas.arrays import Floats, Ints, Records
 from schemas.conflicts import refuse_conflicts
 from schemas.faults import BadInputError, Fault
 from schemas.messages import Message
@@ -28,7 +29,7 @@ from solver.journeys.scoring.roster import Roster, Space, prices_of
 from solver.journeys.scoring.score import Score, unscored
 from solver.moments import Moments, is_idle
 from solver.problem import NO_LIMIT, Problem
-from solver.rules import is_feasible, with_rules, with_tight_windows
+from solver.rules import is_feasible, nearest_allowed, with_rules, with_tight_windows
 
 _TIGHTENINGS = 2
 _ROSTERS_KEPT = 256
@@ -38,11 +39,17 @@ class JourneysModel:
     """Its windows leave out plans that overspend the request's budget, or break its promises.
 
     With `late`, a plan's gain is reckoned for late nights, and the `evening` must have no margin.
+    Once it `must_hurry`, it leaves its windows as wide as they are.
     Raises `BadInputError` if it finds no roster that can keep the rules.
     """
 
     def __init__(
-        self, request: Request, evening: Evening, scale: float, late: MeanLateness | None = None
+        self,
+        request: Request,
+        evening: Evening,
+        scale: float,
+        late: MeanLateness | None = None,
+        must_hurry: Callable[[], bool] = lambda: False,
     ) -> None:
         self.request, self.evening, self.scale, self._late = request, evening, scale, late
         self._copies = _copies(request, evening)
@@ -58,7 +65,7 @@ class JourneysModel:
         self.space = self._space(problem)
         """With only the rules that hold in every roster."""
         for _ in range(_TIGHTENINGS if request.options.keep_current else 0):
-            self._require_promised_changes()
+            self._require_promised_changes(must_hurry)
         self.problem = self.space.problem
         self.roster = lru_cache(_ROSTERS_KEPT)(self._roster)
         self.first_roster = self._first_roster()
@@ -74,6 +81,11 @@ class JourneysModel:
         """The nearest that is known to keep the rules, if the plan's own does not."""
         idle = np.flatnonzero(is_idle(plan[self.space.end_event])).tolist()
         return self.roster(self.moments.rosters.allowed(idle)) or self.first_roster
+
+    def bound_by(self, roster: Roster, rules: Records) -> Roster | None:
+        """Its plans that keep these rules too, if there are any."""
+        problem = with_rules(roster.problem, rules)
+        return self._roster_on(roster.idle, problem) if is_feasible(problem) else None
 
     def spent(self, plan: Ints) -> float:
         return self.roster_of(plan).spent(plan)
@@ -209,13 +221,17 @@ class JourneysModel:
         affordable = problem.earliest + most.clip(max=NO_LIMIT).astype(np.int64)
         return with_tight_windows(problem.but(latest=problem.latest.clip(max=affordable)))
 
-    def _require_promised_changes(self) -> None:
+    def _require_promised_changes(self, must_hurry: Callable[[], bool]) -> None:
         """A change without which some pair is worse off, whatever else holds, is a rule."""
-        space = self.space
+        space, start = self.space, nearest_allowed(self.space.problem, self.space.problem.step * 0)
+        if start.any() and not self.score(start).worse.any():
+            return
         links = space.reduced.links
         is_sure = ~(self._is_optional[links["source"]] | self._is_optional[links["target"]])
-        needed = needed_changes(space.reduced, space.promises, space.problem.latest, is_sure)
-        if len(needed):
+        needed = needed_changes(
+            space.reduced, space.promises, space.problem.latest, is_sure, must_hurry
+        )
+        if len(needed) and not must_hurry():
             if not is_feasible(problem := with_rules(space.problem, needed)):
                 fault = Fault(Message("journeys_cannot_be_kept"), "/options/keep_current")
                 raise BadInputError([fault])
@@ -229,16 +245,20 @@ class Models(NamedTuple):
 
 
 def models_of(
-    evening: Evening, scale: float, late: MeanLateness | None, request: Request
+    evening: Evening,
+    scale: float,
+    late: MeanLateness | None,
+    must_hurry: Callable[[], bool],
+    request: Request,
 ) -> Models:
     unheld = None
-    if any(train.longest_hold_s for train in request.trains):
+    if any(train.longest_hold_s for train in request.trains) and not must_hurry():
         trains = (replace(at, limits=replace(at.limits, max_hold_s=0)) for at in request.trains)
         simpler = replace(request, trains=tuple(trains))
         with suppress(BadInputError):
             refuse_conflicts(simpler)
-            unheld = JourneysModel(simpler, evening, scale, late)
-    return Models(JourneysModel(request, evening, scale, late), unheld)
+            unheld = JourneysModel(simpler, evening, scale, late, must_hurry)
+    return Models(JourneysModel(request, evening, scale, late, must_hurry), unheld)
 
 
 def _copies(request: Request, evening: Evening) -> list[Hops]:

@@ -9,6 +9,7 @@ from numpy.random import Generator, SeedSequence, default_rng
 from schemas.arrays import Flags, Ints, Records
 from solver.journeys.scoring.model import JourneysModel
 from solver.journeys.search.anneal import PRICE_RANGE, SWEEP, anneal
+from solver.journeys.search.mending import Mender
 from solver.journeys.search.switching import Switcher
 from solver.journeys.search.trial import recall, remembered, trial_of
 from solver.moments import is_idle
@@ -59,7 +60,7 @@ class JourneysBreeder:
         self._model, self._start, self._halt = model, start, halt
         self._trains, self._price = np.arange(len(model.moments.ends)), model.price_at(budget)
         least, most = model.loosest.least_spent, model.most_spent
-        self._budget = min(budget, most)
+        self._budget, self._is_start_broken = min(budget, most), model.gain(start) < 0
         in_play = np.clip(budget - least, (most - least) / 20, (most - least) / 3)
         sharing = np.clip(model.first_roster.space.most_moved, 1, len(self._trains))
         self._unit = model.slope * max(1, in_play) / sharing
@@ -138,6 +139,9 @@ class JourneysBreeder:
         roster = model.roster_of(best)
         space, left = roster.space, min(budget, roster.most_spent) - roster.charge
         score = model.score(roster.nearest(start.plan))
+        if score.worse.any() and self._is_start_broken:
+            best = Mender(model, budget, dice).mended(best, halt)
+            model.rescore(score, best)
         trial = trial_of(space, score, start.price, WORSE_COST * self._unit, kernel_dice(dice))
         cooling, closing = self._schedule(heat, ceil(sweeps * self._pace), trains)
         if start.known is not None:

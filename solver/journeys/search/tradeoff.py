@@ -42,12 +42,12 @@ class CurvePlan(NamedTuple):
 
 
 class TradeoffSearch:
-    """The `models` have no budget of their own."""
+    """The curve goes as far as the `models` have a budget for."""
 
     def __init__(self, models: Models, budget: float) -> None:
         model, roster = models.full, models.full.first_roster
         self._models, self._model = models, model
-        self._most, today = model.most_spent, roster.today
+        self._most, today = min(model.most_spent, model.budget), roster.today
         self._budget = min(budget, self._most)
         self._least = max(roster.least_spent, min(model.spent(today), 2 * budget))
         self._first = model.within(self._least, today)
@@ -81,6 +81,16 @@ class TradeoffSearch:
                     return
                 search(nth, budgets[first : first + _AT_ONCE])
 
+    def completed(self, chosen: Ints) -> Ints:
+        """Fill a short curve with plans that are cut down. Returns the best within the budget."""
+        model, own = self._model, self._point(chosen)
+        for plan in (chosen, model.roster_of(chosen).problem.latest):
+            if len(_through(own, self._points, self._budget)) < FEWEST_POINTS:
+                cut_down = (model.within(budget, plan) for budget in self._budgets(own.spent))
+                self._points = _rising([*self._points, *map(self._point, cut_down)])
+        best = self.best_within(self._budget)
+        return best if self._point(best).beats(own) else chosen
+
     def points(
         self, chosen: Ints, home: float, recount: Callable[[Ints], float] | None
     ) -> tuple[TradeoffPoint, ...]:
@@ -89,11 +99,7 @@ class TradeoffSearch:
         `recount` gives a plan's riders home, where the search counts them with other walks.
         """
         own = self._point(chosen)
-        kept = _through(own, self._points)
-        for plan in (chosen, self._model.roster_of(chosen).problem.latest):
-            if len(kept) < FEWEST_POINTS:
-                cut_down = (self._model.within(budget, plan) for budget in self._budgets(own.spent))
-                kept = _through(own, _rising([*kept, *map(self._point, cut_down)]))
+        kept = _through(own, self._points, self._budget)
         while len(kept) > FEWEST_POINTS:
             gaps = [_distance(kept, *pair) for pair in pairwise(kept)]
             inner = (k for k in range(1, len(kept) - 1) if kept[k] is not own)
@@ -159,9 +165,9 @@ def _rising(points: Iterable[CurvePlan]) -> list[CurvePlan]:
     return kept
 
 
-def _through(own: CurvePlan, points: list[CurvePlan]) -> list[CurvePlan]:
+def _through(own: CurvePlan, points: list[CurvePlan], budget: float) -> list[CurvePlan]:
     below = [each for each in points if each.spent < own.spent and own.beats(each)]
-    above = [each for each in points if each.spent > own.spent and each.beats(own)]
+    above = [each for each in points if each.spent > max(own.spent, budget) and each.beats(own)]
     return [*below, own, *above]
 
 
