@@ -5,7 +5,7 @@ always keeps them all. Trains are positions in `Request.all_trains`.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -56,7 +56,7 @@ def separations(request: Request, idle: Set[int] | None = None) -> list[Separati
     """Those that can break if all but the `idle` trains run; by default, today's trains."""
     idle = request.extras if idle is None else idle
     found = Separations(request, idle)
-    return found.always + found.without(idle)
+    return found.always + [each for group in found.groups for each in found.within(group, idle)]
 
 
 _Place = tuple[int, int]
@@ -72,25 +72,29 @@ class Separations:
     def __init__(self, request: Request, optional: Set[int]) -> None:
         self._request, self._trains, self._optional = request, request.all_trains, optional
         self.always: list[Separation] = []
-        self._stretches: list[tuple[_Between, list[_Place]]] = []
+        self._stretches: dict[Set[int], list[tuple[_Between, list[_Place]]]] = defaultdict(list)
         for calls in self._in_turn(self._platforms()):
             self._add(self._headway, calls)
         for calls in self._in_turn(self._hops()):
             today = [call for call in calls if not self._trains[call[0]].extra]
             self._add(partial(self._gap, dict(zip(today[1:], today, strict=False))), calls)
-        self._vehicles: list[Separation] = []
-        for each in self._between_runs():
-            is_sure = optional.isdisjoint((each.ahead.train, each.behind.train))
-            (self.always if is_sure else self._vehicles).append(each)
+        for number, train in enumerate(self._trains):
+            if train.follows:
+                before, through = train.follows
+                ends = before, len(self._trains[before].stations) - 1
+                self._add(partial(self._vehicle, through), [ends, (number, 0)])
 
-    def without(self, idle: Set[int]) -> list[Separation]:
-        """The rest, if all but these optional trains run."""
-        found = [
+    @property
+    def groups(self) -> Iterable[Set[int]]:
+        """Each of the other separations depends on one of these sets of optional trains."""
+        return self._stretches.keys()
+
+    def within(self, group: Set[int], idle: Set[int]) -> list[Separation]:
+        found = (
             between(*pair)
-            for between, calls in self._stretches
+            for between, calls in self._stretches[group]
             for pair in pairwise(call for call in calls if call[0] not in idle)
-        ]
-        found += [at for at in self._vehicles if idle.isdisjoint((at.ahead.train, at.behind.train))]
+        )
         return [*filter(None, found)]
 
     def _add(self, between: _Between, calls: list[_Place]) -> None:
@@ -100,11 +104,16 @@ class Separations:
             if call[0] in self._optional:
                 continue
             if len(stretch) != 2 or stretch[0][0] in self._optional:
-                self._stretches += [(between, stretch)] * (len(stretch) > 1)
+                self._add_stretch(between, stretch)
             elif min(stretch[0][0], call[0]) < directions and (found := between(*stretch)):
                 self.always.append(found)
             stretch = [call]
-        self._stretches += [(between, stretch)] * (len(stretch) > 1)
+        self._add_stretch(between, stretch)
+
+    def _add_stretch(self, between: _Between, calls: list[_Place]) -> None:
+        if len(calls) > 1:
+            group = frozenset(train for train, _ in calls if train in self._optional)
+            self._stretches[group].append((between, calls))
 
     def _platforms(self) -> Iterator[tuple[int, Sequence[object]]]:
         for number, train in enumerate(self._trains):
@@ -135,6 +144,10 @@ class Separations:
             return None
         return self._at_least(Rule.HEADWAY, ahead, behind, self._request.min_headway_s)
 
+    def _vehicle(self, runs_through: bool, ahead: _Place, behind: _Place) -> Separation:
+        rule = Rule.THROUGH_RUN if runs_through else Rule.TURNAROUND
+        return self._at_least(rule, ahead, behind, self._request.min_turnaround_s)
+
     def _at_least(self, rule: Rule, ahead: _Place, behind: _Place, least_s: int) -> Separation:
         first, second = self._trains[ahead[0]], self._trains[behind[0]]
         listed_s = second.arrivals[behind[1]] - first.departures[ahead[1]]
@@ -153,11 +166,3 @@ class Separations:
         leaves, left, left_today = (self._trains[train].departures[stop] for train, stop in calls)
         most_s = max(most_s, leaves - left_today)
         return Separation(Rule.GAP, Call(*ahead), Call(*behind), leaves - left, most_s)
-
-    def _between_runs(self) -> Iterator[Separation]:
-        for number, train in enumerate(self._trains):
-            if train.follows and min(number, train.follows.train) < len(self._request.trains):
-                before, through = train.follows
-                ends = before, len(self._trains[before].stations) - 1
-                rule = Rule.THROUGH_RUN if through else Rule.TURNAROUND
-                yield self._at_least(rule, ends, (number, 0), self._request.min_turnaround_s)

@@ -7,8 +7,8 @@ k + 1 pass that of moment k. A train that may not be held has one shift, and so 
 A train that does not run has a shift of about `IDLE`: it left long before anyone turned up.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Sequence, Set
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from solver.rules import with_rules, with_tight_windows
 
 IDLE = -(2**28)
 _FIXED = -1
+_GROUPS_KEPT = 4_096
 
 
 def is_idle(shifts: Ints) -> Flags:
@@ -56,6 +57,7 @@ class Moments:
         self.kept_without_margin = self.rows[excused_s > 0]
         """Rules in every plan: `keep_current`'s transfers that connect today only without it."""
         self.kept_without_margin["gap"] -= excused_s[excused_s > 0]
+        self._within = lru_cache(_GROUPS_KEPT)(self._arcs_within)
         own = np.arange(len(self.train))
         self.leader = np.where(self.most_hold > 0, own, self.first[self.train])
         """The moment that stands for this one: itself, or the first of a train that is not held."""
@@ -68,6 +70,14 @@ class Moments:
     def separations(self) -> Records:
         """Those of every roster."""
         return self._arcs(self._separations.always)
+
+    def _without(self, idle: Idle) -> Records:
+        """The other separations, if all but these trains run."""
+        parts = (self._within(group, idle & group) for group in self._separations.groups)
+        return np.concatenate((self.rows[:0], *parts))
+
+    def _arcs_within(self, group: Set[int], idle: Set[int]) -> Records:
+        return self._arcs(self._separations.within(group, idle))
 
     def _arcs(self, separations: list[Separation]) -> Records:
         """A fixed train has no moments, and its end of an arc is `_FIXED`."""
@@ -93,7 +103,7 @@ class Moments:
         """From the `whole_problem`, that of one roster. It may not be feasible."""
         if not self.rosters.optional:
             return whole
-        rules = self._arcs(self._separations.without(idle))
+        rules = self._without(idle)
         between = self.between_events(rules, np.append(event_of, len(whole.train)))
         has_fixed_end = np.minimum(rules["source"], rules["target"]) == _FIXED
         between["gap"][has_fixed_end] = rules["gap"][has_fixed_end]
@@ -146,9 +156,7 @@ class Moments:
         wanted = np.concatenate((self.rows[transfers], self.kept_without_margin))
         has_own_reason = self.needed_for(wanted, shifts) | (self.latest[self.ends] < 0)
         idle = frozenset(np.flatnonzero(is_idle(shifts[self.ends])).tolist())
-        apart = np.append(
-            self.apart, _between_directions(self._arcs(self._separations.without(idle)))
-        )
+        apart = np.append(self.apart, _between_directions(self._without(idle)))
         return np.flatnonzero(self.needed_for(apart, shifts) & ~has_own_reason).tolist()
 
     def times(self, shifts: Ints) -> tuple[Times, ...]:

@@ -45,6 +45,9 @@ def prove_journeys(model: JourneysModel, standing: Standing) -> None:
     waiting = [((standing.bound + 1) / model.scale, model.first_roster)]
     if model.moments.rosters.free:
         idle = list(islice(_affordable(model), MOST_ROSTERS + 1))
+        if len(idle) > MOST_ROSTERS and model.request.extras:
+            # There the extras run for nothing, and the first bound is the better one.
+            return
         if len(idle) > MOST_ROSTERS:
             waiting = [(waiting[0][0], model.loosest)]
         else:

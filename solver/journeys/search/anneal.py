@@ -53,6 +53,9 @@ _TO_THE_END = 0.6
 # second, which is drawn from this range of multiples of the price.
 _KEEP_ALL, _LEAST_TOLL, _TOLL_RANGE = 0.3, 0.03, 100
 _TOW = 0.5
+# Where only so many trains may change: the chance that a move goes to one of those, that any other
+# train moves to the end of its window, and that a move drags along only what the rules demand.
+_MOVED_AGAIN, _ALL_THE_WAY, _ALONE = 0.25, 0.4, 0.6
 # For late nights: the most slack that a move aims for, in multiples of the feeder's usual lateness.
 _MOST_EASE = 4
 
@@ -97,6 +100,9 @@ def anneal(
 def _try_move(
     space: Space, score: Score, trial: Trial, train: int, sweep: np.void, budget: float, donor: Ints
 ) -> None:
+    is_count_limited = space.most_moved < len(space.counts)
+    if is_count_limited and roll(trial.dice) < _MOVED_AGAIN:
+        train = _any_moved(space, trial, train)
     tally, first, end = trial.tally[0], space.train_start[train], space.train_start[train + 1]
     event = first + _below(trial, end - first)
     if space.risk.safe_s:
@@ -104,6 +110,9 @@ def _try_move(
     by = donor[event] - score.shift[event]
     if not by or roll(trial.dice) >= sweep["copying"]:
         by = _distance(space, score, trial, event)
+        is_newcomer = is_count_limited and not is_moved(space, score.shift, train)
+        if is_newcomer and roll(trial.dice) < _ALL_THE_WAY:
+            by = space.problem.latest[event] - score.shift[event]
     tally["most_moved"] = (end - first) * _GROUP / (1 - roll(trial.dice))
     _shove(space, score, trial, event, by)
     overshoot = tally["overshoot"]
@@ -206,7 +215,10 @@ def _shove(space: Space, score: Score, trial: Trial, event: int, by: int) -> Non
     toll = 0.0
     if roll(trial.dice) >= _KEEP_ALL:
         toll = trial.tally[0]["price"] * _LEAST_TOLL * _TOLL_RANGE ** roll(trial.dice)
-    push(space, score, trial, by > 0, toll, roll(trial.dice) < _TOW)
+    tows = roll(trial.dice) < _TOW
+    if space.most_moved < len(space.counts) and roll(trial.dice) < _ALONE:
+        toll, tows = np.inf, False
+    push(space, score, trial, by > 0, toll, tows)
 
 
 @helper

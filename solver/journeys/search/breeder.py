@@ -24,7 +24,7 @@ FREEZING_HEAT = 0.01
 # A shorter search could not undo the full heat.
 SWEEPS_TO_MELT = 60
 BLEND_RATE, GRAFT_RATE = 0.55, 0.2
-SWITCH_RATE = 0.5
+SWITCH_RATE = 0.6
 COPIED_MOVES, PAIRED_MOVES = 0.6, 0.3
 SMALLEST_REGION = 8
 # Each sweep that the loop asks for is several here, and fewer where a move is slow to score.
@@ -62,8 +62,7 @@ class JourneysBreeder:
         least, most = model.loosest.least_spent, model.most_spent
         self._budget, self._is_start_broken = min(budget, most), model.gain(start) < 0
         in_play = np.clip(budget - least, (most - least) / 20, (most - least) / 3)
-        sharing = np.clip(model.first_roster.space.most_moved, 1, len(self._trains))
-        self._unit = model.slope * max(1, in_play) / sharing
+        self._unit = model.slope * max(1, in_play) / len(self._trains)
         self._pace = float(np.clip(WORDS_AT_PACE_1 / model.space.reduced.sure.size, *PACE))
 
     def rate(self, plan: Ints) -> PricedPlan:
@@ -72,7 +71,7 @@ class JourneysBreeder:
     def found(self, sweeps: int, seed: SeedSequence) -> PricedPlan:
         first, dice = PricedPlan(0, self._start, self._price), default_rng(seed)
         if self._model.moments.rosters.free and not self._halt[0]:
-            switcher = Switcher(self._model, self._budget, self._price * dice.random(), dice)
+            switcher = Switcher(self._model, self._budget, self._price, dice)
             first = first._replace(plan=switcher.filled(first.plan))
         return self.improve(first, MELTING_HEAT, sweeps, dice)
 
@@ -85,8 +84,11 @@ class JourneysBreeder:
         """
         dice, problem = default_rng(seed), self._model.problem
         if self._model.moments.rosters.free and dice.random() < SWITCH_RATE and not self._halt[0]:
-            plan = Switcher(self._model, self._budget, mother.price, dice).switched(mother.plan)
-            child = self.improve(mother._replace(plan=plan), MENDING_HEAT, sweeps // 2, dice)
+            # The mother's price is that of her own roster's last seconds, and may be far off.
+            price = mother.price * (self._price / mother.price) ** dice.random()
+            plan = Switcher(self._model, self._budget, price, dice).switched(mother.plan)
+            child = mother._replace(plan=plan, price=price)
+            child = self.improve(child, MENDING_HEAT, sweeps // 2, dice)
             return self.combine(child, mother)
         others = [each for each in population if each is not mother] or population
         father, child = others[dice.integers(len(others))], mother
