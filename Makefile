@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
 .PHONY: demo install compile test test-quick test-lowest lint soak lock
-.PHONY: bench bench-startup bench-journeys bench-late-nights bench-solvers bench-service
+.PHONY: bench bench-startup bench-journeys bench-late-nights bench-planted bench-solvers bench-service
 
 demo: $(READY)
 	@$(BIN)/python examples/demo.py
@@ -33,7 +33,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: bench-startup bench-journeys bench-late-nights bench-solvers bench-service
+bench: bench-startup bench-journeys bench-late-nights bench-planted bench-solvers bench-service
 
 # REQUESTS names a folder of requests. Without it, metros are generated.
 bench-journeys: $(READY)
@@ -44,6 +44,9 @@ bench-startup: $(READY)
 
 bench-late-nights: $(READY)
 	@$(BIN)/python -m benchmarks.late_nights $(REQUESTS) $(ARGS)
+
+bench-planted: $(READY)
+	@$(BIN)/python -m benchmarks.planted $(ARGS)
 
 bench-solvers: $(VENV)/.peers
 	@$(BIN)/python -m benchmarks.solvers $(REQUESTS) $(ARGS)

@@ -1,16 +1,18 @@
 """Rules that cannot all hold, found before any solving and explained one by one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from math import ceil, fsum
 from typing import NamedTuple
 
 from schemas.earliest import Cause, ConflictError, Curfew, EarliestTimetable
 from schemas.faults import MOST_FAULTS, BadInputError, Fault, pointer
+from schemas.known_plan import today_keeps_the_rules, whole
 from schemas.messages import Message
 from schemas.promises import Need, needs
-from schemas.request import BUDGET_ROUNDING_S, Call, Model, Request
+from schemas.remedies import advice_on
+from schemas.request import Call, Model, Request
 from schemas.result import Rule
 from schemas.rosters import Idle, Rosters
 from schemas.separations import Separation
@@ -25,6 +27,26 @@ class _Named(NamedTuple):
     name: Message
     fault: Message
     """It lacks only the `clash`."""
+    trains: tuple[int, ...] = ()
+
+
+class _RefusalError(BadInputError):
+    trains: frozenset[int]
+    """The directions that its rules name."""
+
+
+@contextmanager
+def advising(request: Request) -> Iterator[None]:
+    """The first fault of a conflict that is found within says what would end it."""
+    try:
+        yield
+    except _RefusalError as refusal:
+        first, *others = refusal.faults
+        if request.options.model is not Model.SCHEME:
+            directions = {each for each in refusal.trains if each < len(request.trains)}
+            advice = advice_on(request, directions) or None
+            first = first._replace(message=first.message.but(advice=advice))
+        raise BadInputError([first, *others]) from None
 
 
 def refuse_conflicts(request: Request) -> None:
@@ -48,30 +70,15 @@ def refuse_roster(request: Request, idle: Idle | None) -> EarliestTimetable:
     return earliest
 
 
-def today_keeps_the_rules(request: Request) -> bool:
-    return (
-        (request.max_total_delay_s or 0) >= 0
-        and all(train.extra or train.latest_end_shift_s >= 0 for train in request.trains)
-        and all(request.connects_today(each) for each in request.transfers if each.required)
-        and Rosters(request).nearest_today == request.extras
-    )
-
-
 def _refuse_overspending(request: Request, earliest: EarliestTimetable) -> None:
     """The earliest timetable ends every train as soon as any does, so it spends the least."""
     budget_s, trains = request.max_total_delay_s, range(len(request.trains))
-    least_s = _whole(map(earliest.least_spent, trains))
+    least_s = whole(map(earliest.least_spent, trains))
     if budget_s is None or least_s <= budget_s:
         return
     causes = dict.fromkeys(cause for train in trains for cause in earliest.causes_of_end(train))
     why = _short(least_s - budget_s)
-    if not any(train.limits.max_advance_s for train in request.trains) and budget_s < 0:
-        why = why.but(needs_advance=True)
     raise _refusal([_budget(budget_s), *_named(request, list(causes))], why)
-
-
-def _whole(spent: Iterable[float]) -> int:
-    return ceil(fsum(spent) - BUDGET_ROUNDING_S)
 
 
 def _refuse_too_many_changes(request: Request, earliest: EarliestTimetable) -> None:
@@ -106,9 +113,9 @@ def _refuse_lost_journeys(request: Request, earliest: EarliestTimetable) -> None
         train = request.trains[need.train]
         if (least := train.spends(train.listed.shifted(need.shift_s))) > spent[need.train]:
             spent[need.train], binding[need.train] = least, need
-    if (budget_s := request.max_total_delay_s) is not None and _whole(spent) > budget_s:
+    if (budget_s := request.max_total_delay_s) is not None and whole(spent) > budget_s:
         rules = [_budget(budget_s), _journey(next(iter(binding.values())))]
-        raise _refusal(rules, _short(_whole(spent) - budget_s))
+        raise _refusal(rules, _short(whole(spent) - budget_s))
 
 
 def _journey(need: Need) -> _Named:
@@ -129,9 +136,11 @@ def _short(missing_s: int) -> Message:
 def _refusal(rules: list[_Named], why: Message) -> BadInputError:
     names = [rule.name for rule in rules[:_MOST_NAMED]] if len(rules) > 1 else None
     clash = Message("clash", rules=names, more=max(0, len(rules) - _MOST_NAMED), why=why)
-    return BadInputError(
+    refusal = _RefusalError(
         Fault(each.fault.but(clash=clash), each.where) for each in rules[:MOST_FAULTS]
     )
+    refusal.trains = frozenset(train for each in rules for train in each.trains)
+    return refusal
 
 
 def _named(request: Request, causes: list[Cause]) -> list[_Named]:
@@ -154,7 +163,12 @@ def _transfer(request: Request, row: int) -> _Named:
         "required": transfer.required,
         "without_margin": bool(request.excused_s(transfer)) or None,
     }
-    return _Named(where, name, Message("transfer_conflict", **why, **facts))
+    return _Named(
+        where,
+        name,
+        Message("transfer_conflict", **why, **facts),
+        (transfer.feeder.train, transfer.receiver.train),
+    )
 
 
 def _curfew(request: Request, number: int) -> _Named:
@@ -164,9 +178,10 @@ def _curfew(request: Request, number: int) -> _Named:
         train=train.label,
         curfew=train.limits.latest_arrival,
         station=train.stations[-1],
-        needs_advance=train.latest_end_shift_s < train.earliest_shift_s,
     )
-    return _Named(_pointer_to(request, number), Message("curfew_rule", train=train.label), fault)
+    return _Named(
+        _pointer_to(request, number), Message("curfew_rule", train=train.label), fault, (number,)
+    )
 
 
 def _separation(request: Request, separation: Separation) -> _Named:
@@ -183,7 +198,12 @@ def _separation(request: Request, separation: Separation) -> _Named:
         is_through = separation.rule is Rule.THROUGH_RUN
         code = "through_run_conflict" if is_through else "separation_conflict"
         fault = Message(code, station=station, least_s=separation.limit_s, **facts)
-    return _Named(_pointer_to(request, where), Message("separation_rule", **facts), fault)
+    return _Named(
+        _pointer_to(request, where),
+        Message("separation_rule", **facts),
+        fault,
+        (separation.ahead.train, where),
+    )
 
 
 def _pointer_to(request: Request, number: int) -> str:

@@ -59,6 +59,12 @@ class EarliestTimetable:
     def end_shift_s(self, train: int) -> int:
         return self._shift.get(self._end(train), self._trains[train].earliest_shift_s)
 
+    @property
+    def moved(self) -> set[int]:
+        """The trains that do not run at their listed times."""
+        early = (number for number, train in enumerate(self._trains) if train.earliest_shift_s)
+        return {*early, *(train for (train, _), shift_s in self._shift.items() if shift_s)}
+
     def least_spent(self, number: int) -> float:
         """What the direction spends of the budget, at least."""
         train = self._trains[number]

@@ -9,7 +9,7 @@ from marshmallow import ValidationError
 from marshmallow.exceptions import SCHEMA
 
 from schemas.caps import Caps
-from schemas.conflicts import refuse_conflicts
+from schemas.conflicts import advising, refuse_conflicts
 from schemas.faults import BadInputError, Faults, pointer
 from schemas.json_input import encode_json
 from schemas.lateness import USUAL_RUNNING
@@ -53,7 +53,8 @@ def load_request(document: Any, caps: Caps = UNCAPPED) -> Request:
     faults.raise_any()
     # A check names what is broken, and needs no plan that keeps everything.
     if not is_check:
-        refuse_conflicts(request)
+        with advising(request):
+            refuse_conflicts(request)
     return request
 
 

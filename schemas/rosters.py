@@ -37,6 +37,11 @@ class Rosters:
         """Those that a curfew leaves idle in every roster."""
         self.free = sorted(self.optional - self.ruled_out)
         self.nearest_today = self.allowed(request.extras)
+        touched = (k for k in self.optional if trains[k].latest_end_shift_s < 0)
+        self.plain = [
+            *dict.fromkeys((self.nearest_today, self.allowed({*request.extras, *touched})))
+        ]
+        """The first to try: as today, and without any train that ends after its curfew."""
 
     def allowed(self, idle: Iterable[int]) -> Idle:
         """These, as far as they may be idle, and all that must then be."""

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from math import ceil
 from typing import Any
 
 from schemas.caps import Caps
-from schemas.conflicts import today_keeps_the_rules
-from schemas.earliest import ConflictError, EarliestTimetable
 from schemas.faults import BadInputError
+from schemas.known_plan import has_known_plan, least_known_spending, today_keeps_the_rules
 from schemas.load import load_request
 from schemas.request import Algorithm, Model, Request
+from schemas.result import Rule
+from schemas.separations import separations
 from schemas.summary import Unit, units
 
 Document = dict[str, Any]
 
 _STEP_S = 30
+_GAP_S = 1_200
 _BUDGET_PER_LINE_S = 300
 _SHORT_SEARCH_S, _LONG_SEARCH_S = 10, 30
 _MOST_TRAINS_FOR_A_SHORT_SEARCH = 30
@@ -39,21 +42,24 @@ def suggested(
     lacking = {key: value for key, value in options.items() if value and given.get(key) is None}
     patch: Document = {"options": lacking} if lacking else {}
     # These can rule plans out. Today's timetable keeps them all, and each sees those before it.
+    is_timed = model is not Model.SCHEME
     rules: dict[str, Callable[[Request], int]] = {
-        "limits.step_s": lambda now: model is not Model.SCHEME and _step_s(now),
+        "limits.step_s": lambda now: is_timed and _step_s(now),
+        "limits.max_gap_s": lambda now: is_timed and _gap_s(now),
         "max_total_delay_s": lambda now: by_journeys and _budget_s(now),
     }
-    if by_journeys and _only_a_search_can_tell(request):
-        return patch
-    # A check is not refused for its conflicts, so each rule is tried as if for a search.
-    searched = merged(document, {"options": {"model": model.value, "algorithm": None}})
+    # A check is loaded whatever its conflicts.
+    checked = merged(document, {"options": {"model": model.value, "algorithm": "check"}})
+    is_today_allowed = today_keeps_the_rules(request)
+    request = replace(request, options=replace(request.options, model=model))
     for field, rule in rules.items():
-        with suppress(BadInputError, ConflictError):
+        with suppress(BadInputError):
             if _lacks(document, field) and (value := rule(request)):
                 trial = merged(patch, _nested(field, value))
-                if not today_keeps_the_rules(request):
-                    request = load_request(merged(searched, trial), caps)
-                patch = trial
+                if is_today_allowed:
+                    patch = trial
+                elif has_known_plan(tried := load_request(merged(checked, trial), caps)):
+                    patch, request = trial, tried
     return patch
 
 
@@ -91,13 +97,25 @@ def _step_s(request: Request) -> int:
     return _STEP_S if min(finest, default=_STEP_S) >= _STEP_S else 0
 
 
+def _gap_s(request: Request) -> int:
+    """No gap that would rule out an extra at its listed times."""
+    if not request.extras:
+        return _GAP_S
+    trains = (replace(at, limits=replace(at.limits, max_gap_s=0)) for at in request.trains)
+    gaps = separations(replace(request, trains=tuple(trains)), frozenset())
+    before = (
+        at.listed_s for at in gaps if at.rule is Rule.GAP and at.behind.train in request.extras
+    )
+    return max((_GAP_S, *before))
+
+
 def _budget_s(request: Request) -> int:
-    """The usual budget, or what the rules force the trains to spend if that is more."""
+    """The usual budget and that of any one extra, or what the rules force if that is more."""
     usual_s = _BUDGET_PER_LINE_S * len({train.line for train in request.trains})
+    usual_s += ceil(max(train.spends(train.listed) for train in request.trains))
     if today_keeps_the_rules(request):
         return usual_s
-    spent = map(EarliestTimetable(request).least_spent, range(len(request.trains)))
-    return max(usual_s, ceil(sum(spent)))
+    return max(usual_s, least_known_spending(request) or 0)
 
 
 def _lacks(document: Document, field: str) -> bool:

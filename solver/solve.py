@@ -96,7 +96,7 @@ class _Solve:
     def run(self) -> Result:
         paper, weights, warnings = self._paper, self._weights, self._search()
         plan = self._searched.plan
-        is_unsearched = not self._generation and plan is (self._robust or self._planner).first_plan
+        is_unsearched = self._generation <= 1 and plan is (self._robust or self._planner).first_plan
         if is_unsearched and self._reason is StopReason.TIME_LIMIT:
             warnings += (Message("no_time_to_search"),)
         if self._robust and not self._is_cancelled:

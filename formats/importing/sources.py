@@ -121,9 +121,7 @@ def _in_files_terms(
             wrong = Message("wrong_limits", place=place, cause=message, **_whose(path, document))
             yield Fault(wrong, input=blamed)
         elif message.code == "curfew_conflict":
-            # Only a column of the table can allow that here, so the request's own advice is off.
-            placed = message.but(place=place, needs_advance=None)
-            yield Fault(placed.advising(Message("give_max_advance")), input=blamed)
+            yield Fault(message.but(place=place), input=blamed)
         elif feed and len(path) > 1 and path[0] == "lines":
             train = Message("imported_train", file=feed.name, **_whose(path, document))
             yield Fault(message.but(place=train), input="gtfs")

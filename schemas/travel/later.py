@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schemas.arrays import Floats, Ints
+from schemas.arrays import Floats, Ints, expand
 from schemas.result import LaterArrivals, SoonerArrivals
 from schemas.travel.arrivals import ArrivalRouter, span_of
 from schemas.travel.demand import Riders
@@ -39,7 +39,8 @@ def _changed_arrivals(today: Hops, plan: Hops, riders: Riders) -> Iterator[tuple
     if today.is_like(plan):
         return
     routers = [ArrivalRouter(hops, span_of(today, plan)) for hops in (today, plan)]
-    origin, until, shares = _spells(routers, riders)
+    origin, until, first_share, shares = _spells(routers, riders)
+    first_row, row_count = riders.row_start[origin], np.diff(riders.row_start)[origin]
     rows = [router.row_of[router.origins.joined(origin, until)] for router in routers]
     for block in routers[0].blocks(np.flatnonzero(riders.travels.any(axis=0))):
         labels, at_once = [each.labels(block) for each in routers], _CELLS_AT_ONCE // len(block) + 1
@@ -52,23 +53,30 @@ def _changed_arrivals(today: Hops, plan: Hops, riders: Riders) -> Iterator[tuple
                 (before != after) & (np.maximum(before, after) < routers[0].never)
             )
             spell, destination = first + cells // len(block), block[cells % len(block)]
-            count = np.zeros(len(cells))
-            for passengers, share in zip(riders.passengers, shares, strict=True):
-                count += passengers[origin[spell], destination] * share[spell]
+            count = riders.passengers[first_row[spell], destination] * shares[first_share[spell]]
+            more, nth = np.flatnonzero(row_count[spell] > 1), 1
+            while len(more):
+                passengers = riders.passengers[first_row[spell[more]] + nth, destination[more]]
+                count[more] += passengers * shares[first_share[spell[more]] + nth]
+                more, nth = more[row_count[spell[more]] > nth + 1], nth + 1
             yield after[cells].astype(np.int64) - before[cells].astype(np.int64), count
         del labels  # before the next block's are made
 
 
-def _spells(routers: list[ArrivalRouter], riders: Riders) -> tuple[Ints, Ints, Floats]:
+def _spells(routers: list[ArrivalRouter], riders: Riders) -> tuple[Ints, Ints, Ints, Floats]:
     """Riders who turn up between two departures, of either timetable, all fare alike.
 
-    Returns each such spell's origin and end, and by block the share that turns up in it.
+    Returns each such spell's origin and end, and where its shares begin: for each of the origin's
+    rows, that which turns up in it.
     """
     origin = np.concatenate([router.origins.place for router in routers])
     until = np.concatenate([router.origins.leaves for router in routers])
     order = np.lexsort((until, origin))
     origin, until = origin[order], until[order]
-    since = np.where(np.diff(origin, prepend=-1) == 0, np.roll(until, 1), 0)
-    shares = riders.shares(until) - riders.shares(since)
-    has_riders = shares.any(axis=0)
-    return origin[has_riders], until[has_riders], shares[:, has_riders]
+    since = np.where(np.diff(origin, prepend=-1) == 0, np.roll(until, 1), -1)
+    counts = np.diff(riders.row_start)[origin]
+    spell, nth = expand(counts)
+    rows = riders.row_start[origin[spell]] + nth
+    shares = riders.turned_up(rows, until[spell]) - riders.turned_up(rows, since[spell])
+    kept = np.unique(spell[shares != 0])
+    return origin[kept], until[kept], (np.cumsum(counts) - counts)[kept], shares

@@ -62,12 +62,11 @@ class JourneysPlanner:
         if self.gain(self.first_plan) < 0:
             mender = Mender(self.model, self.model.budget, default_rng(request.options.seed))
             self.first_plan = mender.mended(self.first_plan, np.zeros(1, np.bool_))
-        self.first_bound = floor(
-            max(-1, first_bound(self.model, self.model.loosest)) * weights.scale - 0.5
-        )
+        most = first_bound(self.model, self.model.loosest)
+        self.first_bound = floor(max(0, most * weights.scale - 0.5))
         self.can_prove = request.options.algorithm is Algorithm.AUTO and can_prove(self.model)
         runs_late = any(any(train.late_running) for train in request.all_trains)
-        self.robust, self.curve, self._is_proved_impossible = None, None, self.first_bound < 0
+        self.robust, self.curve, self._is_proved_impossible = None, None, False
         if request.options.robust and (runs_late or request.margin_s):
             if must_hurry():
                 self._left_out.append(NOT_ROBUST)
@@ -124,14 +123,19 @@ class JourneysPlanner:
         """Names what the nearest plan breaks."""
         times, proved = self.model.times(nearest), self._is_proved_impossible
         error = BadInputError if proved else NoPlanFoundError
+        advice = None if proved else Message("search_longer")
         evenings = (self._evening, self._evening.without_margin)
         for count, listed in (each.worse_off(times) for each in evenings):
             if count and self._request.options.keep_current:
                 worst = listed[0]
                 short_s = None if worst.plan is None else worst.today - worst.plan
                 pair = {"origin": worst.origin, "destination": worst.destination, "proved": proved}
-                message = Message("journeys_not_kept", short_s=short_s, pairs_worse=count, **pair)
+                message = Message(
+                    "journeys_not_kept", short_s=short_s, pairs_worse=count, advice=advice, **pair
+                )
                 return error([Fault(message, "/options/keep_current")])
         nearest_breaks = violations(self._request, times)[0]
-        message = Message("limits_not_kept", proved=proved, broken=nearest_breaks.message)
+        message = Message(
+            "limits_not_kept", proved=proved, broken=nearest_breaks.message, advice=advice
+        )
         return error([Fault(message, pointer(nearest_breaks.rule))])

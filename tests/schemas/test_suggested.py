@@ -9,7 +9,7 @@ from schemas.suggested import merged, suggested
 from schemas.summary import frozen_parts
 from solver.solve import solve
 from tests.journeys import random_journeys
-from tests.networks import two_lines
+from tests.networks import timed_line, two_lines
 
 EVEN = [{"passengers": 1, "periods": [{"from": "22:00", "until": "24:00"}]}]
 COUNTED = [EVEN[0] | {"stations": ["Mill", "Hill"], "passengers": [[0, 9], [0, 0]]}]
@@ -24,7 +24,7 @@ def suggestion(document, **caps):
 def test_counted_trips_get_the_journeys_model_with_a_budget_for_each_line():
     assert suggestion(two_lines() | {"demand": COUNTED}) == {
         "options": {"model": "journeys", "time_limit_s": 10, "tradeoff": True, "robust": True},
-        "limits": {"step_s": 30},
+        "limits": {"step_s": 30, "max_gap_s": 1200},
         "max_total_delay_s": 600,
     }
 
@@ -39,7 +39,7 @@ def test_transfer_counts_outweigh_even_demand():
 def test_what_is_given_stays_even_if_it_is_zero_or_false_and_null_is_not_given():
     document = two_lines(model="journeys", tradeoff=False, robust=False, time_limit_s=1)
     document |= {"demand": EVEN, "max_total_delay_s": 0, "limits": None}
-    assert suggestion(document) == {"limits": {"step_s": 30}}
+    assert suggestion(document) == {"limits": {"step_s": 30, "max_gap_s": 1200}}
 
 
 def test_the_search_keeps_within_the_cap():
@@ -50,13 +50,22 @@ def test_the_search_keeps_within_the_cap():
 def test_no_step_rules_out_a_required_transfer_or_every_move(max_delay_s, is_required):
     document = two_lines() | {"limits": {"max_delay_s": max_delay_s}}
     document["transfers"][0] |= {"required": is_required, "walk_s": 155}
-    assert "limits" not in suggestion(document)
+    assert "step_s" not in suggestion(document)["limits"]
 
 
 def test_the_budget_pays_for_a_required_transfer_in_whole_steps():
     document = two_lines() | {"demand": COUNTED}
     document["transfers"][0] |= {"required": True, "walk_s": 700}
     assert suggestion(document)["max_total_delay_s"] == 780
+
+
+def test_an_extra_is_not_ruled_out_by_the_gap_or_the_budget():
+    document = two_lines() | {"demand": COUNTED}
+    extra = timed_line("Red", "extra", ("Mill", "23:30"), ("Cross", "23:40"))["directions"][0]
+    document["lines"][0]["directions"].append(extra | {"extra": True})
+    document["options"] = {"model": "journeys"}
+    patch = suggestion(document)
+    assert (patch["limits"]["max_gap_s"], patch["max_total_delay_s"]) == (1800, 600 + 600)
 
 
 def test_a_request_that_has_a_plan_keeps_one():

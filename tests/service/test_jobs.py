@@ -136,7 +136,7 @@ def test_validate_describes_a_request_and_queues_nothing(server):
         "import_notes": [],
         "suggested": {
             "options": {"model": "timetable", "time_limit_s": 10},
-            "limits": {"step_s": 30},
+            "limits": {"step_s": 30, "max_gap_s": 1200},
         },
         "suggested_for_journeys": {},
     }

@@ -62,7 +62,9 @@ class Choices:
             kinds, kind = np.unique(np.vstack((due, onward)).T, axis=0, return_inverse=True)
             passengers = np.zeros((len(kinds), len(evening.riders.periods)))
             if has_riders:
-                np.add.at(passengers, kind.ravel(), evening.riders.passengers[:, origin, wanted].T)
+                rows = slice(*evening.riders.row_start[origin : origin + 2])
+                where = kind.reshape(-1, 1), evening.riders.block[rows]
+                np.add.at(passengers, where, evening.riders.passengers[rows, wanted].T)
             for row, riders in zip(kinds, passengers, strict=True):
                 self._add(starts, row[1:], int(row[0]), riders)
             yield

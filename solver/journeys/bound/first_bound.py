@@ -35,15 +35,16 @@ def first_bound(model: JourneysModel, roster: Roster) -> float:
     start, best, second = _best_two(reduced, in_turn, earliest, latest, stations)
     is_open = (reduced.starts["event"][start] < len(problem.train)) & (best > second)
     sure = np.where(is_open, second, best)
-    passengers = model.evening.riders.passengers
-    bound = sum(np.vdot(each, reduced.share[sure, k]) for k, each in enumerate(passengers))
+    riders = model.evening.riders
+    bound = np.vdot(riders.passengers, reduced.share[sure[riders.origin], riders.block[:, None]])
     ends = model.space.end_event
     width = 1 + (latest[ends] - earliest[ends]) // _SLOTS
     low = earliest[ends, None] + width[:, None] * np.arange(_SLOTS)
     gains = np.zeros(low.shape)
-    for block, each in enumerate(passengers):
-        is_counted = is_open & (each > 0)
-        counted = (at[is_counted] for at in (start, best, second, each))
+    for block in range(len(riders.periods)):
+        origins, each = (at[riders.block == block] for at in (riders.origin, riders.passengers))
+        is_counted = is_open[origins] & (each > 0)
+        counted = *(at[origins][is_counted] for at in (start, best, second)), each[is_counted]
         _add_gains(gains, low + width[:, None] - 1, model, reduced.share[:, block], *counted)
     return float(bound) + _most_within(_options(model, roster, gains, low), model.budget)
 

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from schemas.conflicts import refuse_roster
+from schemas.conflicts import advising, refuse_roster
 from schemas.faults import BadInputError, NoPlanFoundError
 from schemas.rosters import Idle
 from solver.moments import Moments
@@ -20,7 +20,7 @@ def first_roster(
 ) -> Idle:
     """Best first, by how many trains are left no time at which to run."""
     rosters, turn, seen = moments.rosters, count(), set[Idle]()
-    waiting = [(0, 0, next(turn), iter([rosters.nearest_today]))]
+    waiting = [(0, 0, next(turn), iter(rosters.plain))]
     while waiting:
         stuck_before, rank, _, siblings = heappop(waiting)
         if (idle := next((each for each in siblings if each not in seen), None)) is None:
@@ -35,7 +35,8 @@ def first_roster(
         changed = len(idle ^ rosters.nearest_today)
         heappush(waiting, (stuck_before, rank + 1, next(turn), siblings))
         heappush(waiting, (len(stuck), changed // 8, next(turn), _switches(moments, idle, stuck)))
-    refuse_roster(moments.request, rosters.nearest_today)
+    with advising(moments.request):
+        refuse_roster(moments.request, rosters.nearest_today)
     raise BadInputError("no_roster")
 
 

@@ -29,6 +29,8 @@ LEAVES_IDLE = 1
 EDGE = np.dtype([("source", np.int64), ("target", np.int64), ("link", np.int64)])
 LINK = np.dtype([(name, np.int64) for name in ("source", "target", "gap", "id", "node")])
 START = np.dtype([(name, np.int64) for name in ("origin", "event", "run", "leaves", "node", "id")])
+DEMAND = np.dtype([(name, np.int64) for name in ("first", "end", "cell")])
+"""The origin's rows of the demand. With `cell` added, each is a place in a score's `riders`."""
 
 
 class ReducedGraph(Struct):
@@ -57,8 +59,12 @@ class ReducedGraph(Struct):
     starts_of_event: Annotated[ArcIndex, START]
     origin_row: Ints
     """The empty row before each origin's starts, and the one after the last."""
-    riders_before: Annotated[Floats, 3]
-    """By origin and block: the passengers to all destinations before each one."""
+    riders_before: Table[Floats]
+    """By row of the demand: the passengers to all destinations before each one."""
+    block: Ints
+    """By row of the demand."""
+    demand: Annotated[Records, DEMAND]
+    """By row of the starts. The empty row has those of the origin after it."""
     share: Table[Floats]
     """By time and block. Nobody has turned up at time 0, nor when an idle train `LEAVES_IDLE`."""
     opens: int
@@ -124,7 +130,9 @@ def reduced_graph_of(copies: list[Hops], windows: Windows, riders: Riders) -> Re
         starts_of_node=index_by("node", starts, count),
         starts_of_event=index_by("event", starts, events),
         origin_row=np.flatnonzero(spaced["origin"] == NONE),
-        riders_before=_running_sums(riders.passengers, len(wanted), 64 * sure.shape[1]),
+        riders_before=_running_sums(riders.passengers, 64 * sure.shape[1]),
+        block=riders.block,
+        demand=_demand_rows(riders, np.cumsum(spaced["origin"] == NONE) - 1),
         share=share,
         opens=opens,
     )
@@ -156,11 +164,15 @@ def _runs(hops: Hops) -> Ints:
     return last
 
 
-def _running_sums(passengers: Floats, origins: int, width: int) -> Floats:
-    blocks, count, _ = passengers.shape
-    sums = np.zeros((origins, blocks, width + 1))
-    sums[:count, :, 1 : count + 1] = passengers.transpose(1, 0, 2)
-    return np.cumsum(sums, axis=2, out=sums)
+def _running_sums(passengers: Floats, width: int) -> Floats:
+    sums = np.zeros((len(passengers), width + 1))
+    sums[:, 1 : passengers.shape[1] + 1] = passengers
+    return np.cumsum(sums, axis=1, out=sums)
+
+
+def _demand_rows(riders: Riders, origin: Ints) -> Records:
+    first, end = (riders.row_start.take(at, mode="clip") for at in (origin, origin + 1))
+    return _records(DEMAND, first, end, np.cumsum(end - first) - end)
 
 
 def _on_rings(source: Ints, target: Ints, takes_no_time: Flags) -> Flags:

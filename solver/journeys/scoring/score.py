@@ -7,7 +7,7 @@ its start or a later one reaches, and counts their riders who turn up since the 
 
 import numpy as np
 
-from schemas.arrays import Flags, Floats, Ints, Table, Words
+from schemas.arrays import Flags, Floats, Ints, Words
 from solver.jit import Struct, helper, routine
 from solver.journeys.routing.bits import ONE, Sets, lowest, packed, size, without_lowest
 from solver.journeys.scoring.reduced_graph import LEAVES_IDLE, ReducedGraph
@@ -21,8 +21,9 @@ class Score(Struct):
     rung_of: Ints
     leaves: Ints
     reached: Sets
-    riders: Table[Floats]
-    """The last three are by rung."""
+    """The last two are by rung."""
+    riders: Floats
+    """By rung, and by row of its origin's demand."""
     home: Floats
     """One number."""
     stale_nodes: Words
@@ -48,7 +49,7 @@ def unscored(reduced: ReducedGraph, plan: Ints) -> Score:
         rung_of=np.argsort(start_at),
         leaves=leaves[start_at],
         reached=np.zeros_like(reduced.start_sure),
-        riders=np.zeros((len(starts), reduced.share.shape[1])),
+        riders=np.zeros(reduced.demand["cell"][-1] + reduced.demand["end"][-1]),
         home=np.zeros(1),
         stale_nodes=packed(np.ones((1, len(reduced.sure)), np.bool_))[0],
         stale_rungs=packed(np.ones((1, len(starts)), np.bool_))[0],
@@ -116,9 +117,10 @@ def own_gain(reduced: ReducedGraph, score: Score, event: int, shift: int) -> flo
 
 @helper
 def _gain_at(reduced: ReducedGraph, score: Score, rung: int, leaves: int) -> float:
-    gain = 0.0
-    for block in range(reduced.share.shape[1]):
-        own = score.riders[rung, block] - score.riders[rung - 1, block]
+    gain, demand = 0.0, reduced.demand[rung]
+    for row in range(demand["first"], demand["end"]):
+        cell, block = demand["cell"] + row, reduced.block[row]
+        own = score.riders[cell] - score.riders[cell - (demand["end"] - demand["first"])]
         gain += own * (reduced.share[leaves, block] - reduced.share[score.leaves[rung], block])
     return gain
 
@@ -225,7 +227,7 @@ def _regrow_rings(reduced: ReducedGraph, score: Score) -> int:
 
 @helper
 def _refill(reduced: ReducedGraph, score: Score, rung: int) -> None:
-    start = reduced.starts[score.start_at[rung]]
+    start, demand = reduced.starts[score.start_at[rung]], reduced.demand[rung]
     for word in range(score.sets.shape[1]):
         old = score.reached[rung, word]
         new = score.reached[rung - 1, word] | reduced.start_sure[start["id"], word]
@@ -234,23 +236,21 @@ def _refill(reduced: ReducedGraph, score: Score, rung: int) -> None:
             continue
         score.reached[rung, word], score.is_altered[start["origin"]] = new, True
         _mark(score.stale_rungs, rung + 1)
-        for block in range(reduced.share.shape[1]):
-            more = _riders_to(reduced, start["origin"], block, word, new & ~old)
-            more -= _riders_to(reduced, start["origin"], block, word, old & ~new)
-            score.riders[rung, block] += more
-            above, below = score.leaves[rung], score.leaves[rung + 1]
+        for row in range(demand["first"], demand["end"]):
+            more = _riders_to(reduced, row, word, new & ~old)
+            more -= _riders_to(reduced, row, word, old & ~new)
+            score.riders[demand["cell"] + row] += more
+            above, below, block = score.leaves[rung], score.leaves[rung + 1], reduced.block[row]
             score.home[0] += more * (reduced.share[above, block] - reduced.share[below, block])
 
 
 @helper
-def _riders_to(
-    reduced: ReducedGraph, origin: int, block: int, word: int, stations: np.uint64
-) -> float:
+def _riders_to(reduced: ReducedGraph, row: int, word: int, stations: np.uint64) -> float:
     """Stations are numbered along the lines, so a set is a few runs, each a difference of sums."""
     firsts, lasts, riders = stations & ~(stations << ONE), stations & ~(stations >> ONE), 0.0
     while firsts:
-        riders += reduced.riders_before[origin, block, 64 * word + lowest(lasts) + 1]
-        riders -= reduced.riders_before[origin, block, 64 * word + lowest(firsts)]
+        riders += reduced.riders_before[row, 64 * word + lowest(lasts) + 1]
+        riders -= reduced.riders_before[row, 64 * word + lowest(firsts)]
         firsts, lasts = without_lowest(firsts), without_lowest(lasts)
     return riders
 

@@ -102,7 +102,8 @@ class Mender:
             least_at[node], edges = least, reduced.edges_out
             for _, onward, link in edges.arcs[edges.start[node] : edges.start[node + 1]].tolist():
                 if link:
-                    follow(cost, path, least, (*reduced.links[link].item()[:3], 0), onward)
+                    source, target, gap, *_ = reduced.links[link].item()
+                    follow(cost, path, least, (source, target, gap, 0), onward)
                 else:
                     heappush(waiting, (cost, next(turn), onward, path, least))
         return None

@@ -1,14 +1,24 @@
 """The journeys model, on cases small enough to work out on paper and on a generated city."""
 
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from benchmarks.evening import evening
+from benchmarks.planted import planted
 from schemas.caps import Caps
-from schemas.faults import BadInputError
+from schemas.faults import BadInputError, NoPlanFoundError
 from schemas.load import load_request
 from schemas.result import BrokenChange
 from schemas.result_schema import dump_result, load_result
+from schemas.travel.demand import riders_of
+from solver import clock
+from solver.check import check
+from solver.journeys.planner import JourneysPlanner
 from solver.solve import solve
+from solver.weights import weigh
 from tests.journeys import check_journeys
 from tests.networks import timed_line, transfer
 
@@ -165,3 +175,59 @@ def test_a_cancel_keeps_the_best_plan_so_far(tradeoff):
     result = solve(request, lambda progress: progress.connected > progress.current)
     assert result.stop_reason == "cancelled"
     assert result.passengers.current < result.passengers.connected < result.passengers.upper_bound
+
+
+def test_a_plan_on_the_curve_that_beats_the_search_within_the_budget_is_the_result():
+    request = load_request(city(tradeoff=True))
+    planner = JourneysPlanner(request, weigh(request))
+    with ThreadPoolExecutor(1) as thread:
+        planner.curve.trace(0, 1, thread, np.zeros(1, bool), lambda _: None)
+    outcome = planner.outcome(planner.first_plan, 60, lambda: True)
+    affordable = [at for at in outcome.tradeoff if at.total_delay_s <= request.max_total_delay_s]
+    assert max(at.connected for at in affordable) == outcome.journeys.home > planner.current
+
+
+def test_with_no_time_to_prepare_the_result_says_what_was_left_out(monkeypatch):
+    monkeypatch.setattr(clock, "_LEAST_PREPARING_S", -1)
+    options = {"keep_current": True, "tradeoff": True, "robust": True, "time_limit_s": 1e-6}
+    result = solve(load_request(city(**options) | {"limits": {"max_hold_s": 60}}))
+    left_out = {"no_time_for_robust", "no_time_for_larger_budgets", "no_time_to_search"}
+    assert left_out <= {warning.code for warning in result.warnings}
+    assert (result.is_robust, result.journeys.pairs_worse) == (False, 0)
+
+
+def test_a_cancel_is_heard_while_the_solve_prepares(monkeypatch):
+    monkeypatch.setattr(clock, "REPORT_EVERY_S", 0)
+    result = solve(load_request(city(tradeoff=True)), lambda _: True)
+    assert result.stop_reason == "cancelled"
+    assert "no_time_for_larger_budgets" in [warning.code for warning in result.warnings]
+
+
+def test_a_small_block_of_demand_takes_rows_for_its_own_stations_alone():
+    document = three_lines()
+    for nth in range(10):
+        periods = [{"from": f"23:{nth:02}", "until": "24:30"}]
+        block = {"stations": ["Cross", "Dale"], "passengers": [[0, nth], [1, 0]]}
+        document["demand"].append(block | {"periods": periods})
+    assert riders_of(load_request(document)).passengers.shape == (4 + 2 * 10, 4)
+    assert solved(document).journeys.riders_gained > 0
+
+
+@pytest.mark.slow
+def test_a_plan_that_keeps_every_journey_is_found_where_the_nearest_to_today_breaks_some():
+    for seed in (8, 9, 22, 23):
+        request = load_request(planted(seed)[0])
+        planner = JourneysPlanner(request, weigh(request))
+        assert planner.gain(planner.model.first_plan()) < 0
+        mended = replace(request, proposal=planner.model.times(planner.first_plan))
+        assert check(mended, lambda: True).violations == ()
+
+
+def test_a_search_that_finds_no_plan_says_whether_it_proved_that_there_is_none():
+    """Two trains could give up the two minutes that the budget asks for, but one cannot."""
+    document = three_lines(limits={"max_advance_s": 60}, max_total_delay_s=-120)
+    for algorithm, error in (("ga", NoPlanFoundError), ("auto", BadInputError)):
+        options = {"algorithm": algorithm, "generations": 1 if algorithm == "ga" else None}
+        with pytest.raises(BadInputError) as raised:
+            solved(document | {"max_trains_changed": 1, "options": options})
+        assert (raised.type, raised.value.faults[0].message.code) == (error, "limits_not_kept")

@@ -100,5 +100,5 @@ def test_the_slow_figures_can_be_skipped_or_cut_short():
     cut = check(request, lambda: next(again) == last)
     assert skipped.journeys == cut.journeys == whole.journeys
     assert 0 < cut.late_nights.nights < whole.late_nights.nights
-    assert "had to stop" in str(cut.warnings[0])
+    assert cut.warnings[0].facts["stopped"]
     assert [at.riders for at in cut.connections] == [at.riders for at in whole.connections]
