@@ -141,6 +141,7 @@ def _as_extra(copy: Run, number: int, curfew: int | None) -> Run:
         copy.stops,
         limits={} if curfew is None else {CURFEW: format_time(curfew)},
         metadata=metadata | ({COPY_OF: copy.id} if copy.id else {}),
+        runs_before_s=copy.runs_before_s,
     )
 
 
@@ -160,7 +161,8 @@ def with_vehicles(
     for extra in sorted(extras, key=lambda run: run.leaves):
         layovers = {
             run: layover_s
-            for run in free
+            # One that comes from a depot brings its vehicle from there.
+            for run in (() if extra.runs_before_s else free)
             if (run.line, run.stations[-1]) == (extra.line, extra.stations[0])
             and (layover_s := extra.stops[0].arrives - run.stops[-1].leaves) <= _LONGEST_WAIT_S
             and layover_s >= DEFAULT_TURNAROUND_S

@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.linked import LinkedTrips
-from formats.gtfs.export.nights import Days, NewIds, Version
+from formats.gtfs.export.nights import Days, NewIds, Version, removed_trips
 from formats.gtfs.export.times import new_times
 from formats.gtfs.feed import Feed, FeedText, Row, columns_of, with_cells
 from formats.gtfs.stop_times import stop_sequence
@@ -26,6 +26,7 @@ _Changed = tuple[list[Cells], list[Cells]]
 _TIMES = ("arrival_time", "departure_time")
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _NAME_A_TRIP = {"transfers.txt": ["from_trip_id", "to_trip_id"], "translations.txt": ["record_id"]}
+_TRAIN_NUMBER = "trip_short_name"
 _ADDED, _REMOVED = "1", "2"
 
 
@@ -97,15 +98,22 @@ def file_edits(feed: Feed, versions: _Versions, linked: LinkedTrips) -> dict[str
     services = _new_services(feed, versions)
     periods = feed.rows("frequencies.txt", "trip_id", only=versions, optional=True)
     headways = {row["trip_id"] for row in periods}
+    vehicles = {each.run.vehicle for of_trip in versions.values() for each in of_trip if each.run}
+    worked = feed.rows("trips.txt", "trip_id", only=vehicles - {""}) if any(vehicles) else ()
+    blocks = {row["trip_id"]: row["block_id"] for row in worked}
+    credits = feed.rows("attributions.txt", optional=True, is_kept=False)
+    removed = set(removed_trips(versions))
+    uncredited = {row["attribution_id"] for row in credits if row["trip_id"] in removed} - {""}
     changes: dict[str, Callable[[Row], _Changed]] = {
-        "trips.txt": partial(_trip, versions, services, headways),
+        "trips.txt": partial(_trip, versions, services, headways, blocks),
         "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
         "frequencies.txt": partial(_period, versions),
         "attributions.txt": partial(_attribution, versions),
         "transfers.txt": lambda row: (linked.rows(row), []),
-        "translations.txt": partial(_translation, versions),
     }
     edits = {file: Edit(versions, change) for file, change in changes.items() if feed.has(file)}
+    if feed.has(file := "translations.txt"):
+        edits[file] = Edit({*versions, *uncredited}, partial(_translation, versions, uncredited))
     added = zip(_CALENDARS, _calendar_rows(feed, services), strict=True)
     return edits | {file: Edit(added=tuple(rows)) for file, rows in added if rows}
 
@@ -168,13 +176,21 @@ def _written(day: int) -> str:
 
 
 def _trip(
-    versions: _Versions, services: Mapping[Days, str], headways: set[str], row: Row
+    versions: _Versions,
+    services: Mapping[Days, str],
+    headways: set[str],
+    blocks: Mapping[str, str],
+    row: Row,
 ) -> _Changed:
     rows = []
     for version in versions[row["trip_id"]]:
         changed = {"service_id": services[version.days]} if version.days else {}
+        if version.run and version.is_added:
+            changed |= {"block_id": blocks.get(version.run.vehicle, ""), _TRAIN_NUMBER: ""}
         # A block under headways is no single vehicle, and another day's is another vehicle.
-        if version.run and (row["trip_id"] in headways or version.joins_day_before):
+        elif version.run and row["trip_id"] in headways:
+            changed["block_id"] = ""
+        if version.joins_day_before:
             changed["block_id"] = ""
         rows.append(_renamed(row, version, **changed))
     return rows, []
@@ -197,13 +213,13 @@ def _new_times(feed: Feed, versions: _Versions) -> dict[str, dict[int, list[dict
 def _stop_time(
     versions: _Versions, times: Mapping[str, Mapping[int, list[dict[str, str]]]], row: Row
 ) -> _Changed:
-    first, *others = (
+    rows = [
         _renamed(
             row, version, **(times[version.id][stop_sequence(row)].pop(0) if version.run else {})
         )
         for version in versions[row["trip_id"]]
-    )
-    return [first], others
+    ]
+    return rows[:1], rows[1:]
 
 
 def _period(versions: _Versions, row: Row) -> _Changed:
@@ -220,19 +236,24 @@ def _period(versions: _Versions, row: Row) -> _Changed:
     return rows, []
 
 
-def _translation(versions: _Versions, row: Row) -> _Changed:
-    is_trips = row["table_name"] in ("trips", "stop_times")
-    copies = versions[row["record_id"]][1:] if is_trips else ()
-    return [row.cells(), *(row.cells(record_id=each.id) for each in copies)], []
+def _translation(versions: _Versions, uncredited: set[str], row: Row) -> _Changed:
+    table, record = row["table_name"], row["record_id"]
+    if table not in ("trips", "stop_times") or record not in versions:
+        return [row.cells()] * (table != "attributions" or record not in uncredited), []
+    is_number = row["field_name"] == _TRAIN_NUMBER
+    kept = (each.id for each in versions[record] if not (is_number and each.is_added))
+    return [row.cells() if each == record else row.cells(record_id=each) for each in kept], []
 
 
 def _attribution(versions: _Versions, row: Row) -> _Changed:
-    own = row["attribution_id"]
-    copies = (
+    trip, own = row["trip_id"], row["attribution_id"]
+    rows = [
         row.cells(trip_id=each.id, attribution_id=own and f"{own}-{each.id}")
-        for each in versions[row["trip_id"]][1:]
-    )
-    return [row.cells(), *copies], []
+        if each.id != trip
+        else row.cells()
+        for each in versions[trip]
+    ]
+    return rows, []
 
 
 def _renamed(row: Row, version: Version, **changed: str) -> Cells:

@@ -35,7 +35,11 @@ class LinkedTrips:
     """A row holds for the versions of its trips that run together, and only if it is still true."""
 
     def __init__(self, feed: Feed, versions: Mapping[str, Sequence[Version]]) -> None:
-        self._versions = versions
+        # What a row says of a trip is not true of an extra train that only has its stops.
+        self._versions = {
+            trip: [each for each in of_trip if not each.is_added]
+            for trip, of_trip in versions.items()
+        }
         self.broken: list[Message] = []
         """The guarantees that the plan does not keep, and that the new feed therefore lacks."""
         rows = feed.rows("transfers.txt", optional=True, is_kept=False)
@@ -56,7 +60,8 @@ class LinkedTrips:
 
     def rows(self, row: Row) -> list[list[str]]:
         trips = [row[side] for side in _SIDES]
-        pairs = [*product(*([v.id for v in self._versions.get(t, ())] or [t] for t in trips))]
+        ids = ([v.id for v in self._versions[t]] if t in self._versions else [t] for t in trips)
+        pairs = [*product(*ids)]
         if self._today.keys() >= {*trips} and _run_together(*map(self._today.__getitem__, trips)):
             pairs = [*self._still_linked(row, *trips)]
         return [
@@ -78,10 +83,12 @@ class LinkedTrips:
 
     def _new(self, trip: str) -> list[_Listed]:
         today = self._today[trip]
+        if trip not in self._versions:
+            return [today]
         return [
             _Listed(each.id, each.days or today.days, new_times(self._calls[trip], each))
-            for each in self._versions.get(trip, ())
-        ] or [today]
+            for each in self._versions[trip]
+        ]
 
     def _wait_s(self, row: Row, feeder: _Listed, receiver: _Listed) -> int:
         """The longest, if a train calls there twice. 0 if a time is not given."""

@@ -86,7 +86,13 @@ class PlanNights:
             for shape, keys in self._imported.items()
             for key, twin in zip(keys, trips[shape], strict=False)
         }
-        return [run._replace(trip=twins.get(run[:2], run.trip)) for run in self._runs]
+        return [
+            run._replace(
+                trip=twins.get(run[:2], run.trip),
+                vehicle=twins.get((run.vehicle, run.days_later), run.vehicle),
+            )
+            for run in self._runs
+        ]
 
 
 def _fingerprints(feed: Feed, service: ServiceDay) -> tuple[dict[str, int], dict[str, list[int]]]:
@@ -108,7 +114,7 @@ def _fingerprints(feed: Feed, service: ServiceDay) -> tuple[dict[str, int], dict
 
 
 class Version(NamedTuple):
-    """A trip of the new feed. A trip's first version takes its place and its id."""
+    """A trip of the new feed. A trip that no longer runs on any date has no version."""
 
     id: str
     days: Days | None
@@ -119,6 +125,10 @@ class Version(NamedTuple):
     """What to add to the plan's times, to have them on the clock of the day that lists it."""
     without: frozenset[int] = frozenset()
     """The starts that its headways lose."""
+
+    @property
+    def is_added(self) -> bool:
+        return bool(self.run and self.run.is_added)
 
     @property
     def joins_day_before(self) -> bool:
@@ -144,32 +154,37 @@ def trip_versions(feed: Feed, service: ServiceDay, nights: PlanNights) -> dict[s
     dated = _plans_by_trip(service, nights)
     periods = read_frequencies(feed, dated)
     names = NewIds(row["trip_id"] for row in feed.rows("trips.txt", "trip_id", is_kept=False))
-    versions: dict[str, list[Version]] = defaultdict(list)
+    versions: dict[str, list[Version]] = {trip: [] for trip in dated}
     for trip, plans in dated.items():
         starts = {start for period in periods.get(trip, ()) for start in period}
-        found = [
-            version
-            for runs in sorted(plans, key=len)
-            for version in _versions(runs, tuple(plans[runs]), len(plans) == 1, starts)
-        ]
         # Real-time feeds know a trip by its id, so that stays with the version that runs most.
-        for version in sorted(found, key=partial(_runs_made, starts), reverse=True):
-            at = format_time(version.run.start) if version.run and starts else ""
-            name = names.new(trip, at.replace(":", "")) if versions[trip] else trip
+        for version in sorted(
+            _versions(plans, starts), key=partial(_runs_made, starts), reverse=True
+        ):
+            at = format_time(version.run.start).replace(":", "") if version.run and starts else ""
+            if version.is_added:
+                name = names.new(trip, "extra")
+            else:
+                name = names.new(trip, at) if versions[trip] else trip
             versions[trip].append(version._replace(id=name))
-    return dict(versions)
+    return versions
 
 
-def _runs_made(starts: set[int], version: Version) -> tuple[bool, float]:
+def removed_trips(versions: Mapping[str, Sequence[Version]]) -> list[str]:
+    """Those that are cancelled on all of their dates."""
+    return [trip for trip, of_trip in versions.items() if all(each.is_added for each in of_trip)]
+
+
+def _runs_made(starts: set[int], version: Version) -> tuple[bool, bool, float]:
     """A headway comes first, since its runs have no other name."""
     days = inf if version.days is None else sum(map(len, version.days))
-    return bool(starts) and not version.run, days
+    return not version.is_added, bool(starts) and not version.run, days
 
 
 def _plans_by_trip(
     service: ServiceDay, nights: PlanNights
 ) -> dict[str, dict[tuple[Retimed, ...], list[range]]]:
-    """For each trip that changes: its dates, by which of its runs are retimed on them."""
+    """For each trip that changes: its dates, by which of its runs the plan has on them."""
     on_days: dict[range, dict[str, list[Retimed]]] = {}
     for days in service.calendar.alike_days():
         day = date.fromordinal(days[0])
@@ -190,15 +205,23 @@ def _plans_by_trip(
 
 
 def _versions(
-    runs: Sequence[Retimed], days: Days, is_every_day: bool, starts: set[int]
+    plans: Mapping[tuple[Retimed, ...], list[range]], starts: set[int]
 ) -> Iterator[Version]:
-    own = None if is_every_day else days
-    taken = frozenset(run.start for run in runs)
-    if not runs or starts - taken:
-        yield Version("", own, without=taken)
-    for run in runs:
+    """One for each way that the trip runs, with all of the dates on which it does so."""
+    dates: dict[Version, list[range]] = defaultdict(list)
+    for runs in sorted(plans, key=len):
+        taken = frozenset(run.start for run in runs if not run.is_added)
+        if not taken or starts - taken:
+            dates[Version("", None, without=taken)] += plans[runs]
+        for run in (run for run in runs if not run.is_cancelled):
+            dates[Version("", None, run, -run.days_later * DAY_S)] += plans[runs]
+    for version, found in dates.items():
+        days = tuple(sorted(found, key=lambda each: each.start))
         # GTFS has no time before 00:00, so a train that now sets off then joins the day before.
-        if run.days_later and run.arrives < DAY_S:
-            yield Version("", tuple(range(each.start - 1, each.stop - 1, 7) for each in days), run)
+        if version.run and version.run.days_later and version.run.arrives < DAY_S:
+            before = tuple(range(each.start - 1, each.stop - 1, 7) for each in days)
+            yield version._replace(days=before, clock_s=0)
+        elif len(days) < sum(map(len, plans.values())):
+            yield version._replace(days=days)
         else:
-            yield Version("", own, run, -run.days_later * DAY_S)
+            yield version

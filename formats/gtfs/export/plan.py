@@ -9,7 +9,14 @@ from formats.gtfs.calendar import day_after
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.routes import choose_routes
 from formats.gtfs.trips import ServiceDay, Trip, read_day
-from formats.network.runs import COPIES, EMPTY_RUN, LISTED_NEXT_DAY, SHARED_STOPS
+from formats.network.runs import (
+    COPIES,
+    COPY_OF,
+    EMPTY_RUN,
+    LISTED_NEXT_DAY,
+    SHARED_STOPS,
+    VEHICLE_OF,
+)
 from schemas.clock import DAY_S
 from schemas.faults import BadInputError
 from schemas.messages import Message, Notes
@@ -39,10 +46,20 @@ class Retimed(NamedTuple):
     stops: tuple[PlannedStop, ...]
     arrives: int
     """At its first stop in the plan, on the night's clock."""
+    is_cancelled: bool = False
+    is_added: bool = False
+    """It is a copy of the trip, whose own runs it leaves alone. Today's times are those listed."""
+    vehicle: str = ""
+    """If it is added: the trip whose block it joins."""
 
     @property
     def is_moved(self) -> bool:
-        return bool(self.first_shift_s) or any(stop.shift_s or stop.hold_s for stop in self.stops)
+        shifts = bool(self.first_shift_s) or any(stop.shift_s or stop.hold_s for stop in self.stops)
+        return shifts and not (self.is_added or self.is_cancelled)
+
+    @property
+    def is_changed(self) -> bool:
+        return self.is_moved or self.is_added or self.is_cancelled
 
 
 def origin_of(result: Result) -> Origin:
@@ -60,8 +77,13 @@ def origin_of(result: Result) -> Origin:
     return Origin(day, [*map(str, routes)] if isinstance(routes, list) else [], checksum)
 
 
+def written_trains(result: Result) -> list[PlannedTrain]:
+    """An extra that is not added leaves no trace."""
+    return [train for train in result.timetable or () if train.runs or not train.extra]
+
+
 def find_trains(result: Result, origin: Origin, feed: Feed) -> tuple[ServiceDay, list[Retimed]]:
-    """The trains to write: those that move, and those that have only a headway today."""
+    """The trains to write: those that change, and those that have only a headway today."""
     try:
         service = read_day(feed, choose_routes(feed, origin.routes, Notes()), origin.day, Notes())
     except BadInputError as error:
@@ -69,13 +91,13 @@ def find_trains(result: Result, origin: Origin, feed: Feed) -> tuple[ServiceDay,
     trips = service.trips | service.unseen
     keyed = {trip.id: (key, trip) for key, trip in trips.items()}
     found: dict[tuple[str, int, int], Retimed] = {}
-    for train in result.timetable or ():
+    for train in written_trains(result):
         for run in _in_feed(train, service, keyed, feed):
             if found.setdefault(run[:3], run) is not run:
                 raise BadInputError("export_repeated_trip", trip=as_text(run.trip))
     if origin.checksum not in (None, service.checksum()):
         raise _mismatch(feed, Message("other_trains_differ", day=service.day))
-    return service, [run for run in found.values() if run.is_moved or trips[run.trip].periods]
+    return service, [run for run in found.values() if run.is_changed or trips[run.trip].periods]
 
 
 def _in_feed(
@@ -83,15 +105,17 @@ def _in_feed(
 ) -> Iterator[Retimed]:
     """The train's trip, and its copies."""
     name = f"{train.line} ({train.direction})"
-    if _noted(train, "trip_id") is None:
-        if train.max_shift_s and not _noted(train, EMPTY_RUN):
+    own = {"trip_id": _noted(train, COPY_OF)} if train.extra else {}
+    own = {**(train.metadata or {}), **own}
+    if own.get("trip_id") is None:
+        if train.is_changed and not _noted(train, EMPTY_RUN):
             raise BadInputError("export_without_trips", train=name)
         return
     times = [time for stop in train.stops for time in (stop.arrival, stop.departure)]
     if times != sorted(times):
         raise BadInputError("export_times_backwards", train=name)
-    copies = _noted(train, COPIES)
-    for listing in (train.metadata, *(copies if isinstance(copies, list) else ())):
+    copies = None if train.extra else _noted(train, COPIES)
+    for listing in (own, *(copies if isinstance(copies, list) else ())):
         noted = listing if isinstance(listing, dict) else {}
         trip_id, days_later = str(noted.get("trip_id")), int(bool(noted.get(LISTED_NEXT_DAY)))
         running = service.calendar.services(day_after(service.day) if days_later else service.day)
@@ -100,16 +124,35 @@ def _in_feed(
             raise _mismatch(feed, Message("trip_missing", day=service.day, **named))
         key, trip = keyed[trip_id]
         if _noted(train, EMPTY_RUN):
-            yield _empty_run(key, days_later, trip, train.stops[0], named, feed)
-            continue
-        stops = _own_stops(train, trip)
-        if difference := _difference(stops, trip, days_later * DAY_S):
-            raise _mismatch(feed, Message("trip_differs", difference=difference, **named))
-        first = stops[0]
-        offset_s = first.today_departure - trip.stops[0].leaves
-        start = trip.sets_off + offset_s - days_later * DAY_S
-        shift_s = first.shift_s - first.hold_s
-        yield Retimed(key, days_later, start, offset_s, shift_s, stops, first.arrival)
+            run = _empty_run(key, days_later, trip, train.stops[0], named, feed)
+        else:
+            run = _with_riders(key, days_later, trip, train, named, feed)
+        vehicle = _vehicle(train, days_later, keyed)
+        yield run._replace(is_cancelled=not train.runs, is_added=train.is_added, vehicle=vehicle)
+
+
+def _with_riders(
+    key: str, days_later: int, trip: Trip, train: PlannedTrain, named: dict[str, str], feed: Feed
+) -> Retimed:
+    stops, later_s = _own_stops(train, trip), days_later * DAY_S
+    if train.extra and stops and trip.stops:
+        # A copy has the trip's running times, from a start of its own.
+        trip, later_s = trip._replace(periods=()), stops[0].today_departure - trip.stops[0].leaves
+    if difference := _difference(stops, trip, later_s):
+        raise _mismatch(feed, Message("trip_differs", difference=difference, **named))
+    first = stops[0]
+    offset_s = first.today_departure - trip.stops[0].leaves
+    start = trip.sets_off + offset_s - days_later * DAY_S
+    shift_s = first.shift_s - first.hold_s
+    return Retimed(key, days_later, start, offset_s, shift_s, stops, first.arrival)
+
+
+def _vehicle(train: PlannedTrain, days_later: int, keyed: Mapping[str, tuple[str, Trip]]) -> str:
+    """A block holds only the trips that one day lists."""
+    noted = _noted(train, VEHICLE_OF)
+    if not isinstance(noted, dict) or bool(noted.get(LISTED_NEXT_DAY)) != days_later:
+        return ""
+    return keyed.get(str(noted.get("trip_id")), [""])[0]
 
 
 def _empty_run(

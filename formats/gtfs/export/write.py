@@ -13,8 +13,8 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from formats.gtfs.calendar import WEEKDAYS
 from formats.gtfs.export.edits import Edit, file_edits, rewrite
 from formats.gtfs.export.linked import LinkedTrips
-from formats.gtfs.export.nights import PlanNights, trip_versions
-from formats.gtfs.export.plan import Retimed, find_trains, origin_of
+from formats.gtfs.export.nights import PlanNights, removed_trips, trip_versions
+from formats.gtfs.export.plan import Retimed, find_trains, origin_of, written_trains
 from formats.gtfs.feed import Feed, as_text
 from formats.gtfs.trips import ServiceDay
 from formats.sheets.source import File
@@ -41,7 +41,7 @@ def export_feed(
     with blamed_on("gtfs"):
         files = Feed(feed._replace(encoding=encoding), caps)
         service, runs = find_trains(result, origin, files)
-        last_stops = (train.stops[-1] for train in result.timetable or ())
+        last_stops = (train.stops[-1] for train in written_trains(result))
         ends = max(max(stop.arrival, stop.today_arrival) for stop in last_stops)
         nights = PlanNights(files, service, runs, ends)
         versions = trip_versions(files, service, nights)
@@ -50,9 +50,11 @@ def export_feed(
     notes = Notes(_what_changed(runs, nights, service))
     if left_out := [str(path) for path in files.members if path not in members and _is_shown(path)]:
         notes.add("export_files_left_out", files=map(as_text, left_out))
-    if added := [(old, new.id) for old, each in versions.items() for new in each[1:]]:
+    if added := [(old, new.id) for old, each in versions.items() for new in each if new.id != old]:
         ids = (Message("new_trip", old=as_text(old), new=as_text(new)) for old, new in added)
         notes.add("export_new_trips", count=len(added), trips=ids)
+    if gone := removed_trips(versions):
+        notes.add("export_removed_trips", trips=map(as_text, gone))
     if linked.broken:
         notes.add("export_drops_guarantees", transfers=linked.broken)
     if result.violations:
@@ -113,6 +115,10 @@ def _what_changed(
         elif nights.has_the_same_day(night):
             nearly.append(days)
     yield Message("export_moved_trains", count=sum(run.is_moved for run in runs))
+    if added := sum(run.is_added for run in runs):
+        yield Message("export_added_trains", count=added)
+    if cancelled := sum(run.is_cancelled for run in runs):
+        yield Message("export_cancelled_trains", count=cancelled)
     yield Message("export_nights", day=service.day, nights=_nights(planned))
     if nearly:
         yield Message("export_nights_kept", nights=_nights(nearly))
