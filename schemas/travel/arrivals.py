@@ -19,6 +19,7 @@ Labels = NDArray[np.unsignedinteger[Any]]
 _PLACE_SPAN = 2**32
 _BLOCK_BYTES = 2**24
 _NARROWEST_BLOCK = 128
+_NARROWEST_ROW_BYTES = 512
 
 
 def moments(place: Ints, time: Ints) -> Ints:
@@ -110,7 +111,8 @@ class ArrivalRouter:
 
     def blocks(self, destinations: Ints) -> Iterator[Ints]:
         """As many at a time as keep the labels small."""
-        width = max(_NARROWEST_BLOCK, _BLOCK_BYTES // (len(self.row_of) * self._kind.itemsize))
+        narrowest = min(_NARROWEST_BLOCK, _NARROWEST_ROW_BYTES // self._kind.itemsize)
+        width = max(narrowest, _BLOCK_BYTES // (len(self.row_of) * self._kind.itemsize))
         return (destinations[at : at + width] for at in range(0, len(destinations), width))
 
     def labels(self, destinations: Ints) -> Labels:

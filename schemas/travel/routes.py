@@ -46,6 +46,8 @@ class RouteFinder:
             origin, column, usual_s, latest, ordinary = np.concatenate(starts, axis=1)
             ordinary = np.where(ordinary == latest, NONE, ordinary)
             routes = [self._follow(labels, node, column, block) for node in (latest, ordinary)]
+            # Or two blocks' labels would be held at once, and they are most of the memory.
+            del labels
             pairs = origin.tolist(), block[column].tolist()
             yield from map(LatestRoute, *pairs, routes[0], usual_s.tolist(), routes[1])
 
