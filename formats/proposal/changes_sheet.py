@@ -5,8 +5,15 @@ from functools import partial
 from typing import Any
 
 from formats.network.names import NameMatcher
-from formats.proposal.edits import Run, with_arrivals
-from formats.proposal.table import Shifts, TrainRows, from_today, read_seconds, rows_by_train
+from formats.proposal.edits import Run
+from formats.proposal.table import (
+    Shifts,
+    TrainRows,
+    from_today,
+    read_seconds,
+    rows_by_train,
+    with_arrivals,
+)
 from formats.sheets.cells import folded, read_number, read_time
 from formats.sheets.layout import Layout, key_of
 from formats.sheets.opening import header_row

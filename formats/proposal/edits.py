@@ -8,7 +8,8 @@ from collections import defaultdict
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from formats.proposal.table import Shifts, TrainRows
+from formats.proposal.exported import with_exported
+from formats.proposal.table import Shifts, TrainRows, holds_of, with_arrivals
 from formats.sheets.table import Table
 from schemas.messages import Message, Notes
 from schemas.request import Request, Train
@@ -30,6 +31,8 @@ class _UnclearError(Exception):
 
 def settle(table: Table, plans: list[TrainRows], request: Request, notes: Notes) -> dict[int, Run]:
     runs, read_by, has_copy = {}, defaultdict(list), "exported_shift_s" in table.columns
+    if not has_copy:
+        plans = [*with_exported(plans, request)]
     for plan in plans:
         train = request.trains[plan.train]
         try:
@@ -87,7 +90,7 @@ def _run(plan: TrainRows, train: Train) -> Run:
 def _is_as_exported(plan: TrainRows, times: Shifts) -> bool:
     if times[1::2] != plan.exported:
         return False
-    return times[2::2] == plan.exported[:-1] or _holds(times) == plan.holds
+    return times[2::2] == plan.exported[:-1] or holds_of(times) == plan.holds
 
 
 def _carried_on(shifts: Shifts, exported: Shifts, fault: Message) -> tuple[Shifts, int]:
@@ -107,16 +110,7 @@ def _carried_on(shifts: Shifts, exported: Shifts, fault: Message) -> tuple[Shift
 def _has_edited_holds(plan: TrainRows, run: Shifts) -> bool:
     """Unless hold_s fits the run, or the one that was exported."""
     known = [run, with_arrivals(plan.exported)] if plan.exported else [run]
-    return plan.holds is not None and all(plan.holds[1:] != _holds(each)[1:] for each in known)
-
-
-def with_arrivals(leaving: Shifts) -> Shifts:
-    """A train arrives as late as it left the stop before."""
-    return tuple(chain.from_iterable(pairwise(leaving[:1] + leaving)))
-
-
-def _holds(shifts: Shifts) -> Shifts:
-    return tuple(going - coming for coming, going in zip(shifts[::2], shifts[1::2], strict=True))
+    return plan.holds is not None and all(plan.holds[1:] != holds_of(each)[1:] for each in known)
 
 
 def _possible(run: Run, train: Train) -> Run:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, pairwise
 from typing import Any
 
 from formats.network.names import NameMatcher, NameNotFoundError
@@ -53,6 +54,15 @@ class TrainRows:
     exported: Shifts | None
     runs: dict[int, bool]
     """By stop, where it is given."""
+
+
+def with_arrivals(leaving: Shifts) -> Shifts:
+    """A train arrives as late as it left the stop before."""
+    return tuple(chain.from_iterable(pairwise(leaving[:1] + leaving)))
+
+
+def holds_of(shifts: Shifts) -> Shifts:
+    return tuple(going - coming for coming, going in zip(shifts[::2], shifts[1::2], strict=True))
 
 
 def read_plans(table: Table, request: Request, names: NameMatcher, notes: Notes) -> list[TrainRows]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from formats.sheets.delimited import write_csv
 from schemas.clock import format_time
+from schemas.request import Model
 from schemas.result import (
     Connection,
     LatestDepartures,
@@ -94,6 +95,10 @@ def transfers_csv(result: Result) -> bytes:
 
 def timetable_csv(result: Result) -> bytes:
     header, rows = timetable_table(result, with_runs=not result.only_moves)
+    if result.model is not Model.JOURNEYS and not result.is_check:
+        # Programs rely on the columns that these results have always had.
+        header = header[: header.index(SHIFT_COPY)]
+        rows = (row[: len(header)] for row in rows)
     written = ([format_time(at) if isinstance(at, Clock) else at for at in row] for row in rows)
     return write_csv(header, written)
 

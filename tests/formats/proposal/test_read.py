@@ -152,7 +152,6 @@ def test_both_edited(rows):
 
 
 def test_without_the_copy_of_its_shifts_the_planner_is_asked(rows):
-    rows = [row[:-1] for row in rows]
     set_shift(rows, BLUE, 0)
     assert "210 s later by its times, but as today by shift_s" in refusal(rows, JOURNEYS)
     assert proposed([row[:4] + row[6:] for row in rows], JOURNEYS) == plan(0, 0)
@@ -162,6 +161,7 @@ def test_without_the_copy_of_its_shifts_the_planner_is_asked(rows):
 
 @pytest.mark.parametrize("edit", [set_shift, set_times])
 def test_a_workbook_remembers_what_it_held(rows, edit):
+    rows = [[*rows[0], "exported_shift_s"], *([*row, row[8]] for row in rows[1:])]
     edit(rows, BLUE, 0)
     edit(rows, RED, 3_600)
     for row in rows[1:]:

@@ -20,7 +20,6 @@ def test_excel_reads_chinese_names_and_numbers_stay_numbers():
         **{"line": "Red", "direction": "east", "sequence": "2", "station": "西直门"},
         **{"arrival": "23:06:30", "departure": "23:07:00", "shift_s": "-210", "hold_s": "0"},
         **{"today_arrival": "23:10:00", "today_departure": "23:10:30"},
-        "exported_shift_s": "-210",
     }
 
 
