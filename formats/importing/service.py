@@ -24,9 +24,9 @@ def curfews_of(
 ) -> Curfews:
     """`trains` are the last trains, and `table` has the limits table's curfews."""
     untimed = next((run for run in trains if not run.is_timed), None)
-    for option in ("curfew", "extra_trains") if untimed else ():
-        if getattr(sources, option):
-            raise BadInputError([Fault(Message("option_needs_times", option=option), input=option)])
+    for name in ("curfew", "extra_trains") if untimed else ():
+        if getattr(sources, name):
+            raise BadInputError([Fault(Message("option_needs_times", option=name), input=name)])
     names, closes = NameMatcher(trains), max(run.ends for run in trains)
     option: dict[Target, int] = {}
     with blamed_on("curfew"):
