@@ -89,7 +89,8 @@ def test_settings_in_the_url_are_said_to_be_ignored(server):
 def test_the_page_has_a_control_for_every_input(server):
     page = server.call("GET", "/").text
     for name, about in INPUTS.items():
-        assert (f'<option value="{name}"' if about.is_file else f'name="{name}"') in page
+        marks = ["<option value"] if about.is_file else ["name", "data-feeds"]
+        assert any(f'{mark}="{name}"' in page for mark in marks)
 
 
 def test_the_interchanges_are_listed_and_corrected(server):

@@ -43,9 +43,11 @@ function ofLines(request) {
   const delays = named(
     rows.filter((row) => !isFrozen(request, row) && "max_delay_s" in limitsOf(request, row)),
   );
+  const costs = named(rows.filter((row) => limitsOf(request, row).cost));
   return [
     frozen && `${frozen} frozen`,
     common ? `curfew ${common}${own && `, but on ${own}`}` : own && `curfew on ${own}`,
     delays && `own limit on ${delays}`,
+    costs && `own cost on ${costs}`,
   ];
 }

@@ -20,8 +20,8 @@ export function placed(error, request) {
   const held = clashing
     .flatMap((fault) => rowsIn(fault, request, rows))
     .map((row) =>
-      [cell(row, "freeze"), cell(row, "max_delay_s")].find((each) =>
-        each.type === "checkbox" ? each.checked : each.value,
+      [cell(row, "freeze"), cell(row, "max_delay_s")].find(
+        (each) => !each.disabled && (each.type === "checkbox" ? each.checked : each.value),
       ),
     );
   faults.push(...held.filter(Boolean).map(({ id }) => ({ ...PART, place: id })));
@@ -64,6 +64,7 @@ function placeOf(fault, request, rows) {
   if (pointer.startsWith("/proposal")) return "proposal";
   if (pointer.endsWith("/limits")) return "max_delay_s";
   if (code === "transfer_conflict") return facts.required ? null : "keep_current";
+  if (code === "gap_conflict") return "max_gap_s";
   if (code === "separation_conflict") return byId(`min_${facts.rule}_s`)?.id;
   if (code !== "curfew_conflict") return null;
   const row = within.find((each) => limitsOf(request, each).latest_arrival);

@@ -6,7 +6,7 @@ import { adoptNetwork, change, draft } from "./draft.js";
 import { openFiles } from "./files.js";
 import { newId } from "./kept.js";
 import { optionsFor } from "./options.js";
-import { linesByStation } from "./request.js";
+import { linesByStation, withNote } from "./request.js";
 import { NETWORK_ROLES } from "./roles.js";
 
 const keyOf = (files) => JSON.stringify([files.map(({ id, role }) => [id, role]), optionsFor(files)]);
@@ -53,12 +53,23 @@ export async function readNetwork(signal, onUpload) {
   const [tables, sent] = [tablesFor(files), inputsNow()];
   const found = saved
     ? { request: await savedRequest(saved.file) }
-    : await post("v1/imports/review", formOf(files, tables), { signal, onUpload });
+    : await review((more) => formOf(files, tables, more), { signal, onUpload });
   const summary = await validate(found.request, signal);
   adopt(found.request);
   const inputs = saved ? inputsNow() : sent;
   if (draft.edition?.inputs !== inputs) change({ edition: saved ? null : { inputs, id: newId() } });
   return { ...found, summary, tables, inputs, isAnother };
+}
+
+/** A table from one of the page's own runs may name trains that only its limits let move. */
+async function review(formWith, how) {
+  const send = (more) => post("v1/imports/review", formWith(more), how);
+  return send({}).catch(async (error) => {
+    const more = { last_trains: draft.limits.last_trains?.value };
+    const found = error instanceof Refusal && more.last_trains && (await send(more).catch(() => null));
+    if (!found) throw error;
+    return { ...found, request: withNote(found.request, more) };
+  });
 }
 
 /** The same import, with the options that the limits feed. */

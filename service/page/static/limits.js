@@ -68,6 +68,7 @@ function render(typing = null) {
   for (const control of SETTINGS.filter((each) => each.dataset.kind && defaultOf(each) !== undefined))
     control.placeholder = KINDS[control.dataset.kind].write(defaultOf(control));
   showGoals(shown.goal, base.summary);
+  showNotes("fed", planning.news);
   showPlan();
   const more = all("#more [data-brief]").filter(
     (each) => settingIn(request, each) !== defaultOf(each),

@@ -5,15 +5,14 @@ import { faultSlot } from "./faults.js";
 import { valueAt } from "./request.js";
 import { cellOf, COLUMNS, isHeld, limitsOf, settingIn } from "./settings.js";
 import { clockMinute, clockSeconds, KINDS } from "./values.js";
-import { duration, number } from "./wording.js";
+import { duration, number, plural } from "./wording.js";
 
 const NOT_IN_THE_TABLE = {
   max_advance_s: "earlier by",
   max_hold_s: "waits of",
+  max_gap_s: "gaps up to",
   step_s: "steps of",
 };
-
-const { dayStarts } = JSON.parse(byId("line-rows").dataset.conventions);
 
 // By the key of the row. They are kept while their lines are, and so is the focus.
 let made = new Map();
@@ -49,12 +48,16 @@ function describe(request, row, values) {
   const limits = limitsOf(request, row);
   const above = (limit) =>
     (row.line && valueAt(request, `${row.line.pointer}/limits/${limit}`)) ??
-    (byId(limit) && settingIn(request, byId(limit)));
+    (byId(limit) ? settingIn(request, byId(limit)) : valueAt(request, `/limits/${limit}`));
   const others = Object.entries(NOT_IN_THE_TABLE).filter(([limit]) => limits[limit]);
-  also.textContent = others
-    .map(([limit, words]) => `${words} ${duration(limits[limit])}`)
-    .join(" · ");
-  ends.textContent = clockMinute(Math.max(...row.trains.map(endOf)));
+  const going = isHeld(values, row) ? [] : row.trains.filter((train) => train.limits?.may_cancel);
+  also.textContent = [
+    ...others.map(([limit, words]) => `${words} ${duration(limits[limit])}`),
+    ...(going.length ? [`${plural(going.length, "train")} may be cancelled`] : []),
+  ].join(" · ");
+  // A curfew frees dozens of these, and their line counts them.
+  element.hidden = Boolean(row.line) && Object.keys(row.trains[0].limits).join() === "may_cancel";
+  ends.textContent = clockMinute(Math.max(...row.trains.filter(({ extra }) => row.line || !extra).map(endOf)));
   freeze.disabled = isHeld(values, row.line);
   for (const control of all("[data-limit]", element)) {
     // An empty cell shows what holds without it.
@@ -63,8 +66,8 @@ function describe(request, row, values) {
     control.placeholder = (holding ?? "") === "" ? "" : KINDS[control.dataset.kind].write(holding);
   }
   const [own, common] = [limits.latest_arrival, above("latest_arrival")];
-  later.hidden = !(own && common && clockSeconds(own, dayStarts) > clockSeconds(common, dayStarts));
+  later.hidden = !(own && common && clockSeconds(own) > clockSeconds(common));
   return !later.hidden;
 }
 
-const endOf = ({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure, dayStarts);
+const endOf = ({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure);

@@ -2,12 +2,13 @@
 
 import { getJson, validate } from "./api.js";
 import { change, draft } from "./draft.js";
+import { fedBy, outlasting } from "./feeding.js";
 import { filesAs } from "./files.js";
 import { importWith, isCurrentEdition } from "./importing.js";
 import { jobPath, startRun, submit } from "./jobs.js";
 import { readPlan } from "./proposal.js";
 import { merged, notedOn, valueAt, withNote, withValue } from "./request.js";
-import { fedBy, SETTINGS, valuesIn, withValues } from "./settings.js";
+import { SETTINGS, valuesIn, withValues } from "./settings.js";
 
 /** A network with the suggested settings. In one that was run, what is missing is so on purpose. */
 function startOf({ request, summary }, wasRun) {
@@ -53,7 +54,7 @@ export class Planning {
     // `base` is `first`, until a limit that feeds the import has the files read again.
     Object.assign(this, { first, base: first, edition, signal, parent, plan: null, work: null });
     this.hasFiles = isCurrentEdition(edition);
-    this.fed = this.firstFed = JSON.stringify(this.hasFiles ? fedBy(first.values) : {});
+    this.fed = this.firstFed = JSON.stringify(this.hasFiles ? fedBy(first.request, first.values) : {});
   }
 
   get entered() {
@@ -64,6 +65,12 @@ export class Planning {
     change(this.parent ? { whatIf: { ...draft.whatIf, limits } } : { limits });
   }
 
+  /** What the latest import says that the first did not. */
+  get news() {
+    const [known, now] = [this.first, this.base].map(({ summary }) => summary.import_notes);
+    return now.filter((note) => !known.some(({ code }) => code === note.code));
+  }
+
   /** Whether the network can be planned for this goal. */
   allows(goal) {
     const { summary, values } = this.first;
@@ -71,7 +78,7 @@ export class Planning {
   }
 
   get values() {
-    const values = { ...this.base.values, ...(this.parent && this.first.values) };
+    const values = { ...this.base.values, ...outlasting(this.first, Boolean(this.parent)) };
     for (const [name, entry] of Object.entries(this.entered))
       if (!entry.unreadable) values[name] = entry.value;
     return this.allows(values.goal) ? values : { ...values, goal: this.first.values.goal };
@@ -118,7 +125,7 @@ export class Planning {
   get wanted() {
     const { values } = this;
     return {
-      fed: JSON.stringify(this.hasFiles ? fedBy(values) : {}),
+      fed: JSON.stringify(this.hasFiles ? fedBy(this.first.request, values) : {}),
       file: this.holding.includes("plan") && values.plan.id ? values.plan : null,
     };
   }

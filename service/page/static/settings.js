@@ -5,9 +5,8 @@ import { all, byId } from "./dom.js";
 import { notedOn, valueAt, withNote, withValue } from "./request.js";
 
 export const SETTINGS = all("#limits-form [data-pointer]");
-export const COLUMNS = all("[data-limit]", byId("line-row").content).map(
-  ({ dataset }) => dataset.limit,
-);
+const CELLS = all("[data-limit]", byId("line-row").content);
+export const COLUMNS = CELLS.map(({ dataset }) => dataset.limit);
 
 const { freezing: FREEZING } = JSON.parse(byId("line-rows").dataset.conventions);
 
@@ -102,20 +101,13 @@ export function withValues(base, values, holding) {
   const before = {};
   for (const row of rowsOf(base)) {
     let limits = thawed(base, row);
-    for (const column of COLUMNS)
-      limits = withValue(limits, `/${column}`, values[cellOf(row, column)]);
+    for (const cell of CELLS) {
+      const value = applies(cell, holding) ? values[cellOf(row, cell.dataset.limit)] : undefined;
+      limits = withValue(limits, `/${cell.dataset.limit}`, value);
+    }
     if (isHeld(values, row))
       [before[row.pointer], limits] = [limits ?? {}, { ...limits, ...FREEZING }];
     request = withValue(request, `${row.pointer}/limits`, limits);
   }
   return withNote(request, { before_freezing: before });
-}
-
-/** The import's options that these values feed, as its parts. */
-export function fedBy(values) {
-  const feeds = (control) =>
-    control.dataset.feeds && ![undefined, defaultOf(control)].includes(values[control.name]);
-  return Object.fromEntries(
-    SETTINGS.filter(feeds).map(({ dataset, name }) => [dataset.feeds, String(values[name])]),
-  );
 }

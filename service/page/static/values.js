@@ -1,8 +1,10 @@
 // Between what a control shows and what a request holds. A reader gives null for what it cannot read.
 
+import { byId } from "./dom.js";
 import { duration } from "./wording.js";
 
 const DAY_S = 86_400;
+const { dayStarts } = JSON.parse(byId("line-rows").dataset.conventions);
 
 const two = (number) => String(number).padStart(2, "0");
 
@@ -47,6 +49,12 @@ export const KINDS = {
     write: String,
     wanted: "Write a whole number.",
   },
+  factor: {
+    read: (text) =>
+      (/^(\d*\.\d+|\d+(,\d\d?)?)$/.test(plain(text)) && Number(plain(text).replace(",", "."))) || null,
+    write: String,
+    wanted: "Write a number above 0, such as 3 or 0.5.",
+  },
   text: { read: (text) => text.trim(), write: String },
 };
 
@@ -84,7 +92,7 @@ export function textOf(control, value) {
 }
 
 /** Seconds on the service day, which runs on past midnight. */
-export function clockSeconds(time, dayStarts) {
+export function clockSeconds(time) {
   const [hours, minutes, seconds = 0] = time.split(":").map(Number);
   const written = 3600 * hours + 60 * minutes + seconds;
   return written < dayStarts ? written + DAY_S : written;

@@ -44,12 +44,14 @@ def test_a_bad_limit_is_named_and_the_others_stay(planner):
 
     # Only the service can tell that Red cannot end this early.
     delay.fill("5")
+    planner.field("Make the most connections").check()
     planner.unfold("Freeze a line")
     planner.field("Curfew: Red").fill("23:45")
     planner.press("Find a plan")
     said = planner.fault_of(planner.field("Curfew: Red"))
     assert "5 min" in said
     assert "Each train may run earlier by" in said
+    planner.field("Get the most riders home").check()
     assert (delay.input_value(), budget.input_value()) == ("5", "7.5")
     assert planner.refusals.pop() == 422
 

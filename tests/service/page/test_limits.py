@@ -1,11 +1,13 @@
 """What the limits show is what the request holds."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
+from schemas.clock import parse_time
 from tests.networks import transfer, two_lines
-from tests.service.page.town import ANOTHER_CITY, FEED
+from tests.service.page.town import ANOTHER_CITY, FEED, TRIPS
 
 
 def limits_of(request, line):
@@ -127,3 +129,37 @@ def test_a_limit_that_feeds_the_import_has_the_files_read_again(planner, server)
     request = server.call("GET", f"/v1/jobs/{planner.start()}/request").json()
     assert (moving(request), request["limits"]["max_delay_s"]) == (18, 240)
     planner.sees("last 3 trains")
+
+
+def test_closing_earlier_takes_only_a_curfew(planner, server):
+    planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
+    planner.field("Curfew for all lines").fill("23:35")
+    planner.field("Curfew for all lines").blur()
+    planner.sees("end after the curfew, and may be cancelled")
+    first = planner.run()
+    result = server.result(first)
+    assert result["changes"]["trains_cancelled"] > 0
+    assert max(line["plan"] for line in result["changes"]["closings"]) <= parse_time("23:35")
+    expect(planner.report.locator(".answer")).to_contain_text("cancelled")
+
+    # Without the curfew, nothing that it freed stays behind.
+    planner.follow("Change the limits")
+    planner.field("Curfew for all lines").fill("")
+    assert not re.search("may_cancel|latest_arrival", json.dumps(planner.to_send()["lines"]))
+
+
+def test_an_operators_rules_reach_the_request_only_for_riders_home(planner):
+    def rules(request):
+        extras = [at for line in request["lines"] for at in line["directions"] if at.get("extra")]
+        gap_s, most = request["limits"]["max_gap_s"], request.get("max_trains_changed")
+        return len(extras), gap_s, most, limits_of(request, "Red")
+
+    planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
+    planner.field("Extra trains").fill("1")
+    planner.field("Longest gap").fill("15")
+    planner.field("Most trains that change").fill("5")
+    planner.unfold("Freeze a line")
+    planner.field("Cost: Red").fill("3")
+    assert rules(planner.to_send()) == (6, 900, 5, {"cost": 3})
+    planner.field("Make the most connections").check()
+    assert rules(planner.to_send()) == (0, 900, None, None)

@@ -60,6 +60,7 @@ def test_faults_are_placed_and_explained_in_any_wording(browser, stack, tmp_path
         expect(planner.page.locator("#found-name")).to_contain_text("town")
 
         planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
+        planner.field("Make the most connections").check()
         curfew = planner.field("New Curfew for all lines")
         curfew.fill("23:45")
         planner.press("Find a plan")

@@ -15,7 +15,7 @@ _LINES = {
     "Green": (["Quay", "Farm"], "23:48", "23:05"),
 }
 _STOPS = ("Port,Port,51,8,", "Quay,Quay,51.001,8,")
-_HOP_S, _HEADWAY_S, _RUNS = 600, 1200, 7
+_HOP_S, _HEADWAY_S, _RUNS = 600, 720, 11
 
 
 def _runs():
