@@ -58,7 +58,7 @@ class ReviewSchema(Schema):
 
 class KindSchema(Schema):
     kind = fields.String(allow_none=True, **about('Such as "trips". Null if nothing tells.'))
-    kinds = fields.List(fields.String(), **about("Only for a workbook of several kinds: each."))
+    kinds = fields.List(fields.String(), **about("Each, if it has several.", required=False))
 
 
 @routes.serves("POST /imports", RequestSchema, ABOUT_A_BODY, requestBody=_FORM)

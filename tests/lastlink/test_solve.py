@@ -44,7 +44,7 @@ def test_suggested_settings_fill_in_what_the_request_and_the_flags_leave_open():
     run = lastlink("solve", "-", "-o", "-", "--suggested", "--step", 60, stdin=request)
     said = "Set as suggested: model journeys, time_limit_s 10, tradeoff true, robust true"
     settings, warning = run.stderr.splitlines()
-    assert settings == f"{said}, max_total_delay_s 600."
+    assert settings == f"{said}, max_gap_s 1200, max_total_delay_s 600."
     assert warning.startswith("Warning: The timetable gives no platforms")
     assert json.loads(run.stdout)["timetable"][0]["limits"]["step_s"] == 60
     run = lastlink("solve", "-", "--suggested", "--total-delay", "none", stdin=request)

@@ -229,5 +229,6 @@ def test_finished_jobs_expire_with_their_index_entries(stack, api, redis):
     stack.worker(redis_url=redis.url, retention_s=0.5)
     reply = api.call("POST", "/v1/jobs", json=two_lines(), headers={"Idempotency-Key": "k"})
     wait_for(lambda: stack.events("job.expired", job_id=reply.json()["id"]))
-    left = set(redis.store.redis.keys("lastlink:*"))
+    # The counts of calls arrive a moment after the calls.
+    left = set(redis.store.redis.keys("lastlink:*")) - {b"lastlink:calls"}
     assert left == {b"lastlink:counts", b"lastlink:workers"}
