@@ -7,7 +7,7 @@ from itertools import islice
 
 from schemas.known_plan import has_known_plan, least_known_spending
 from schemas.messages import Message
-from schemas.request import Limits, Model, Request
+from schemas.request import Limits, Model, Request, Train
 
 _MOST_OFFERED = 2
 _MINUTE_S, _MOST_MINUTES = 60, 64
@@ -43,6 +43,8 @@ def _remedies(request: Request, frozen: Set[int]) -> Iterator[Message]:
         yield Message("remedy_cancel")
     # A freeze is a limit of the train's own, which the request's does not change.
     moving = {each for each in everyone if not request.trains[each].limits.is_frozen} or everyone
+    if to_s := _least_s(partial(_with_gap, request)):
+        yield Message("remedy_gap", to_s=to_s)
     if to_s := _least_s(lambda to_s: _with_limits(request, moving, _advancing(to_s))):
         yield Message("remedy_advance", to_s=to_s)
     if to_s := _least_s(lambda to_s: _with_limits(request, moving, _delaying(to_s))):
@@ -84,6 +86,18 @@ def _with_limits(request: Request, trains: Set[int], change: Callable[[Limits], 
         for number, train in enumerate(request.trains)
     )
     return replace(request, trains=tuple(changed))
+
+
+def _with_gap(request: Request, to_s: int) -> Request:
+    """A gap binds fixed trains too."""
+
+    def raised(train: Train) -> Train:
+        gap_s = train.limits.max_gap_s
+        limits = replace(train.limits, max_gap_s=None if gap_s is None else max(gap_s, to_s))
+        return replace(train, limits=limits)
+
+    trains, fixed = (tuple(map(raised, each)) for each in (request.trains, request.fixed_trains))
+    return replace(request, trains=trains, fixed_trains=fixed)
 
 
 def _not_keeping(request: Request) -> Request:

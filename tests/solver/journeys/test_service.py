@@ -119,6 +119,18 @@ def test_no_advance_is_offered_where_the_train_ahead_is_in_the_way():
     assert advice(document).find("remedies") is None
 
 
+def test_a_longer_gap_is_offered_where_a_cancelled_train_leaves_one():
+    def with_gap(gap_s):
+        document = town(limits={"max_gap_s": gap_s}, max_total_delay_s=0)
+        document["lines"][0]["limits"] = {"latest_arrival": "23:05", "may_cancel": True}
+        document["lines"][0]["fixed_trains"].append(red("night", "23:15", "23:25"))
+        return document
+
+    with pytest.raises(BadInputError, match="There is a plan if you raise max_gap_s to 1500 s"):
+        solved(with_gap(900))
+    assert changed(solved(with_gap(1500)))["Red last"] is None
+
+
 def test_a_freeze_is_named():
     document = town(transfers=[transfer("Cross", "Red last", "Blue last", 1) | {"required": True}])
     document |= {"default_walk_s": 240}
