@@ -105,7 +105,7 @@ def file_edits(feed: Feed, versions: _Versions, linked: LinkedTrips) -> dict[str
     removed = set(removed_trips(versions))
     uncredited = {row["attribution_id"] for row in credits if row["trip_id"] in removed} - {""}
     changes: dict[str, Callable[[Row], _Changed]] = {
-        "trips.txt": partial(_trip, versions, services, headways, blocks),
+        "trips.txt": partial(_trip, versions, services, headways, blocks, feed.has("shapes.txt")),
         "stop_times.txt": partial(_stop_time, versions, _new_times(feed, versions)),
         "frequencies.txt": partial(_period, versions),
         "attributions.txt": partial(_attribution, versions),
@@ -180,6 +180,7 @@ def _trip(
     services: Mapping[Days, str],
     headways: set[str],
     blocks: Mapping[str, str],
+    has_shapes: bool,
     row: Row,
 ) -> _Changed:
     rows = []
@@ -192,6 +193,8 @@ def _trip(
             changed["block_id"] = ""
         if version.joins_day_before:
             changed["block_id"] = ""
+        if version.id != row["trip_id"] and not has_shapes:
+            changed["shape_id"] = ""
         rows.append(_renamed(row, version, **changed))
     return rows, []
 

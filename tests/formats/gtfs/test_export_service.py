@@ -138,3 +138,16 @@ def test_a_cancelled_trip_goes_from_every_file_that_names_it(keeps_fridays, tmp_
     assert ("Redc1415" in on_friday) == keeps_fridays
     rows = [len(tables[name]) for name in ("transfers", "attributions", "translations")]
     assert rows == ([1, 1, 2] if keeps_fridays else [0, 0, 0])
+
+
+@pytest.mark.parametrize("has_shapes", [False, True])
+def test_a_new_trip_names_a_shape_only_if_the_feed_has_shapes(has_shapes):
+    files = feed(every("Red", "abc", 1380, 1425, 15))
+    header, *rows = files["trips"].splitlines()
+    files["trips"] = "\n".join([f"{header},shape_id", *(f"{row},way" for row in rows)])
+    if has_shapes:
+        files["shapes"] = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\nway,50,8,1"
+    new = exported(files, checked(files, {"Red extra to c": True}, extra_trains=1))
+    shapes = {row["trip_id"]: row["shape_id"] for row in tables_of(new)["trips"]}
+    assert shapes.pop("Reda1425-lastlink-extra") == "way" * has_shapes
+    assert set(shapes.values()) == {"way"}
