@@ -18,6 +18,10 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.年]? ?(\d\d?)[-/.月]? ?(\d\d?)日?(?:[ t
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)(?: .*)?", re.ASCII)
 _STAMP = re.compile(r"\d+[-/.]\d+[-/.]\d+[ t]\d", re.ASCII)
 _MONTH = re.compile(r"(\d{4})[-/.年 ]? ?(\d\d?)月?", re.ASCII)
+_A_DATE = re.compile(
+    r"(?<![-–\d])(?<![-–] )(?<!to )"
+    r"(\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}|(\d\d? [^\W\d]+|[^\W\d]+ \d\d?,) \d{4})"
+)
 _IN_WORDS = ("%d %b %Y", "%d-%b-%Y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y")
 _MONTH_IN_WORDS = ("%b %Y", "%B %Y", "%b-%y", "%y-%b", "%Y %b", "%Y %B", "%m/%Y")
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -47,7 +51,7 @@ def read_dates(cell: Any) -> tuple[date | None, date | None]:
         readings = day_first, day_first if "." in text[:3] else _date(year, one, other)
     elif re.fullmatch(r"[345]\d{4}(\.0)?", text, re.ASCII):
         readings = (_EXCEL_EPOCH + timedelta(float(text)),) * 2
-    elif match := _YEAR_FIRST.fullmatch(text):
+    elif (match := _YEAR_FIRST.fullmatch(text)) and not _MONTH.fullmatch(text):
         readings = (_date(*map(int, match.groups())),) * 2
     else:
         readings = (_in_words(text, _IN_WORDS),) * 2
@@ -60,6 +64,11 @@ def stamped_date(cell: Any) -> tuple[date | None, date | None] | None:
     """The date of a cell that has a date and a time."""
     is_stamp = cell.year > 1904 if isinstance(cell, datetime) else _STAMP.match(folded(cell))
     return read_dates(cell) if is_stamp else None
+
+
+def without_a_date(text: str) -> str:
+    """Without the first day that it names, unless that ends a range such as "1-7 March 2024"."""
+    return _A_DATE.sub("", text, count=1)
 
 
 def is_month(text: str) -> bool:

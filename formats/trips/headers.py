@@ -26,6 +26,11 @@ _AT_THE_GATE = {
     gate: re.compile("|".join(_times_at(re.sub(r"\b(e[nx]t)\b", r"^\1", words)).split()))
     for gate, words in ((TripsTime.ENTRY, _IN), (TripsTime.EXIT, _OUT))
 }
+# In the header of the times themselves, the gate alone is enough: "hour (exit)".
+_GATE_ALONE = re.compile(
+    r"exit|egress|alight|ausstieg|sortie|destination|(?<![a-z])(out|off)(?![a-z])|出站|降車|하차",
+    re.IGNORECASE,
+)
 SUM, AVERAGE = "sum", "average"
 """What to do with rows that only this column tells apart. Several columns may have each."""
 
@@ -94,6 +99,9 @@ IS_A_LONG_TOTAL = _pattern(
     r"|per.?(week|month|year)|(week|month|year)('s|.)total|totals?.(for|over|in).*(week|month|year|days)"
     r"|全[年月]|[年月][度間]|[年月周][客累总總]|[연월주]간"
 )
+NAMES_A_SPELL = _pattern(
+    r"(?<![a-z])(weeks?|months?|quarter|years?|days)(?![a-z])|(?<![\d:])(19|20)\d\d(?![\d:])"
+)
 
 
 def is_total(header: object) -> bool:
@@ -110,3 +118,8 @@ def gate_named(header: object) -> TripsTime | None:
     key = key_of(str(header))
     named = [gate for gate, pattern in _AT_THE_GATE.items() if pattern.search(key)]
     return named[0] if len(named) == 1 else None
+
+
+def gate_of_times(header: object) -> TripsTime | None:
+    """For the column that gives the counts their times."""
+    return gate_named(header) or (TripsTime.EXIT if _GATE_ALONE.search(str(header)) else None)

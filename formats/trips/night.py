@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from formats.network.names import plainly
 from formats.network.runs import ImportedNetwork
 from formats.trips.counts import Counts
-from formats.trips.days import MeanNight
+from formats.trips.days import MeanNight, without_a_date
 from formats.trips.decline import Vector, Wanted
-from formats.trips.headers import IS_A_LONG_TOTAL, IS_A_MEAN
+from formats.trips.headers import IS_A_LONG_TOTAL, IS_A_MEAN, NAMES_A_SPELL
 from formats.trips.periods import Period, Span
 from formats.trips.shapes import Shape
 from schemas.faults import BadInputError, Fault
@@ -77,8 +77,16 @@ def _doubt_one_night(
     if titles and _may_be_totals(shapes, riders):
         question = Message("trips_long_total", file=nights.table, title=titles[0])
         raise BadInputError([Fault(question, input="trips_total_days")])
+    if not (spells or any(day.month for day in nights.chosen)):
+        said = (text for shape in shapes for text in (*shape.heading, *shape.asides))
+        spells = [*filter(_may_be_many_days, said)]
     if titles or (spells and _may_be_totals(shapes, riders)):
         notes.add("trips_taken_as_one_night", file=nights.table, spells=titles or spells)
+
+
+def _may_be_many_days(text: str) -> bool:
+    """As "Trips in March 2024" and a range of dates may, but not one date."""
+    return bool(NAMES_A_SPELL.search(without_a_date(text)))
 
 
 def check_trains_hold(wanted: Wanted, network: ImportedNetwork, table: str) -> None:

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from functools import partial
 from itertools import islice
 from operator import itemgetter
@@ -23,9 +24,9 @@ from formats.sheets.opening import Rows
 from formats.sheets.source import DecimalMark, Sheet
 from formats.sheets.table import NEEDS_VALUE, is_comment, too_many_cells
 from formats.trips.counts import Counts
-from formats.trips.days import Day, read_dates, read_month, stamped_date
+from formats.trips.days import Day, is_month, read_dates, read_month, stamped_date
 from formats.trips.headers import is_total
-from formats.trips.periods import NamedPeriods, Period, Span, read_period, read_span
+from formats.trips.periods import UNTIMED, NamedPeriods, Period, Span, read_period, read_span
 from formats.trips.shapes import TIME_FIELDS, Shape
 from formats.trips.stations import GateStations, Written
 from schemas.caps import Caps
@@ -172,10 +173,13 @@ class SheetReader:
         spells = [self._cells[at] for at in self._shape.averaged]
         if any(map(is_total, (*spells, *map(self._cell, ("date", "year", "month"))))):
             raise _SkippedRowError
-        dates = self._read("date", read_dates)
+        # A column of dates may hold only months.
+        undated = is_month(of_date := read_month("", self._cell("date")))
+        undated &= not isinstance(self._cell("date"), date)
+        dates = None if undated else self._read("date", read_dates)
         dates = dates or self._read(self._shape.time_field or "", stamped_date)
         month = self._read("month", lambda cell: read_month(self._cell("year"), cell))
-        month = month or self._read("year", read_label) or ""
+        month = of_date if undated else month or self._read("year", read_label) or ""
         kind = self._read("day_type", read_name) or ""
         if self._read("holiday", read_flag):
             kind = "Holiday"
@@ -191,7 +195,8 @@ class SheetReader:
         if name is None:
             period = self._title if isinstance(self._title, Span | str) else self._untimed
         elif is_total(self._cell(name)):
-            raise _SkippedRowError
+            # It counts only where the table has no other period.
+            period = UNTIMED
         else:
             period = self._read(name, read_period)
             if name == "from" and isinstance(period, str):

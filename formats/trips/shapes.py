@@ -19,6 +19,7 @@ from formats.trips.headers import (
     NAMES_DESTINATIONS,
     SUM,
     gate_named,
+    gate_of_times,
     is_total,
 )
 from formats.trips.options import TripsTime
@@ -57,6 +58,8 @@ class Shape:
     """Those, such as a week, whose rows are of different nights."""
     unknown: list[int] = field(default_factory=list)
     """Those that may be either."""
+    asides: list[str] = field(default_factory=list)
+    """Of each of those that has the same in every row, the header and that value."""
     ignores: bool = False
     """The user has waived a column."""
 
@@ -67,8 +70,8 @@ class Shape:
     @property
     def gate(self) -> TripsTime | None:
         """Where it says that its times were taken."""
-        own = [self.header[self.columns[self.time_field]]] if self.time_field else []
-        return next(filter(None, map(gate_named, [*own, *self.heading])), None)
+        own = gate_of_times(self.header[self.columns[self.time_field]]) if self.time_field else None
+        return own or next(filter(None, map(gate_named, self.heading)), None)
 
 
 def find_shape(
@@ -115,8 +118,11 @@ def _described(sheet: Sheet, layout: Layout, shape: Shape) -> Shape:
             # Riders who enter in one hour leave in several.
             role = SUM if gate_named(cell) and shape.time_field else None
         roles[role] += [at] * (at not in used)
+    below = _below(sheet, shape.top)
+    values = {at: {_name(cell) for cells in below for cell in cells[at:][:1]} for at in roles[None]}
     return replace(
         shape,
+        asides=[f"{shape.header[at]} {min(its)}" for at, its in values.items() if len(its) == 1],
         columns=columns,
         hours=hours if isinstance(hours, Span) else None,
         heading=heading,
@@ -155,6 +161,9 @@ def _listed(sheet: Sheet, row: int, layout: Layout, periods: NamedPeriods) -> Sh
     if years := [at for at, cell in _unused(header, columns) if YEAR.fullmatch(_name(cell))]:
         # Beside 2024, 2025 is no time of day.
         across = across if {*years} <= {*across} else [at for at in across if at not in years]
+    if {*map(str, range(1, 29))} <= {_name(header[at]) for at in across}:
+        # The days of a month, since a day has fewer hours.
+        across = []
     if "passengers" not in columns and not across:
         counts = [at for at, cell in _unused(header, columns) if COUNTS_SOMETHING.search(str(cell))]
         if len(counts) != 1:

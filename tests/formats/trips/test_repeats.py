@@ -228,3 +228,49 @@ def test_counts_for_lines_that_were_left_out_are_dropped():
     assert "lines that were not chosen, with 5 passengers: row 3" in notes(request)
     assert 'no station "Zoom"' in refusal(trips=trips.replace("Zoo Station", "Zoom"), **chosen)
     assert 'Unknown line "Pink"' in refusal(flows=flows.replace("Gold", "Pink"), **chosen)
+
+
+@pytest.mark.parametrize("month", ["2024-11", "202411", "Nov 2024"])
+def test_a_column_of_dates_may_hold_a_month(month):
+    assert riders(with_trips(broken_down("date", {month: 6000})), 22) == about(200)
+
+
+def test_financial_years_are_not_offered_as_dates():
+    assert "FY=average" in refused(broken_down("FY", ["2022/23", "2023/24"]))
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "value", "is_doubted"),
+    [
+        ("Trips in March 2024", "mode", "rail", True),
+        ("2024-03-01 to 2024-03-07", "mode", "rail", True),
+        ("Trips 1-7 March 2024", "mode", "rail", True),
+        ("Trips", "week_ending", "2024-03-08", True),
+        ("Trips", "number_of_days", "7", True),
+        ("Trips on 5 March 2024", "mode", "rail", False),
+        ("Trips on a weekday", "counted", "2024-03-05", False),
+        ("Average weekday, March 2024", "mode", "rail", False),
+    ],
+)
+def test_a_title_or_an_unused_column_may_speak_of_many_days(title, header, value, is_doubted):
+    request = with_trips(f"{title}\n{broken_down(header, [value])}")
+    assert ("trips_taken_as_one_night" in warnings(request)) == is_doubted
+
+
+def test_the_days_of_a_month_are_not_hours():
+    days = ",".join(map(str, range(1, 31)))
+    assert "needs a column" in refused(f"origin,destination,{days}\nCross,Port{',600' * 30}")
+
+
+def test_a_whole_days_row_counts_only_where_there_is_no_other():
+    whole = "origin,destination,period,passengers\nCross,Port,All day,6000"
+    untimed = with_trips("origin,destination,passengers\nCross,Port,6000")
+    assert with_trips(whole)["demand"] == untimed["demand"]
+    assert riders(with_trips(f"{whole}\nCross,Port,22:00-23:00,200"), 22) == about(200)
+
+
+@pytest.mark.parametrize("header", ["hour (exit)", "egress_hour", "hour_out"])
+def test_the_header_of_the_times_need_only_name_the_exit(header):
+    table = broken_down("mode", ["rail"])
+    named = with_trips(table.replace("hour", header), columns=[(header, "hour")])
+    assert named["demand"] == with_trips(table.replace("hour", "exit_hour"))["demand"]
