@@ -41,6 +41,7 @@ def read_feed(
     walks = Walks(feed, places, {stop for run in tonight for stop in run.stations})
     stations = find_stations(places, tonight, walks.stated())
     _note_positions(places, tonight, notes)
+    timed = walks.guarantees({run.id: run.stations for run in tonight})
     del tonight
 
     _rename(runs, {stop: stations.of_stop(stop) for run in runs for stop in run.stations})
@@ -65,7 +66,6 @@ def read_feed(
         metadata["line_colours"] = colours
     agencies = set(agency_names(feed).values()) - {""}
     operator = agencies.pop() if len(agencies) == 1 else feed.name
-    timed = walks.guarantees()
     return Timetable(
         runs,
         name=f"{operator}, last trains of {day:%A} {day}",

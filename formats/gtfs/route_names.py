@@ -17,6 +17,8 @@ _ONLY_A_LINE = re.compile(
     r"(?:line|l[ií]nea|linha|ligne|linie|lijn) \w+|\w+ line|\d+(?:号线|號線|호선)", re.IGNORECASE
 )
 _LINE_WORD = re.compile(r"line|l[ií]nea|linha|ligne|linie|lijn|route", re.IGNORECASE)
+# Where no spaces are written, a word ends with the character for a line: 1号线上行.
+_WORD = re.compile(r"\d+|[^\W\d]*?[线線선]|[^\W\d]+|\W")
 _JOINTS = " -–_/:(（|"
 
 
@@ -24,7 +26,9 @@ def label_of(route: Route, termini: Collection[str]) -> str:
     """The line's part of a name that goes on to say where the route runs: "RED_Ash to Dock"."""
     name = route.long_name or route.short_name
     folded = name.casefold()
-    starts = [at for each in termini if (at := folded.find(each.casefold())) >= 0]
+    # Not within a word, as Ash is in "Washington Line".
+    named = (re.search(f"(?<![a-z]){re.escape(each.casefold())}", folded) for each in termini)
+    starts = [found.start() for found in named if found]
     if starts and not min(starts):
         return ""
     if match := _LABELLED.fullmatch(name):
@@ -56,7 +60,7 @@ def family_of(one: str, other: str) -> str:
 
 def stem_of(*names: str) -> str:
     """The whole words that "Yellow-N" and "Yellow-S" begin with, but not the "R" of "R71"."""
-    parts = zip(*(re.findall(r"\d+|[^\W\d]+|\W", name) for name in names), strict=False)
+    parts = zip(*map(_WORD.findall, names), strict=False)
     common = "".join(nth[0] for nth in takewhile(lambda nth: len(set(nth)) == 1, parts))
     stem = common.rstrip(" -_/:(")
     is_numbered = common.rstrip() == stem and any(

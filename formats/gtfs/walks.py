@@ -1,7 +1,8 @@
 """How long a change takes: from transfers.txt, pathways.txt, or else the distance."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
 from itertools import product
 from math import ceil
@@ -26,6 +27,7 @@ from schemas.clock import DAY_S
 from schemas.messages import Message, Notes
 
 TIMED, _TIME_REQUIRED, _FORBIDDEN = "1", "2", "3"
+_POINT_FOR_THOUSANDS = re.compile(r"[1-9]\.\d{3}")
 _UNMEASURED_S = 30
 _LONGEST_LINK_S = 20 * 60
 
@@ -58,6 +60,8 @@ class Walks:
         self._places = places
         self._known = {*stops, *map(places.site, stops)}
         self._rules: dict[Pair, list[_TransferRule]] = defaultdict(list)
+        self._anywhere: dict[Pair, list[_TransferRule]] = defaultdict(list)
+        """By their two trips, the rows that name no stop."""
         self.stays_aboard: dict[Pair, bool] = {}
         for row in feed.rows("transfers.txt", optional=True):
             if not (row.has("from_stop_id") or row.has("from_trip_id")):
@@ -66,11 +70,10 @@ class Walks:
             trips = as_text(row["from_trip_id"]), as_text(row["to_trip_id"])
             if kind in (IN_SEAT, NOT_IN_SEAT):
                 self.stays_aboard[trips] = kind == IN_SEAT
+            elif all(trips) and not any(pair):
+                self._anywhere[trips].append(_rule(row, trips))
             if self._known.issuperset(pair) and kind != NOT_IN_SEAT:
-                routes = row["from_route_id"], row["to_route_id"]
-                self._rules[pair].append(
-                    _TransferRule(routes, trips, _seconds(row), kind == _FORBIDDEN, kind == TIMED)
-                )
+                self._rules[pair].append(_rule(row, trips))
         self._pathways = Pathways(feed, places)
 
     def stated(self) -> Stated:
@@ -82,11 +85,15 @@ class Walks:
         open_ = {pair for pair, rules in self._rules.items() if not all(r.forbids for r in rules)}
         return Stated(open_, set(self._pathways.links(self._known)), closed - open_)
 
-    def guarantees(self) -> list[tuple[str, Pair]]:
-        """For each row by which a train waits: the feeder's stop or site, and the two trips."""
-        return [
-            (at, r.trips) for (at, _), rules in self._rules.items() for r in rules if r.is_timed
-        ]
+    def guarantees(self, calls: Mapping[str, Iterable[str]]) -> list[tuple[str, Pair]]:
+        """For each row by which a train waits: the feeder's stop or site, and the two trips.
+
+        `calls` has each trip's stops.
+        """
+        placed = [(at, rules) for (at, _), rules in self._rules.items()]
+        for (feeder, _), rules in self._anywhere.items():
+            placed += ((at, rules) for at in calls.get(feeder, ()))
+        return [(at, rule.trips) for at, rules in placed for rule in rules if rule.is_timed]
 
     def note_impossible(self, notes: Notes) -> None:
         """Such as minutes that were written for seconds."""
@@ -131,9 +138,16 @@ class Walks:
     def _rules_for(self, start: str, end: str, feeder: Run, receiver: Run) -> list[_TransferRule]:
         """The most specific first. Of two that rank alike, a platform's before its station's."""
         pairs = product((start, self._places.site(start)), (end, self._places.site(end)))
-        rules = (rule for pair in pairs for rule in self._rules.get(pair, ()))
+        rules = [rule for pair in pairs for rule in self._rules.get(pair, ())]
+        for one, other in product(feeder.listings, receiver.listings) if self._anywhere else ():
+            rules += self._anywhere.get((one.id, other.id), ())
         fitting = (rule for rule in rules if rule.applies(feeder, receiver))
         return sorted(fitting, key=lambda rule: rule.specificity, reverse=True)
+
+
+def _rule(row: Row, trips: Pair) -> _TransferRule:
+    routes, kind = (row["from_route_id"], row["to_route_id"]), transfer_type(row)
+    return _TransferRule(routes, trips, _seconds(row), kind == _FORBIDDEN, kind == TIMED)
 
 
 def _seconds(row: Row) -> int | None:
@@ -141,6 +155,9 @@ def _seconds(row: Row) -> int | None:
     kind = transfer_type(row)
     if kind in (IN_SEAT, _FORBIDDEN):
         return 0 if kind == IN_SEAT else None
+    if _POINT_FOR_THOUSANDS.fullmatch(text := row["min_transfer_time"]):
+        wanted = Message("a_whole_number")
+        raise row.fault("min_transfer_time", "wrong_value", text=text, wanted=wanted)
     seconds = _whole_number(row, "min_transfer_time")
     return seconds if kind == _TIME_REQUIRED else seconds or None
 

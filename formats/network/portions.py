@@ -1,6 +1,6 @@
 """One train that a file lists as several: twice over, or as portions that run coupled."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -58,7 +58,7 @@ def _joined(first: tuple[Stop, ...], second: tuple[Stop, ...], trunk: int) -> tu
     return (*first[:-1], joint, *second[1:])
 
 
-def couplings(runs: Iterable[Run]) -> list[Coupling]:
+def couplings(runs: Sequence[Run]) -> list[Coupling]:
     """Two trains cannot be on one track at the same times, so such runs are one train.
 
     Times are often rounded, so a single hop counts only where both start or both end.
@@ -83,7 +83,22 @@ def couplings(runs: Iterable[Run]) -> list[Coupling]:
         if (0, 0) in hops or all(ends) or hops[1:]:
             is_sure = one.line == other.line or 0 in min(hops) or any(ends)
             found.append(Coupling(one, other, (one.stops[at], other.stops[other_at]), is_sure))
-    return found
+    known = {each[:2] for each in found}
+    return found + [each for each in _near_copies(runs) if each[:2] not in known]
+
+
+def _near_copies(runs: Sequence[Run]) -> Iterator[Coupling]:
+    """They start and end together by one way, though the times or calls between them differ."""
+
+    def ends(run: Run) -> object:
+        return run.line, *_place(run.stops[0]), run.leaves, run.stations[-1], run.ends
+
+    # The two ways round a ring may well start and end together.
+    on_track = (run for run in runs if run.stops[0].track and run.stations[0] != run.stations[-1])
+    for alike in groups_of((run for run in on_track if run.is_timed), ends):
+        for one, other in pairwise(alike):
+            if {*one.stations} <= {*other.stations} or {*other.stations} <= {*one.stations}:
+                yield Coupling(one, other, (one.stops[0], other.stops[0]), is_sure=True)
 
 
 def _place(stop: Stop) -> tuple[str, str | None]:

@@ -47,7 +47,7 @@ LIMIT_COLUMNS = {
 RULE_COLUMNS = {
     **_durations("max_gap", "maxgap maximumgap longestgap maxheadway 最大间隔 最大間隔"),
     "may_cancel": "maycancel cancancel cancellable cancelable 可取消 可停运 可停運",
-    "cost": "cost costfactor 成本系数 成本係數",
+    "cost": "cost costfactor 成本 成本系数 成本係數",
 }
 
 

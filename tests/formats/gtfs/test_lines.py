@@ -197,3 +197,16 @@ def test_the_user_keeps_routes_apart_or_is_told_of_a_wrong_one():
     assert lines(imported(gtfs=files, lines=[("q", "4B")])) == ["4", "4B"]
     assert 'no route "z"' in refusal(gtfs=files, lines=[("z", "4")])
     assert "not among those imported" in refusal(gtfs=files, lines=[("Bus", "4")])
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "line"),
+    [
+        ("1号线上行", "1号线下行", "1号线"),
+        ("山手線内回り", "山手線外回り", "山手線"),
+        ("Washington 1", "Washington 2", "Washington 1 / Washington 2"),
+    ],
+)
+def test_a_lines_name_is_not_cut_within_a_word(one, other, line):
+    trips = {"p p": "Ash 23:00, Lock 23:03, Pier 23:06", "q q": "Pier 23:00, Lock 23:03, Ash 23:06"}
+    assert lines(with_routes(trips, f"{one},", f"{other},")) == [line]
