@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from formats.network.groups import sets_of
@@ -126,6 +127,12 @@ class MeanNight:
             return [*map(str, dates)]
         undated = (day for day in self.chosen if not (day.dates or is_month(day.month)))
         return sorted({f"{day.month} {day.sample}".strip() for day in undated} - {""})
+
+    def weeks(self) -> list[str]:
+        """The chosen dates, if all the table's are a week apart, so that each may stand for one."""
+        gaps = {(later - on).days for on, later in pairwise(sorted(self._dates))}
+        is_weekly = len(WEEK) in gaps and not any(gap % len(WEEK) for gap in gaps)
+        return sorted(str(on) for on in self._dates & self._nights) if is_weekly else []
 
     def tell(self, notes: Notes) -> None:
         if len(self._days) > 1:

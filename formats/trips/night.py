@@ -72,12 +72,13 @@ def _doubt_one_night(
     spells = nights.long_spells()
     # "Average monthly trips" are a month's, and "monthly average" may be a day's.
     titles = [text for shape in shapes for text in shape.heading if IS_A_LONG_TOTAL.search(text)]
-    if any(day.dates for day in nights.chosen) and not spells:
-        return
+    is_by_date = any(day.dates for day in nights.chosen) and not spells
+    if is_by_date:
+        titles, spells = [], nights.weeks()
     if titles and _may_be_totals(shapes, riders):
         question = Message("trips_long_total", file=nights.table, title=titles[0])
         raise BadInputError([Fault(question, input="trips_total_days")])
-    if not (spells or any(day.month for day in nights.chosen)):
+    if not (is_by_date or spells or any(day.month for day in nights.chosen)):
         said = (text for shape in shapes for text in (*shape.heading, *shape.asides))
         spells = [*filter(_may_be_many_days, said)]
     if titles or (spells and _may_be_totals(shapes, riders)):
