@@ -105,6 +105,8 @@ class RunMaker:
     def _terminus(self, listing: Listing, placed: Placed, stops: Stops) -> Stops:
         station, running_s = self._termini.missing(listing, placed, stops)
         listed = next((each for each in placed.calls if each.station == station), None)
+        unlisted = "" if station else self._termini.unlisted(listing, placed)
+        station = station or unlisted
         # A working timetable's trains are told once for each terminus.
         whose = listing.label if listing.is_last else listing.line
         is_new = (whose, station) not in self._told
@@ -115,7 +117,9 @@ class RunMaker:
         if running_s is None:
             # A last train's station without a time is told as left out.
             if is_new and station and not (listing.is_last and listed and not listed.times):
-                self._said["terminus_not_reached"].append(said)
+                self._said["terminus_not_listed" if unlisted else "terminus_not_reached"].append(
+                    said
+                )
             return ()
         arrives = stops[-1].leaves + running_s
         if listed is None:

@@ -9,7 +9,7 @@ from formats.network.groups import sets_of
 from formats.network.names import plainly
 from formats.network.runs import Stop
 from formats.timetable.listing import ListedCall, Listing
-from formats.timetable.words import is_direction, is_ring
+from formats.timetable.words import destination_in, is_direction, is_ring
 
 Stops = tuple[Stop, ...]
 
@@ -47,7 +47,7 @@ class Termini:
         self._timed_ends = {
             (each.line, parts[-1][-1].station)
             for each, parts in timed.items()
-            if parts[-1][-1].station in self._named_in(each)
+            if parts[-1][-1].station in self._named_in(each.direction)
         }
 
     def missing(self, listing: Listing, placed: Placed, stops: Stops) -> tuple[str, int | None]:
@@ -64,12 +64,20 @@ class Termini:
         return min(found, key=lambda each: each[1] is None, default=("", None))
 
     def is_named(self, listing: Listing) -> bool:
-        return bool(self._named_in(listing))
+        return bool(self._named_in(listing.direction))
+
+    def unlisted(self, listing: Listing, placed: Placed) -> str:
+        """The place that it leaves its last row for, if no row has that name or a longer one."""
+        last, end = placed.calls[-1], placed.parts[-1][-1]
+        leaves = last.departure and (not last.arrival or end.leaves > end.arrives)
+        if not (leaves and (place := destination_in(listing.direction))):
+            return ""
+        return "" if self._named_in(place) or plainly(place) in self._plain[last.station] else place
 
     def _candidates(
         self, listing: Listing, served: list[str], last: ListedCall, blanks: Sequence[ListedCall]
     ) -> Iterator[str]:
-        line, named = listing.line, self._named_in(listing)
+        line, named = listing.line, self._named_in(listing.direction)
         is_round = (
             is_ring(f"{line} {listing.direction}")
             and len(set(served)) == len(served) >= _LEAST_STOPS_OF_A_RING
@@ -102,9 +110,9 @@ class Termini:
         known = self.hops.get((line, start, end)) or self.hops.get((line, end, start))
         return min(known) if known and min(known) < _LONGEST_LAST_HOP_S else None
 
-    def _named_in(self, listing: Listing) -> set[str]:
-        """The stations that its direction names, but for one that is part of another's name."""
-        if (direction := listing.direction) not in self._named:
+    def _named_in(self, direction: str) -> set[str]:
+        """The stations that it names, but for one that is part of another's name."""
+        if direction not in self._named:
             text = f" {plainly(direction.partition(' from ')[0])} "
             # Chinese and Japanese put no space around a name.
             found = {

@@ -60,6 +60,10 @@ _DIRECTION = _pattern(
     rf"|\b(?:{_WAY})(?: (?:trains|direction))?(?=\W*$)"
     rf"|{_WAY_IN_CHARACTERS}|\S+(?:方向|方面|방면|行き)$"
 )
+_DESTINATION = _pattern(
+    r"(?:\b(?:to|towards?|for|vers|nach|hacia|richtung|richting) |[开開]?往|至)"
+    r" *(.+?)(?:方向| via .*| from .*| ?[(,].*)?$|^(\S+?)(?:方向|方面|방면|行き)$"
+)
 _LINE = _pattern(r"\b(?:line|route|linie|ligne|l[ií]nea|linha)\b|[线線]|호선")
 _RING = _pattern(
     "[环環回圈]|순환|[내외]선|clockwise|(?<![a-z])(?:loop|circle|circular|ring|inner|outer)"
@@ -114,6 +118,13 @@ def is_number(text: str) -> bool:
 
 def is_direction(text: str) -> bool:
     return bool(_DIRECTION.match(text))
+
+
+def destination_in(direction: str) -> str:
+    """The place that it is bound for, as "Port" in "east to Port via Cross"."""
+    found = _DESTINATION.search(direction)
+    place = (found[1] or found[2]) if found else ""
+    return "" if is_direction(place) else place
 
 
 def is_line(text: str) -> bool:
