@@ -69,7 +69,8 @@ def _written(notes: Sequence[Message]) -> Document:
 
 def _limits(network: ImportedNetwork, line: str | None = None, run: Run | None = None) -> Document:
     limits = network.limits.get((line, run.direction if run else None), run.limits if run else {})
-    return {"limits": dict(limits)} if limits else {}
+    limits = {key: value for key, value in limits.items() if key != "fixed"}
+    return {"limits": limits} if limits else {}
 
 
 def _needs_journeys(network: ImportedNetwork) -> bool:

@@ -82,7 +82,7 @@ def extra_trains(
 def with_curfews(
     network: ImportedNetwork, curfews: Curfews, is_for_transfers: bool, notes: Notes
 ) -> ImportedNetwork:
-    """With the curfews among its limits, and `may_cancel` for the trains that they cut."""
+    """With the curfews among its limits, and `may_cancel` for the unfixed trains they cut."""
     limits: dict[Target, dict[str, Any]] = defaultdict(dict)
     limits |= {(run.line, run.direction): dict(run.limits) for run in network.planned}
     limits |= {target: dict(given) for target, given in network.limits.items()}
@@ -92,11 +92,15 @@ def with_curfews(
         levels = (run.line, run.direction), (run.line, None), (None, None)
         return next((limits[at][key] for at in levels if key in limits[at]), None)
 
+    def is_fixed(run: Run) -> bool:
+        moves = limit(run, "max_delay_s") or limit(run, "max_advance_s")
+        return bool(limit(run, "fixed")) and not (moves or run.stand_in)
+
     late = [run for run in network.lost if curfews.is_late(run)]
     # Only journeys can cancel, and that is no reason to give up a plan for transfers that can do.
     can_do = all((curfews.over_s(run) or 0) <= (limit(run, "max_advance_s") or 0) for run in late)
     for run in () if is_for_transfers and can_do else network.lost:
-        if limit(run, "may_cancel") is None:
+        if limit(run, "may_cancel") is None and not is_fixed(run):
             limits[run.line, run.direction]["may_cancel"] = True
     going = [run for run in network.lost if limit(run, "may_cancel")]
     _note_cancellations(going, late, network, notes)

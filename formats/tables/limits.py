@@ -88,8 +88,8 @@ def limits_of(table: Table, by_row: Mapping[int, Limits], rows: Iterable[int]) -
 
 
 def as_requested(limits: Limits) -> Limits:
-    rest = {key: value for key, value in limits.items() if key != "fixed"}
-    return rest | _FROZEN if limits.get("fixed") else rest
+    """It keeps "fixed", which a curfew must know of. That goes when the request is written."""
+    return limits | _FROZEN if limits.get("fixed") else dict(limits)
 
 
 class LimitsTable:
