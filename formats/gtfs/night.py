@@ -11,7 +11,7 @@ from formats.gtfs.routes import Route
 from formats.gtfs.trips import ServiceDay, Trip
 from formats.network.closing import LineHop, closure
 from formats.network.runs import EMPTY_RUN, LISTED_NEXT_DAY, Run, StandIn
-from formats.network.vehicles import stand_in
+from formats.network.vehicles import next_days_block, stand_in
 from schemas.clock import DAY_S, HOUR_S, SERVICE_DAY_STARTS_S
 from schemas.messages import Message, Notes
 
@@ -139,7 +139,7 @@ def _run(
 
 
 def _block(trip: Trip, later_s: int) -> str:
-    return f"{trip.block} (next day)" if trip.block and later_s else trip.block
+    return next_days_block(trip.block) if trip.block and later_s else trip.block
 
 
 def _metadata(origin: Mapping[str, Any], later_s: int) -> Mapping[str, Any]:

@@ -16,7 +16,7 @@ from formats.importing.remarks import (
 from formats.importing.service import extra_trains
 from formats.network.closing import LineHop, never_closing
 from formats.network.curfews import Curfews, Cut, cut_by, keeps_its_time
-from formats.network.guarantees import guaranteed_changes, with_timed_walks
+from formats.network.guarantees import guaranteed_changes, note_unkept, with_timed_walks
 from formats.network.last_trains import (
     direction_names,
     final_runs,
@@ -98,6 +98,7 @@ def build_network(
     extras = extra_trains(runs, vehicles, sources.extra_trains, curfews, cut.lost, all_night, notes)
     succession = Succession([*vehicles.runs, *extras], vehicles.follows | _taken(extras), bound)
     moving = _moving(vehicles.runs, sources.last_trains, cut, extras, succession, caps, notes)
+    note_unkept(timetable, vehicles.runs, guarantees, moving, notes)
     if since is not None:
         # Under a curfew, the last journeys set off sooner than they do today.
         left = [[run for run in vehicles.runs if run not in cut.lost]] if cut.lost else []

@@ -1,9 +1,10 @@
 """Changes that a file guarantees: the receiver waits, so the time that it allows is enough."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from formats.network.changes import LineTrack, places_of
 from formats.network.groups import grouped, lists_of
@@ -66,6 +67,25 @@ def _waiting_for(
 def _leads_on(change: Change) -> bool:
     """To a station that the feeder does not serve."""
     return not change.feeder.alighting.keys() >= {*change.receiver.stations[change.boards + 1 :]}
+
+
+def note_unkept(
+    timetable: Timetable,
+    runs: Sequence[Run],
+    kept: Iterable[Change],
+    moving: Set[Run],
+    notes: Notes,
+) -> None:
+    """The guarantees between two trips that today's times do not make, where either may move."""
+    of_id = lists_of((each.id, run) for run in runs if not run.starts for each in run.listings)
+    made = {(change.feeder, change.receiver) for change in kept}
+    unkept = []
+    for feeder, receiver in sorted(timetable.guaranteed_trips):
+        pairs = [*product(of_id[feeder], of_id[receiver])]
+        if made.isdisjoint(pairs) and any(not moving.isdisjoint(pair) for pair in pairs):
+            unkept.append(Message("guaranteed_trips", feeder=feeder, receiver=receiver))
+    if unkept:
+        notes.add("guarantees_not_kept", transfers=unkept)
 
 
 def with_timed_walks(timetable: Timetable, changes: Iterable[Change], notes: Notes) -> Timetable:

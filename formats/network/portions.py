@@ -9,6 +9,7 @@ from formats.network.groups import groups_of, lists_of
 from formats.network.runs import SHARED_STOPS, Run, Stop
 
 _MOST_PORTIONS = 6
+_UNDER_A_HEADWAY_S = 60
 
 
 class Coupling(NamedTuple):
@@ -88,17 +89,33 @@ def couplings(runs: Sequence[Run]) -> list[Coupling]:
 
 
 def _near_copies(runs: Sequence[Run]) -> Iterator[Coupling]:
-    """They start and end together by one way, though the times or calls between them differ."""
+    """They start and end all but together by one way, though their times or calls differ."""
 
-    def ends(run: Run) -> object:
-        return run.line, *_place(run.stops[0]), run.leaves, run.stations[-1], run.ends
+    def way(run: Run) -> object:
+        return run.line, *_place(run.stops[0]), run.stations[-1]
 
     # The two ways round a ring may well start and end together.
     on_track = (run for run in runs if run.stops[0].track and run.stations[0] != run.stations[-1])
-    for alike in groups_of((run for run in on_track if run.is_timed), ends):
-        for one, other in pairwise(alike):
-            if {*one.stations} <= {*other.stations} or {*other.stations} <= {*one.stations}:
-                yield Coupling(one, other, (one.stops[0], other.stops[0]), is_sure=True)
+    for alike in groups_of((run for run in on_track if run.is_timed), way):
+        for together in _leaving_together(alike):
+            for one, other in pairwise(sorted(together, key=lambda run: run.ends)):
+                fewer, more = sorted(({*one.stations}, {*other.stations}), key=len)
+                if other.ends - one.ends <= _UNDER_A_HEADWAY_S and fewer <= more:
+                    yield Coupling(one, other, (one.stops[0], other.stops[0]), is_sure=True)
+
+
+def _leaving_together(runs: Sequence[Run]) -> Iterator[list[Run]]:
+    """A longer string of close departures is a service that really is so frequent."""
+    strings: list[list[Run]] = []
+    for run in sorted(runs, key=lambda run: run.leaves):
+        if not strings or run.leaves - strings[-1][-1].leaves > _UNDER_A_HEADWAY_S:
+            strings.append([])
+        strings[-1].append(run)
+    for string in strings:
+        if string[-1].leaves - string[0].leaves <= _UNDER_A_HEADWAY_S:
+            yield string
+        else:
+            yield from groups_of(string, lambda run: run.leaves)
 
 
 def _place(stop: Stop) -> tuple[str, str | None]:

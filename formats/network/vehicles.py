@@ -16,6 +16,7 @@ _Link = tuple[Run, Run]
 
 _LONGEST_STAND_S = 10 * 60
 _LONGEST_STATED_WAIT_S = 2 * HOUR_S
+_LONGEST_WAIT_FOR_NEXT_DAY_S = HOUR_S
 
 
 class Vehicles(NamedTuple):
@@ -31,6 +32,11 @@ def stand_in(kind: StandIn, start: int, end: int, trip: str = "") -> Run:
     return Run("", "", stops, trip, stand_in=kind)
 
 
+def next_days_block(block: str) -> str:
+    """A block is one service day's, so the next day may give its id to another vehicle."""
+    return f"{block} (next day)"
+
+
 def link_vehicles(
     runs: Sequence[Run],
     stand_ins: Sequence[Run],
@@ -44,8 +50,11 @@ def link_vehicles(
     every = [*runs, *stand_ins]
     told = dict(_as_stated(every, stays_aboard))
     stated = {link: told[link] for link in told if 0 <= _wait_s(link) <= _LONGEST_STATED_WAIT_S}
-    links = [*dict.fromkeys([*stated, *_by_block(every, notes)])]
+    blocks = _blocks(every, notes)
+    by_block = (link for worked in blocks.values() for link in pairwise(worked))
+    links = [*dict.fromkeys([*stated, *by_block])]
     through = _through_runs(links, stated)
+    links += _into_the_next_day(blocks, links, notes)
     follows: dict[Run, Predecessor] = {}
     runs_on: set[Run] = set()
     starts_as, ends_as = _on_the_way(link for link in told if told[link] and _wait_s(link) < 0)
@@ -194,10 +203,11 @@ def _turning_round(before: Run, run: Run) -> dict[Run, Predecessor]:
     return {between: Predecessor(before, through=False), run: Predecessor(between, through=False)}
 
 
-def _by_block(runs: Sequence[Run], notes: Notes) -> Iterator[_Link]:
+def _blocks(runs: Sequence[Run], notes: Notes) -> dict[str, list[Run]]:
+    """Each one's runs in turn."""
     single = (run for run in runs if run.is_timed and not run.starts)
     blocks = lists_of((each.block, run) for run in single for each in run.listings if each.block)
-    impossible = []
+    possible, impossible = {}, []
     for block, listed in blocks.items():
         worked = sorted(dict.fromkeys(listed), key=lambda run: (run.leaves, run.ends))
         if _overlap(worked):
@@ -205,10 +215,32 @@ def _by_block(runs: Sequence[Run], notes: Notes) -> Iterator[_Link]:
             worked = [run for run in worked if not run.stand_in]
         if _overlap(worked):
             impossible.append(block)
-        else:
-            yield from pairwise(worked)
+        elif worked:
+            possible[block] = worked
     if impossible:
         notes.add("overlapping_blocks", blocks=impossible)
+    return possible
+
+
+def _into_the_next_day(
+    blocks: Mapping[str, Sequence[Run]], known: Sequence[_Link], notes: Notes
+) -> list[_Link]:
+    """Where a block starts again soon, from where it ended. A stand-in's stations are not known.
+
+    It may be another vehicle, so this keeps the two runs apart, and no rider stays aboard.
+    """
+    goes_on, is_worked = {before for before, _ in known}, {run for _, run in known}
+    found = {}
+    for block, worked in blocks.items():
+        for run in blocks.get(next_days_block(block), ())[:1]:
+            before = worked[-1]
+            is_there = before.stand_in or run.stand_in or before.stations[-1] == run.stations[0]
+            is_soon = 0 <= _wait_s((before, run)) <= _LONGEST_WAIT_FOR_NEXT_DAY_S
+            if is_there and is_soon and before not in goes_on and run not in is_worked:
+                found[before, run] = block
+    if found:
+        notes.add("blocks_go_on", blocks=found.values())
+    return [*found]
 
 
 def _overlap(worked: Sequence[Run]) -> bool:
