@@ -39,6 +39,7 @@ _FRAME_POLICY = (
 _ROLES = {name: about.repeats for name, about in INPUTS.items() if about.is_file}
 _MESSAGES = {
     "negative-budget": Message("budget_is_a_sum"),
+    "small-budget": Message("budget_below_any_extra"),
     "later-curfew": Message("some_curfews_later"),
     "own-curfew": Message("own_curfew_later"),
     "clash": Message("settings_clash"),

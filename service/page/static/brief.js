@@ -2,7 +2,7 @@
 
 import { notedOn, valueAt } from "./request.js";
 import { applies, defaultOf, isFrozen, limitsOf, rowsOf, settingIn, SETTINGS } from "./settings.js";
-import { textOf } from "./values.js";
+import { isSameTime, textOf } from "./values.js";
 import { plural } from "./wording.js";
 
 const MOST_NAMED = 3;
@@ -38,16 +38,19 @@ function ofLines(request) {
   const frozen = named(
     rows.filter((row) => isFrozen(request, row) && !(row.line && isFrozen(request, row.line))),
   );
-  const own = named(rows.filter(curfewOf), (row) => `${row.name} ${curfewOf(row)}`);
   const common = valueAt(request, "/limits/latest_arrival");
+  const differs = (row) =>
+    curfewOf(row) && !isSameTime(curfewOf(row), (row.line && curfewOf(row.line)) ?? common);
+  const own = named(rows.filter(differs), (row) => `${row.name} ${curfewOf(row)}`);
   const delays = named(
     rows.filter((row) => !isFrozen(request, row) && "max_delay_s" in limitsOf(request, row)),
   );
-  const costs = named(rows.filter((row) => limitsOf(request, row).cost));
+  const costOf = (row) => limitsOf(request, row).cost;
+  const costs = named(rows.filter(costOf), (row) => `${row.name} ×${costOf(row)}`);
   return [
     frozen && `${frozen} frozen`,
     common ? `curfew ${common}${own && `, but on ${own}`}` : own && `curfew on ${own}`,
     delays && `own limit on ${delays}`,
-    costs && `own cost on ${costs}`,
+    costs && `cost on ${costs}`,
   ];
 }

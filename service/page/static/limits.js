@@ -7,7 +7,7 @@ import { placed } from "./clashes.js";
 import { all, byId, offerFiles, setText } from "./dom.js";
 import { clearFaults, markFault, onPress, showFaults, showNotes, wordsOf } from "./faults.js";
 import { keepFile } from "./kept.js";
-import { showLines } from "./lines.js";
+import { affordsNoExtra, showLines } from "./lines.js";
 import { currentNetwork } from "./network.js";
 import { Planning } from "./planning.js";
 import { applies, defaultOf, rowsOf, settingIn, SETTINGS, valuesIn } from "./settings.js";
@@ -50,6 +50,7 @@ function render(typing = null) {
   const advised = [
     hasLaterCurfew && "later-curfew",
     shown.max_total_delay_s < 0 && "negative-budget",
+    affordsNoExtra(request) && "small-budget",
   ];
   for (const part of all("[data-when]", form)) part.hidden = !applies(part, [...holding, ...advised]);
   for (const advice of all("[data-message]:empty", form))
@@ -167,6 +168,8 @@ function choosePlan(kept) {
 form.addEventListener("input", ({ target }) => {
   if (!target.name) return;
   const entry = entryOf(target);
+  // Any setting may end a clash, whichever ones it marked.
+  if (byId("submit-fault").hasChildNodes()) clearFaults(form);
   if (!entry.unreadable) markFault(target, null);
   enter(target.name, entry, target);
 });

@@ -3,8 +3,8 @@
 import { all, byId, stamp } from "./dom.js";
 import { faultSlot } from "./faults.js";
 import { valueAt } from "./request.js";
-import { cellOf, COLUMNS, isHeld, limitsOf, settingIn } from "./settings.js";
-import { clockMinute, clockSeconds, KINDS } from "./values.js";
+import { cellOf, COLUMNS, isHeld, limitsOf, settingIn, thawed } from "./settings.js";
+import { clockMinute, clockSeconds, isSameTime, KINDS } from "./values.js";
 import { duration, number, plural } from "./wording.js";
 
 const NOT_IN_THE_TABLE = {
@@ -27,9 +27,10 @@ export function showLines(request, rows, values) {
     ["freeze", ...COLUMNS].some(
       (column) => ![undefined, false].includes(values[cellOf(row, column)]),
     );
-  const count = rows.filter(isSet).length;
+  const later = rows.filter((row) => describe(request, row, values));
+  const count = rows.filter((row) => isSet(row) && !made.get(row.key).element.hidden).length;
   byId("by-line-count").textContent = count ? `${number(count)} set` : "";
-  return rows.filter((row) => describe(request, row, values)).length > 0;
+  return later.length > 0;
 }
 
 function makeRow(row) {
@@ -50,24 +51,50 @@ function describe(request, row, values) {
     (row.line && valueAt(request, `${row.line.pointer}/limits/${limit}`)) ??
     (byId(limit) ? settingIn(request, byId(limit)) : valueAt(request, `/limits/${limit}`));
   const others = Object.entries(NOT_IN_THE_TABLE).filter(([limit]) => limits[limit]);
-  const going = isHeld(values, row) ? [] : row.trains.filter((train) => train.limits?.may_cancel);
+  const trains = (row.line ? [] : valueAt(request, `${row.pointer}/directions`)) ?? [];
+  const counted = (some, words) => some.length && `${plural(some.length, "train")} ${words}`;
+  const mayGo = ({ extra, limits: own }) =>
+    !extra && (own?.may_cancel ?? limits.may_cancel ?? request.limits?.may_cancel);
   also.textContent = [
     ...others.map(([limit, words]) => `${words} ${duration(limits[limit])}`),
-    ...(going.length ? [`${plural(going.length, "train")} may be cancelled`] : []),
-  ].join(" · ");
-  // A curfew frees dozens of these, and their line counts them.
-  element.hidden = Boolean(row.line) && Object.keys(row.trains[0].limits).join() === "may_cancel";
+    counted(trains.filter(mayGo), "may be cancelled"),
+    counted(trains.filter(({ extra }) => extra), "may be added"),
+  ]
+    .filter(Boolean)
+    .join(" · ");
+  // A curfew marks dozens of trains, and their line's row says it for all of them.
+  const marks = Object.keys(thawed(request, row));
+  const isSaid = (limit) =>
+    limit === "may_cancel" || (limit === "latest_arrival" && isSameTime(limits[limit], above(limit)));
+  const isPlain = marks.length > 0 && marks.every(isSaid);
+  element.hidden = Boolean(row.line) && (isPlain || !valueAt(request, row.pointer));
   ends.textContent = clockMinute(Math.max(...row.trains.filter(({ extra }) => row.line || !extra).map(endOf)));
   freeze.disabled = isHeld(values, row.line);
   for (const control of all("[data-limit]", element)) {
     // An empty cell shows what holds without it.
     control.disabled = "moves" in control.dataset && isHeld(values, row);
-    const holding = control.disabled ? limits[control.dataset.limit] : above(control.dataset.limit);
+    const { limit, default: usual } = control.dataset;
+    const holding = control.disabled ? limits[limit] : (above(limit) ?? usual);
     control.placeholder = (holding ?? "") === "" ? "" : KINDS[control.dataset.kind].write(holding);
   }
   const [own, common] = [limits.latest_arrival, above("latest_arrival")];
   later.hidden = !(own && common && clockSeconds(own) > clockSeconds(common));
   return !later.hidden;
 }
+
+/** Whether there are extra trains, and each one's run alone would cost more than the budget. */
+export function affordsNoExtra({ lines, limits, max_total_delay_s }) {
+  const costs = lines.flatMap((line) =>
+    (line.directions ?? [])
+      .filter(({ extra }) => extra)
+      .map((train) => {
+        const { cost } = { ...limits, ...line.limits, ...train.limits };
+        return (cost ?? 1) * (endOf(train) - startOf(train));
+      }),
+  );
+  return costs.length > 0 && Math.min(...costs) > max_total_delay_s;
+}
+
+const startOf = ({ stops }) => clockSeconds(stops[0].departure ?? stops[0].arrival);
 
 const endOf = ({ stops }) => clockSeconds(stops.at(-1).arrival ?? stops.at(-1).departure);

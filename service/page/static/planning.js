@@ -55,6 +55,8 @@ export class Planning {
     Object.assign(this, { first, base: first, edition, signal, parent, plan: null, work: null });
     this.hasFiles = isCurrentEdition(edition);
     this.fed = this.firstFed = JSON.stringify(this.hasFiles ? fedBy(first.request, first.values) : {});
+    // Only the files can give a frozen line its extra trains back.
+    if (this.hasFiles && notedOn(first.request).lacks_extras) this.fed = this.firstFed = null;
   }
 
   get entered() {

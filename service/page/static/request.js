@@ -45,6 +45,18 @@ export const withNote = (request, facts) => ({
   metadata: { ...request.metadata, lastlink_page: { ...notedOn(request), ...facts } },
 });
 
+/** Without the extra trains of the lines with these ids, and with a note if there were any. */
+export function withoutExtras(request, ids) {
+  const extrasOf = ({ id, directions = [] }) =>
+    ids.includes(id) ? directions.filter(({ extra }) => extra) : [];
+  if (!request.lines.flatMap(extrasOf).length) return request;
+  const lines = request.lines.map((line) => ({
+    ...line,
+    directions: line.directions?.filter((train) => !extrasOf(line).includes(train)),
+  }));
+  return withNote({ ...request, lines }, { lacks_extras: true });
+}
+
 /** Each station, with the ids of the lines that call there. */
 export function linesByStation({ lines }) {
   const found = new Map();

@@ -2,7 +2,7 @@
 // which settings there are, where each goes, and what the service takes without it.
 
 import { all, byId } from "./dom.js";
-import { notedOn, valueAt, withNote, withValue } from "./request.js";
+import { notedOn, valueAt, withNote, withoutExtras, withValue } from "./request.js";
 
 export const SETTINGS = all("#limits-form [data-pointer]");
 const CELLS = all("[data-limit]", byId("line-row").content);
@@ -61,7 +61,7 @@ export const isFrozen = (request, row) => freezes(limitsOf(request, row));
 const beforeFreezing = (request, row) =>
   isFrozen(request, row) ? notedOn(request).before_freezing?.[row.pointer] : undefined;
 
-function thawed(request, row) {
+export function thawed(request, row) {
   const limits = beforeFreezing(request, row) ?? limitsOf(request, row);
   return freezes(limits)
     ? Object.fromEntries(Object.entries(limits).filter(([key]) => !(key in FREEZING)))
@@ -105,9 +105,12 @@ export function withValues(base, values, holding) {
       const value = applies(cell, holding) ? values[cellOf(row, cell.dataset.limit)] : undefined;
       limits = withValue(limits, `/${cell.dataset.limit}`, value);
     }
-    if (isHeld(values, row))
-      [before[row.pointer], limits] = [limits ?? {}, { ...limits, ...FREEZING }];
+    if (isHeld(values, row)) {
+      const staying = (limits?.may_cancel || request.limits.may_cancel) && { may_cancel: false };
+      [before[row.pointer], limits] = [limits ?? {}, { ...limits, ...FREEZING, ...staying }];
+    }
     request = withValue(request, `${row.pointer}/limits`, limits);
   }
-  return withNote(request, { before_freezing: before });
+  const frozen = rowsOf(base).filter((row) => !row.line && isHeld(values, row));
+  return withNote(withoutExtras(request, frozen.map(({ id }) => id)), { before_freezing: before });
 }

@@ -15,12 +15,14 @@ export async function showTradeoff(job, result, brief, signal) {
     ? await Promise.all(["result?fields=tradeoff,passengers", "brief"].map(fetched))
     : [result, brief];
   if (!tradeoff || !curve || signal.aborted) return;
-  const most = Math.max(...tradeoff.map((point) => point.connected - passengers.current)) || 1;
+  const gains = tradeoff.map((point) => point.connected - passengers.current);
+  const most = Math.max(...gains.map(Math.abs)) || 1;
   const chosen_s = source ? result.settings.max_total_delay_s : result.changes.total_delay_s;
   const buttons = tradeoff.map((point, nth) => {
     const { element: button, budget, bar, gained } = stamp("point-row");
     ({ cost: budget.textContent, gain: gained.textContent } = curve.points[nth]);
-    bar.style.width = `${Math.max(0, (100 * (point.connected - passengers.current)) / most)}%`;
+    bar.style.width = `${(100 * Math.abs(gains[nth])) / most}%`;
+    bar.className = gains[nth] < 0 ? "loss" : "";
     button.ariaLabel = `Run from the plan for ${budget.textContent}: ${gained.textContent}`;
     button.ariaCurrent = point.total_delay_s === chosen_s ? "true" : null;
     const note = { from_curve: true, curve_of: source ?? job.id, checked: undefined };

@@ -98,6 +98,9 @@ export function clockSeconds(time) {
   return written < dayStarts ? written + DAY_S : written;
 }
 
+export const isSameTime = (one, other) =>
+  Boolean(one && other) && clockSeconds(one) === clockSeconds(other);
+
 /** Rounded up, so that a curfew at this time still fits. */
 export function clockMinute(seconds) {
   const minutes = Math.ceil(seconds / 60);

@@ -141,6 +141,9 @@ def test_closing_earlier_takes_only_a_curfew(planner, server):
     assert result["changes"]["trains_cancelled"] > 0
     assert max(line["plan"] for line in result["changes"]["closings"]) <= parse_time("23:35")
     expect(planner.report.locator(".answer")).to_contain_text("cancelled")
+    # Every budget loses riders here, and each bar stays in its row.
+    widths = "(bars) => bars.map((bar) => parseFloat(bar.style.width))"
+    assert max(planner.page.locator("#tradeoff-points .loss").evaluate_all(widths)) == 100
 
     # Without the curfew, nothing that it freed stays behind.
     planner.follow("Change the limits")
@@ -161,5 +164,48 @@ def test_an_operators_rules_reach_the_request_only_for_riders_home(planner):
     planner.unfold("Freeze a line")
     planner.field("Cost: Red").fill("3")
     assert rules(planner.to_send()) == (6, 900, 5, {"cost": 3})
+    planner.sees("cost on Red ×3")
+    advice = planner.page.get_by_text("costs more than the budget")
+    expect(advice).to_be_hidden()
+    # Green's run is the shortest, at 10 minutes.
+    planner.field("Budget for all").fill("9.5")
+    expect(advice).to_be_visible()
     planner.field("Make the most connections").check()
     assert rules(planner.to_send()) == (0, 900, None, None)
+
+
+def test_no_train_of_a_frozen_line_is_cancelled(planner):
+    planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
+    planner.field("Curfew for all lines").fill("23:45")
+    planner.unfold("Freeze a line")
+    planner.field("Freeze: Red").check()
+    planner.press("Find a plan")
+    assert "holds back a train" in planner.fault_of(planner.field("Freeze: Red"))
+    assert planner.refusals.pop() == 422
+
+    # The clash is over, in every place that told of it.
+    planner.field("Freeze: Red").uncheck()
+    expect(planner.page.locator("#limits .fault:not(:empty)")).to_have_count(0)
+    expect(planner.page.locator("#line-rows tr").first).to_contain_text("may be cancelled")
+
+
+def test_a_frozen_line_gets_no_extra_train_until_it_is_thawed(planner, server):
+    def with_extras(request):
+        lines = request["lines"]
+        return {line["id"] for line in lines if any("extra" in at for at in line["directions"])}
+
+    planner.go_to_limits({"town.zip": FEED, "counts.csv": TRIPS})
+    planner.field("Extra trains").fill("1")
+    planner.field("Curfew for all lines").fill("00:30")
+    planner.unfold("Freeze a line")
+    planner.field("Freeze: Red").check()
+    assert with_extras(planner.to_send()) == {"Blue", "Green"}
+    expect(planner.page.locator("#limits-brief")).to_have_text(re.compile("curfew 00:30$"))
+    expect(planner.page.locator("#line-rows tr").filter(visible=True)).to_have_count(3)
+    job_id = planner.start()
+    server.call("POST", f"/v1/jobs/{job_id}/cancel")
+
+    planner.page.goto(f"{server.url}/#limits/{job_id}")
+    planner.sees("The run of")
+    planner.field("Freeze: Red").uncheck()
+    assert with_extras(planner.to_send()) == {"Red", "Blue", "Green"}
