@@ -2,11 +2,13 @@
 what the planner entered. FUZZ_SEED and FUZZ_EXAMPLES give other and longer ones."""
 
 import os
+import re
 from collections import defaultdict
 from random import Random
 
 from playwright.sync_api import expect
 
+from schemas.clock import parse_time, placed_curfew
 from tests.networks import two_lines
 from tests.service.page.planner import walk_in
 from tests.service.page.town import ANOTHER_CITY, FEED, TRIPS
@@ -14,7 +16,7 @@ from tests.service.page.town import ANOTHER_CITY, FEED, TRIPS
 CITIES = {"town": FEED, "other": ANOTHER_CITY}
 # By label: where it is in a request, and what may be typed, with what that means there.
 MINUTES = {"4": 240, "2:30": 150, "7,5": 450}
-CURFEWS = {"0:30": "00:30", "24:45": "24:45", "": None}
+CURFEWS = {"0:30": "00:30", "24:45": "24:45", "2345": "23:45", "": None}
 LIMITS = {
     "Each train may run later by": ("limits max_delay_s", MINUTES | {"": 900}),
     "Each train may run earlier by": ("limits max_advance_s", MINUTES | {"": 0}),
@@ -22,6 +24,11 @@ LIMITS = {
     "Name of this run": ("name", {"A": "A", "B": "B"}),
     "Keep what riders can catch": ("options keep_current", {True: True, False: None}),
     "Curfew: Red": ("Red limits latest_arrival", CURFEWS),
+    "Extra trains": ("metadata lastlink_page extra_trains", {"1": 1, "2": 2, "": 0}),
+    "Longest gap": ("limits max_gap_s", {"30": 1800, "": None}),
+    "Most trains that change": ("max_trains_changed", {"9": 9, "": None}),
+    "Trains may be cancelled": ("limits may_cancel", {True: True, False: None}),
+    "Cost: Red": ("Red limits cost", {"3": 3, "0,5": 0.5, "": None}),
 }
 SHOWN = """(form) => Object.fromEntries([...form.querySelectorAll("input")]
     .filter((control) => !control.closest("[hidden]") && control.type !== "radio")
@@ -100,8 +107,7 @@ class Visit:
         self.planner.go_to_limits()
 
     def set_a_limit(self):
-        path, value = self._enter()
-        self.limits[self.city][path] = value
+        self.limits[self.city] |= dict(self._enter() for _ in range(3))
 
     def freeze(self):
         self.planner.unfold("Freeze a line")
@@ -114,6 +120,11 @@ class Visit:
     def run(self):
         """What the other steps compare with is what is really sent."""
         request = self.planner.to_send()
+        if not self.server.call("POST", "/v1/validate", json=request).ok:
+            self.planner.press("Find a plan")
+            self.planner.sees("no plan keeps all of these")
+            assert self.planner.refusals.pop() == 422
+            return
         job_id = self.planner.start()
         self.server.call("POST", f"/v1/jobs/{job_id}/cancel")
         self.runs[job_id] = sent = self.server.call("GET", f"/v1/jobs/{job_id}/request").json()
@@ -137,12 +148,12 @@ class Visit:
 
     def check(self):
         request = self._check_limits()
-        assert {path: at(request, path) for path in self.limits[self.city]} == self.limits[
-            self.city
-        ]
-        for path, typed in LIMITS.values():
-            if path not in self.limits[self.city] and path != "name":
-                assert at(request, path) == typed.get("", None)
+        entered = self.limits[self.city]
+        for label, (path, typed) in LIMITS.items():
+            if not self._offers(label):
+                assert at(request, path) is None
+            elif path in entered or path not in ("name", "limits max_gap_s"):
+                assert at(request, path) == entered.get(path, typed.get(""))
         assert is_frozen(request, "Red") == self.frozen[self.city]
 
         walks = self.walks[self.city]
@@ -155,10 +166,15 @@ class Visit:
             ends = title.split(" – ")
             assert walk_in(request, *ends) == walk_in(request, *ends[::-1]) == shown
 
+    def _offers(self, label):
+        """Some limits need the files, or the goal of riders home."""
+        return self.page.get_by_label(label).first.evaluate("(at) => !at.closest('[hidden]')")
+
     def _enter(self):
-        label, (path, typed) = self.dice.choice([*LIMITS.items()])
+        offered = [pair for pair in LIMITS.items() if self._offers(pair[0])]
+        label, (path, typed) = self.dice.choice(offered)
         text, value = self.dice.choice([*typed.items()])
-        self.planner.unfold("Freeze a line")
+        self.planner.unfold("More limits" if "cancelled" in label else "Freeze a line")
         control = self.planner.field(label)
         control.set_checked(text) if isinstance(text, bool) else control.fill(text)
         control.blur()
@@ -170,6 +186,9 @@ class Visit:
             assert seconds(shown[name]) == request["limits"][name]
         for name in ("max_total_delay_s", "margin_s", "min_headway_s", "min_turnaround_s"):
             assert seconds(shown.get(name, "")) == request.get(name)
+        assert seconds(shown["max_gap_s"]) == at(request, "limits max_gap_s")
+        assert shown.get("max_trains_changed", "") == str(request.get("max_trains_changed", ""))
+        assert shown.get("may_cancel", False) == request["limits"].get("may_cancel", False)
         for name in ("keep_current", "robust", "tradeoff"):
             assert shown.get(name, False) == request["options"].get(name, False)
         assert shown["name"] == request["name"]
@@ -179,7 +198,32 @@ class Visit:
             assert (shown[f"Curfew: {line}"] or None) == at(
                 request, f"{line} limits latest_arrival"
             )
+            cost = shown.get(f"Cost: {line}")
+            assert (float(cost) if cost else None) == at(request, f"{line} limits cost")
+            self._check_service(request, line, shown)
         return request
+
+    def _check_service(self, request, line, shown):
+        """Which of a line's trains may be added, and which cancelled."""
+        trains, above = at(request, f"{line} directions"), at(request, f"{line} limits") or {}
+        limits = [request["limits"] | above | each.get("limits", {}) for each in trains]
+        today = [pair for pair in zip(trains, limits, strict=True) if "extra" not in pair[0]]
+        added, going = len(trains) - len(today), sum(bool(it.get("may_cancel")) for _, it in today)
+        said = self.page.locator("#line-rows tr:not(.train)", has_text=line).text_content()
+        counts = {
+            what: int(count) for count, what in re.findall(r"(\d+) trains? may be (\w+)", said)
+        }
+        assert (counts.get("added", 0), counts.get("cancelled", 0)) == (added, going)
+        if is_frozen(request, line):
+            assert added == going == 0
+        elif "extra_trains" in shown:
+            # The draft has these files, so the limits decide both.
+            curfew = limits[0].get("latest_arrival")
+            assert curfew or bool(added) == (shown["extra_trains"] != "0")
+            for train, own in today:
+                ends = parse_time(train["stops"][-1]["arrival"])
+                is_late = curfew and ends > placed_curfew(parse_time(curfew), ends)
+                assert bool(own.get("may_cancel")) == bool(is_late or shown["may_cancel"])
 
 
 def test_the_page_shows_what_it_would_send(planner, server):
