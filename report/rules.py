@@ -181,6 +181,8 @@ def _what_applies(own: Limits, usual: Limits) -> str:
     if own.latest_arrival != usual.latest_arrival and own.latest_arrival is not None:
         if replace(own, latest_arrival=usual.latest_arrival, may_cancel=usual.may_cancel) == usual:
             return f"A curfew{', with leave to cancel,' * own.may_cancel} applies"
+    elif own.may_cancel and replace(own, may_cancel=False) == usual:
+        return "Leave to cancel applies"
     elif replace(own, cost=usual.cost) == usual:
         return f"A cost of {number(own.cost)} for each minute applies"
     return "A freeze applies" if own.is_frozen else "Other limits apply"

@@ -12,6 +12,8 @@ from schemas.sentences import listed
 
 TrainKey = tuple[str, str]
 
+_ROUNDING_OF_SHARES = 1e-4
+
 
 def trains_of(result: Result) -> dict[TrainKey, PlannedTrain]:
     return {(train.line, train.direction): train for train in result.timetable or ()}
@@ -92,7 +94,12 @@ def same_demand(a: Result, b: Result) -> bool:
     one, other = a.journeys, b.journeys
     if one is None or other is None:
         return False
-    return one.even_demand == other.even_demand and isclose(one.total, other.total)
+    # For extra trains, an import carries the same demand on for longer after today's close.
+    goes_on = any(train.extra for each in (a, b) for train in each.timetable or ())
+    return one.even_demand == other.even_demand and (
+        isclose(one.total, other.total)
+        or (goes_on and isclose(one.current, other.current, rel_tol=_ROUNDING_OF_SHARES))
+    )
 
 
 def _today(train: PlannedTrain) -> list[tuple[int, int]]:

@@ -89,6 +89,13 @@ def test_a_comparison_tells_which_plan_runs_which_train(plan, page, visit):
     ]
 
 
+def test_demand_that_only_goes_on_for_longer_for_the_extras_is_the_same():
+    longer = reworked()
+    longer["demand"][0]["periods"].append({"from": "24:00", "until": "25:00", "share": 0.1})
+    comparison = Comparison(solved(checked(0))[0], solved(longer)[0], ("a", "b"))
+    assert ("riders" in comparison.answer()[0], comparison.caveats) == (True, [])
+
+
 def test_a_check_for_transfers_counts_none_to_a_cancelled_train():
     document = reworked(model="timetable") | {"max_total_delay_s": None}
     document["transfers"][0] |= {"from_line": "Blue", "from_direction": "north"}

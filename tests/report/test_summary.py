@@ -93,6 +93,8 @@ def test_a_freeze_and_a_curfew_are_told_apart():
         request["lines"].append({"id": name, "directions": [train("up", "Farm 23:00, Weir 23:09")]})
     blue["limits"] = {"latest_arrival": "23:30"}
     assert "A freeze applies to 1 train: Red. A curfew applies to 1 train: Blue." in told(request)
+    blue["limits"] = {"may_cancel": True}
+    assert "Leave to cancel applies to 1 train: Blue." in told(request)
 
 
 def test_the_report_tells_broken_rules_in_minutes():
