@@ -80,6 +80,8 @@ def _left_open(result: Result, request: Request) -> Iterator[Message]:
     if any(train.is_cancelled for train in result.timetable) and not moved:
         return
     if not moved:
+        if any(each.code == "no_time_to_search" for each in result.warnings):
+            return
         # A robust search always takes its whole time.
         if result.is_robust and result.stop_reason is StopReason.TIME_LIMIT:
             yield Message("nothing_found_for_late_nights")

@@ -76,7 +76,7 @@ class _Solve:
     def __init__(self, request: Request, observer: Observer, started: float) -> None:
         self._request, self._observer, self._started = request, observer, started
         self._weights, limit_s = weigh(request), request.options.time_limit_s
-        self._clock = Clock(started, limit_s)
+        self._clock, self._total_riders = Clock(started, limit_s), request.total_riders
         self._planner = planner = planner_for(request, self._weights, self._hurries)
         self._journeys = planner if isinstance(planner, JourneysPlanner) else None
         self._writing_s = _WRITING_PER_READING[request.options.model] * (time.monotonic() - started)
@@ -142,7 +142,7 @@ class _Solve:
         return self._clock.note(self._observer(progress))
 
     def _hurries(self, current: float) -> bool:
-        clock, total = self._clock, self._request.total_riders
+        clock, total = self._clock, self._total_riders
         if clock.is_due_to_report():
             clock.note(self._observer(Progress(current, total, clock.seconds, 0, current)))
         return clock.must_hurry

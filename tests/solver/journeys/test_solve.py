@@ -13,6 +13,7 @@ from schemas.faults import BadInputError, NoPlanFoundError
 from schemas.load import load_request
 from schemas.result import BrokenChange
 from schemas.result_schema import dump_result, load_result
+from schemas.riders import Demand
 from schemas.travel.demand import riders_of
 from solver import clock
 from solver.check import check
@@ -201,6 +202,15 @@ def test_a_cancel_is_heard_while_the_solve_prepares(monkeypatch):
     result = solve(load_request(city(tradeoff=True)), lambda _: True)
     assert result.stop_reason == "cancelled"
     assert "no_time_for_larger_budgets" in [warning.code for warning in result.warnings]
+
+
+def test_the_demand_is_not_summed_again_for_each_change_that_preparing_probes(monkeypatch):
+    options = {"model": "journeys", "keep_current": True, "generations": 1}
+    request = load_request(evening(4, 1) | {"options": options})
+    sums, total = [], Demand.total.fget
+    monkeypatch.setattr(Demand, "total", property(lambda block: sums.append(1) or total(block)))
+    solve(request)
+    assert len(sums) < 10
 
 
 def test_a_small_block_of_demand_takes_rows_for_its_own_stations_alone():
