@@ -31,18 +31,16 @@ def advice_on(request: Request, trains: Set[int]) -> list[Message]:
 
 
 def _remedies(request: Request, frozen: Set[int]) -> Iterator[Message]:
-    everyone = {*range(len(request.trains))}
     if request.options.keep_current and has_known_plan(_not_keeping(request)):
         yield Message("remedy_not_keeping")
-    usual = next((at.limits for at in request.trains if not at.limits.is_frozen), Limits())
-    thaw = partial(replace, max_advance_s=usual.max_advance_s, max_delay_s=usual.max_delay_s)
-    if frozen and has_known_plan(_with_limits(request, frozen, thaw)):
-        yield Message("remedy_unfreeze", several=len(frozen) > 1)
-    cancelling = _with_limits(request, everyone, partial(replace, may_cancel=True))
+    if frozen:
+        yield from islice(_unfreezing(request, {request.trains[each].line for each in frozen}), 1)
+    # A freeze is a limit of the train's own, which the request's does not change.
+    everyone = {*range(len(request.trains))}
+    moving = {each for each in everyone if not request.trains[each].limits.is_frozen} or everyone
+    cancelling = _with_limits(request, moving, partial(replace, may_cancel=True))
     if request.options.model is Model.JOURNEYS and has_known_plan(cancelling):
         yield Message("remedy_cancel")
-    # A freeze is a limit of the train's own, which the request's does not change.
-    moving = {each for each in everyone if not request.trains[each].limits.is_frozen} or everyone
     if to_s := _least_s(partial(_with_gap, request)):
         yield Message("remedy_gap", to_s=to_s)
     if to_s := _least_s(lambda to_s: _with_limits(request, moving, _advancing(to_s))):
@@ -58,6 +56,18 @@ def _remedies(request: Request, frozen: Set[int]) -> Iterator[Message]:
         replace(request, max_trains_changed=None)
     ):
         yield Message("remedy_any_count")
+
+
+def _unfreezing(request: Request, lines: Set[str]) -> Iterator[Message]:
+    usual = next((at.limits for at in request.trains if not at.limits.is_frozen), Limits())
+    thaw = partial(replace, max_advance_s=usual.max_advance_s, max_delay_s=usual.max_delay_s)
+    frozen = {k for k, at in enumerate(request.trains) if at.line in lines and at.limits.is_frozen}
+    thawed = _with_limits(request, frozen, thaw)
+    if has_known_plan(thawed):
+        yield Message("remedy_unfreeze", lines=sorted(lines))
+    cancelling = _with_limits(thawed, frozen, partial(replace, may_cancel=True))
+    if request.options.model is Model.JOURNEYS and has_known_plan(cancelling):
+        yield Message("remedy_unfreeze", lines=sorted(lines), cancelled=True)
 
 
 def _advancing(to_s: int) -> Callable[[Limits], Limits]:

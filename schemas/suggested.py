@@ -11,8 +11,6 @@ from schemas.faults import BadInputError
 from schemas.known_plan import has_known_plan, least_known_spending, today_keeps_the_rules
 from schemas.load import load_request
 from schemas.request import Algorithm, Model, Request
-from schemas.result import Rule
-from schemas.separations import separations
 from schemas.summary import Unit, units
 
 Document = dict[str, Any]
@@ -45,7 +43,7 @@ def suggested(
     is_timed = model is not Model.SCHEME
     rules: dict[str, Callable[[Request], int]] = {
         "limits.step_s": lambda now: is_timed and _step_s(now),
-        "limits.max_gap_s": lambda now: is_timed and _gap_s(now),
+        "limits.max_gap_s": lambda _: is_timed and _GAP_S,
         "max_total_delay_s": lambda now: by_journeys and _budget_s(now),
     }
     # A check is loaded whatever its conflicts.
@@ -95,18 +93,6 @@ def _step_s(request: Request) -> int:
     every = (train.limits for train in request.trains)
     finest = (s for at in every for s in (at.max_delay_s, at.max_advance_s, at.max_hold_s) if s)
     return _STEP_S if min(finest, default=_STEP_S) >= _STEP_S else 0
-
-
-def _gap_s(request: Request) -> int:
-    """No gap that would rule out an extra at its listed times."""
-    if not request.extras:
-        return _GAP_S
-    trains = (replace(at, limits=replace(at.limits, max_gap_s=0)) for at in request.trains)
-    gaps = separations(replace(request, trains=tuple(trains)), frozenset())
-    before = (
-        at.listed_s for at in gaps if at.rule is Rule.GAP and at.behind.train in request.extras
-    )
-    return max((_GAP_S, *before))
 
 
 def _budget_s(request: Request) -> int:

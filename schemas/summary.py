@@ -11,6 +11,8 @@ from schemas.clock import HOUR_S
 from schemas.faults import pointer
 from schemas.messages import Message, Notes
 from schemas.request import Algorithm, Model, Options, Request
+from schemas.result import Rule
+from schemas.separations import separations
 
 _LONG_BEFORE_S = 6 * HOUR_S
 _PAPER_PARAMETERS = ("population", "crossover_rate", "theta", "mutation_start", "mutation_end")
@@ -100,11 +102,23 @@ def request_warnings(request: Request) -> tuple[Message, ...]:
         warnings.add("no_proposal")
     if unknown := _unknown_platforms(request):
         warnings.add("unknown_platforms", platforms=unknown)
+    if beyond := _extras_beyond_the_gap(request):
+        labels = [request.trains[each].label for each in sorted(beyond)]
+        warnings.add("extras_beyond_the_gap", trains=labels, gap_s=max(beyond.values()))
     defaults = Options(options.model)
     tuned = [key for key in _PAPER_PARAMETERS if getattr(options, key) != getattr(defaults, key)]
     if tuned and options.algorithm is not Algorithm.PAPER:
         warnings.add("paper_settings_not_used", settings=tuned)
     return tuple(warnings)
+
+
+def _extras_beyond_the_gap(request: Request) -> dict[int, int]:
+    """Each with the longest gap before it at the listed times."""
+    extras, beyond = request.extras, dict[int, int]()
+    for each in separations(request, frozenset()) if extras else ():
+        if each.rule is Rule.GAP and each.behind.train in extras and each.listed_s > each.limit_s:
+            beyond[each.behind.train] = max(each.listed_s, beyond.get(each.behind.train, 0))
+    return beyond
 
 
 def _check_demand(request: Request, warnings: Notes) -> None:

@@ -6,7 +6,7 @@ from schemas.caps import Caps
 from schemas.faults import BadInputError
 from schemas.load import load_request
 from schemas.suggested import merged, suggested
-from schemas.summary import frozen_parts
+from schemas.summary import frozen_parts, request_warnings
 from solver.solve import solve
 from tests.journeys import random_journeys
 from tests.networks import timed_line, two_lines
@@ -59,13 +59,16 @@ def test_the_budget_pays_for_a_required_transfer_in_whole_steps():
     assert suggestion(document)["max_total_delay_s"] == 780
 
 
-def test_an_extra_is_not_ruled_out_by_the_gap_or_the_budget():
+def test_the_budget_pays_for_an_extra_and_a_gap_that_rules_it_out_is_warned_of():
     document = two_lines() | {"demand": COUNTED}
     extra = timed_line("Red", "extra", ("Mill", "23:30"), ("Cross", "23:40"))["directions"][0]
     document["lines"][0]["directions"].append(extra | {"extra": True})
     document["options"] = {"model": "journeys"}
     patch = suggestion(document)
-    assert (patch["limits"]["max_gap_s"], patch["max_total_delay_s"]) == (1800, 600 + 600)
+    assert (patch["limits"]["max_gap_s"], patch["max_total_delay_s"]) == (1200, 600 + 600)
+    for gap_s, needed_s in ((1200, [1800]), (1800, [])):
+        warnings = request_warnings(load_request(document | {"limits": {"max_gap_s": gap_s}}))
+        assert [at.facts["gap_s"] for at in warnings if "gap_s" in at.facts] == needed_s
 
 
 def test_a_request_that_has_a_plan_keeps_one():

@@ -135,7 +135,15 @@ def test_a_freeze_is_named():
     document = town(transfers=[transfer("Cross", "Red last", "Blue last", 1) | {"required": True}])
     document |= {"default_walk_s": 240}
     document["lines"][1]["limits"] = {"max_delay_s": 0}
-    assert "Blue (last) is frozen. There is a plan if you let it move" in str(advice(document))
+    said = "Blue (last) is frozen. There is a plan if you let the trains of Blue move"
+    assert said in str(advice(document))
+
+
+def test_a_frozen_line_is_not_offered_cancelling_alone():
+    document = closing()
+    document["lines"][0]["limits"] |= {"max_delay_s": 0, "may_cancel": False}
+    said = "if you let the trains of Red move as the others may, and be cancelled."
+    assert str(advice(document)).endswith(said)
 
 
 def test_the_other_models_refuse_these_rules_where_they_stand_unless_they_only_check():
