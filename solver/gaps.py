@@ -1,7 +1,7 @@
 """What a plan does to each line's departures: the gaps that grow, and the last trains lost."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -18,10 +18,13 @@ class _Departure(NamedTuple):
     """None if the train does not run then."""
 
 
-def growing_gaps(request: Request, plan: Sequence[Times]) -> tuple[Gap, ...]:
+_ByHop = list[tuple[tuple[str, str, str], list[_Departure]]]
+
+
+def growing_gaps(by_hop: _ByHop) -> tuple[Gap, ...]:
     """Each line's gap that grows most, the largest growth first."""
     by_line: dict[str, list[Gap]] = defaultdict(list)
-    for hop, departures in _departures(request, plan):
+    for hop, departures in by_hop:
         today = _gaps_before([each for each in departures if each.today is not None], "today")
         planned = _gaps_before([each for each in departures if each.plan is not None], "plan")
         by_line[hop[0]] += [
@@ -33,9 +36,9 @@ def growing_gaps(request: Request, plan: Sequence[Times]) -> tuple[Gap, ...]:
     return tuple(sorted(worst, key=_growth, reverse=True))
 
 
-def earlier_last_trains(request: Request, plan: Sequence[Times]) -> tuple[EarlierLastTrain, ...]:
+def earlier_last_trains(by_hop: _ByHop) -> tuple[EarlierLastTrain, ...]:
     found = []
-    for hop, departures in _departures(request, plan):
+    for hop, departures in by_hop:
         today = max((each.today for each in departures if each.today is not None), default=None)
         last = max((each.plan for each in departures if each.plan is not None), default=None)
         if today is not None and (last is None or last < today):
@@ -69,9 +72,7 @@ def at_gap_limit(request: Request, plan: Sequence[Times]) -> set[int]:
     }
 
 
-def _departures(
-    request: Request, plan: Sequence[Times]
-) -> Iterator[tuple[tuple[str, str, str], list[_Departure]]]:
+def departures_by_hop(request: Request, plan: Sequence[Times]) -> _ByHop:
     """By line, station and next station, in the listed order. Only for the lines that change."""
     runs = list(zip(request.all_trains, request.night(plan), strict=True))
     changed = {train.line for train, times in runs if times != train.today}
@@ -82,7 +83,7 @@ def _departures(
             turn = listed, train.arrivals[stop], train.departures[0]
             leaves = None if train.extra else listed, times.departures[stop] if times.runs else None
             found[train.line, *hop].append(_Departure(turn, *leaves))
-    return ((hop, sorted(each, key=lambda at: at.turn)) for hop, each in found.items())
+    return [(hop, sorted(each, key=lambda at: at.turn)) for hop, each in found.items()]
 
 
 def _gaps_before(departures: list[_Departure], when: str) -> dict[_Departure, int]:

@@ -19,7 +19,7 @@ from schemas.result import (
     TransferOutcome,
     Violation,
 )
-from solver.gaps import at_gap_limit, closings, earlier_last_trains, growing_gaps
+from solver.gaps import at_gap_limit, closings, departures_by_hop, earlier_last_trains, growing_gaps
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +60,7 @@ def timed_outcome(
     if connected is None:
         connected = [each is not None and each >= 0 for each in slacks]
     today = [request.connects_today(each) for each in request.transfers]
-    at_limit = at_gap_limit(request, plan)
+    at_limit, by_hop = at_gap_limit(request, plan), departures_by_hop(request, plan)
     timetable = tuple(
         replace(
             planned(train, times),
@@ -84,11 +84,11 @@ def timed_outcome(
             total_delay_s=sum(delays_s),
             later_s=sum(each for each in delays_s if each > 0),
             earlier_s=-sum(each for each in delays_s if each < 0),
-            gaps=growing_gaps(request, plan),
+            gaps=growing_gaps(by_hop),
             trains_added=sum(train.is_added for train in timetable),
             trains_cancelled=sum(train.is_cancelled for train in timetable),
             added_s=sum(train.added_s for train in timetable),
-            earlier_last_trains=earlier_last_trains(request, plan),
+            earlier_last_trains=earlier_last_trains(by_hop),
             closings=closings(request, plan),
             gained=gained,
             lost=lost,

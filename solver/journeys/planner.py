@@ -18,6 +18,7 @@ from solver.journeys.bound.first_bound import first_bound
 from solver.journeys.bound.proof import can_prove, prove_journeys
 from solver.journeys.robust import RobustSearch
 from solver.journeys.routing.evening import Evening
+from solver.journeys.routing.late_nights import night_count
 from solver.journeys.scoring.model import models_of
 from solver.journeys.search.breeder import JourneysBreeder
 from solver.journeys.search.holding import breeder_for
@@ -32,7 +33,7 @@ from solver.weights import Weights
 
 _LEAST_SETTLING_S = 1.5
 # In multiples of the time that reading and routing today's evening takes.
-_ROUTINGS_FOR_FIGURES, _ROUTINGS_TO_CHOOSE = 14, 4
+_ROUTINGS_FOR_FIGURES, _ROUTINGS_PER_NIGHT, _ROUTINGS_TO_CHOOSE = 8, 0.06, 10
 NOT_ROBUST = Message("no_time_for_robust")
 _UNSETTLED = Message("moves_not_checked")
 
@@ -49,7 +50,8 @@ class JourneysPlanner:
     ) -> None:
         started = time.monotonic()
         self._request, self._evening = request, Evening(request)
-        routings = _ROUTINGS_FOR_FIGURES + _ROUTINGS_TO_CHOOSE * request.options.robust
+        routings = _ROUTINGS_FOR_FIGURES + _ROUTINGS_PER_NIGHT * night_count(self._evening.hops)
+        routings += _ROUTINGS_TO_CHOOSE * request.options.robust
         self.figures_s = routings * (time.monotonic() - started)
         """About how long the figures of the plan will take."""
         must_hurry, self._left_out = partial(hurries, self._evening.current), list[Message]()

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
 _Batch = TypeVar("_Batch")
@@ -21,6 +22,15 @@ class Workers(NamedTuple):
     def check_time(self) -> None:
         if self.must_stop():
             raise OutOfTimeError
+
+    @contextmanager
+    def meanwhile(self, work: Callable[[], _Answer]) -> Iterator[Future[_Answer]]:
+        """Work that is never cut short. With only one thread, it comes first."""
+        with ThreadPoolExecutor(1) as core:
+            answer = core.submit(work)
+            if self.threads == 1:
+                answer.result()
+            yield answer
 
     def map(
         self, work: Callable[[_Batch], _Answer], batches: Iterable[_Batch]

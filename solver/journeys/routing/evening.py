@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -52,19 +52,16 @@ class Evening:
         """`must_stop` is asked often, on this thread. True cuts the slow figures short."""
         request, routes, night = self._request, self.routes(plan), self.without_margin
         bare = night.routes(plan) if request.margin_s else routes
-        journeys = self._journeys(plan, routes, bare)
-        table = LatestDepartures(self._stations, _matrix(self.today.latest), _matrix(routes.latest))
-        outcome = replace(outcome, journeys=journeys, latest_departures=table)
-        workers = Workers(request.options.threads, must_stop)
-        return with_late_nights(
-            outcome,
-            request,
-            plan,
-            (night.today, bare),
-            self.riders,
+        workers, lateness = (
+            Workers(request.options.threads, must_stop),
             Lateness(request, self.hops),
-            workers,
         )
+        with workers.meanwhile(partial(self._journeys, plan, routes, bare)) as journeys:
+            outcome = with_late_nights(
+                outcome, request, plan, (night.today, bare), self.riders, lateness, workers
+            )
+        table = LatestDepartures(self._stations, _matrix(self.today.latest), _matrix(routes.latest))
+        return replace(outcome, journeys=journeys.result(), latest_departures=table)
 
     def worse_off(self, plan: Sequence[Times]) -> WorseOff:
         return worse_off(self._request, self.riders, self.today, self.routes(plan))
