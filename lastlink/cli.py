@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 from io import TextIOWrapper
 from pathlib import Path
 from typing import Any
@@ -9,17 +10,26 @@ from typing import Any
 import click
 
 from lastlink.children import ChildFailedError
-from lastlink.compare_command import compare_command
-from lastlink.export_command import export_command
-from lastlink.import_command import import_command
 from lastlink.logs import log_as_json
 from lastlink.settings import read_settings, warn_of_unknown_settings
-from lastlink.solve_command import solve_command
 from schemas.faults import BadInputError
 from worker.cores import default_slots
 
+_IN_OWN_MODULES = ("compare", "export", "import", "solve")
+
 
 class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*self.commands, *_IN_OWN_MODULES})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for name in [cmd_name] if cmd_name in self.list_commands(ctx) else _IN_OWN_MODULES:
+            # Click needs them all only to say which one a mistyped name is near.
+            if name not in self.commands:
+                module = import_module(f"lastlink.{name}_command")
+                self.add_command(getattr(module, f"{name}_command"))
+        return self.commands.get(cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -38,12 +48,6 @@ def main() -> None:
     # A name that the terminal cannot show must not cost the summary.
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-
-
-main.add_command(import_command)
-main.add_command(solve_command)
-main.add_command(compare_command)
-main.add_command(export_command)
 
 
 def _default_data_dir() -> Path:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numba
 from llvmlite import ir
+from llvmlite.binding import parse_assembly
 from numba.core import cgutils, serialize, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.imputils import lower_getattr_generic
@@ -36,7 +37,12 @@ def solve(task: Compilation, *_: object) -> bytes:
     arrayobj.fix_integer_index = _index
     signature = tuple(map(_numba_type, kernel.layouts))
     [compiled] = numba.njit(signature, **_OPTIONS)(kernel.function).overloads.values()
-    code, description, environment, _, _, _, _, *rest = compiled._reduce()
+    (name, kind, (machine_code, _)), description, environment, _, _, _, _, *rest = (
+        compiled._reduce()
+    )
+    # Its bitcode is slow to load, and serves only to link it into others and to name its entry.
+    entry = f'define void @"{description.llvm_cpython_wrapper_name}"() {{ ret void }}'
+    code = name, kind, (machine_code, parse_assembly(entry).as_bitcode())
     # These would make whoever loads the kernel import this module.
     description.argtypes = ()
     return bytes(serialize.dumps((code, description, environment, None, False, (), "", *rest)))
