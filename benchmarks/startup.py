@@ -16,7 +16,6 @@ from benchmarks.runs import Trial, print_table, seconds
 from benchmarks.stack import Stack, environment
 
 ROOT = Path(__file__).parents[1]
-CITY = ROOT / "examples/city.json"
 _PACKAGES = ("formats", "lastlink", "report", "schemas", "service", "solver", "worker")
 _WARM_RUNS = 9
 _COLD_PATIENCE_S = 900
@@ -25,6 +24,8 @@ _COLD_PATIENCE_S = 900
 class Checkout:
     def __init__(self, root: Path, scratch: Path) -> None:
         self._root, self._scratch = root, scratch
+        # An earlier commit refuses the fields that the example has gained since.
+        self._city = root / "examples/city.json"
         # As an install would.
         subprocess.run([sys.executable, "-m", "compileall", "-q", *_PACKAGES], cwd=root, check=True)
         self._empty_the_cache()
@@ -36,13 +37,13 @@ class Checkout:
 
     def first_solve_s(self) -> float:
         self._empty_the_cache()
-        return self.solve(CITY)[0]
+        return self.solve(self._city)[0]
 
     def first_job_s(self) -> float:
         self._empty_the_cache()
         with Stack(Path(mkdtemp(dir=self._scratch))) as programs:
             started, server = time.monotonic(), programs.serve(1, self._lastlink)
-            job_id = server.submit(json.loads(CITY.read_bytes()))
+            job_id = server.submit(json.loads(self._city.read_bytes()))
             while server.job(job_id)["status"] in ("queued", "running"):
                 # Polling any faster would take a core from the compiler.
                 time.sleep(0.25)
@@ -51,7 +52,7 @@ class Checkout:
             return time.monotonic() - started
 
     def later_solve_s(self) -> float:
-        return self.solve(CITY, "--time-limit", 0.3)[0]
+        return self.solve(self._city, "--time-limit", 0.3)[0]
 
     def search(self, request: Path, seed: int, limit_s: float) -> Trial:
         flags = "--seed", seed, "--time-limit", limit_s, "-o", "-"
