@@ -108,7 +108,19 @@ def sources(result: Result, journeys: Journeys) -> Iterator[str]:
         even = f"an even delay of the same {cost} would {verb} {tally.figure(parts.even_delay)}"
         if any(train.is_cancelled for train in timetable):
             even = f"with the same trains cancelled, {even}"
+        if parts.even_delay > journeys.home - journeys.current and (aims := [*_other_aims(result)]):
+            even += f" on paper, but this plan {' and '.join(aims)}"
         yield sentence(even)
+
+
+def _other_aims(result: Result) -> Iterator[str]:
+    """Those that an even delay is not held to."""
+    if result.is_robust:
+        yield "is made for late nights"
+    if result.settings and result.settings.keep_current:
+        yield "keeps what riders can catch today"
+    if result.settings and result.settings.max_trains_changed is not None:
+        yield f"changes at most {result.settings.max_trains_changed:,} of the trains"
 
 
 def arrivals(journeys: Journeys) -> Iterator[str]:

@@ -50,6 +50,14 @@ def test_the_first_screen_answers_a_board(page, show):
     assert not re.search("seed|proven|bound", page.inner_text("#answer"))
 
 
+def test_a_plan_that_gains_less_than_an_even_delay_says_what_else_it_does():
+    result, _ = solved(budgeted())
+    result = replace(result, settings=replace(result.settings, robust=True))
+    assert "this plan" not in told(result)["gain"]
+    beaten = with_journeys(result, sources=GainSources(0, 300, even_delay=400))
+    assert "bring 400 on paper, but this plan is made for late nights." in told(beaten)["gain"]
+
+
 def test_later_and_earlier_running_do_not_cancel_out():
     document = checked(120)
     document["proposal"].append({"line": "Red", "direction": "east", "shift_s": -150})
