@@ -48,7 +48,7 @@ def test_suggested_settings_fill_in_what_the_request_and_the_flags_leave_open():
     assert warning.startswith("Warning: The timetable gives no platforms")
     assert json.loads(run.stdout)["timetable"][0]["limits"]["step_s"] == 60
     run = lastlink("solve", "-", "--suggested", "--total-delay", "none", stdin=request)
-    assert run.stderr == f"{said}, step_s 30.\n"
+    assert run.stderr == f"{said}, step_s 30, max_gap_s 1200.\n"
 
 
 def test_flags_ask_for_a_robust_plan_its_lateness_and_the_controllers_sheet(tmp_path):
