@@ -17,8 +17,9 @@ compile: $(READY)
 	$(BIN)/python -m solver.warm
 
 # Many tests only wait for a lease or a restart, so more run at once than there may be cores.
+# A file's tests share its servers, its browser and its oracles' answers, so they stay together.
 test: compile
-	$(BIN)/pytest --numprocesses 4 --maxschedchunk 2 $(ARGS)
+	$(BIN)/pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-quick: $(READY)
 	$(BIN)/pytest --numprocesses 2 -m "not slow" $(ARGS)

@@ -7,7 +7,9 @@ pytest.register_assert_rewrite("tests.commands", "tests.oracles")
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"stack", "server", "browser", "empty_cache"} & {*item.fixturenames}:
+        # A file's own servers keep their logs in a folder from tmp_path_factory.
+        is_shared = "tmp_path_factory" in item.fixturenames and "tmp_path" not in item.fixturenames
+        if is_shared or {"stack", "server", "browser", "empty_cache"} & {*item.fixturenames}:
             item.add_marker("slow")
     # The quick ones go last, so that no worker is left alone with a long one.
     items.sort(key=lambda item: not item.get_closest_marker("slow"))

@@ -71,6 +71,7 @@ def test_the_budget_pays_for_an_extra_and_a_gap_that_rules_it_out_is_warned_of()
         assert [at.facts["gap_s"] for at in warnings if "gap_s" in at.facts] == needed_s
 
 
+@pytest.mark.slow
 def test_a_request_that_has_a_plan_keeps_one():
     def plan(document):
         return solve(load_request(merged(document, {"options": {"generations": 1}})))

@@ -155,6 +155,7 @@ def test_holds_give_no_less():
     assert held.passengers.connected >= plain.passengers.connected > plain.passengers.current
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("more", [{}, {"limits": {"max_hold_s": 60, "step_s": 30}}])
 def test_each_point_of_the_trade_off_is_a_plan_that_keeps_the_rules(more):
     result = solve(load_request(city(tradeoff=True, keep_current=True) | more))

@@ -65,6 +65,7 @@ def may_wait(plan, on, wait_s, saved):
     return stranded(plan, night) < saved - 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(60), range(60, 120), WIDE_SEEDS[:1]])
 def test_every_connection_is_that_of_a_simulation(seeds):
     waits_s = set()
